@@ -1,0 +1,11 @@
+//! File formats, and the literals and plain formulas that they describe. Nothing here solves.
+
+pub(crate) mod decompress;
+pub mod dimacs;
+pub(crate) mod drat;
+mod encoding;
+pub(crate) mod error;
+pub(crate) mod lit;
+pub(crate) mod packed;
+pub(crate) mod scanner;
+pub(crate) mod var_map;

@@ -1,0 +1,40 @@
+//! linesat is a SAT solver that lays its data out by cache line.
+//!
+//! Literals are non-zero `i32`s as in DIMACS: `3` is variable 3, `-3` its negation.
+//!
+//! ```
+//! use linesat::{Answer, Solver};
+//!
+//! let mut solver = Solver::new();
+//! solver.add_clause(&[1, 2])?;
+//! solver.add_clause(&[-1, 2])?;
+//! assert_eq!(solver.solve()?, Answer::Sat);
+//! assert_eq!(solver.value(2), Some(true));
+//!
+//! assert_eq!(solver.solve_assuming(&[1, -2])?, Answer::Unsat);
+//! assert!(solver.failed_assumptions().contains(&-2));
+//! # Ok::<(), linesat::Error>(())
+//! ```
+
+mod check;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+mod error;
+mod formats;
+mod options;
+mod search;
+mod solver;
+mod stats;
+mod store;
+#[cfg(test)]
+mod testing;
+
+pub use error::Error;
+pub use formats::dimacs;
+pub use formats::drat::ProofFormat;
+pub use formats::error::ReadError;
+pub use options::{OPTIONS, OptionInfo, Preset};
+pub use solver::control::{Interrupter, Limits, Stop};
+pub use solver::{Answer, Solver};
+pub use stats::Stats;

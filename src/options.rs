@@ -1,0 +1,113 @@
+//! The one table of options: name, range, default, and one line of help.
+
+use crate::error::Error;
+
+/// One row of the option table. Switches have the range 0 to 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OptionInfo {
+    /// The name that [`Solver::set_option`](crate::Solver::set_option) takes.
+    pub name: &'static str,
+    /// The value in a new solver.
+    pub default: u64,
+    /// The least value.
+    pub min: u64,
+    /// The greatest value.
+    pub max: u64,
+    /// What the option does.
+    pub help: &'static str,
+}
+
+macro_rules! options {
+    ($($field:ident $name:literal: $type:ty = $default:literal $(in $min:literal..=$max:literal)?, $help:literal;)*) => {
+        #[derive(Clone, Debug)]
+        pub(crate) struct Options {
+            $(pub(crate) $field: $type,)*
+        }
+
+        impl Default for Options {
+            fn default() -> Options {
+                Options { $($field: $default,)* }
+            }
+        }
+
+        /// Every option that [`Solver::set_option`](crate::Solver::set_option) knows.
+        pub const OPTIONS: &[OptionInfo] = &[$({
+            let (min, max) = options!(@range $($min $max)?);
+            OptionInfo { name: $name, default: $default as $type as u64, min, max, help: $help }
+        },)*];
+
+        impl Options {
+            fn store(&mut self, name: &str, value: u64) {
+                match name {
+                    $($name => self.$field = options!(@value value $($min)?),)*
+                    _ => unreachable!("the name is in the table"),
+                }
+            }
+        }
+    };
+    (@range) => { (0, 1) };
+    (@range $min:literal $max:literal) => { ($min, $max) };
+    (@value $value:ident) => { $value != 0 };
+    (@value $value:ident $min:literal) => { $value };
+}
+
+options! {
+    seed "seed": u64 = 0 in 0..=0xffff_ffff_ffff_ffff, "seed of every random choice";
+    ternary_limit "ternary-limit": u64 = 4 in 0..=1_000_000, "a ternary clause is inline if one of its literals is in at most this many";
+
+    minimize "minimize": bool = true, "remove literals of a learnt clause that the others imply";
+    shrink "shrink": bool = true, "replace a learnt clause's literals of one level by one literal";
+    strengthen_reasons "strengthen-reasons": bool = true, "strengthen a reason that a resolvent subsumes";
+    bump_reasons "bump-reasons": bool = true, "in stable mode, also bump the reasons of a learnt clause";
+    chrono "chrono": bool = true, "backtrack one level where a jump would be long";
+    chrono_levels "chrono-levels": u64 = 100 in 0..=1_000_000_000, "a jump over more levels than this is long";
+
+    mode "mode": u64 = 1 in 0..=2, "0: focused only; 1: alternate; 2: stable only";
+    mode_interval "mode-interval": u64 = 1000 in 1..=1_000_000_000, "conflicts in the first focused phase";
+    decay "decay": u64 = 50 in 1..=500, "decay of variable scores for each conflict, in thousandths";
+    restart_margin "restart-margin": u64 = 10 in 0..=100, "percent by which recent glue must exceed its mean for a focused restart";
+    reluctant_interval "reluctant-interval": u64 = 1024 in 1..=1_000_000_000, "conflicts in the shortest stable run between restarts";
+    reuse_trail "reuse-trail": bool = true, "keep the decisions that a restart would repeat";
+
+    initial_phase "initial-phase": bool = true, "value of a variable with no remembered phase";
+    phase_saving "phase-saving": bool = true, "remember phases: saved, target and best";
+    target "target": u64 = 1 in 0..=2, "steer to the longest conflict-free trail; 0: never; 1: stable mode; 2: always";
+    rephase "rephase": bool = true, "reset the saved phases from time to time";
+    rephase_interval "rephase-interval": u64 = 1000 in 1..=1_000_000_000, "base number of conflicts between rephasings";
+
+    reduce_interval "reduce-interval": u64 = 1000 in 1..=1_000_000_000, "base number of conflicts between reductions of the learnt clauses";
+    reduce_percent "reduce-percent": u64 = 75 in 0..=100, "share of the unprotected learnt clauses that a reduction drops";
+}
+
+/// A named set of option values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Preset {
+    /// Clause learning alone: no simplification, local search or structure reasoning.
+    Plain,
+    /// For a formula that is expected to be satisfiable.
+    Sat,
+    /// For a formula that is expected to be unsatisfiable.
+    Unsat,
+}
+
+impl Options {
+    pub(crate) fn set(&mut self, name: &str, value: u64) -> Result<(), Error> {
+        let info = OPTIONS.iter().find(|info| info.name == name);
+        let &OptionInfo { name, min, max, .. } = info.ok_or_else(|| Error::UnknownOption(name.into()))?;
+        if !(min..=max).contains(&value) {
+            return Err(Error::OptionOutOfRange { name, value, min, max });
+        }
+        self.store(name, value);
+        Ok(())
+    }
+
+    pub(crate) fn apply(&mut self, preset: Preset) {
+        match preset {
+            Preset::Plain => {}
+            Preset::Sat => self.target = 2,
+            Preset::Unsat => self.mode = 0,
+        }
+    }
+}

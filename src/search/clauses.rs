@@ -1,0 +1,149 @@
+//! The clause database: the arena, the watch lists, and the lists of stored clauses.
+//!
+//! A binary clause is two watches and an inline ternary clause three; both count as
+//! irredundant, and are kept for good. Any other clause is stored in the arena, and watched by
+//! its first two literals.
+
+use super::proof::Proof;
+use super::trail::Trail;
+use crate::formats::lit::Lit;
+use crate::store::arena::{Arena, ClauseRef, Meta};
+use crate::store::layout::INLINE_BINARIES;
+use crate::store::watch::{Watch, Watched};
+use crate::store::watch_lists::WatchLists;
+
+#[derive(Default)]
+pub(crate) struct Clauses {
+    pub(crate) arena: Arena,
+    pub(crate) watches: WatchLists,
+    /// Stored irredundant clauses.
+    pub(crate) originals: Vec<ClauseRef>,
+    /// Stored redundant clauses, oldest first.
+    pub(crate) learnts: Vec<ClauseRef>,
+    inline_count: usize,
+    /// Marked as garbage, and perhaps still watched.
+    garbage: Vec<ClauseRef>,
+}
+
+/// Evaluates `$body` with `$lits` bound to an iterator over a reason's literals, in a loop of
+/// its own for each kind of clause. The implied literal is among them only for a stored clause.
+macro_rules! with_reason_lits {
+    ($arena:expr, $reason:expr, |$lits:ident| $body:expr) => {
+        match $reason.kind() {
+            $crate::store::watch::Watched::Binary(a) => {
+                let $lits = [a].into_iter();
+                $body
+            }
+            $crate::store::watch::Watched::Ternary(a, b) => {
+                let $lits = [a, b].into_iter();
+                $body
+            }
+            $crate::store::watch::Watched::Stored(clause) => {
+                let $lits = $arena.lits(clause);
+                $body
+            }
+        }
+    };
+}
+pub(crate) use with_reason_lits;
+
+impl Clauses {
+    pub(crate) fn irredundant_count(&self) -> usize {
+        self.inline_count + self.originals.len()
+    }
+
+    /// Attaches a clause of two or more literals, and returns it as seen from the first.
+    #[inline]
+    pub(crate) fn attach(&mut self, lits: &[Lit], meta: Meta) -> Watch {
+        let (a, b) = (lits[0], lits[1]);
+        let [from_a, from_b] = if INLINE_BINARIES && lits.len() == 2 {
+            self.inline_count += 1;
+            [Watch::binary(b), Watch::binary(a)]
+        } else {
+            let meta = if lits.len() == 2 { Meta::IRREDUNDANT } else { meta };
+            let clause = self.arena.add(lits, meta);
+            if meta.is_redundant() { &mut self.learnts } else { &mut self.originals }.push(clause);
+            [Watch::stored(b, clause), Watch::stored(a, clause)]
+        };
+        self.watches.push(a, from_a);
+        self.watches.push(b, from_b);
+        from_a
+    }
+
+    #[inline]
+    pub(crate) fn attach_inline_ternary(&mut self, [a, b, c]: [Lit; 3]) {
+        self.inline_count += 1;
+        self.watches.push(a, Watch::ternary(b, c));
+        self.watches.push(b, Watch::ternary(a, c));
+        self.watches.push(c, Watch::ternary(a, b));
+    }
+
+    /// Copies the literals of the clause that `watch` names as seen from `lit`.
+    pub(crate) fn copy_lits(&self, lit: Lit, watch: Watch, into: &mut Vec<Lit>) {
+        into.clear();
+        into.extend(watch.clause().is_none().then_some(lit));
+        with_reason_lits!(self.arena, watch, |lits| into.extend(lits));
+    }
+
+    /// Deletes the clause that `watch` names as seen from `lit`; it is no reason above the root.
+    pub(crate) fn delete(&mut self, lit: Lit, watch: Watch, proof: &mut Proof) {
+        let lits: &[Lit] = match watch.kind() {
+            Watched::Binary(a) => &[lit, a],
+            Watched::Ternary(a, b) => &[lit, a, b],
+            Watched::Stored(clause) => {
+                for watched in self.arena.watched(clause) {
+                    self.watches.remove(watched, |watch| watch.clause() == Some(clause));
+                }
+                return self.discard(clause, proof);
+            }
+        };
+        for &from in lits {
+            let found = self.watches.remove(from, |watch| match watch.kind() {
+                Watched::Binary(a) => lits.len() == 2 && lits.contains(&a),
+                Watched::Ternary(a, b) => lits.contains(&a) && lits.contains(&b),
+                Watched::Stored(_) => false,
+            });
+            debug_assert!(found);
+        }
+        self.forget_inline(lits, proof);
+    }
+
+    /// Accounts for an inline clause whose watches the caller removes.
+    pub(super) fn forget_inline(&mut self, lits: &[Lit], proof: &mut Proof) {
+        self.inline_count -= 1;
+        proof.delete(lits.iter().copied());
+    }
+
+    /// Deletes a stored clause but leaves its watches: `collect_garbage` must run before the
+    /// next propagation.
+    pub(crate) fn discard(&mut self, clause: ClauseRef, proof: &mut Proof) {
+        debug_assert!(!self.arena.meta(clause).is_garbage());
+        proof.delete(self.arena.lits(clause));
+        self.arena.meta_mut(clause).mark_garbage();
+        self.garbage.push(clause);
+    }
+
+    /// Frees the deleted clauses. Only the lists that watch one of them are read.
+    pub(crate) fn collect_garbage(&mut self) {
+        let arena = &mut self.arena;
+        let mut dirty: Vec<Lit> = self.garbage.iter().flat_map(|&clause| arena.watched(clause)).collect();
+        dirty.sort_unstable();
+        dirty.dedup();
+        let is_live = |clause: &ClauseRef| !arena.meta(*clause).is_garbage();
+        for lit in dirty {
+            self.watches.retain(lit, |watch| watch.clause().as_ref().is_none_or(is_live));
+        }
+        self.learnts.retain(is_live);
+        if self.garbage.iter().any(|&clause| !arena.meta(clause).is_redundant()) {
+            self.originals.retain(is_live);
+        }
+        // The lowest blocks are freed last and so reused first, which keeps the live ones close.
+        self.garbage.sort_unstable();
+        self.garbage.drain(..).rev().for_each(|clause| arena.remove(clause));
+    }
+
+    pub(crate) fn is_reason(&self, clause: ClauseRef, trail: &Trail) -> bool {
+        let implies = |lit| trail.values.is_true(lit) && trail.of(lit).reason.clause() == Some(clause);
+        self.arena.watched(clause).into_iter().any(implies)
+    }
+}

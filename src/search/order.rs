@@ -1,0 +1,90 @@
+//! Which variable to decide next: the queue's front in focused mode, the best score in stable
+//! mode, and the queue again for the variables that have no score.
+
+use super::queue::Queue;
+use super::scores::Scores;
+use crate::formats::lit::{Lit, Var};
+use crate::store::values::Values;
+
+#[derive(Default)]
+pub(crate) struct Order {
+    queue: Queue,
+    scores: Scores,
+}
+
+impl Order {
+    pub(super) fn grow(&mut self, vars: usize) {
+        self.queue.grow(vars);
+        self.scores.grow(vars);
+    }
+
+    /// The heap is not kept up in focused mode.
+    pub(super) fn enter_stable_mode(&mut self) {
+        self.scores.refill();
+    }
+
+    pub(super) fn bump(&mut self, assigned: &[Lit], stable: bool, decay: u64) {
+        if stable {
+            assigned.iter().for_each(|lit| self.scores.bump(lit.var()));
+            self.scores.decay(decay);
+        } else {
+            self.queue.move_to_front(assigned);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn note_unassigned(&mut self, var: Var, stable: bool) {
+        self.queue.note_unassigned(var);
+        if stable {
+            self.scores.note_unassigned(var);
+        }
+    }
+
+    /// Some variable is unassigned.
+    #[inline]
+    pub(super) fn next(&mut self, values: &Values, stable: bool) -> Var {
+        stable.then(|| self.scores.best(values)).flatten().unwrap_or_else(|| self.queue.front(values))
+    }
+
+    /// Higher is decided earlier.
+    pub(crate) fn rank(&self, var: Var, stable: bool) -> u64 {
+        let scored = if stable { self.scores.rank(var) } else { 0 };
+        if scored >> 32 != 0 { scored } else { self.queue.rank(var).into() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::rng;
+    use rand::RngExt;
+
+    #[test]
+    fn the_next_variable_is_the_unassigned_one_of_highest_rank() {
+        const VARS: usize = 300;
+        for stable in [false, true] {
+            let (mut rng, mut order, mut values) = (rng(3), Order::default(), Values::default());
+            order.grow(VARS);
+            values.grow(VARS);
+            let mut trail: Vec<Lit> = Vec::new();
+            for _ in 0..3000 {
+                for _ in 0..rng.random_range(1..60).min(VARS - trail.len()) {
+                    let free = Var::all(VARS).filter(|&var| !values.is_assigned(var));
+                    let expected = free.clone().max_by_key(|&var| order.rank(var, stable));
+                    assert_eq!(Some(order.next(&values, stable)), expected);
+                    let random = free.clone().nth(rng.random_range(0..free.count()));
+                    trail.push(if rng.random_ratio(1, 2) { expected } else { random }.unwrap().lit(true));
+                    values.set(trail[trail.len() - 1]);
+                }
+                let mut bumped: Vec<Lit> = trail.iter().copied().filter(|_| rng.random_ratio(1, 4)).collect();
+                bumped.sort_by_key(|lit| order.rank(lit.var(), false));
+                order.bump(&bumped, stable, 400);
+                assert!(bumped.is_sorted_by_key(|lit| order.rank(lit.var(), false)));
+                for lit in trail.drain(rng.random_range(0..trail.len())..) {
+                    values.unset(lit);
+                    order.note_unassigned(lit.var(), stable);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! When to restart, and how much of the trail to keep.
+//!
+//! Focused mode restarts when recent glue is well above its long-run mean (Audemard and Simon,
+//! 2012; Biere and Fröhlich, 2015). Stable mode follows the Luby sequence, computed by Knuth's
+//! reluctant doubling. Decisions that would be repeated stay (van der Tak, Ramos and Heule, 2011).
+
+use super::Search;
+use super::trail::Level;
+
+const FAST_WINDOW: f64 = 33.0;
+const SLOW_WINDOW: f64 = 1e5;
+/// The Luby sequence starts again when a run would be this many times the shortest.
+const MAX_RELUCTANCE: u64 = 1 << 10;
+
+/// An exponential moving average that is a plain mean until its window is full.
+#[derive(Clone, Copy, Default)]
+struct Average {
+    value: f64,
+    samples: f64,
+}
+
+impl Average {
+    fn add(&mut self, sample: f64, window: f64) {
+        self.samples = (self.samples + 1.0).min(window);
+        self.value += (sample - self.value) / self.samples;
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Restarter {
+    fast_glue: Average,
+    slow_glue: Average,
+    /// Decisions for each conflict, in stable mode.
+    decision_rate: Average,
+    last_decisions: u64,
+    conflicts: u64,
+    /// Knuth's pair, each less one.
+    reluctance: (u64, u64),
+}
+
+impl Restarter {
+    pub(super) fn note_conflict(&mut self, glue: usize, stable: bool, decisions: u64) {
+        self.conflicts += 1;
+        let since = decisions - std::mem::replace(&mut self.last_decisions, decisions);
+        if stable {
+            self.decision_rate.add(since as f64, SLOW_WINDOW);
+        } else {
+            self.fast_glue.add(glue as f64, FAST_WINDOW);
+            self.slow_glue.add(glue as f64, SLOW_WINDOW);
+        }
+    }
+
+    pub(super) fn decision_rate(&self) -> f64 {
+        self.decision_rate.value
+    }
+
+    pub(super) fn begin_mode(&mut self) {
+        (self.conflicts, self.reluctance) = (0, (0, 0));
+    }
+
+    fn advance_reluctance(&mut self) {
+        let (u, v) = (self.reluctance.0 + 1, self.reluctance.1 + 1);
+        self.reluctance = match v {
+            MAX_RELUCTANCE => (0, 0),
+            _ if u & u.wrapping_neg() == v => (u, 0),
+            _ => (u - 1, 2 * v - 1),
+        };
+    }
+}
+
+impl Search {
+    #[inline]
+    pub(crate) fn restart_due(&self) -> bool {
+        let restarter = &self.restarter;
+        if self.mode.is_stable() {
+            return restarter.conflicts >= (restarter.reluctance.1 + 1) * self.options.reluctant_interval;
+        }
+        let margin = 1.0 + self.options.restart_margin as f64 / 100.0;
+        restarter.fast_glue.value > margin * restarter.slow_glue.value
+            && restarter.conflicts >= u64::from((self.stats.restarts + 10).ilog10())
+    }
+
+    /// Restarts, but not below `floor`. Some variable is unassigned.
+    pub(crate) fn restart(&mut self, floor: Level) {
+        self.stats.restarts += 1;
+        self.restarter.conflicts = 0;
+        let stable = self.mode.is_stable();
+        if stable {
+            self.restarter.advance_reluctance();
+        }
+        let (floor, mut reused) = (floor.min(self.trail.level()), 0);
+        if self.options.reuse_trail {
+            let next = self.order.next(&self.trail.values, stable);
+            let bar = self.order.rank(next, stable);
+            reused = self.trail.decisions_above(floor).take_while(|lit| self.order.rank(lit.var(), stable) > bar).count();
+        }
+        self.stats.reused_levels += reused as u64;
+        self.backtrack(Level::new(floor.index() + reused));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reluctant_doubling_gives_the_luby_sequence() {
+        let mut restarter = Restarter::default();
+        for expected in [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8, 1] {
+            assert_eq!(restarter.reluctance.1 + 1, expected);
+            restarter.advance_reluctance();
+        }
+    }
+}

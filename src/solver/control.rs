@@ -1,0 +1,128 @@
+//! What stops a call early, and who is told how it goes. The clock only ever stops a search; it
+//! never steers one.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crate::search::Search;
+use crate::stats::Stats;
+
+/// Bounds on each call to solve. The default is no bound.
+///
+/// ```
+/// let mut limits = linesat::Limits::default();
+/// limits.conflicts = Some(1000);
+/// linesat::Solver::new().set_limits(limits);
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The most conflicts.
+    pub conflicts: Option<u64>,
+    /// The most decisions.
+    pub decisions: Option<u64>,
+    /// The longest wall-clock time.
+    pub time: Option<Duration>,
+}
+
+/// Why a call gave up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// [`Limits::conflicts`] was reached.
+    Conflicts,
+    /// [`Limits::decisions`] was reached.
+    Decisions,
+    /// [`Limits::time`] was reached.
+    Time,
+    /// [`Interrupter::interrupt`] was called.
+    Interrupted,
+}
+
+/// Stops a solver from another thread.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupter(Arc<AtomicBool>);
+
+impl Interrupter {
+    /// Makes the running call to solve give up soon, or else the next one.
+    pub fn interrupt(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+/// The solver's state after some step.
+pub(crate) struct Report<'a> {
+    /// The step's name; `None` for a mere sign of life.
+    pub(crate) step: Option<&'static str>,
+    pub(crate) stats: &'a Stats,
+    pub(crate) variables: usize,
+    pub(crate) clauses: usize,
+    pub(crate) learnts: usize,
+}
+
+pub(crate) type Observer = Box<dyn FnMut(&Report<'_>) + Send>;
+
+/// About a millisecond of work.
+const TICKS_BETWEEN_POLLS: u64 = 30_000;
+
+#[derive(Default)]
+pub(crate) struct Control {
+    pub(super) limits: Limits,
+    pub(super) interrupter: Interrupter,
+    pub(super) observer: Option<Observer>,
+    last_conflict: u64,
+    last_decision: u64,
+    deadline: Option<Instant>,
+    next_poll: u64,
+}
+
+impl Control {
+    pub(super) fn begin_call(&mut self, stats: &Stats) {
+        self.last_conflict = stats.conflicts.saturating_add(self.limits.conflicts.unwrap_or(u64::MAX));
+        self.last_decision = stats.decisions.saturating_add(self.limits.decisions.unwrap_or(u64::MAX));
+        self.deadline = self.limits.time.and_then(|time| Instant::now().checked_add(time));
+        self.next_poll = 0;
+    }
+
+    #[inline]
+    pub(super) fn check(&mut self, search: &Search) -> Result<(), Stop> {
+        if search.stats.conflicts >= self.last_conflict {
+            Err(Stop::Conflicts)
+        } else if search.stats.decisions >= self.last_decision {
+            Err(Stop::Decisions)
+        } else if search.stats.ticks >= self.next_poll {
+            self.poll(search)
+        } else {
+            Ok(())
+        }
+    }
+
+    #[cold]
+    fn poll(&mut self, search: &Search) -> Result<(), Stop> {
+        self.next_poll = search.stats.ticks + TICKS_BETWEEN_POLLS;
+        self.report(None, search);
+        if self.interrupter.0.swap(false, Ordering::Relaxed) || search.proof.has_failed() {
+            Err(Stop::Interrupted)
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Stop::Time)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn report(&mut self, step: Option<&'static str>, search: &Search) {
+        if let Some(step) = step {
+            log::debug!("{step} at conflict {}", search.stats.conflicts);
+        }
+        if let Some(observer) = &mut self.observer {
+            observer(&Report {
+                step,
+                stats: &search.stats,
+                variables: search.free_vars(),
+                clauses: search.clauses.irredundant_count(),
+                learnts: search.clauses.learnts.len(),
+            });
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! The solver as users see it: clauses and assumptions in their own numbers, and answers.
+
+pub(crate) mod control;
+mod engine;
+mod intake;
+mod numbering;
+#[cfg(test)]
+mod tests;
+
+use std::collections::HashSet;
+use std::io::Write;
+
+use crate::error::Error;
+use crate::formats::drat::{DratWriter, ProofFormat};
+use crate::options::Preset;
+use crate::search::Random;
+use crate::search::proof::Proof;
+use crate::stats::Stats;
+use control::{Interrupter, Limits, Observer, Stop};
+use engine::{Engine, Halt};
+use intake::Intake;
+
+/// The result of a call to solve.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Answer {
+    /// There is a model; [`Solver::value`] shows it.
+    Sat,
+    /// There is none in which the assumptions hold; see [`Solver::failed_assumptions`].
+    Unsat,
+    /// The call gave up. Another call goes on from there.
+    Unknown(Stop),
+}
+
+/// An incremental SAT solver: clauses may be added between calls to solve, over any variables.
+#[derive(Default)]
+pub struct Solver {
+    engine: Engine,
+    intake: Intake,
+    /// The clauses are unsatisfiable without any assumption.
+    refuted: bool,
+    has_model: bool,
+    failed: Vec<i32>,
+}
+
+impl Solver {
+    /// A solver with no clauses and default options.
+    pub fn new() -> Solver {
+        Solver::default()
+    }
+
+    /// Sets one of the [`OPTIONS`](crate::OPTIONS). Switches take 0 or 1.
+    pub fn set_option(&mut self, name: &str, value: u64) -> Result<(), Error> {
+        self.engine.search.options.set(name, value)?;
+        if name == "seed" {
+            self.engine.search.random = Random::new(value);
+        }
+        Ok(())
+    }
+
+    /// Sets several options at once.
+    pub fn apply_preset(&mut self, preset: Preset) {
+        self.engine.search.options.apply(preset);
+    }
+
+    /// Bounds each later call to solve.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.engine.control.limits = limits;
+    }
+
+    /// A handle with which another thread can stop this solver.
+    pub fn interrupter(&self) -> Interrupter {
+        self.engine.control.interrupter.clone()
+    }
+
+    pub(crate) fn observe(&mut self, observer: Observer) {
+        self.engine.control.observer = Some(observer);
+    }
+
+    /// Writes a DRAT proof to `output`, which is flushed at the end of each call to solve. Once
+    /// a call without assumptions answers [`Answer::Unsat`], it refutes all clauses added so far.
+    pub fn write_proof(&mut self, output: impl Write + Send + 'static, format: ProofFormat) -> Result<(), Error> {
+        if self.engine.numbering.users.len() > 0 || !self.intake.clauses.is_empty() || self.refuted {
+            return Err(Error::ProofTooLate);
+        }
+        self.engine.search.proof = Proof::new(DratWriter::new(Box::new(output), format));
+        Ok(())
+    }
+
+    /// Adds a clause. Repeated literals, tautologies and the empty clause are all fine.
+    #[inline]
+    pub fn add_clause(&mut self, literals: &[i32]) -> Result<(), Error> {
+        self.intake.add(literals, &mut self.engine.numbering.users)?;
+        self.has_model = false;
+        Ok(())
+    }
+
+    /// Solves the clauses added so far.
+    pub fn solve(&mut self) -> Result<Answer, Error> {
+        self.solve_assuming(&[])
+    }
+
+    /// Solves the clauses with `assumptions` true, for this call only.
+    pub fn solve_assuming(&mut self, assumptions: &[i32]) -> Result<Answer, Error> {
+        let (engine, mut outer) = (&mut self.engine, Vec::new());
+        intake::to_outer(assumptions, &mut engine.numbering.users, &mut outer)?;
+        self.has_model = false;
+        self.failed.clear();
+        engine.control.begin_call(&engine.search.stats);
+        let clauses = std::mem::take(&mut self.intake.clauses);
+        let result = match self.refuted {
+            true => Err(Halt::Failed(Vec::new())),
+            false => engine.prepare(clauses, &outer).map_err(Halt::from).and_then(|()| engine.run()),
+        };
+        let answer = match result {
+            Ok(()) => Answer::Sat,
+            Err(Halt::Stopped(stop)) => Answer::Unknown(stop),
+            Err(Halt::Unsat) => {
+                engine.search.proof.add(&[]);
+                self.refuted = true;
+                Answer::Unsat
+            }
+            Err(Halt::Failed(lits)) => {
+                let mut failed: HashSet<i32> = lits.iter().map(|&lit| engine.numbering.user(lit)).collect();
+                self.failed.extend(assumptions.iter().filter(|literal| failed.remove(literal)));
+                Answer::Unsat
+            }
+        };
+        engine.search.proof.flush().map_err(Error::Proof)?;
+        self.has_model = answer == Answer::Sat;
+        Ok(answer)
+    }
+
+    /// A literal's value in the model. `None` unless the last call answered [`Answer::Sat`] and
+    /// no clause was added since. A variable that the solver has never seen is false.
+    #[inline]
+    pub fn value(&self, literal: i32) -> Option<bool> {
+        if !self.has_model || literal & i32::MAX == 0 {
+            return None;
+        }
+        let known = self.engine.numbering.users.get(literal).and_then(|outer| self.engine.value(outer));
+        Some(known.unwrap_or(literal < 0))
+    }
+
+    /// After [`Answer::Unsat`]: assumptions that cannot all hold, in the order given. The set
+    /// need not be minimal; it is empty only if the clauses alone are unsatisfiable.
+    pub fn failed_assumptions(&self) -> &[i32] {
+        &self.failed
+    }
+
+    /// The counters, summed over all calls.
+    pub fn stats(&self) -> &Stats {
+        &self.engine.search.stats
+    }
+}
+
+impl std::fmt::Debug for Solver {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Solver").field("variables", &self.engine.numbering.users.len()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,11 @@
+//! The solver's memory, laid out by cache line (Chu, Harwood and Stuckey, 2009).
+
+pub(crate) mod arena;
+mod block;
+pub(crate) mod clause_list;
+pub(crate) mod layout;
+pub(crate) mod memory;
+mod spill;
+pub(crate) mod values;
+pub(crate) mod watch;
+pub(crate) mod watch_lists;

@@ -1,0 +1,98 @@
+//! The assignment: one bit a literal, set when it is true, so two bits a variable.
+//!
+//! A test is one shift and mask, and a million variables fit in 250 kB. At most one of a
+//! variable's two bits is set.
+
+use super::layout::PACKED_VALUES;
+use super::memory::HugeVec;
+use crate::formats::lit::{Lit, Var};
+
+#[derive(Default, Clone)]
+pub(crate) struct Values {
+    words: HugeVec<u32>,
+}
+
+/// The word that holds a literal's bit, and the bit's place in it.
+#[inline(always)]
+const fn locate(lit: Lit) -> (usize, u32) {
+    if PACKED_VALUES { (lit.index() / 32, lit.code() % 32) } else { (lit.index() / 4, lit.code() % 4 * 8) }
+}
+
+impl Values {
+    pub(crate) fn grow(&mut self, vars: usize) {
+        self.words.resize(locate(Lit::from_code(2 * vars as u32)).0 + 1, 0);
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_true(&self, lit: Lit) -> bool {
+        let (word, bit) = locate(lit);
+        self.words[word] >> bit & 1 != 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_false(&self, lit: Lit) -> bool {
+        self.is_true(!lit)
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_assigned(&self, var: Var) -> bool {
+        let (word, bit) = locate(var.lit(true));
+        self.words[word] >> bit & if PACKED_VALUES { 0b11 } else { 0x101 } != 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, lit: Lit) -> Option<bool> {
+        self.is_assigned(lit.var()).then(|| self.is_true(lit))
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(&mut self, lit: Lit) {
+        debug_assert!(!self.is_assigned(lit.var()));
+        let (word, bit) = locate(lit);
+        self.words[word] |= 1 << bit;
+    }
+
+    #[inline(always)]
+    pub(crate) fn unset(&mut self, lit: Lit) {
+        debug_assert!(self.is_true(lit));
+        let (word, bit) = locate(lit);
+        self.words[word] &= !(1 << bit);
+    }
+
+    /// For the propagation loop.
+    #[inline(always)]
+    pub(crate) fn raw(&mut self) -> RawValues<'_> {
+        RawValues(&mut self.words)
+    }
+}
+
+/// The assignment without bounds checks.
+pub(crate) struct RawValues<'a>(&'a mut [u32]);
+
+impl RawValues<'_> {
+    /// # Safety
+    /// The assignment has grown to hold `lit`.
+    #[inline(always)]
+    pub(crate) unsafe fn is_true(&self, lit: Lit) -> bool {
+        let (word, bit) = locate(lit);
+        debug_assert!(word < self.0.len());
+        // SAFETY: the caller keeps `lit` in range, and unpacked it has a byte of its own.
+        unsafe {
+            if PACKED_VALUES || cfg!(target_endian = "big") {
+                *self.0.get_unchecked(word) >> bit & 1 != 0
+            } else {
+                *self.0.as_ptr().cast::<bool>().add(lit.index())
+            }
+        }
+    }
+
+    /// # Safety
+    /// The assignment has grown to hold `lit`.
+    #[inline(always)]
+    pub(crate) unsafe fn set(&mut self, lit: Lit) {
+        let (word, bit) = locate(lit);
+        debug_assert!(word < self.0.len());
+        // SAFETY: the caller keeps `lit` in range.
+        unsafe { *self.0.get_unchecked_mut(word) |= 1 << bit };
+    }
+}
