@@ -62,6 +62,7 @@ options! {
     bump_reasons "bump-reasons": bool = true, "in stable mode, also bump the reasons of a learnt clause";
     chrono "chrono": bool = true, "backtrack one level where a jump would be long";
     chrono_levels "chrono-levels": u64 = 100 in 0..=1_000_000_000, "a jump over more levels than this is long";
+    chrono_literals "chrono-literals": u64 = 1_000_000_000 in 0..=1_000_000_000, "so is a jump that undoes more literals than this";
 
     mode "mode": u64 = 1 in 0..=2, "0: focused only; 1: alternate; 2: stable only";
     mode_interval "mode-interval": u64 = 1000 in 1..=1_000_000_000, "conflicts in the first focused phase";

@@ -20,7 +20,8 @@ pub(crate) struct Clauses {
     pub(crate) originals: Vec<ClauseRef>,
     /// Stored redundant clauses, oldest first.
     pub(crate) learnts: Vec<ClauseRef>,
-    inline_count: usize,
+    binaries: usize,
+    inline_ternaries: usize,
     /// Marked as garbage, and perhaps still watched.
     garbage: Vec<ClauseRef>,
 }
@@ -49,7 +50,12 @@ pub(crate) use with_reason_lits;
 
 impl Clauses {
     pub(crate) fn irredundant_count(&self) -> usize {
-        self.inline_count + self.originals.len()
+        self.binaries + self.inline_ternaries + self.originals.len()
+    }
+
+    /// Whether inline ternary clauses are a good share of all.
+    pub(super) fn is_rich_in_ternaries(&self) -> bool {
+        self.inline_ternaries * 8 > self.irredundant_count() + self.learnts.len()
     }
 
     /// Attaches a clause of two or more literals, and returns it as seen from the first.
@@ -57,7 +63,7 @@ impl Clauses {
     pub(crate) fn attach(&mut self, lits: &[Lit], meta: Meta) -> Watch {
         let (a, b) = (lits[0], lits[1]);
         let [from_a, from_b] = if INLINE_BINARIES && lits.len() == 2 {
-            self.inline_count += 1;
+            self.binaries += 1;
             [Watch::binary(b), Watch::binary(a)]
         } else {
             let meta = if lits.len() == 2 { Meta::IRREDUNDANT } else { meta };
@@ -72,7 +78,7 @@ impl Clauses {
 
     #[inline]
     pub(crate) fn attach_inline_ternary(&mut self, [a, b, c]: [Lit; 3]) {
-        self.inline_count += 1;
+        self.inline_ternaries += 1;
         self.watches.push(a, Watch::ternary(b, c));
         self.watches.push(b, Watch::ternary(a, c));
         self.watches.push(c, Watch::ternary(a, b));
@@ -110,7 +116,7 @@ impl Clauses {
 
     /// Accounts for an inline clause whose watches the caller removes.
     pub(super) fn forget_inline(&mut self, lits: &[Lit], proof: &mut Proof) {
-        self.inline_count -= 1;
+        *if lits.len() == 2 { &mut self.binaries } else { &mut self.inline_ternaries } -= 1;
         proof.delete(lits.iter().copied());
     }
 

@@ -18,7 +18,7 @@ impl Search {
     /// Says whether a clause was learnt: `learnt` then shows it.
     pub(crate) fn learn_from(&mut self, conflict: Conflict) -> Result<bool, Unsat> {
         self.stats.conflicts += 1;
-        if self.trail.out_of_order {
+        if !self.trail.strays.is_empty() {
             let (level, count) = self.highest_level_in(conflict);
             if count == 1 && level > Level::ROOT {
                 // The clause was unit below this level, and propagation will now see that.
@@ -39,7 +39,7 @@ impl Search {
         if stable && self.options.bump_reasons && self.restarter.decision_rate() < MAX_DECISION_RATE_TO_BUMP_REASONS {
             self.stats.bumped_reasons += u64::from(self.analyzer.add_reason_side(&self.trail, &self.clauses.arena));
         }
-        self.order.bump(&self.analyzer.analyzed, stable, self.options.decay);
+        self.order.bump(&self.analyzer.analyzed, level, stable, self.options.decay);
         self.analyzer.unmark();
         if self.uses_target() {
             self.phases.note_consistent(&self.trail.lits()[..self.trail.len_at(level.below())]);
@@ -47,7 +47,8 @@ impl Search {
 
         let jump = self.analyzer.learnt.get(1).map_or(Level::ROOT, |&lit| self.trail.of(lit).level);
         let skipped = (level.below().index() - jump.index()) as u64;
-        let chronological = self.options.chrono && skipped > self.options.chrono_levels;
+        let undone = (self.trail.len_at(level.below()) - self.trail.len_at(jump)) as u64;
+        let chronological = self.options.chrono && (skipped > self.options.chrono_levels || undone > self.options.chrono_literals);
         self.stats.chronological += u64::from(chronological);
         self.strengthen_reasons();
         self.backtrack(if chronological { level.below() } else { jump });

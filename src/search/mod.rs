@@ -19,6 +19,7 @@ mod reduce;
 mod restart;
 mod root;
 mod scores;
+mod sift;
 mod tiers;
 pub(crate) mod trail;
 
@@ -93,7 +94,7 @@ impl Search {
     #[inline]
     pub(crate) fn decide(&mut self) {
         let stable = self.mode.is_stable();
-        let mut var = self.order.next(&self.trail.values, stable);
+        let mut var = self.order.next(&self.trail.values, self.trail.level(), stable);
         // A rare random decision makes searches with different seeds part ways.
         if self.options.seed != 0 && self.trail.level() == Level::ROOT && self.random.0.random_ratio(1, 16) {
             let other = crate::formats::lit::Var::new(self.random.0.random_range(0..self.trail.vars()));
@@ -112,10 +113,10 @@ impl Search {
 
     /// Backtracks, saving phases.
     pub(crate) fn backtrack(&mut self, level: Level) {
-        let (stable, order, saved) = (self.mode.is_stable(), &mut self.order, &mut *self.phases.saved);
-        self.trail.backtrack(level, |lit| {
-            saved[lit.var().index()] = !lit.is_negative();
-            order.note_unassigned(lit.var(), stable);
-        });
+        if level < self.trail.level() {
+            let saved = &mut *self.phases.saved;
+            self.trail.backtrack(level, |lit| saved[lit.var().index()] = !lit.is_negative());
+            self.order.note_backtrack(&self.trail.values, level);
+        }
     }
 }

@@ -3,6 +3,7 @@
 
 use super::queue::Queue;
 use super::scores::Scores;
+use super::trail::Level;
 use crate::formats::lit::{Lit, Var};
 use crate::store::values::Values;
 
@@ -23,27 +24,24 @@ impl Order {
         self.scores.refill();
     }
 
-    pub(super) fn bump(&mut self, assigned: &[Lit], stable: bool, decay: u64) {
+    pub(super) fn bump(&mut self, assigned: &[Lit], level: Level, stable: bool, decay: u64) {
         if stable {
-            assigned.iter().for_each(|lit| self.scores.bump(lit.var()));
+            assigned.iter().for_each(|lit| self.scores.bump(lit.var(), level));
             self.scores.decay(decay);
         } else {
             self.queue.move_to_front(assigned);
         }
     }
 
-    #[inline(always)]
-    pub(super) fn note_unassigned(&mut self, var: Var, stable: bool) {
-        self.queue.note_unassigned(var);
-        if stable {
-            self.scores.note_unassigned(var);
-        }
+    pub(super) fn note_backtrack(&mut self, values: &Values, level: Level) {
+        self.queue.note_backtrack();
+        self.scores.note_backtrack(values, level);
     }
 
     /// Some variable is unassigned.
     #[inline]
-    pub(super) fn next(&mut self, values: &Values, stable: bool) -> Var {
-        stable.then(|| self.scores.best(values)).flatten().unwrap_or_else(|| self.queue.front(values))
+    pub(super) fn next(&mut self, values: &Values, level: Level, stable: bool) -> Var {
+        stable.then(|| self.scores.best(values, level)).flatten().unwrap_or_else(|| self.queue.front(values))
     }
 
     /// Higher is decided earlier.
@@ -71,19 +69,17 @@ mod tests {
                 for _ in 0..rng.random_range(1..60).min(VARS - trail.len()) {
                     let free = Var::all(VARS).filter(|&var| !values.is_assigned(var));
                     let expected = free.clone().max_by_key(|&var| order.rank(var, stable));
-                    assert_eq!(Some(order.next(&values, stable)), expected);
+                    assert_eq!(Some(order.next(&values, Level::new(trail.len()), stable)), expected);
                     let random = free.clone().nth(rng.random_range(0..free.count()));
                     trail.push(if rng.random_ratio(1, 2) { expected } else { random }.unwrap().lit(true));
                     values.set(trail[trail.len() - 1]);
                 }
                 let mut bumped: Vec<Lit> = trail.iter().copied().filter(|_| rng.random_ratio(1, 4)).collect();
                 bumped.sort_by_key(|lit| order.rank(lit.var(), false));
-                order.bump(&bumped, stable, 400);
+                order.bump(&bumped, Level::new(trail.len()), stable, 400);
                 assert!(bumped.is_sorted_by_key(|lit| order.rank(lit.var(), false)));
-                for lit in trail.drain(rng.random_range(0..trail.len())..) {
-                    values.unset(lit);
-                    order.note_unassigned(lit.var(), stable);
-                }
+                values.unset_all(trail.drain(rng.random_range(0..trail.len())..));
+                order.note_backtrack(&values, Level::new(trail.len()));
             }
         }
     }

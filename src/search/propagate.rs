@@ -4,31 +4,38 @@
 //! literal is propagated, each clause that still watches it has a true literal, or, if ternary,
 //! two unassigned ones.
 //!
-//! A long list is walked twice. The first pass tests the blockers without a branch, and notes
-//! the few watches that need a visit; the second makes those visits, with the next clauses
-//! already requested. Reading whole lists before acting avoids the mispredicted branch and the
-//! serial cache miss that each watch would otherwise cost.
+//! Watches are handled in batches, in three passes. *Gathering* lists the watches of several
+//! trail literals, and requests their lines. *Sifting* tests them all without a branch, and
+//! marks the few that need a visit. *Visiting* acts on those, with their clauses already
+//! requested. So cache misses overlap, and most watches cost no mispredicted branch. A sifted-out
+//! watch stays harmless: a true literal stays true, and one that turns false has its own turn.
 //!
 //! The loop has no bounds checks. It relies on one invariant, which debug builds assert: every
 //! literal on the trail, in a watch or in a live clause is a literal of the solver's variables,
 //! every watched reference is live, and no clause repeats a variable.
 
+use std::hint::select_unpredictable;
+use std::mem::MaybeUninit;
+
 use super::clauses::Clauses;
+use super::sift::{self, BATCH, Sifted};
 use super::trail::{Assigned, Level, Trail};
 use crate::formats::lit::Lit;
 use crate::stats::Stats;
 use crate::store::arena::{ClauseRef, RawArena};
-use crate::store::layout::{BLOCKERS, INLINE_WATCHES, PREFETCH};
+use crate::store::layout::{BLOCKERS, INLINE_WATCHES, LINE_BYTES, PREFETCH};
+use crate::store::memory::prefetch;
 use crate::store::values::RawValues;
-use crate::store::watch::{Watch, Watched};
+use crate::store::watch::Watch;
 use crate::store::watch_lists::RawLists;
 
-/// Lists up to this length are walked once.
-const SHORT_LIST: usize = if INLINE_WATCHES > 4 { INLINE_WATCHES } else { 4 };
-/// How many visits ahead a clause is requested.
-const CLAUSE_LOOKAHEAD: usize = 4;
-/// How many trail literals ahead a spilled list is requested.
-const LIST_LOOKAHEAD: usize = 2;
+/// Watches are gathered this many at a time, however many a list has.
+const STRIDE: usize = 4;
+/// A list longer than this is not worth gathering; it makes batches of its own.
+const LONG_LIST: usize = 16;
+
+/// How many trail literals ahead spilled lists are requested.
+const LOOKAHEAD: usize = 32;
 
 /// A false clause: the one that `watch` names as seen from `lit`.
 #[derive(Clone, Copy, Debug)]
@@ -37,64 +44,124 @@ pub(crate) struct Conflict {
     pub(crate) watch: Watch,
 }
 
+/// A watch that is to leave the list of `from`.
+#[derive(Clone, Copy)]
+struct Move {
+    entry: *mut Watch,
+    from: Lit,
+    to: Lit,
+}
+
 #[derive(Default)]
 pub(crate) struct Propagator {
-    /// Places in the current list: of the watches to visit, then of those that moved away.
-    places: Vec<u32>,
+    /// Empty between runs; only its room is kept.
+    moves: Vec<Move>,
+}
+
+// SAFETY: it holds no pointer between runs.
+unsafe impl Send for Propagator {}
+
+#[cfg(target_arch = "x86_64")]
+pub(super) fn has_vector_support() -> bool {
+    is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("bmi2")
 }
 
 impl Propagator {
     /// Propagates the rest of the trail.
+    #[inline]
     pub(crate) fn run(&mut self, trail: &mut Trail, clauses: &mut Clauses, stats: &mut Stats) -> Option<Conflict> {
-        if trail.out_of_order {
-            self.run_with::<true>(trail, clauses, stats)
-        } else {
-            self.run_with::<false>(trail, clauses, stats)
+        if trail.propagated == trail.lits.len() {
+            return None;
         }
+        #[cfg(target_arch = "x86_64")]
+        if has_vector_support() {
+            // SAFETY: the processor has these features.
+            return unsafe { self.run_with_vectors(trail, clauses, stats) };
+        }
+        self.run_portably(trail, clauses, stats)
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2,bmi1,bmi2")]
+    fn run_with_vectors(&mut self, trail: &mut Trail, clauses: &mut Clauses, stats: &mut Stats) -> Option<Conflict> {
+        self.run_inlined::<true>(trail, clauses, stats)
     }
 
     #[inline(never)]
-    fn run_with<const OUT_OF_ORDER: bool>(
-        &mut self,
-        trail: &mut Trail,
-        clauses: &mut Clauses,
-        stats: &mut Stats,
-    ) -> Option<Conflict> {
-        let (start, level) = (trail.propagated, trail.level());
-        let mut state = Loop::<OUT_OF_ORDER> {
+    fn run_portably(&mut self, trail: &mut Trail, clauses: &mut Clauses, stats: &mut Stats) -> Option<Conflict> {
+        self.run_inlined::<false>(trail, clauses, stats)
+    }
+
+    #[inline(always)]
+    fn run_inlined<const VECTORS: bool>(&mut self, trail: &mut Trail, clauses: &mut Clauses, stats: &mut Stats) -> Option<Conflict> {
+        let start = trail.propagated;
+        let mut state = Loop::<VECTORS> {
+            level: trail.level(),
+            has_strays: trail.strays.last().is_some_and(|&stray| stray as usize >= start),
+            sift_ternaries: clauses.is_rich_in_ternaries(),
+            strays: &mut trail.strays,
+            moves: &mut self.moves,
             values: trail.values.raw(),
             assigned: &mut trail.assigned,
             lits: trail.lits.as_mut_ptr(),
             len: trail.lits.len(),
             lists: clauses.watches.raw(),
             arena: clauses.arena.raw(),
-            level,
             ticks: 0,
         };
-        let (mut next, mut watches, mut conflict) = (start, 0, None);
-        // SAFETY: the invariant in this file's head holds, and the trail has room for every
-        // variable, each of which is assigned at most once. A visit pushes only to the lists of
-        // literals that are not false, so never to the one being walked.
+        // For each gathered watch: a copy, its literal, and its address less its place.
+        let mut buffers = MaybeUninit::<([Watch; BATCH + STRIDE], [Lit; BATCH + STRIDE], [*mut Watch; BATCH + STRIDE])>::uninit();
+        let (mut next, mut requested, mut watches, mut conflict) = (start, start, 0, None);
+        // SAFETY: the invariant in this file's head holds. The trail has room for every variable,
+        // and each is assigned at most once. A batch has at most `BATCH` watches, and no list
+        // changes its length or place before `finish_moves`.
         unsafe {
-            while next < state.len {
+            let buffers = buffers.as_mut_ptr();
+            let copies = (&raw mut (*buffers).0).cast::<Watch>();
+            let owners = (&raw mut (*buffers).1).cast::<Lit>();
+            let bases = (&raw mut (*buffers).2).cast::<*mut Watch>();
+            while conflict.is_none() && next < state.len {
+                while PREFETCH && requested < state.len.min(next + LOOKAHEAD) {
+                    let (list, len) = state.lists.list(!*state.lits.add(requested));
+                    request(list, len.min(BATCH));
+                    requested += 1;
+                }
                 let lit = !*state.lits.add(next);
-                if PREFETCH {
-                    let ahead = (next + LIST_LOOKAHEAD).min(state.len - 1);
-                    state.lists.prefetch_entries(!*state.lits.add(ahead));
-                }
-                next += 1;
-                let list = state.lists.list(lit);
-                watches += list.len() as u64;
-                let (len, result) = if list.len() <= SHORT_LIST {
-                    state.walk_once(lit, list)
+                let (list, mut count) = state.lists.list(lit);
+                if count > LONG_LIST {
+                    next += 1;
+                    let mut done = 0;
+                    while conflict.is_none() && done < count {
+                        let part = list.add(done);
+                        if count > done + BATCH {
+ request(part.add(BATCH), BATCH.min(count - done - BATCH));
+}
+                        conflict = state.handle(part, BATCH.min(count - done), |_| part, |_| lit);
+                        done += BATCH;
+                    }
                 } else {
-                    state.walk_twice(lit, list, &mut self.places)
-                };
-                state.lists.truncate(lit, len);
-                if let Some(watch) = result {
-                    conflict = Some(Conflict { lit, watch });
-                    break;
+                    count = 0;
+                    while next < state.len {
+                        let lit = !*state.lits.add(next);
+                        let (list, len) = state.lists.list(lit);
+                        if count + len > BATCH {
+                            break;
+                        }
+                        let mut done = 0;
+                        while done < len || (done == 0 && INLINE_WATCHES > 0) {
+                            let place = count + done;
+                            copies.add(place).copy_from_nonoverlapping(list.add(done), STRIDE);
+                            owners.add(place).cast::<[_; STRIDE]>().write([lit; STRIDE]);
+                            bases.add(place).cast::<[_; STRIDE]>().write([list.wrapping_sub(count); STRIDE]);
+                            done += STRIDE;
+                        }
+                        count += len;
+                        next += 1;
+                    }
+                    conflict = state.handle(copies, count, |place| *bases.add(place), |place| *owners.add(place));
                 }
+                state.finish_moves();
+                watches += count as u64;
             }
             let (len, ticks) = (state.len, state.ticks);
             trail.lits.set_len(len);
@@ -107,13 +174,8 @@ impl Propagator {
     }
 }
 
-enum Visit {
-    Stays,
-    Moved,
-    Conflict,
-}
-
-struct Loop<'a, const OUT_OF_ORDER: bool> {
+/// `VECTORS` only where the processor has them.
+struct Loop<'a, const VECTORS: bool> {
     values: RawValues<'a>,
     assigned: &'a mut [Assigned],
     lits: *mut Lit,
@@ -121,119 +183,97 @@ struct Loop<'a, const OUT_OF_ORDER: bool> {
     lists: RawLists<'a>,
     arena: RawArena<'a>,
     level: Level,
+    /// Whether a literal below the current level waits to be propagated.
+    has_strays: bool,
+    strays: &'a mut Vec<u32>,
+    moves: &'a mut Vec<Move>,
+    /// Whether sifting tests a ternary clause's third literal, which slows it for other clauses.
+    sift_ternaries: bool,
     ticks: u64,
 }
 
-/// Each method needs the invariant in this file's head, and `lit` is the false literal whose
-/// list is walked. A walk returns the list's new length, and the watch of a conflict.
-impl<const OUT_OF_ORDER: bool> Loop<'_, OUT_OF_ORDER> {
+/// Each method needs the invariant in this file's head. `lit` is always the false literal that
+/// owns the watch. A visit says whether it found a conflict.
+impl<const VECTORS: bool> Loop<'_, VECTORS> {
     #[inline(always)]
-    unsafe fn walk_once(&mut self, lit: Lit, list: &mut [Watch]) -> (usize, Option<Watch>) {
-        let (mut place, mut len) = (0, list.len());
-        // SAFETY: `place` and `len - 1` are within the list.
-        unsafe {
-            while place < len {
-                let watch = list.get_unchecked_mut(place);
-                if !self.is_blocked(*watch) {
-                    match self.visit(lit, watch) {
-                        Visit::Stays => {}
-                        Visit::Moved => {
-                            len -= 1;
-                            *list.get_unchecked_mut(place) = *list.get_unchecked(len);
-                            continue;
-                        }
-                        Visit::Conflict => return (len, Some(*watch)),
-                    }
-                }
-                place += 1;
-            }
+    unsafe fn sift<const TERNARIES: bool>(&self, watches: &[Watch]) -> Sifted {
+        #[cfg(target_arch = "x86_64")]
+        if VECTORS {
+            // SAFETY: the literals are the solver's, and the processor has AVX2.
+            return unsafe { sift::avx2::<TERNARIES>(watches, &self.values) };
         }
-        (len, None)
+        // SAFETY: the literals are the solver's.
+        unsafe { sift::portable::<TERNARIES>(watches, &self.values) }
     }
 
+    /// Sifts and visits `count` watches. Each lives `place` entries after its `base`.
     #[inline(always)]
-    unsafe fn walk_twice(&mut self, lit: Lit, list: &mut [Watch], places: &mut Vec<u32>) -> (usize, Option<Watch>) {
-        if places.len() < list.len() + CLAUSE_LOOKAHEAD {
-            places.resize(2 * list.len() + CLAUSE_LOOKAHEAD, 0);
-        }
-        let (places, entries) = (places.as_mut_ptr(), list.as_mut_ptr());
-        let (mut due, mut moved, mut conflict) = (0, 0, None);
-        // SAFETY: `moved <= due <= list.len()`, `places` has room for that and the lookahead,
-        // and every place that is read was written here and is within the list.
+    unsafe fn handle(&mut self, watches: *const Watch, count: usize, base: impl Fn(usize) -> *mut Watch, owner: impl Fn(usize) -> Lit) -> Option<Conflict> {
+        // SAFETY: each place is below `count`, and the slice is gone before a watch changes.
         unsafe {
-            let entry = |index: usize| entries.add(*places.add(index) as usize);
-            for place in 0..list.len() {
-                *places.add(due) = place as u32;
-                due += usize::from(!self.is_blocked(*entries.add(place)));
-            }
+            let batch = std::slice::from_raw_parts(watches, count);
+            let Sifted { due, stored } = if self.sift_ternaries { self.sift::<true>(batch) } else { self.sift::<false>(batch) };
             if PREFETCH {
-                places.add(due).write_bytes(0, CLAUSE_LOOKAHEAD);
-                (0..CLAUSE_LOOKAHEAD).for_each(|index| self.arena.prefetch(*entry(index)));
+                places(due & stored).for_each(|place| self.arena.prefetch(*watches.add(place)));
             }
-            for index in 0..due {
-                if PREFETCH {
-                    self.arena.prefetch(*entry(index + CLAUSE_LOOKAHEAD));
-                }
-                match self.visit(lit, &mut *entry(index)) {
-                    Visit::Stays => {}
-                    Visit::Moved => {
-                        *places.add(moved) = *places.add(index);
-                        moved += 1;
-                    }
-                    Visit::Conflict => {
-                        conflict = Some(*entry(index));
-                        break;
-                    }
+            // Short clauses go first: they make better reasons, and the heads need time to arrive.
+            for place in places(due & !stored) {
+                let (lit, watch) = (owner(place), *watches.add(place));
+                if self.visit_inline(lit, watch) {
+                    return Some(Conflict { lit, watch });
                 }
             }
-            let mut len = list.len();
-            for index in (0..moved).rev() {
-                len -= 1;
-                *entry(index) = *entries.add(len);
+            for place in places(due & stored) {
+                let (lit, watch) = (owner(place), *watches.add(place));
+                let clause = watch.clause().unwrap_unchecked();
+                if self.visit_stored(lit, base(place).wrapping_add(place), clause) {
+                    return Some(Conflict { lit, watch });
+                }
             }
-            (len, conflict)
+        }
+        None
+    }
+
+    /// Moves watches, last first, so that each gap is filled by one that stays. By now the heads
+    /// of their new lists have arrived.
+    #[inline(always)]
+    unsafe fn finish_moves(&mut self) {
+        while let Some(Move { entry, from, to }) = self.moves.pop() {
+            // SAFETY: `entry` is still in the list of `from`. `to` was not false during the
+            // batch's gathering, so no entry of its list is among the moves.
+            unsafe {
+                let watch = *entry;
+                self.lists.swap_remove(from, entry);
+                self.lists.push(to, watch);
+            }
         }
     }
 
+    /// A binary clause is treated as a ternary one whose third literal is `lit`.
     #[inline(always)]
-    unsafe fn is_blocked(&self, watch: Watch) -> bool {
-        // SAFETY: a blocker is a literal of the solver.
-        (BLOCKERS || watch.clause().is_none()) && unsafe { self.values.is_true(watch.blocker()) }
-    }
-
-    #[inline(always)]
-    unsafe fn visit(&mut self, lit: Lit, watch: &mut Watch) -> Visit {
-        // SAFETY: all literals here come from a watch.
+    unsafe fn visit_inline(&mut self, lit: Lit, watch: Watch) -> bool {
+        let (a, b) = (watch.blocker(), watch.third_or(lit));
+        // SAFETY: all literals here come from a watch or the trail.
         unsafe {
-            let (implied, reason) = match watch.kind() {
-                Watched::Stored(clause) => return self.visit_stored(lit, watch, clause),
-                Watched::Binary(other) => (other, Watch::binary(lit)),
-                Watched::Ternary(a, b) => {
-                    let (a_false, b_false) = (self.values.is_true(!a), self.values.is_true(!b));
-                    if !(a_false | b_false) {
-                        return Visit::Stays;
-                    }
-                    let implied = std::hint::select_unpredictable(a_false, b, a);
-                    (implied, Watch::ternary(lit, implied.other(a, b)))
-                }
-            };
-            if self.values.is_true(implied) {
-                return Visit::Stays;
+            let ((a_true, a_false), (b_true, b_false)) = (self.values.bits(a), self.values.bits(b));
+            if !(a_true | b_true) & (a_false | b_false) & 1 == 0 {
+                return false;
             }
-            self.imply(lit, implied, reason)
+            let implied = select_unpredictable(b_false & 1 != 0, a, b);
+            self.imply(lit, implied, watch.turned(lit, implied.other(a, b)))
         }
     }
 
     #[inline(always)]
-    unsafe fn visit_stored(&mut self, lit: Lit, watch: &mut Watch, clause: ClauseRef) -> Visit {
+    unsafe fn visit_stored(&mut self, lit: Lit, entry: *mut Watch, clause: ClauseRef) -> bool {
         self.ticks += 1;
         // SAFETY: the clause is live, and its literals are the solver's.
         unsafe {
             let [a, b] = *self.arena.watched(clause);
             let other = lit.other(a, b);
-            *watch = Watch::stored(other, clause);
+            *entry = Watch::stored(other, clause);
             if self.values.is_true(other) {
-                return Visit::Stays;
+                return false;
             }
             let values = &self.values;
             let Some(slot) = self.arena.find_unwatched(clause, &mut self.ticks, |lit| !values.is_true(!lit)) else {
@@ -241,38 +281,59 @@ impl<const OUT_OF_ORDER: bool> Loop<'_, OUT_OF_ORDER> {
             };
             let replacement = *slot;
             if BLOCKERS && self.values.is_true(replacement) {
-                *watch = Watch::stored(replacement, clause);
-                return Visit::Stays;
+                *entry = Watch::stored(replacement, clause);
+                return false;
             }
             *slot = lit;
             *self.arena.watched(clause) = [other, replacement];
-            self.lists.push(replacement, Watch::stored(other, clause));
+            self.lists.prefetch_head(replacement);
+            self.moves.push(Move { entry, from: lit, to: replacement });
             self.ticks += 1;
-            Visit::Moved
+            false
         }
     }
 
     /// `implied` is not true, and all other literals of `reason` are false.
     #[inline(always)]
-    unsafe fn imply(&mut self, lit: Lit, implied: Lit, reason: Watch) -> Visit {
+    unsafe fn imply(&mut self, lit: Lit, implied: Lit, reason: Watch) -> bool {
         debug_assert!(lit.var().index().max(implied.var().index()) < self.assigned.len());
         // SAFETY: both literals are the solver's, and an unassigned one has room on the trail.
         unsafe {
             if self.values.is_true(!implied) {
-                return Visit::Conflict;
+                return true;
             }
             self.lists.prefetch_head(!implied);
             let mut level = self.level;
-            if OUT_OF_ORDER && self.assigned.get_unchecked(lit.var().index()).level < level {
+            if self.has_strays && self.assigned.get_unchecked(lit.var().index()).level < level {
                 level = highest_level(self.assigned, &self.arena, implied, reason);
+                if level < self.level {
+                    self.strays.push(self.len as u32);
+                }
             }
             self.values.set(implied);
             *self.assigned.get_unchecked_mut(implied.var().index()) = Assigned { reason, level, position: self.len as u32 };
             *self.lits.add(self.len) = implied;
             self.len += 1;
         }
-        Visit::Stays
+        false
     }
+}
+
+#[inline(always)]
+fn request(list: *const Watch, len: usize) {
+    const LINE_WATCHES: usize = LINE_BYTES / size_of::<Watch>();
+    prefetch(list);
+    (LINE_WATCHES..len).step_by(LINE_WATCHES).for_each(|place| prefetch(list.wrapping_add(place)));
+}
+
+/// The set bits of `mask`, lowest first.
+#[inline(always)]
+fn places(mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        place
+    })
 }
 
 #[inline(always)]

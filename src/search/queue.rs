@@ -37,9 +37,10 @@ impl Queue {
         self.places[var.index()]
     }
 
-    #[inline(always)]
-    pub(super) fn note_unassigned(&mut self, var: Var) {
-        self.cursor = self.cursor.max(self.rank(var) + 1);
+    /// A conflict unassigns a variable that has just moved to the front, so there is no point
+    /// in finding out how far back the cursor must go.
+    pub(super) fn note_backtrack(&mut self) {
+        self.cursor = self.slots.len() as u32;
     }
 
     /// Moves assigned variables to the front, keeping their order.

@@ -90,7 +90,7 @@ impl Search {
         }
         let (floor, mut reused) = (floor.min(self.trail.level()), 0);
         if self.options.reuse_trail {
-            let next = self.order.next(&self.trail.values, stable);
+            let next = self.order.next(&self.trail.values, self.trail.level(), stable);
             let bar = self.order.rank(next, stable);
             reused = self.trail.decisions_above(floor).take_while(|lit| self.order.rank(lit.var(), stable) > bar).count();
         }

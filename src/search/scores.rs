@@ -3,8 +3,10 @@
 //! An entry packs the top half of a score with its variable, so comparing reads no other array
 //! and four children share half a cache line. A variable that was never bumped stays out of the
 //! heap, which is therefore small even when the formula is huge. While the heap is in use, every
-//! other unassigned variable is in it.
+//! other variable is in it or is assigned and on the `outside` stack, so backtracking need not
+//! look at each variable that it unassigns.
 
+use super::trail::Level;
 use crate::formats::lit::Var;
 use crate::store::memory::HugeVec;
 use crate::store::values::Values;
@@ -23,13 +25,15 @@ pub(super) struct Scores {
     /// Entries from `ROOT` to `end`, and zeros around them.
     heap: HugeVec<u64>,
     end: usize,
+    /// Each with a level at which it is assigned; the levels never fall.
+    outside: Vec<(Var, Level)>,
     increment: f64,
 }
 
 impl Default for Scores {
     fn default() -> Scores {
         let heap = HugeVec::filled(2 * WAYS, 0);
-        Scores { scores: HugeVec::default(), slots: HugeVec::default(), heap, end: ROOT, increment: 1.0 }
+        Scores { scores: HugeVec::default(), slots: HugeVec::default(), heap, end: ROOT, outside: Vec::new(), increment: 1.0 }
     }
 }
 
@@ -49,11 +53,23 @@ impl Scores {
         self.scores[var.index()].to_bits() >> 32 << 32 | var.index() as u64
     }
 
-    #[inline(always)]
-    pub(super) fn note_unassigned(&mut self, var: Var) {
-        if self.slots[var.index()] == OUTSIDE {
-            self.insert(var);
+    pub(super) fn note_backtrack(&mut self, values: &Values, level: Level) {
+        let mut kept = self.outside.partition_point(|&(_, assigned)| assigned <= level);
+        for index in kept..self.outside.len() {
+            let (var, _) = self.outside[index];
+            if values.is_assigned(var) {
+                self.outside[kept] = (var, level);
+                kept += 1;
+            } else {
+                self.insert(var);
+            }
         }
+        self.outside.truncate(kept);
+    }
+
+    fn set_aside(&mut self, var: Var, level: Level) {
+        self.slots[var.index()] = OUTSIDE;
+        self.outside.push((var, level));
     }
 
     fn insert(&mut self, var: Var) {
@@ -64,12 +80,13 @@ impl Scores {
         self.sift_up(self.end - 1, self.rank(var));
     }
 
-    /// Bumps an assigned variable.
+    /// Bumps an assigned variable; `level` is the current one.
     #[inline]
-    pub(super) fn bump(&mut self, var: Var) {
+    pub(super) fn bump(&mut self, var: Var, level: Level) {
         self.scores[var.index()] += self.increment;
         match self.slots[var.index()] {
-            OUTSIDE | NEVER_BUMPED => self.slots[var.index()] = OUTSIDE,
+            OUTSIDE => {}
+            NEVER_BUMPED => self.set_aside(var, level),
             slot => self.sift_up(slot as usize, self.rank(var)),
         }
     }
@@ -88,6 +105,7 @@ impl Scores {
     /// Rebuilds the heap from all variables that have a score.
     pub(super) fn refill(&mut self) {
         self.heap.fill(0);
+        self.outside.clear();
         self.end = ROOT;
         for var in Var::all(self.scores.len()) {
             if self.scores[var.index()] > 0.0 {
@@ -100,14 +118,14 @@ impl Scores {
 
     /// The unassigned variable with the highest score, if any has one.
     #[inline]
-    pub(super) fn best(&mut self, values: &Values) -> Option<Var> {
+    pub(super) fn best(&mut self, values: &Values, level: Level) -> Option<Var> {
         while self.end > ROOT {
             let var = var_of(self.heap[ROOT]);
             if !values.is_assigned(var) {
                 return Some(var);
             }
             self.pop();
-            self.slots[var.index()] = OUTSIDE;
+            self.set_aside(var, level);
         }
         None
     }

@@ -2,9 +2,9 @@
 //!
 //! A literal comes after those that imply it. Its level is the highest among them, which after
 //! chronological backtracking may be below the level at which it sits (Nadel and Ryvchin, 2018).
-//! Such a literal survives backtracking to its own level, and is then propagated again.
+//! Such a stray survives backtracking to its own level, and is then propagated again.
 
-use crate::formats::lit::{Lit, Var};
+use crate::formats::lit::Lit;
 use crate::store::memory::HugeVec;
 use crate::store::values::Values;
 use crate::store::watch::Watch;
@@ -52,8 +52,8 @@ pub(crate) struct Trail {
     pub(super) lits: HugeVec<Lit>,
     pub(super) propagated: usize,
     frames: Vec<Frame>,
-    /// False only if every literal sits at its own level.
-    pub(super) out_of_order: bool,
+    /// The positions of the literals that sit above their own level, in order.
+    pub(super) strays: Vec<u32>,
 }
 
 impl Trail {
@@ -95,16 +95,14 @@ impl Trail {
         self.frames[level.index()..].iter().map(|frame| frame.decision)
     }
 
-    pub(crate) fn is_fixed(&self, var: Var) -> bool {
-        self.values.is_assigned(var) && self.assigned[var.index()].level == Level::ROOT
-    }
-
     #[inline]
     pub(crate) fn assign(&mut self, lit: Lit, level: Level, reason: Watch) {
         self.values.set(lit);
         self.assigned[lit.var().index()] = Assigned { reason, level, position: self.lits.len() as u32 };
+        if level < self.level() {
+            self.strays.push(self.lits.len() as u32);
+        }
         self.lits.push(lit);
-        self.out_of_order |= level < self.level();
     }
 
     /// Opens a level, with no literal if `decision` is `Lit::NONE`.
@@ -117,29 +115,31 @@ impl Trail {
         }
     }
 
-    /// Unassigns what is above `level`, and shows each such literal to `unassigned`.
+    /// Unassigns what is above `level`. `leaving` sees those literals, and the strays that stay.
     #[inline(always)]
-    pub(crate) fn backtrack(&mut self, level: Level, mut unassigned: impl FnMut(Lit)) {
+    pub(crate) fn backtrack(&mut self, level: Level, mut leaving: impl FnMut(Lit)) {
         if level >= self.level() {
             return;
         }
         let start = self.len_at(level);
-        let (lits, assigned, check_levels) = (&mut *self.lits, &mut *self.assigned, self.out_of_order);
-        let mut kept = start;
-        for position in start..lits.len() {
-            let lit = lits[position];
-            if check_levels && assigned[lit.var().index()].level <= level {
-                assigned[lit.var().index()].position = kept as u32;
-                lits[kept] = lit;
-                kept += 1;
-            } else {
-                self.values.unset(lit);
-                unassigned(lit);
+        self.values.unset_all(self.lits[start..].iter().copied().inspect(|&lit| leaving(lit)));
+        let first_stray = self.strays.partition_point(|&stray| (stray as usize) < start);
+        let (mut len, mut strays) = (start, first_stray);
+        for index in first_stray..self.strays.len() {
+            let lit = self.lits[self.strays[index] as usize];
+            let assigned = &mut self.assigned[lit.var().index()];
+            if assigned.level <= level {
+                self.values.set(lit);
+                assigned.position = len as u32;
+                self.lits[len] = lit;
+                self.strays[strays] = len as u32;
+                strays += usize::from(assigned.level < level);
+                len += 1;
             }
         }
-        self.lits.truncate(kept);
+        self.strays.truncate(strays);
+        self.lits.truncate(len);
         self.frames.truncate(level.index());
         self.propagated = self.propagated.min(start);
-        self.out_of_order &= level > Level::ROOT;
     }
 }

@@ -12,10 +12,14 @@ pub(crate) struct Values {
     words: HugeVec<u32>,
 }
 
+/// Logarithms of the bits that a literal takes, and of the literals in a word.
+pub(crate) const LIT_STRIDE_LOG: i32 = if PACKED_VALUES { 0 } else { 3 };
+pub(crate) const WORD_LITS_LOG: i32 = 5 - LIT_STRIDE_LOG;
+
 /// The word that holds a literal's bit, and the bit's place in it.
 #[inline(always)]
 const fn locate(lit: Lit) -> (usize, u32) {
-    if PACKED_VALUES { (lit.index() / 32, lit.code() % 32) } else { (lit.index() / 4, lit.code() % 4 * 8) }
+    (lit.index() >> WORD_LITS_LOG, (lit.code() << LIT_STRIDE_LOG) % 32)
 }
 
 impl Values {
@@ -53,10 +57,13 @@ impl Values {
     }
 
     #[inline(always)]
-    pub(crate) fn unset(&mut self, lit: Lit) {
-        debug_assert!(self.is_true(lit));
-        let (word, bit) = locate(lit);
-        self.words[word] &= !(1 << bit);
+    pub(crate) fn unset_all(&mut self, true_lits: impl Iterator<Item = Lit>) {
+        let words = &mut *self.words;
+        for lit in true_lits {
+            let (word, bit) = locate(lit);
+            debug_assert!(words[word] >> bit & 1 != 0);
+            words[word] ^= 1 << bit;
+        }
     }
 
     /// For the propagation loop.
@@ -70,6 +77,11 @@ impl Values {
 pub(crate) struct RawValues<'a>(&'a mut [u32]);
 
 impl RawValues<'_> {
+    #[inline(always)]
+    pub(crate) fn as_ptr(&self) -> *const u32 {
+        self.0.as_ptr()
+    }
+
     /// # Safety
     /// The assignment has grown to hold `lit`.
     #[inline(always)]
@@ -84,6 +96,19 @@ impl RawValues<'_> {
                 *self.0.as_ptr().cast::<bool>().add(lit.index())
             }
         }
+    }
+
+    /// Two words whose lowest bits say whether `lit` is true and whether it is false.
+    ///
+    /// # Safety
+    /// The assignment has grown to hold `lit`.
+    #[inline(always)]
+    pub(crate) unsafe fn bits(&self, lit: Lit) -> (u32, u32) {
+        let (word, bit) = locate(lit);
+        debug_assert!(word < self.0.len());
+        // SAFETY: the caller keeps `lit` in range.
+        let word = unsafe { *self.0.get_unchecked(word) };
+        (word >> bit, word >> locate(!lit).1)
     }
 
     /// # Safety

@@ -51,6 +51,28 @@ impl Watch {
     }
 
     #[inline(always)]
+    pub(super) const fn data(self) -> u32 {
+        self.data
+    }
+
+    /// A ternary clause's third literal, or else `fallback`. There is no branch.
+    #[inline(always)]
+    pub(crate) fn third_or(self, fallback: Lit) -> Lit {
+        std::hint::select_unpredictable(self.data & 3 == TERNARY, Lit::from_code(self.data >> 2), fallback)
+    }
+
+    /// The same inline clause as seen from another literal; a binary one ignores `b`.
+    #[inline(always)]
+    pub(crate) const fn turned(self, a: Lit, b: Lit) -> Watch {
+        Watch { blocker: a, data: Watch::ternary(a, b).data & (self.data & TERNARY).wrapping_neg() }
+    }
+
+    #[inline(always)]
+    pub(crate) const fn is_ternary(self) -> bool {
+        self.data & 3 == TERNARY
+    }
+
+    #[inline(always)]
     pub(crate) const fn is_no_reason(self) -> bool {
         self.blocker.code() == Lit::NONE.code()
     }

@@ -91,7 +91,8 @@ unsafe impl Send for WatchLists {}
 
 impl WatchLists {
     pub(crate) fn grow(&mut self, vars: usize) {
-        self.heads.resize(2 * vars, Head::EMPTY);
+        // Propagation copies whole strides, and may so read past the last head.
+        self.heads.resize(2 * vars + 1, Head::EMPTY);
     }
 
     #[inline(always)]
@@ -175,42 +176,48 @@ impl IndexMut<Lit> for WatchLists {
 }
 
 /// The lists without bounds checks, so that one can be walked while others grow.
-///
-/// Every unsafe method needs a literal that the lists have grown to hold.
 pub(crate) struct RawLists<'a> {
     heads: *mut Head,
     count: usize,
     spill: &'a mut Spill,
 }
 
-impl<'a> RawLists<'a> {
+impl RawLists<'_> {
     #[inline(always)]
     fn head(&self, lit: Lit) -> *mut Head {
         debug_assert!(lit.index() < self.count);
         self.heads.wrapping_add(lit.index())
     }
 
+    /// A list's start and length. They hold until something is pushed to it. The memory of a
+    /// list that is not empty can be read up to the next multiple of four entries.
+    ///
     /// # Safety
-    /// While the slice is in use, no other method is called for `lit`.
+    /// `lit` is in range.
     #[inline(always)]
-    pub(crate) unsafe fn list(&self, lit: Lit) -> &'a mut [Watch] {
+    pub(crate) unsafe fn list(&self, lit: Lit) -> (*mut Watch, usize) {
         let head = self.head(lit);
-        // SAFETY: the head is valid, and the caller keeps the borrow exclusive.
-        unsafe { std::slice::from_raw_parts_mut(Head::entries(head), (*head).len as usize) }
-    }
-
-    /// # Safety
-    /// `len` is at most the list's length.
-    #[inline(always)]
-    pub(crate) unsafe fn truncate(&mut self, lit: Lit, len: usize) {
         // SAFETY: the head is valid.
-        let head = unsafe { &mut *self.head(lit) };
-        debug_assert!(len <= head.len as usize);
-        head.len = len as u32;
+        unsafe { (Head::entries(head), (*head).len as usize) }
+    }
+
+    /// Overwrites `entry` with the last of its list.
+    ///
+    /// # Safety
+    /// `entry` is in the list of `lit`.
+    #[inline(always)]
+    pub(crate) unsafe fn swap_remove(&mut self, lit: Lit, entry: *mut Watch) {
+        // SAFETY: the head is valid, and its list is not empty.
+        unsafe {
+            let (start, len) = self.list(lit);
+            debug_assert!((start..start.add(len)).contains(&entry));
+            *entry = *start.add(len - 1);
+            (*self.head(lit)).len = len as u32 - 1;
+        }
     }
 
     /// # Safety
-    /// No slice of this list is in use.
+    /// `lit` is in range.
     #[inline(always)]
     pub(crate) unsafe fn push(&mut self, lit: Lit, watch: Watch) {
         // SAFETY: the head is valid and not borrowed.
@@ -220,16 +227,6 @@ impl<'a> RawLists<'a> {
     #[inline(always)]
     pub(crate) fn prefetch_head(&self, lit: Lit) {
         prefetch(self.head(lit));
-    }
-
-    /// Asks for a list's first entries, wherever they are.
-    ///
-    /// # Safety
-    /// No slice of this list is in use.
-    #[inline(always)]
-    pub(crate) unsafe fn prefetch_entries(&self, lit: Lit) {
-        // SAFETY: the head is valid and not borrowed.
-        prefetch(unsafe { Head::entries(self.head(lit)) });
     }
 }
 

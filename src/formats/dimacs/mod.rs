@@ -164,17 +164,18 @@ impl<'a> Reader<'a> {
 
     /// The general path, word by word. Says whether there was a clause.
     fn read_rest_of_clause(&mut self) -> Result<bool, ReadError> {
-        while let Some(word) = self.scanner.next_word()? {
-            match word.literal().transpose()? {
-                Some(0) => {}
-                Some(literal) => {
-                    self.literals.push(literal);
-                    if !self.scanner.quick_literals(&mut self.literals) {
+        while self.scanner.next_start()?.is_some() {
+            if !self.scanner.quick_literals(&mut self.literals) {
+                let Some(word) = self.scanner.next_word()? else { break };
+                match word.literal().transpose()? {
+                    Some(0) => {}
+                    Some(literal) => {
+                        self.literals.push(literal);
                         continue;
                     }
+                    None if self.ends_formula(&word)? => break,
+                    None => return Err(self.stray(&word)),
                 }
-                None if self.ends_formula(&word)? => break,
-                None => return Err(self.stray(&word)),
             }
             self.count_clause();
             return Ok(true);

@@ -253,10 +253,10 @@ impl Iterator for Lits<'_> {
 pub(crate) struct RawArena<'a>(&'a mut [Lit]);
 
 impl RawArena<'_> {
-    /// Asks for the head that a watch refers to, if it refers to one. There is no branch.
+    /// Asks for the head that a watch of a stored clause refers to.
     #[inline(always)]
     pub(crate) fn prefetch(&self, watch: super::watch::Watch) {
-        prefetch(self.0.as_ptr().wrapping_add(watch.clause().map_or(0, ClauseRef::offset)));
+        prefetch(self.0.as_ptr().wrapping_add(ClauseRef(watch.data()).offset()));
     }
 
     /// # Safety
