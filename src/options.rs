@@ -96,7 +96,8 @@ pub enum Preset {
 impl Options {
     pub(crate) fn set(&mut self, name: &str, value: u64) -> Result<(), Error> {
         let info = OPTIONS.iter().find(|info| info.name == name);
-        let &OptionInfo { name, min, max, .. } = info.ok_or_else(|| Error::UnknownOption(name.into()))?;
+        let &OptionInfo { name, min, max, .. } =
+            info.ok_or_else(|| Error::UnknownOption(name.into()))?;
         if !(min..=max).contains(&value) {
             return Err(Error::OptionOutOfRange { name, value, min, max });
         }

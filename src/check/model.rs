@@ -10,9 +10,14 @@ pub(crate) fn excerpt(clause: &[i32]) -> String {
 }
 
 /// Names the first clause that has no true literal.
-pub(crate) fn check_model(formula: &PackedFormula, is_true: impl Fn(i32) -> bool) -> Result<(), String> {
+pub(crate) fn check_model(
+    formula: &PackedFormula,
+    is_true: impl Fn(i32) -> bool,
+) -> Result<(), String> {
     match formula.find(|clause| !clause.iter().any(|&literal| is_true(literal))) {
-        Some((before, clause)) => Err(format!("clause {} ({}) is not satisfied", before + 1, excerpt(&clause))),
+        Some((before, clause)) => {
+            Err(format!("clause {} ({}) is not satisfied", before + 1, excerpt(&clause)))
+        }
         None => Ok(()),
     }
 }

@@ -19,7 +19,10 @@ fn is_standard_stream(path: &Path) -> bool {
 }
 
 fn display_name(path: &Path) -> String {
-    path.to_string_lossy().chars().flat_map(|c| c.escape_debug().skip(usize::from("\\'\"".contains(c)))).collect()
+    path.to_string_lossy()
+        .chars()
+        .flat_map(|c| c.escape_debug().skip(usize::from("\\'\"".contains(c))))
+        .collect()
 }
 
 pub(super) struct InputFile {
@@ -32,12 +35,18 @@ impl InputFile {
     pub(super) fn open(path: Option<&Path>) -> Result<InputFile, Failure> {
         let (name, file) = match path.filter(|path| !is_standard_stream(path)) {
             Some(path) => (display_name(path), File::open(path)),
-            None => ("<stdin>".to_owned(), io::stdin().as_fd().try_clone_to_owned().map(File::from)),
+            None => {
+                ("<stdin>".to_owned(), io::stdin().as_fd().try_clone_to_owned().map(File::from))
+            }
         };
         let fault = match file {
-            Ok(file) if !file.metadata().is_ok_and(|about| about.is_dir()) => return Ok(InputFile { name, file }),
+            Ok(file) if !file.metadata().is_ok_and(|about| about.is_dir()) => {
+                return Ok(InputFile { name, file });
+            }
             Ok(_) => "this is a directory; name a file in it".to_owned(),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => "no such file; check the path".to_owned(),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                "no such file; check the path".to_owned()
+            }
             Err(error) => format!("cannot open it: {error}"),
         };
         Err(format!("{name}: {fault}").into())
@@ -49,12 +58,14 @@ impl InputFile {
 }
 
 fn has_suffix(path: &Path, suffixes: &[&str]) -> bool {
-    path.extension().is_some_and(|suffix| suffixes.iter().any(|known| suffix.eq_ignore_ascii_case(known)))
+    path.extension()
+        .is_some_and(|suffix| suffixes.iter().any(|known| suffix.eq_ignore_ascii_case(known)))
 }
 
 /// The same, looking through an archive's suffix.
 fn is_named_like(path: &Path, suffixes: &[&str]) -> bool {
-    has_suffix(path, suffixes) || (has_suffix(path, &ARCHIVE_SUFFIXES) && has_suffix(&path.with_extension(""), suffixes))
+    has_suffix(path, suffixes)
+        || (has_suffix(path, &ARCHIVE_SUFFIXES) && has_suffix(&path.with_extension(""), suffixes))
 }
 
 /// A header settles it. Without one, bare clauses could also be an old text proof, unless they
@@ -80,7 +91,11 @@ fn holds_formula(path: &Path) -> bool {
 pub(super) fn protect_inputs(path: &Path, inputs: &[&InputFile]) -> Result<(), Failure> {
     let existing = fs::metadata(path).ok().filter(Metadata::is_file);
     if existing.is_some_and(|about| inputs.iter().any(|input| input.is(&about))) {
-        return Err(format!("{}: the output would overwrite the input; name another file", display_name(path)).into());
+        return Err(format!(
+            "{}: the output would overwrite the input; name another file",
+            display_name(path)
+        )
+        .into());
     }
     Ok(())
 }
@@ -110,9 +125,13 @@ impl Packer {
     /// Packs by the path's suffix, at a level that keeps up with the solver.
     fn new(file: File, path: &Path) -> io::Result<Packer> {
         Ok(match ARCHIVE_SUFFIXES.into_iter().find(|suffix| has_suffix(path, &[suffix])) {
-            Some("gz") => Packer::Gzip(flate2::write::GzEncoder::new(file, flate2::Compression::new(3))),
+            Some("gz") => {
+                Packer::Gzip(flate2::write::GzEncoder::new(file, flate2::Compression::new(3)))
+            }
             Some("xz") => Packer::Xz(liblzma::write::XzEncoder::new(file, 1)),
-            Some("bz2") => Packer::Bzip2(bzip2::write::BzEncoder::new(file, bzip2::Compression::fast())),
+            Some("bz2") => {
+                Packer::Bzip2(bzip2::write::BzEncoder::new(file, bzip2::Compression::fast()))
+            }
             Some(_) => Packer::Zstd(zstd::Encoder::new(file, 3)?),
             None => Packer::Plain(file),
         })
@@ -151,9 +170,15 @@ impl OutputStream {
     /// `-` is standard output.
     pub(super) fn create(path: &Path) -> Result<OutputStream, Failure> {
         let (name, is_stdout) = (display_name(path), is_standard_stream(path));
-        let file = if is_stdout { io::stdout().as_fd().try_clone_to_owned().map(File::from) } else { File::create(path) };
+        let file = if is_stdout {
+            io::stdout().as_fd().try_clone_to_owned().map(File::from)
+        } else {
+            File::create(path)
+        };
         match file.and_then(|file| Packer::new(file, path)) {
-            Ok(packer) => Ok(OutputStream { name, is_stdout, packer: Arc::new(Mutex::new(Some(packer))) }),
+            Ok(packer) => {
+                Ok(OutputStream { name, is_stdout, packer: Arc::new(Mutex::new(Some(packer))) })
+            }
             Err(error) => Err(format!("{name}: cannot create it: {error}").into()),
         }
     }
@@ -174,7 +199,10 @@ impl OutputStream {
 impl Write for OutputStream {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let mut packer = self.packer.lock().unwrap_or_else(PoisonError::into_inner);
-        packer.as_mut().map_or(Ok(()), |packer| packer.writer().write_all(bytes)).map(|()| bytes.len())
+        packer
+            .as_mut()
+            .map_or(Ok(()), |packer| packer.writer().write_all(bytes))
+            .map(|()| bytes.len())
     }
 
     /// Files are not buffered here, and an archive is of no use before it is finished.

@@ -39,7 +39,13 @@ fn start_logging(verbosity: u8, started: Instant) {
     let level = if verbosity >= 2 { "debug" } else { "off" };
     env_logger::Builder::from_env(env_logger::Env::default().default_filter_or(level))
         .format(move |out, record| {
-            writeln!(out, "[{:8.3} {}] {}", started.elapsed().as_secs_f64(), record.level(), record.args())
+            writeln!(
+                out,
+                "[{:8.3} {}] {}",
+                started.elapsed().as_secs_f64(),
+                record.level(),
+                record.args()
+            )
         })
         .init();
 }

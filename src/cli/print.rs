@@ -122,10 +122,23 @@ pub(super) fn report_line(step: &str, report: &Report<'_>, lines_before: u64) ->
         writeln!(out, "c {step:<11}{a:>11}{b:>10}{c:>11}{d:>11}{e:>11}{f:>10}")
     };
     if lines_before.is_multiple_of(LINES_PER_HEADING) {
-        row("step", [&"conflicts", &"restarts", &"megaticks", &"variables", &"clauses", &"learnt"])?;
+        row(
+            "step",
+            [&"conflicts", &"restarts", &"megaticks", &"variables", &"clauses", &"learnt"],
+        )?;
     }
     let Report { stats, variables, clauses, learnts, .. } = report;
-    row(step, [&stats.conflicts, &stats.restarts, &(stats.ticks / 1_000_000), variables, clauses, learnts])
+    row(
+        step,
+        [
+            &stats.conflicts,
+            &stats.restarts,
+            &(stats.ticks / 1_000_000),
+            variables,
+            clauses,
+            learnts,
+        ],
+    )
 }
 
 pub(super) fn option_table() -> io::Result<()> {

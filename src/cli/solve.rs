@@ -29,8 +29,12 @@ impl Shared {
 
     fn give_up(&self, style: Style) -> Result<i32, Failure> {
         self.finish_proof()?;
-        let (mut printer, stats) = (Printer::new(style), self.stats.lock().unwrap_or_else(PoisonError::into_inner));
-        printer.verdict(Verdict::Unknown).and_then(|()| printer.finish(&stats)).map_err(Failure::of_stdout)?;
+        let (mut printer, stats) =
+            (Printer::new(style), self.stats.lock().unwrap_or_else(PoisonError::into_inner));
+        printer
+            .verdict(Verdict::Unknown)
+            .and_then(|()| printer.finish(&stats))
+            .map_err(Failure::of_stdout)?;
         Ok(0)
     }
 }
@@ -56,12 +60,25 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<i32, Failure> {
     let ending = Box::new(move || for_watchdog.give_up(style).unwrap_or_else(Failure::report));
     let watchdog = Watchdog::start(started, args.resources, args.quiet, ending)?;
     // Never dropped: the process ends sooner than its memory could be freed.
-    let run = Box::leak(Box::new(Run { args, style, solver, formula: PackedFormula::default(), watchdog, shared }));
+    let run = Box::leak(Box::new(Run {
+        args,
+        style,
+        solver,
+        formula: PackedFormula::default(),
+        watchdog,
+        shared,
+    }));
     let solved = run.read_and_solve();
     run.watchdog.claim_output();
-    let code = solved.and_then(|(answer, variables)| run.conclude(answer, variables)).unwrap_or_else(Failure::report);
+    let code = solved
+        .and_then(|(answer, variables)| run.conclude(answer, variables))
+        .unwrap_or_else(Failure::report);
     if args.statistics && !args.quiet && code != 1 {
-        tell(format_args!("{:.2} s, {} MiB at the peak", started.elapsed().as_secs_f64(), peak_memory() / 1024));
+        tell(format_args!(
+            "{:.2} s, {} MiB at the peak",
+            started.elapsed().as_secs_f64(),
+            peak_memory() / 1024
+        ));
     }
     run.watchdog.pass_signal_on();
     Ok(code)
@@ -69,7 +86,9 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<i32, Failure> {
 
 fn tuned_solver(tuning: &Tuning) -> Result<Solver, Error> {
     let mut solver = Solver::new();
-    for (wanted, preset) in [(tuning.sat, Preset::Sat), (tuning.unsat, Preset::Unsat), (tuning.plain, Preset::Plain)] {
+    for (wanted, preset) in
+        [(tuning.sat, Preset::Sat), (tuning.unsat, Preset::Unsat), (tuning.plain, Preset::Plain)]
+    {
         if wanted {
             solver.apply_preset(preset);
         }
@@ -94,15 +113,22 @@ impl Run<'_> {
         }
         let variables = self.read(input)?;
         self.observe();
-        self.solver.set_limits(Limits { conflicts: self.args.conflicts, decisions: self.args.decisions, time: None });
+        self.solver.set_limits(Limits {
+            conflicts: self.args.conflicts,
+            decisions: self.args.decisions,
+            time: None,
+        });
         self.watchdog.set_interrupter(self.solver.interrupter());
-        let answer = self.solver.solve().map_err(|error| match (error, self.shared.proof.get()) {
-            (Error::Proof(error), Some(proof)) => proof.failure(error),
-            (error, _) => error.into(),
-        })?;
+        let answer =
+            self.solver.solve().map_err(|error| match (error, self.shared.proof.get()) {
+                (Error::Proof(error), Some(proof)) => proof.failure(error),
+                (error, _) => error.into(),
+            })?;
         if answer == Answer::Sat {
             check_model(&self.formula, |literal| self.solver.value(literal) == Some(true))
-                .map_err(|fault| format!("internal error, please report it: in the model found, {fault}"))?;
+                .map_err(|fault| {
+                    format!("internal error, please report it: in the model found, {fault}")
+                })?;
         }
         Ok((answer, variables))
     }
@@ -128,7 +154,10 @@ impl Run<'_> {
         self.solver.observe(Box::new(move |report| {
             let &Report { step, stats, variables, clauses, .. } = report;
             shared.stats.lock().unwrap_or_else(PoisonError::into_inner).clone_from(stats);
-            watchdog.set_status(format!("{} conflicts, {variables} variables, {clauses} clauses", stats.conflicts));
+            watchdog.set_status(format!(
+                "{} conflicts, {variables} variables, {clauses} clauses",
+                stats.conflicts
+            ));
             if let Some(step) = step.filter(|_| verbose) {
                 if let Err(error) = watchdog.aside(|| print::report_line(step, report, lines)) {
                     watchdog.claim_output();
@@ -146,8 +175,12 @@ impl Run<'_> {
             Answer::Unsat => Verdict::Unsat,
             Answer::Unknown(stop) => {
                 tell(match (stop, self.args.conflicts, self.args.decisions) {
-                    (Stop::Conflicts, Some(limit), _) => format!("the limit of {limit} conflicts was reached"),
-                    (Stop::Decisions, _, Some(limit)) => format!("the limit of {limit} decisions was reached"),
+                    (Stop::Conflicts, Some(limit), _) => {
+                        format!("the limit of {limit} conflicts was reached")
+                    }
+                    (Stop::Decisions, _, Some(limit)) => {
+                        format!("the limit of {limit} decisions was reached")
+                    }
                     _ => self.watchdog.cause().unwrap_or_default(),
                 });
                 Verdict::Unknown
@@ -158,7 +191,13 @@ impl Run<'_> {
         let mut print = || {
             printer.verdict(verdict)?;
             if verdict == Verdict::Sat && !self.args.no_witness {
-                let literal = |var: u32| if self.solver.value(var as i32) == Some(true) { var as i32 } else { -(var as i32) };
+                let literal = |var: u32| {
+                    if self.solver.value(var as i32) == Some(true) {
+                        var as i32
+                    } else {
+                        -(var as i32)
+                    }
+                };
                 printer.model((1..=variables).map(literal))?;
             }
             printer.finish(self.solver.stats())

@@ -62,17 +62,28 @@ pub(super) fn peak_memory() -> u64 {
 }
 
 impl Watchdog {
-    pub(super) fn start(started: Instant, limits: Resources, quiet: bool, ending: Ending) -> Result<Arc<Watchdog>, Failure> {
+    pub(super) fn start(
+        started: Instant,
+        limits: Resources,
+        quiet: bool,
+        ending: Ending,
+    ) -> Result<Arc<Watchdog>, Failure> {
         let watchdog = Arc::new(Watchdog::default());
         watchdog.state().ending = Some(ending);
         let (own, progress) = (Arc::clone(&watchdog), !quiet && std::io::stderr().is_terminal());
         let begin = || {
             for signal in [SIGINT, SIGTERM] {
-                signal_hook::flag::register_usize(signal, Arc::clone(&watchdog.signal), signal as usize)?;
+                signal_hook::flag::register_usize(
+                    signal,
+                    Arc::clone(&watchdog.signal),
+                    signal as usize,
+                )?;
             }
             // Caught, a file-size limit becomes a failed write with a message.
             signal_hook::flag::register(SIGXFSZ, Arc::default())?;
-            thread::Builder::new().stack_size(1 << 18).spawn(move || own.watch(started, limits, progress))
+            thread::Builder::new()
+                .stack_size(1 << 18)
+                .spawn(move || own.watch(started, limits, progress))
         };
         begin().map_err(|error| format!("cannot watch the limits and signals: {error}"))?;
         Ok(watchdog)
@@ -129,9 +140,15 @@ impl Watchdog {
 
     fn cause_now(&self, elapsed: Duration, limits: Resources) -> Option<String> {
         match (self.signal.load(Ordering::SeqCst), limits.time, limits.memory) {
-            (signal @ 1.., ..) => Some(format!("stopped by {}", signal_hook::low_level::signal_name(signal as i32)?)),
-            (_, Some(time), _) if elapsed >= time => Some(format!("the time limit of {} s was reached", time.as_secs_f64())),
-            (.., Some(mib)) if peak_memory() / 1024 >= mib => Some(format!("the memory limit of {mib} MiB was reached")),
+            (signal @ 1.., ..) => {
+                Some(format!("stopped by {}", signal_hook::low_level::signal_name(signal as i32)?))
+            }
+            (_, Some(time), _) if elapsed >= time => {
+                Some(format!("the time limit of {} s was reached", time.as_secs_f64()))
+            }
+            (.., Some(mib)) if peak_memory() / 1024 >= mib => {
+                Some(format!("the memory limit of {mib} MiB was reached"))
+            }
             _ => None,
         }
     }
@@ -167,7 +184,9 @@ impl Watchdog {
             });
             thread::sleep(LAST_GRACE.saturating_sub(stopped.elapsed()));
             self.pass_signal_on();
-            std::process::exit(Failure::from("an output is blocked; the run ends without it".to_owned()).report());
+            std::process::exit(
+                Failure::from("an output is blocked; the run ends without it".to_owned()).report(),
+            );
         }
         // An answer that is being printed outlasts a limit, but not a signal.
         thread::sleep(LAST_GRACE.saturating_sub(stopped.elapsed()));
@@ -182,7 +201,10 @@ impl Watchdog {
         if !self.claimed.load(Ordering::SeqCst) {
             let message = format!("{:.0} s: {}", elapsed.as_secs_f64().floor(), state.status);
             let style = || ProgressStyle::with_template("{wide_msg}").expect("a valid template");
-            state.bar.get_or_insert_with(|| ProgressBar::no_length().with_style(style())).set_message(message);
+            state
+                .bar
+                .get_or_insert_with(|| ProgressBar::no_length().with_style(style()))
+                .set_message(message);
         }
     }
 }

@@ -108,7 +108,8 @@ impl Read for Unpacker<'_> {
                 _ => "damaged or cut off",
             };
             let name = self.archive.name();
-            let message = format!("the {name} archive is {fault} ({error}); fetch or pack it again");
+            let message =
+                format!("the {name} archive is {fault} ({error}); fetch or pack it again");
             io::Error::new(io::ErrorKind::InvalidData, message)
         })
     }

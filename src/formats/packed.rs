@@ -77,7 +77,9 @@ mod tests {
             .map(|_| {
                 let top = i32::MAX >> rng.random_range(0..31);
                 let len = rng.random_range(0..5);
-                (0..len).map(|_| rng.random_range(1..=top) * [1, -1][rng.random_range(0..2)]).collect()
+                (0..len)
+                    .map(|_| rng.random_range(1..=top) * [1, -1][rng.random_range(0..2)])
+                    .collect()
             })
             .collect();
         let mut packed = PackedFormula::default();

@@ -57,7 +57,8 @@ impl Word {
         if self.len == MAX_WORD_BYTES {
             return Some(i64::MAX);
         }
-        let append = |n: i64, digit: &u8| n.saturating_mul(10).saturating_add((digit - b'0').into());
+        let append =
+            |n: i64, digit: &u8| n.saturating_mul(10).saturating_add((digit - b'0').into());
         match digits.iter().fold(0, append) {
             0 if negative => None,
             value => Some(if negative { -value } else { value }),
@@ -69,7 +70,9 @@ impl Word {
         let literal = i32::try_from(self.number()?).ok().filter(|&literal| literal != i32::MIN);
         Some(literal.ok_or_else(|| {
             let (word, limit) = (self.quoted(), i32::MAX);
-            self.error(format!("{word} is above the variable limit of {limit}; renumber the variables"))
+            self.error(format!(
+                "{word} is above the variable limit of {limit}; renumber the variables"
+            ))
         }))
     }
 

@@ -67,7 +67,13 @@ impl Analyzer {
 
     /// Fills `learnt` with the asserting literal and `keys` with the rest, from a conflict with
     /// two or more literals of `level`, the trail's own.
-    pub(super) fn resolve(&mut self, conflict: Conflict, trail: &Trail, arena: &mut Arena, tiers: &mut Tiers) {
+    pub(super) fn resolve(
+        &mut self,
+        conflict: Conflict,
+        trail: &Trail,
+        arena: &mut Arena,
+        tiers: &mut Tiers,
+    ) {
         let level = trail.level();
         if self.levels.len() <= level.index() {
             self.levels.resize(level.index() + 1, LevelNote::default());
@@ -86,7 +92,10 @@ impl Analyzer {
             resolvent.len -= 1;
             let reason = trail.of(pivot).reason;
             let others = self.take_clause(reason, trail, arena, tiers, &mut resolvent);
-            if resolvent.len == others && resolvent.open > 1 && self.is_resolvent(reason, pivot, trail, arena, others) {
+            if resolvent.len == others
+                && resolvent.open > 1
+                && self.is_resolvent(reason, pivot, trail, arena, others)
+            {
                 self.subsumed_reasons.push((pivot, reason));
             }
         };
@@ -98,25 +107,46 @@ impl Analyzer {
     /// Whether `count` literals of the reason besides the pivot are above the root, so that
     /// they are the whole resolvent.
     #[cold]
-    fn is_resolvent(&self, reason: Watch, pivot: Lit, trail: &Trail, arena: &Arena, count: usize) -> bool {
+    fn is_resolvent(
+        &self,
+        reason: Watch,
+        pivot: Lit,
+        trail: &Trail,
+        arena: &Arena,
+        count: usize,
+    ) -> bool {
         let counts = |&lit: &Lit| lit != pivot && trail.of(lit).level > Level::ROOT;
         with_reason_lits!(arena, reason, |lits| lits.filter(counts).count()) == count
     }
 
     /// Adds a clause to the resolvent, and returns its length less one.
     #[inline(always)]
-    fn take_clause(&mut self, reason: Watch, trail: &Trail, arena: &mut Arena, tiers: &mut Tiers, resolvent: &mut Resolvent) -> usize {
+    fn take_clause(
+        &mut self,
+        reason: Watch,
+        trail: &Trail,
+        arena: &mut Arena,
+        tiers: &mut Tiers,
+        resolvent: &mut Resolvent,
+    ) -> usize {
         let mut len = 2;
         if let Some(clause) = reason.clause() {
             self.note_use(clause, trail, arena, tiers);
             len = arena.len(clause);
         }
-        with_reason_lits!(arena, reason, |lits| self.take_lits(lits, len, trail, resolvent)) - usize::from(reason.clause().is_some())
+        with_reason_lits!(arena, reason, |lits| self.take_lits(lits, len, trail, resolvent))
+            - usize::from(reason.clause().is_some())
     }
 
     /// Marks and counts up to `most` literals, with no branch on whether each is new.
     #[inline(always)]
-    fn take_lits(&mut self, lits: impl Iterator<Item = Lit>, most: usize, trail: &Trail, resolvent: &mut Resolvent) -> usize {
+    fn take_lits(
+        &mut self,
+        lits: impl Iterator<Item = Lit>,
+        most: usize,
+        trail: &Trail,
+        resolvent: &mut Resolvent,
+    ) -> usize {
         let start = self.analyzed.len();
         self.analyzed.resize(start + most, Lit::NONE);
         let (marks, fresh) = (&mut *self.marks, &mut self.analyzed[start..]);
@@ -171,7 +201,8 @@ impl Analyzer {
         self.keys.truncate(len);
         self.keys.sort_unstable();
         if has_root {
-            self.marked.extend(self.analyzed.extract_if(.., |lit| trail.of(*lit).level == Level::ROOT));
+            self.marked
+                .extend(self.analyzed.extract_if(.., |lit| trail.of(*lit).level == Level::ROOT));
         }
     }
 
@@ -221,11 +252,15 @@ impl Analyzer {
             match *trail.of(false_lit) {
                 Assigned { level: Level::ROOT, .. } => {}
                 Assigned { reason, .. } if reason.is_no_reason() => decisions.push(!false_lit),
-                Assigned { reason, .. } => with_reason_lits!(arena, reason, |lits| lits.for_each(|other| {
-                    if std::mem::replace(&mut self.marks[other.var().index()], Mark::Covered) == Mark::None {
-                        self.marked.push(other);
-                    }
-                })),
+                Assigned { reason, .. } => {
+                    with_reason_lits!(arena, reason, |lits| lits.for_each(|other| {
+                        if std::mem::replace(&mut self.marks[other.var().index()], Mark::Covered)
+                            == Mark::None
+                        {
+                            self.marked.push(other);
+                        }
+                    }))
+                }
             }
         }
         self.unmark();

@@ -132,7 +132,8 @@ impl Clauses {
     /// Frees the deleted clauses. Only the lists that watch one of them are read.
     pub(crate) fn collect_garbage(&mut self) {
         let arena = &mut self.arena;
-        let mut dirty: Vec<Lit> = self.garbage.iter().flat_map(|&clause| arena.watched(clause)).collect();
+        let mut dirty: Vec<Lit> =
+            self.garbage.iter().flat_map(|&clause| arena.watched(clause)).collect();
         dirty.sort_unstable();
         dirty.dedup();
         let is_live = |clause: &ClauseRef| !arena.meta(*clause).is_garbage();
@@ -149,7 +150,8 @@ impl Clauses {
     }
 
     pub(crate) fn is_reason(&self, clause: ClauseRef, trail: &Trail) -> bool {
-        let implies = |lit| trail.values.is_true(lit) && trail.of(lit).reason.clause() == Some(clause);
+        let implies =
+            |lit| trail.values.is_true(lit) && trail.of(lit).reason.clause() == Some(clause);
         self.arena.watched(clause).into_iter().any(implies)
     }
 }

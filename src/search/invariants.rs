@@ -11,7 +11,9 @@ const MAX_CLAUSES: usize = 20_000;
 impl Search {
     /// The trail is fully propagated, with no conflict.
     pub(crate) fn check_invariants(&self) {
-        if !cfg!(debug_assertions) || self.clauses.irredundant_count() + self.clauses.learnts.len() > MAX_CLAUSES {
+        if !cfg!(debug_assertions)
+            || self.clauses.irredundant_count() + self.clauses.learnts.len() > MAX_CLAUSES
+        {
             return;
         }
         let (values, clauses) = (&self.trail.values, &self.clauses);
@@ -45,7 +47,10 @@ impl Search {
         let mut inline_count = 0;
         for (lits, watchers) in inline {
             let copies = watchers.len() / lits.len();
-            assert!(lits.iter().all(|lit| watchers.iter().filter(|&other| other == lit).count() == copies));
+            assert!(
+                lits.iter()
+                    .all(|lit| watchers.iter().filter(|&other| other == lit).count() == copies)
+            );
             inline_count += copies;
         }
         assert_eq!(inline_count + clauses.originals.len(), clauses.irredundant_count());

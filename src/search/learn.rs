@@ -32,12 +32,22 @@ impl Search {
             return Err(Unsat);
         }
         let stable = self.mode.is_stable();
-        self.analyzer.resolve(conflict, &self.trail, &mut self.clauses.arena, &mut self.tiers[usize::from(stable)]);
-        let glue = self.analyzer.shorten(&self.trail, &self.clauses.arena, &self.options, &mut self.stats);
+        self.analyzer.resolve(
+            conflict,
+            &self.trail,
+            &mut self.clauses.arena,
+            &mut self.tiers[usize::from(stable)],
+        );
+        let glue =
+            self.analyzer.shorten(&self.trail, &self.clauses.arena, &self.options, &mut self.stats);
         self.stats.learnt_literals += self.analyzer.learnt.len() as u64;
         self.restarter.note_conflict(glue, stable, self.stats.decisions);
-        if stable && self.options.bump_reasons && self.restarter.decision_rate() < MAX_DECISION_RATE_TO_BUMP_REASONS {
-            self.stats.bumped_reasons += u64::from(self.analyzer.add_reason_side(&self.trail, &self.clauses.arena));
+        if stable
+            && self.options.bump_reasons
+            && self.restarter.decision_rate() < MAX_DECISION_RATE_TO_BUMP_REASONS
+        {
+            self.stats.bumped_reasons +=
+                u64::from(self.analyzer.add_reason_side(&self.trail, &self.clauses.arena));
         }
         self.order.bump(&self.analyzer.analyzed, level, stable, self.options.decay);
         self.analyzer.unmark();
@@ -48,14 +58,19 @@ impl Search {
         let jump = self.analyzer.learnt.get(1).map_or(Level::ROOT, |&lit| self.trail.of(lit).level);
         let skipped = (level.below().index() - jump.index()) as u64;
         let undone = (self.trail.len_at(level.below()) - self.trail.len_at(jump)) as u64;
-        let chronological = self.options.chrono && (skipped > self.options.chrono_levels || undone > self.options.chrono_literals);
+        let chronological = self.options.chrono
+            && (skipped > self.options.chrono_levels || undone > self.options.chrono_literals);
         self.stats.chronological += u64::from(chronological);
         self.strengthen_reasons();
         self.backtrack(if chronological { level.below() } else { jump });
 
         let learnt = &self.analyzer.learnt;
         self.proof.add(learnt);
-        let reason = if learnt.len() == 1 { Watch::NO_REASON } else { self.clauses.attach(learnt, Meta::learnt(glue)) };
+        let reason = if learnt.len() == 1 {
+            Watch::NO_REASON
+        } else {
+            self.clauses.attach(learnt, Meta::learnt(glue))
+        };
         self.trail.assign(learnt[0], jump, reason);
         Ok(true)
     }
@@ -82,7 +97,8 @@ impl Search {
             self.clauses.copy_lits(pivot, reason, &mut lits);
             lits.retain(|&lit| lit != pivot);
             lits.sort_by_key(|&lit| self.trail.of(lit).level != self.trail.level());
-            let meta = reason.clause().map_or(Meta::IRREDUNDANT, |clause| self.clauses.arena.meta(clause));
+            let meta =
+                reason.clause().map_or(Meta::IRREDUNDANT, |clause| self.clauses.arena.meta(clause));
             self.proof.add(&lits);
             self.clauses.delete(pivot, reason, &mut self.proof);
             self.clauses.attach(&lits, meta);

@@ -26,7 +26,8 @@ impl Search {
     /// The clauses repeat no variable, and the proof knows them.
     pub(crate) fn load(&mut self, batch: &ClauseList) -> Result<(), Unsat> {
         self.settle_at_root()?;
-        let counts = (batch.len() * BIG_BATCH_DIVISOR >= self.trail.vars()).then(|| self.reserve_watches(batch));
+        let counts = (batch.len() * BIG_BATCH_DIVISOR >= self.trail.vars())
+            .then(|| self.reserve_watches(batch));
         let mut shortened = Vec::new();
         // Binary clauses go first in every list: they are the cheapest and the best reasons.
         for binaries in [true, false] {
@@ -34,7 +35,9 @@ impl Search {
                 let values = &self.trail.values;
                 if clause.iter().any(|lit| values.is_assigned(lit.var())) {
                     if clause.iter().any(|&lit| values.is_true(lit)) {
-                        if clause.len() > 1 { self.proof.delete(clause.iter().copied()); }
+                        if clause.len() > 1 {
+                            self.proof.delete(clause.iter().copied());
+                        }
                         continue;
                     }
                     shortened.clear();

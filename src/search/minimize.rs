@@ -22,7 +22,13 @@ fn level_of(key: u64) -> usize {
 
 impl Analyzer {
     /// Completes `learnt` from `keys`, and returns its glue.
-    pub(super) fn shorten(&mut self, trail: &Trail, arena: &Arena, options: &Options, stats: &mut Stats) -> usize {
+    pub(super) fn shorten(
+        &mut self,
+        trail: &Trail,
+        arena: &Arena,
+        options: &Options,
+        stats: &mut Stats,
+    ) -> usize {
         let keys = std::mem::take(&mut self.keys);
         let lit_of = |key: u64| !trail.lits()[key as u32 as usize];
         let mut glue = 0;
@@ -67,14 +73,15 @@ impl Analyzer {
             if open == 0 {
                 break !pivot;
             }
-            let stays_within = with_reason_lits!(arena, trail.of(pivot).reason, |lits| { lits }.all(|lit| {
-                let assigned = trail.of(lit);
-                if assigned.level != level {
-                    return self.is_covered(lit, 0, trail, arena);
-                }
-                open += usize::from(lit != pivot && self.open.insert(assigned.position));
-                true
-            }));
+            let stays_within = with_reason_lits!(arena, trail.of(pivot).reason, |lits| { lits }
+                .all(|lit| {
+                    let assigned = trail.of(lit);
+                    if assigned.level != level {
+                        return self.is_covered(lit, 0, trail, arena);
+                    }
+                    open += usize::from(lit != pivot && self.open.insert(assigned.position));
+                    true
+                }));
             if !stays_within {
                 (0..open).for_each(|_| position = self.open.pop_highest(position));
                 return None;

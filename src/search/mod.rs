@@ -26,7 +26,7 @@ pub(crate) mod trail;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use crate::formats::lit::Lit;
+use crate::formats::lit::{Lit, Var};
 use crate::options::Options;
 use crate::stats::Stats;
 use propagate::Conflict;
@@ -69,6 +69,7 @@ pub(crate) struct Search {
     restarter: restart::Restarter,
     root: root::Root,
     last_reduction: u64,
+    next_random_decision: u64,
 }
 
 impl Search {
@@ -95,10 +96,12 @@ impl Search {
     pub(crate) fn decide(&mut self) {
         let stable = self.mode.is_stable();
         let mut var = self.order.next(&self.trail.values, self.trail.level(), stable);
-        // A rare random decision makes searches with different seeds part ways.
-        if self.options.seed != 0 && self.trail.level() == Level::ROOT && self.random.0.random_ratio(1, 16) {
-            let other = crate::formats::lit::Var::new(self.random.0.random_range(0..self.trail.vars()));
-            var = if self.trail.values.is_assigned(other) { var } else { other };
+        // An ever rarer random decision makes searches with different seeds part ways.
+        if self.stats.conflicts > self.next_random_decision {
+            self.next_random_decision = self.stats.conflicts + self.stats.conflicts / 8 + 50;
+            let start = self.random.0.random_range(0..self.trail.vars());
+            let mut others = (start..self.trail.vars()).map(Var::new);
+            var = others.find(|&other| !self.trail.values.is_assigned(other)).unwrap_or(var);
         }
         self.assume(var.lit(self.phase(var)));
     }

@@ -25,7 +25,9 @@ impl Search {
     pub(crate) fn mode_switch_due(&self) -> bool {
         let round = self.stats.mode_switches / 2 + 1;
         match (self.options.mode, self.mode.stable) {
-            (1, true) => self.stats.search_ticks() - self.mode.start_ticks > self.mode.focused_ticks,
+            (1, true) => {
+                self.stats.search_ticks() - self.mode.start_ticks > self.mode.focused_ticks
+            }
             (1, false) => {
                 let interval = self.options.mode_interval.saturating_mul(round * round);
                 self.stats.conflicts - self.mode.start_conflicts >= interval

@@ -41,7 +41,10 @@ impl Order {
     /// Some variable is unassigned.
     #[inline]
     pub(super) fn next(&mut self, values: &Values, level: Level, stable: bool) -> Var {
-        stable.then(|| self.scores.best(values, level)).flatten().unwrap_or_else(|| self.queue.front(values))
+        stable
+            .then(|| self.scores.best(values, level))
+            .flatten()
+            .unwrap_or_else(|| self.queue.front(values))
     }
 
     /// Higher is decided earlier.
@@ -69,12 +72,18 @@ mod tests {
                 for _ in 0..rng.random_range(1..60).min(VARS - trail.len()) {
                     let free = Var::all(VARS).filter(|&var| !values.is_assigned(var));
                     let expected = free.clone().max_by_key(|&var| order.rank(var, stable));
-                    assert_eq!(Some(order.next(&values, Level::new(trail.len()), stable)), expected);
+                    assert_eq!(
+                        Some(order.next(&values, Level::new(trail.len()), stable)),
+                        expected
+                    );
                     let random = free.clone().nth(rng.random_range(0..free.count()));
-                    trail.push(if rng.random_ratio(1, 2) { expected } else { random }.unwrap().lit(true));
+                    trail.push(
+                        if rng.random_ratio(1, 2) { expected } else { random }.unwrap().lit(true),
+                    );
                     values.set(trail[trail.len() - 1]);
                 }
-                let mut bumped: Vec<Lit> = trail.iter().copied().filter(|_| rng.random_ratio(1, 4)).collect();
+                let mut bumped: Vec<Lit> =
+                    trail.iter().copied().filter(|_| rng.random_ratio(1, 4)).collect();
                 bumped.sort_by_key(|lit| order.rank(lit.var(), false));
                 order.bump(&bumped, Level::new(trail.len()), stable, 400);
                 assert!(bumped.is_sorted_by_key(|lit| order.rank(lit.var(), false)));

@@ -72,7 +72,8 @@ impl Search {
         let count = self.stats.rephases + 1;
         self.mode.is_stable()
             && self.options.rephase
-            && self.stats.conflicts - self.phases.last_rephase >= self.options.rephase_interval * count
+            && self.stats.conflicts - self.phases.last_rephase
+                >= self.options.rephase_interval * count
     }
 
     /// Cycles through best, inverted, best and initial phases.

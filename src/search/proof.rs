@@ -31,7 +31,10 @@ impl Proof {
     #[inline]
     fn write(&mut self, step: Step, clause: impl IntoIterator<Item = Lit>) {
         if let Some(writer) = &mut self.writer {
-            writer.write(step, clause.into_iter().map(|lit| lit.signed(self.numbers[lit.var().index()])));
+            writer.write(
+                step,
+                clause.into_iter().map(|lit| lit.signed(self.numbers[lit.var().index()])),
+            );
         }
     }
 

@@ -63,13 +63,20 @@ unsafe impl Send for Propagator {}
 
 #[cfg(target_arch = "x86_64")]
 pub(super) fn has_vector_support() -> bool {
-    is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("bmi2")
+    is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
 }
 
 impl Propagator {
     /// Propagates the rest of the trail.
     #[inline]
-    pub(crate) fn run(&mut self, trail: &mut Trail, clauses: &mut Clauses, stats: &mut Stats) -> Option<Conflict> {
+    pub(crate) fn run(
+        &mut self,
+        trail: &mut Trail,
+        clauses: &mut Clauses,
+        stats: &mut Stats,
+    ) -> Option<Conflict> {
         if trail.propagated == trail.lits.len() {
             return None;
         }
@@ -83,17 +90,32 @@ impl Propagator {
 
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2,bmi1,bmi2")]
-    fn run_with_vectors(&mut self, trail: &mut Trail, clauses: &mut Clauses, stats: &mut Stats) -> Option<Conflict> {
+    fn run_with_vectors(
+        &mut self,
+        trail: &mut Trail,
+        clauses: &mut Clauses,
+        stats: &mut Stats,
+    ) -> Option<Conflict> {
         self.run_inlined::<true>(trail, clauses, stats)
     }
 
     #[inline(never)]
-    fn run_portably(&mut self, trail: &mut Trail, clauses: &mut Clauses, stats: &mut Stats) -> Option<Conflict> {
+    fn run_portably(
+        &mut self,
+        trail: &mut Trail,
+        clauses: &mut Clauses,
+        stats: &mut Stats,
+    ) -> Option<Conflict> {
         self.run_inlined::<false>(trail, clauses, stats)
     }
 
     #[inline(always)]
-    fn run_inlined<const VECTORS: bool>(&mut self, trail: &mut Trail, clauses: &mut Clauses, stats: &mut Stats) -> Option<Conflict> {
+    fn run_inlined<const VECTORS: bool>(
+        &mut self,
+        trail: &mut Trail,
+        clauses: &mut Clauses,
+        stats: &mut Stats,
+    ) -> Option<Conflict> {
         let start = trail.propagated;
         let mut state = Loop::<VECTORS> {
             level: trail.level(),
@@ -110,7 +132,11 @@ impl Propagator {
             ticks: 0,
         };
         // For each gathered watch: a copy, its literal, and its address less its place.
-        let mut buffers = MaybeUninit::<([Watch; BATCH + STRIDE], [Lit; BATCH + STRIDE], [*mut Watch; BATCH + STRIDE])>::uninit();
+        let mut buffers = MaybeUninit::<(
+            [Watch; BATCH + STRIDE],
+            [Lit; BATCH + STRIDE],
+            [*mut Watch; BATCH + STRIDE],
+        )>::uninit();
         let (mut next, mut requested, mut watches, mut conflict) = (start, start, 0, None);
         // SAFETY: the invariant in this file's head holds. The trail has room for every variable,
         // and each is assigned at most once. A batch has at most `BATCH` watches, and no list
@@ -134,8 +160,8 @@ impl Propagator {
                     while conflict.is_none() && done < count {
                         let part = list.add(done);
                         if count > done + BATCH {
- request(part.add(BATCH), BATCH.min(count - done - BATCH));
-}
+                            request(part.add(BATCH), BATCH.min(count - done - BATCH));
+                        }
                         conflict = state.handle(part, BATCH.min(count - done), |_| part, |_| lit);
                         done += BATCH;
                     }
@@ -152,13 +178,21 @@ impl Propagator {
                             let place = count + done;
                             copies.add(place).copy_from_nonoverlapping(list.add(done), STRIDE);
                             owners.add(place).cast::<[_; STRIDE]>().write([lit; STRIDE]);
-                            bases.add(place).cast::<[_; STRIDE]>().write([list.wrapping_sub(count); STRIDE]);
+                            bases
+                                .add(place)
+                                .cast::<[_; STRIDE]>()
+                                .write([list.wrapping_sub(count); STRIDE]);
                             done += STRIDE;
                         }
                         count += len;
                         next += 1;
                     }
-                    conflict = state.handle(copies, count, |place| *bases.add(place), |place| *owners.add(place));
+                    conflict = state.handle(
+                        copies,
+                        count,
+                        |place| *bases.add(place),
+                        |place| *owners.add(place),
+                    );
                 }
                 state.finish_moves();
                 watches += count as u64;
@@ -208,11 +242,21 @@ impl<const VECTORS: bool> Loop<'_, VECTORS> {
 
     /// Sifts and visits `count` watches. Each lives `place` entries after its `base`.
     #[inline(always)]
-    unsafe fn handle(&mut self, watches: *const Watch, count: usize, base: impl Fn(usize) -> *mut Watch, owner: impl Fn(usize) -> Lit) -> Option<Conflict> {
+    unsafe fn handle(
+        &mut self,
+        watches: *const Watch,
+        count: usize,
+        base: impl Fn(usize) -> *mut Watch,
+        owner: impl Fn(usize) -> Lit,
+    ) -> Option<Conflict> {
         // SAFETY: each place is below `count`, and the slice is gone before a watch changes.
         unsafe {
             let batch = std::slice::from_raw_parts(watches, count);
-            let Sifted { due, stored } = if self.sift_ternaries { self.sift::<true>(batch) } else { self.sift::<false>(batch) };
+            let Sifted { due, stored } = if self.sift_ternaries {
+                self.sift::<true>(batch)
+            } else {
+                self.sift::<false>(batch)
+            };
             if PREFETCH {
                 places(due & stored).for_each(|place| self.arena.prefetch(*watches.add(place)));
             }
@@ -276,7 +320,9 @@ impl<const VECTORS: bool> Loop<'_, VECTORS> {
                 return false;
             }
             let values = &self.values;
-            let Some(slot) = self.arena.find_unwatched(clause, &mut self.ticks, |lit| !values.is_true(!lit)) else {
+            let Some(slot) =
+                self.arena.find_unwatched(clause, &mut self.ticks, |lit| !values.is_true(!lit))
+            else {
                 return self.imply(lit, other, Watch::stored(lit, clause));
             };
             let replacement = *slot;
@@ -311,7 +357,8 @@ impl<const VECTORS: bool> Loop<'_, VECTORS> {
                 }
             }
             self.values.set(implied);
-            *self.assigned.get_unchecked_mut(implied.var().index()) = Assigned { reason, level, position: self.len as u32 };
+            *self.assigned.get_unchecked_mut(implied.var().index()) =
+                Assigned { reason, level, position: self.len as u32 };
             *self.lits.add(self.len) = implied;
             self.len += 1;
         }
@@ -337,7 +384,12 @@ fn places(mut mask: u64) -> impl Iterator<Item = usize> {
 }
 
 #[inline(always)]
-fn highest_level(assigned: &[Assigned], arena: &RawArena<'_>, implied: Lit, reason: Watch) -> Level {
+fn highest_level(
+    assigned: &[Assigned],
+    arena: &RawArena<'_>,
+    implied: Lit,
+    reason: Watch,
+) -> Level {
     let level = |highest: Level, lit: Lit| {
         if lit == implied { highest } else { highest.max(assigned[lit.var().index()].level) }
     };

@@ -13,7 +13,8 @@ const FIRST_TIER_GRACE: u8 = 30;
 impl Search {
     #[inline]
     pub(crate) fn reduce_due(&self) -> bool {
-        let conflicts = (self.stats.conflicts - self.last_reduction) as f64 / self.options.reduce_interval as f64;
+        let conflicts = (self.stats.conflicts - self.last_reduction) as f64
+            / self.options.reduce_interval as f64;
         conflicts * conflicts >= (self.stats.reductions + 1) as f64
     }
 
@@ -27,7 +28,8 @@ impl Search {
             let idle = meta.idle;
             meta.idle = idle.saturating_add(1);
             let (glue, len) = (meta.glue(), meta.len());
-            let protected = (glue <= first_tier && idle < FIRST_TIER_GRACE) || (glue <= second_tier && idle == 0);
+            let protected = (glue <= first_tier && idle < FIRST_TIER_GRACE)
+                || (glue <= second_tier && idle == 0);
             if !protected && !meta.is_garbage() && !self.clauses.is_reason(clause, &self.trail) {
                 candidates.push((glue << 24 | len << 16 | (age >> 4).min(0xffff), clause));
             }

@@ -73,7 +73,8 @@ impl Search {
     pub(crate) fn restart_due(&self) -> bool {
         let restarter = &self.restarter;
         if self.mode.is_stable() {
-            return restarter.conflicts >= (restarter.reluctance.1 + 1) * self.options.reluctant_interval;
+            return restarter.conflicts
+                >= (restarter.reluctance.1 + 1) * self.options.reluctant_interval;
         }
         let margin = 1.0 + self.options.restart_margin as f64 / 100.0;
         restarter.fast_glue.value > margin * restarter.slow_glue.value
@@ -92,7 +93,11 @@ impl Search {
         if self.options.reuse_trail {
             let next = self.order.next(&self.trail.values, self.trail.level(), stable);
             let bar = self.order.rank(next, stable);
-            reused = self.trail.decisions_above(floor).take_while(|lit| self.order.rank(lit.var(), stable) > bar).count();
+            reused = self
+                .trail
+                .decisions_above(floor)
+                .take_while(|lit| self.order.rank(lit.var(), stable) > bar)
+                .count();
         }
         self.stats.reused_levels += reused as u64;
         self.backtrack(Level::new(floor.index() + reused));

@@ -22,8 +22,10 @@ const TICKS_PER_CLAUSE: u64 = 40;
 
 impl Search {
     pub(crate) fn clearing_due(&self) -> bool {
-        let cost = (self.clauses.irredundant_count() + self.clauses.learnts.len()) as u64 * TICKS_PER_CLAUSE;
-        self.trail.len_at(Level::ROOT) > self.root.cleared && self.stats.ticks - self.root.ticks > cost
+        let cost = (self.clauses.irredundant_count() + self.clauses.learnts.len()) as u64
+            * TICKS_PER_CLAUSE;
+        self.trail.len_at(Level::ROOT) > self.root.cleared
+            && self.stats.ticks - self.root.ticks > cost
     }
 
     /// Backtracks to the root and propagates.

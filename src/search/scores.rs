@@ -33,7 +33,14 @@ pub(super) struct Scores {
 impl Default for Scores {
     fn default() -> Scores {
         let heap = HugeVec::filled(2 * WAYS, 0);
-        Scores { scores: HugeVec::default(), slots: HugeVec::default(), heap, end: ROOT, outside: Vec::new(), increment: 1.0 }
+        Scores {
+            scores: HugeVec::default(),
+            slots: HugeVec::default(),
+            heap,
+            end: ROOT,
+            outside: Vec::new(),
+            increment: 1.0,
+        }
     }
 }
 
@@ -162,8 +169,12 @@ impl Scores {
                 break;
             }
             let children = &heap[first..first + WAYS];
-            let (left, right) = (usize::from(children[1] > children[0]), 2 + usize::from(children[3] > children[2]));
-            let child = first + std::hint::select_unpredictable(children[right] > children[left], right, left);
+            let (left, right) = (
+                usize::from(children[1] > children[0]),
+                2 + usize::from(children[3] > children[2]),
+            );
+            let child = first
+                + std::hint::select_unpredictable(children[right] > children[left], right, left);
             heap[slot] = heap[child];
             slots[var_of(heap[slot]).index()] = slot as u32;
             slot = child;

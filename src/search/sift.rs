@@ -27,13 +27,17 @@ impl Sifted {
 /// # Safety
 /// `values` holds the literals of all `watches`.
 #[inline(always)]
-pub(super) unsafe fn portable<const TERNARIES: bool>(watches: &[Watch], values: &RawValues<'_>) -> Sifted {
+pub(super) unsafe fn portable<const TERNARIES: bool>(
+    watches: &[Watch],
+    values: &RawValues<'_>,
+) -> Sifted {
     debug_assert!(watches.len() <= BATCH);
     let (mut due, mut stored) = (0, 0);
     for &watch in watches.iter().rev() {
         let a = watch.blocker();
         // SAFETY: both literals come from a watch.
-        let ((a_true, a_false), (b_true, b_false)) = unsafe { (values.bits(a), values.bits(watch.third_or(a))) };
+        let ((a_true, a_false), (b_true, b_false)) =
+            unsafe { (values.bits(a), values.bits(watch.third_or(a))) };
         let is_due = match TERNARIES {
             true => !(a_true | b_true) & (a_false | b_false | u32::from(!watch.is_ternary())),
             false => !a_true,
@@ -48,7 +52,10 @@ pub(super) unsafe fn portable<const TERNARIES: bool>(watches: &[Watch], values: 
 /// The processor has AVX2, and `values` holds literal 0 and those of all `watches`.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
-pub(super) unsafe fn avx2<const TERNARIES: bool>(watches: &[Watch], values: &RawValues<'_>) -> Sifted {
+pub(super) unsafe fn avx2<const TERNARIES: bool>(
+    watches: &[Watch],
+    values: &RawValues<'_>,
+) -> Sifted {
     use std::arch::x86_64::*;
 
     use crate::store::values::{LIT_STRIDE_LOG, WORD_LITS_LOG};
@@ -58,10 +65,18 @@ pub(super) unsafe fn avx2<const TERNARIES: bool>(watches: &[Watch], values: &Raw
     // SAFETY: masked loads read only `watches`, and give literal 0 in the other lanes. So each
     // gathered word is in `values`.
     unsafe {
-        let words_of = |lits| _mm256_i32gather_epi32::<4>(values.as_ptr().cast(), _mm256_srli_epi32::<WORD_LITS_LOG>(lits));
+        let words_of = |lits| {
+            _mm256_i32gather_epi32::<4>(
+                values.as_ptr().cast(),
+                _mm256_srli_epi32::<WORD_LITS_LOG>(lits),
+            )
+        };
         // A literal's bit, or with `flip` its negation's, moves to the lane's sign.
         let to_sign = |words, lits, flip: i32| {
-            let bit = _mm256_slli_epi32::<LIT_STRIDE_LOG>(_mm256_xor_si256(lits, _mm256_set1_epi32(flip)));
+            let bit = _mm256_slli_epi32::<LIT_STRIDE_LOG>(_mm256_xor_si256(
+                lits,
+                _mm256_set1_epi32(flip),
+            ));
             _mm256_sllv_epi32(words, _mm256_andnot_si256(bit, _mm256_set1_epi32(31)))
         };
         let signs = |lanes| _mm256_movemask_ps(_mm256_castsi256_ps(lanes)) as u64;
@@ -69,22 +84,32 @@ pub(super) unsafe fn avx2<const TERNARIES: bool>(watches: &[Watch], values: &Raw
         while place < watches.len() {
             let left = _mm256_set1_epi64x((watches.len() - place) as i64);
             let load = |first: i64| {
-                let present = _mm256_cmpgt_epi64(left, _mm256_set_epi64x(first + 3, first + 2, first + 1, first));
+                let present = _mm256_cmpgt_epi64(
+                    left,
+                    _mm256_set_epi64x(first + 3, first + 2, first + 1, first),
+                );
                 let start = watches.as_ptr().wrapping_add(place + first as usize);
                 _mm256_castsi256_ps(_mm256_maskload_epi64(start.cast(), present))
             };
             let (low, high) = (load(0), load(4));
-            let in_order = |lanes| _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_castps_si256(lanes));
+            let in_order =
+                |lanes| _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_castps_si256(lanes));
             let a = in_order(_mm256_shuffle_ps::<0b10_00_10_00>(low, high));
             let data = in_order(_mm256_shuffle_ps::<0b11_01_11_01>(low, high));
             let (is_stored, a_words) = (_mm256_slli_epi32::<30>(data), words_of(a));
             let mut idle = to_sign(a_words, a, 0);
             if TERNARIES {
-                let is_ternary = _mm256_srai_epi32::<31>(_mm256_andnot_si256(is_stored, _mm256_slli_epi32::<31>(data)));
+                let is_ternary = _mm256_srai_epi32::<31>(_mm256_andnot_si256(
+                    is_stored,
+                    _mm256_slli_epi32::<31>(data),
+                ));
                 let b = _mm256_blendv_epi8(a, _mm256_srli_epi32::<2>(data), is_ternary);
                 let b_words = words_of(b);
                 let one_false = _mm256_or_si256(to_sign(a_words, a, 1), to_sign(b_words, b, 1));
-                idle = _mm256_or_si256(_mm256_or_si256(idle, to_sign(b_words, b, 0)), _mm256_andnot_si256(one_false, is_ternary));
+                idle = _mm256_or_si256(
+                    _mm256_or_si256(idle, to_sign(b_words, b, 0)),
+                    _mm256_andnot_si256(one_false, is_ternary),
+                );
             }
             due |= (signs(idle) ^ 0xff) << place;
             stored |= signs(is_stored) << place;
@@ -109,7 +134,8 @@ mod tests {
             return;
         }
         let (mut rng, mut arena) = (rng(5), Arena::default());
-        let clauses = [3, 9].map(|len| arena.add(&Lit::all(9).take(len).collect::<Vec<_>>(), Meta::IRREDUNDANT));
+        let clauses = [3, 9]
+            .map(|len| arena.add(&Lit::all(9).take(len).collect::<Vec<_>>(), Meta::IRREDUNDANT));
         for round in 0..2000 {
             let mut values = Values::default();
             values.grow(100);
@@ -120,9 +146,11 @@ mod tests {
             }
             let mut watch = |_| {
                 let [a, b] = [0; 2].map(|_| Lit::from_code(rng.random_range(0..200)));
-                [Watch::binary(a), Watch::ternary(a, b), Watch::stored(a, clauses[b.index() % 2])][rng.random_range(0..3)]
+                [Watch::binary(a), Watch::ternary(a, b), Watch::stored(a, clauses[b.index() % 2])]
+                    [rng.random_range(0..3)]
             };
-            let (watches, values): (Vec<_>, _) = ((0..round % (BATCH + 1)).map(&mut watch).collect(), values.raw());
+            let (watches, values): (Vec<_>, _) =
+                ((0..round % (BATCH + 1)).map(&mut watch).collect(), values.raw());
             // SAFETY: the features were detected, and all literals are in range.
             unsafe {
                 assert_eq!(avx2::<true>(&watches, &values), portable::<true>(&watches, &values));

@@ -29,10 +29,13 @@ impl Tiers {
         }
         [total / 2, total - total / 10].map(|share| {
             let mut sum = 0;
-            self.uses.iter().take_while(|&uses| {
-                sum += uses;
-                sum < share
-            }).count()
+            self.uses
+                .iter()
+                .take_while(|&uses| {
+                    sum += uses;
+                    sum < share
+                })
+                .count()
         })
     }
 }

@@ -59,7 +59,8 @@ pub(crate) struct Trail {
 impl Trail {
     pub(super) fn grow(&mut self, vars: usize) {
         self.values.grow(vars);
-        self.assigned.resize(vars, Assigned { reason: Watch::NO_REASON, level: Level::ROOT, position: 0 });
+        self.assigned
+            .resize(vars, Assigned { reason: Watch::NO_REASON, level: Level::ROOT, position: 0 });
         self.lits.reserve(vars - self.lits.len());
     }
 
@@ -98,7 +99,8 @@ impl Trail {
     #[inline]
     pub(crate) fn assign(&mut self, lit: Lit, level: Level, reason: Watch) {
         self.values.set(lit);
-        self.assigned[lit.var().index()] = Assigned { reason, level, position: self.lits.len() as u32 };
+        self.assigned[lit.var().index()] =
+            Assigned { reason, level, position: self.lits.len() as u32 };
         if level < self.level() {
             self.strays.push(self.lits.len() as u32);
         }

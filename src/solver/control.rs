@@ -79,8 +79,10 @@ pub(crate) struct Control {
 
 impl Control {
     pub(super) fn begin_call(&mut self, stats: &Stats) {
-        self.last_conflict = stats.conflicts.saturating_add(self.limits.conflicts.unwrap_or(u64::MAX));
-        self.last_decision = stats.decisions.saturating_add(self.limits.decisions.unwrap_or(u64::MAX));
+        self.last_conflict =
+            stats.conflicts.saturating_add(self.limits.conflicts.unwrap_or(u64::MAX));
+        self.last_decision =
+            stats.decisions.saturating_add(self.limits.decisions.unwrap_or(u64::MAX));
         self.deadline = self.limits.time.and_then(|time| Instant::now().checked_add(time));
         self.next_poll = 0;
     }

@@ -41,12 +41,17 @@ pub(super) struct Engine {
 
 impl Engine {
     /// Takes new clauses and the next call's assumptions, both in outer numbering.
-    pub(super) fn prepare(&mut self, mut clauses: ClauseList, assumptions: &[Lit]) -> Result<(), Unsat> {
+    pub(super) fn prepare(
+        &mut self,
+        mut clauses: ClauseList,
+        assumptions: &[Lit],
+    ) -> Result<(), Unsat> {
         let mut import = |lit| self.numbering.import(lit, &mut self.search.proof);
         clauses.map_lits(&mut import);
         let assumptions: Vec<Lit> = assumptions.iter().copied().map(import).collect();
         self.search.grow(self.numbering.inner_count());
-        let shared = assumptions.iter().zip(&self.assumptions).take_while(|(new, old)| new == old).count();
+        let shared =
+            assumptions.iter().zip(&self.assumptions).take_while(|(new, old)| new == old).count();
         self.search.backtrack(Level::new(shared));
         self.assumptions = assumptions;
         if !clauses.is_empty() {
@@ -101,7 +106,8 @@ impl Engine {
     fn assume(&mut self, lit: Lit) -> Result<(), Halt> {
         let search = &mut self.search;
         if search.trail.values.is_false(lit) {
-            let mut failed = search.analyzer.decisions_behind(!lit, &search.trail, &search.clauses.arena);
+            let mut failed =
+                search.analyzer.decisions_behind(!lit, &search.trail, &search.clauses.arena);
             failed.push(lit);
             return Err(Halt::Failed(failed));
         }

@@ -1,5 +1,5 @@
 //! Holds the user's clauses until the next call to solve, in outer numbering, with no repeated
-//! variable.
+//! variable. Proof checkers read a clause as a set, so dropping a repeat needs no proof step.
 
 use crate::error::Error;
 use crate::formats::lit::Lit;
@@ -16,7 +16,11 @@ pub(super) struct Intake {
 
 /// Fails, if it does, before any variable is added for an invalid literal's sake.
 #[inline]
-pub(super) fn to_outer(literals: &[i32], users: &mut VarMap, into: &mut Vec<Lit>) -> Result<(), Error> {
+pub(super) fn to_outer(
+    literals: &[i32],
+    users: &mut VarMap,
+    into: &mut Vec<Lit>,
+) -> Result<(), Error> {
     if let Some(&invalid) = literals.iter().find(|&&literal| literal & i32::MAX == 0) {
         return Err(Error::InvalidLiteral(invalid));
     }

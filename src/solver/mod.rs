@@ -79,8 +79,13 @@ impl Solver {
 
     /// Writes a DRAT proof to `output`, which is flushed at the end of each call to solve. Once
     /// a call without assumptions answers [`Answer::Unsat`], it refutes all clauses added so far.
-    pub fn write_proof(&mut self, output: impl Write + Send + 'static, format: ProofFormat) -> Result<(), Error> {
-        if self.engine.numbering.users.len() > 0 || !self.intake.clauses.is_empty() || self.refuted {
+    pub fn write_proof(
+        &mut self,
+        output: impl Write + Send + 'static,
+        format: ProofFormat,
+    ) -> Result<(), Error> {
+        if self.engine.numbering.users.len() > 0 || !self.intake.clauses.is_empty() || self.refuted
+        {
             return Err(Error::ProofTooLate);
         }
         self.engine.search.proof = Proof::new(DratWriter::new(Box::new(output), format));
@@ -110,7 +115,9 @@ impl Solver {
         let clauses = std::mem::take(&mut self.intake.clauses);
         let result = match self.refuted {
             true => Err(Halt::Failed(Vec::new())),
-            false => engine.prepare(clauses, &outer).map_err(Halt::from).and_then(|()| engine.run()),
+            false => {
+                engine.prepare(clauses, &outer).map_err(Halt::from).and_then(|()| engine.run())
+            }
         };
         let answer = match result {
             Ok(()) => Answer::Sat,
@@ -121,7 +128,8 @@ impl Solver {
                 Answer::Unsat
             }
             Err(Halt::Failed(lits)) => {
-                let mut failed: HashSet<i32> = lits.iter().map(|&lit| engine.numbering.user(lit)).collect();
+                let mut failed: HashSet<i32> =
+                    lits.iter().map(|&lit| engine.numbering.user(lit)).collect();
                 self.failed.extend(assumptions.iter().filter(|literal| failed.remove(literal)));
                 Answer::Unsat
             }
@@ -138,7 +146,8 @@ impl Solver {
         if !self.has_model || literal & i32::MAX == 0 {
             return None;
         }
-        let known = self.engine.numbering.users.get(literal).and_then(|outer| self.engine.value(outer));
+        let known =
+            self.engine.numbering.users.get(literal).and_then(|outer| self.engine.value(outer));
         Some(known.unwrap_or(literal < 0))
     }
 
@@ -156,6 +165,8 @@ impl Solver {
 
 impl std::fmt::Debug for Solver {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Solver").field("variables", &self.engine.numbering.users.len()).finish_non_exhaustive()
+        f.debug_struct("Solver")
+            .field("variables", &self.engine.numbering.users.len())
+            .finish_non_exhaustive()
     }
 }

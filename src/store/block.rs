@@ -19,7 +19,8 @@ mod pages {
 
     /// Maps `bytes`, a multiple of the page size, on a page boundary.
     pub(super) fn map(bytes: usize) -> Option<NonNull<u8>> {
-        let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+        let (access, kind) =
+            (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
         // SAFETY: a fresh anonymous mapping, of which only the ends beyond `bytes` are unmapped.
         unsafe {
             let raw = libc::mmap(null_mut(), bytes + PAGE_BYTES, access, kind, -1, 0);
@@ -43,10 +44,18 @@ mod pages {
     ///
     /// # Safety
     /// Both came from `map` with these sizes. On success `old` is gone; on failure `new` is.
-    pub(super) unsafe fn relocate(old: NonNull<u8>, old_bytes: usize, new: NonNull<u8>, new_bytes: usize) -> bool {
+    pub(super) unsafe fn relocate(
+        old: NonNull<u8>,
+        old_bytes: usize,
+        new: NonNull<u8>,
+        new_bytes: usize,
+    ) -> bool {
         let flags = libc::MREMAP_MAYMOVE | libc::MREMAP_FIXED;
         // SAFETY: the caller owns both mappings. The kernel unmaps the target before it can fail.
-        unsafe { libc::mremap(old.as_ptr().cast(), old_bytes, new_bytes, flags, new.as_ptr()) != libc::MAP_FAILED }
+        unsafe {
+            libc::mremap(old.as_ptr().cast(), old_bytes, new_bytes, flags, new.as_ptr())
+                != libc::MAP_FAILED
+        }
     }
 
     /// # Safety
@@ -162,4 +171,3 @@ impl Drop for Block {
         }
     }
 }
-

@@ -22,7 +22,8 @@ const fn switch(setting: Option<&str>) -> bool {
 pub(crate) const LINE_BYTES: usize = 64;
 
 /// Watches held in a list's head: 3 make a 32-byte head, 7 a 64-byte one, 0 a plain vector.
-pub(crate) const INLINE_WATCHES: usize = choice(option_env!("LINESAT_INLINE_WATCHES"), 3, &[0, 3, 7]);
+pub(crate) const INLINE_WATCHES: usize =
+    choice(option_env!("LINESAT_INLINE_WATCHES"), 3, &[0, 3, 7]);
 
 /// Literals in a wide clause head. With 0 there are no heads or chunks: clauses are contiguous.
 pub(crate) const WIDE_HEAD: usize = choice(option_env!("LINESAT_WIDE_HEAD"), 16, &[0, 4, 8, 16]);

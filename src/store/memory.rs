@@ -64,7 +64,10 @@ impl<T: Copy> HugeVec<T> {
     #[cold]
     fn grow(&mut self, more: usize) {
         let wanted = self.len.saturating_add(more).saturating_mul(size_of::<T>());
-        self.block.grow(wanted.max(self.block.bytes() + self.block.bytes() / 2), self.len * size_of::<T>());
+        self.block.grow(
+            wanted.max(self.block.bytes() + self.block.bytes() / 2),
+            self.len * size_of::<T>(),
+        );
     }
 
     #[inline]
@@ -93,7 +96,9 @@ impl<T: Copy> HugeVec<T> {
     pub(crate) fn extend_from_slice(&mut self, values: &[T]) {
         self.reserve(values.len());
         // SAFETY: there is room, and `values` cannot borrow from `self`.
-        unsafe { self.start().add(self.len).copy_from_nonoverlapping(values.as_ptr(), values.len()) };
+        unsafe {
+            self.start().add(self.len).copy_from_nonoverlapping(values.as_ptr(), values.len())
+        };
         self.len += values.len();
     }
 
@@ -109,13 +114,6 @@ impl<T: Copy> HugeVec<T> {
     #[inline]
     pub(crate) fn truncate(&mut self, len: usize) {
         self.len = self.len.min(len);
-    }
-
-    #[inline]
-    pub(crate) fn pop(&mut self) -> Option<T> {
-        let last = *self.last()?;
-        self.len -= 1;
-        Some(last)
     }
 
     /// Asks for an item's cache line; `index` may be out of range.

@@ -58,7 +58,11 @@ impl Watch {
     /// A ternary clause's third literal, or else `fallback`. There is no branch.
     #[inline(always)]
     pub(crate) fn third_or(self, fallback: Lit) -> Lit {
-        std::hint::select_unpredictable(self.data & 3 == TERNARY, Lit::from_code(self.data >> 2), fallback)
+        std::hint::select_unpredictable(
+            self.data & 3 == TERNARY,
+            Lit::from_code(self.data >> 2),
+            fallback,
+        )
     }
 
     /// The same inline clause as seen from another literal; a binary one ignores `b`.

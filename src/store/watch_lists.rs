@@ -31,7 +31,11 @@ pub(crate) struct Head {
 }
 
 impl Head {
-    const EMPTY: Head = Head { len: 0, capacity: INLINE_WATCHES as u32, body: Body { spilled: NonNull::dangling() } };
+    const EMPTY: Head = Head {
+        len: 0,
+        capacity: INLINE_WATCHES as u32,
+        body: Body { spilled: NonNull::dangling() },
+    };
 
     #[inline(always)]
     fn is_inline(&self) -> bool {
@@ -161,7 +165,12 @@ impl Index<Lit> for WatchLists {
     fn index(&self, lit: Lit) -> &[Watch] {
         let head = &self.heads[lit.index()];
         // SAFETY: a head's first `len` entries are initialised, and they are only read.
-        unsafe { std::slice::from_raw_parts(Head::entries(std::ptr::from_ref(head).cast_mut()), head.len as usize) }
+        unsafe {
+            std::slice::from_raw_parts(
+                Head::entries(std::ptr::from_ref(head).cast_mut()),
+                head.len as usize,
+            )
+        }
     }
 }
 
@@ -265,7 +274,10 @@ mod tests {
                         0 => lists.reserve(lit, rng.random_range(0..20)),
                         1 => {
                             let found = plain.iter().position(|&watch| goes(watch));
-                            assert_eq!(lists.remove(lit, goes), found.map(|at| plain.remove(at)).is_some());
+                            assert_eq!(
+                                lists.remove(lit, goes),
+                                found.map(|at| plain.remove(at)).is_some()
+                            );
                         }
                         _ => {
                             lists.retain(lit, |watch| !goes(*watch));

@@ -21,7 +21,8 @@ pub(super) struct Place {
 }
 
 impl Place {
-    pub(super) const START: Place = Place { has_header: false, first_clause: true, starts_clause: true };
+    pub(super) const START: Place =
+        Place { has_header: false, first_clause: true, starts_clause: true };
 }
 
 fn refusal(word: &Word, format: &str) -> ReadError {

@@ -138,10 +138,13 @@ impl<'a> Reader<'a> {
                 Err(ReadError::at(self.scanner.position(), message))
             }
         };
-        let count = |word: &Word| word.number().filter(|&n| n >= 0).ok_or_else(|| word.unexpected(SHAPE));
+        let count =
+            |word: &Word| word.number().filter(|&n| n >= 0).ok_or_else(|| word.unexpected(SHAPE));
         let p = field()?;
         if !p.is("p") {
-            return Err(foreign::in_body(&p, foreign::Place::START).unwrap_or_else(|| p.unexpected(SHAPE)));
+            return Err(
+                foreign::in_body(&p, foreign::Place::START).unwrap_or_else(|| p.unexpected(SHAPE))
+            );
         }
         let format = field()?;
         if !format.is("cnf") {
@@ -156,7 +159,9 @@ impl<'a> Reader<'a> {
         let variables = i32::try_from(declared).unwrap_or(0) as u32;
         self.header = Some(Header { variables, clauses });
         match self.scanner.word_on_line()? {
-            Some(word) if word.bytes()[0].eq_ignore_ascii_case(&b'c') => Ok(self.scanner.skip_line()?),
+            Some(word) if word.bytes()[0].eq_ignore_ascii_case(&b'c') => {
+                Ok(self.scanner.skip_line()?)
+            }
             Some(word) => Err(word.unexpected("the end of the header's line")),
             None => Ok(()),
         }
@@ -213,8 +218,9 @@ impl<'a> Reader<'a> {
             first_clause: self.clauses == 0,
             starts_clause: self.literals.is_empty(),
         };
-        foreign::in_body(word, place)
-            .unwrap_or_else(|| word.unexpected("a literal, a closing 0, or a comment starting with 'c'"))
+        foreign::in_body(word, place).unwrap_or_else(|| {
+            word.unexpected("a literal, a closing 0, or a comment starting with 'c'")
+        })
     }
 
     fn compare_with_header(&mut self, unclosed: bool) -> Result<(), ReadError> {
@@ -222,14 +228,17 @@ impl<'a> Reader<'a> {
         let refuse = |message: &str| Err(ReadError::new(message));
         let mut flaws = Vec::new();
         match self.header {
-            None if found == 0 => return refuse("the input is empty: it has no header and no clauses"),
+            None if found == 0 => {
+                return refuse("the input is empty: it has no header and no clauses");
+            }
             None if found == 1 && unclosed => {
                 return refuse("there is no header and no 0: clauses must end in 0");
             }
             _ if relaxed => {}
             None => flaws.push("there is no 'p cnf' header".to_owned()),
             Some(Header { variables, clauses }) => {
-                let counts = format!("the header declares {clauses} clauses but the file has {found}");
+                let counts =
+                    format!("the header declares {clauses} clauses but the file has {found}");
                 if found < clauses {
                     return refuse(&format!(
                         "{counts}; the file may be cut off, or its clauses may lack their \
@@ -240,7 +249,9 @@ impl<'a> Reader<'a> {
                 }
                 let used = self.highest_used;
                 if used > variables {
-                    flaws.push(format!("the header declares {variables} variables but {used} is used"));
+                    flaws.push(format!(
+                        "the header declares {variables} variables but {used} is used"
+                    ));
                 }
             }
         }

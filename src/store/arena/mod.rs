@@ -197,11 +197,6 @@ impl Arena {
         &mut self.metas[clause.offset() / QUAD]
     }
 
-    #[inline(always)]
-    pub(crate) fn prefetch(&self, clause: ClauseRef) {
-        self.words.prefetch(clause.offset());
-    }
-
     /// For the propagation loop.
     #[inline(always)]
     pub(crate) fn raw(&mut self) -> RawArena<'_> {
@@ -325,4 +320,3 @@ impl RawArena<'_> {
         Lits::new(self.0, clause)
     }
 }
-

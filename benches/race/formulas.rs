@@ -1,0 +1,54 @@
+//! Finds the formulas of a race, their known answers, and unpacks them.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+pub struct Formula {
+    pub name: String,
+    pub satisfiable: Option<bool>,
+    path: PathBuf,
+}
+
+pub fn in_folder(folder: &Path) -> io::Result<Vec<Formula>> {
+    let folder = folder.canonicalize()?;
+    let mut answers: Vec<(PathBuf, bool)> = Vec::new();
+    for place in folder.ancestors().take(2) {
+        for line in fs::read_to_string(place.join("answers.tsv")).unwrap_or_default().lines() {
+            if let [file, answer @ ("SAT" | "UNSAT"), ..] = line.split('\t').collect::<Vec<_>>()[..]
+            {
+                answers.push((place.join(file), answer == "SAT"));
+            }
+        }
+    }
+    let mut formulas = Vec::new();
+    for entry in fs::read_dir(&folder)? {
+        let path = entry?.path();
+        if let Some((name, _)) =
+            path.file_name().unwrap_or_default().to_string_lossy().rsplit_once(".cnf")
+        {
+            let satisfiable =
+                answers.iter().find(|(known, _)| *known == path).map(|&(_, answer)| answer);
+            formulas.push(Formula { name: name.to_owned(), satisfiable, path: path.clone() });
+        }
+    }
+    formulas.sort_by(|a, b| a.name.cmp(&b.name));
+    Ok(formulas)
+}
+
+impl Formula {
+    pub fn unpack_into(&self, folder: &Path) -> io::Result<PathBuf> {
+        let file = File::open(&self.path)?;
+        let mut bytes: Box<dyn Read> =
+            match self.path.extension().and_then(|suffix| suffix.to_str()) {
+                Some("gz") => Box::new(flate2::read::MultiGzDecoder::new(file)),
+                Some("xz") => Box::new(liblzma::read::XzDecoder::new_multi_decoder(file)),
+                Some("bz2") => Box::new(bzip2::read::MultiBzDecoder::new(file)),
+                Some("zst") => Box::new(zstd::Decoder::new(file)?),
+                _ => Box::new(file),
+            };
+        let path = folder.join("formula.cnf");
+        io::copy(&mut bytes, &mut File::create(&path)?)?;
+        Ok(path)
+    }
+}

@@ -1,0 +1,144 @@
+//! Races solver commands on folders of formulas: `cargo bench --bench race -- --help`.
+//!
+//! The solvers take turns on the same unpacked file, so that a slow minute hits them alike.
+//! Every model and every known answer is checked, and the exit code is 1 if anything was wrong.
+
+mod formulas;
+mod plot;
+mod report;
+mod run;
+
+use std::io;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use clap::Parser;
+
+use formulas::Formula;
+use run::Outcome;
+
+#[derive(Parser)]
+#[command(name = "race", about = "Races SAT solvers on folders of DIMACS formulas")]
+struct Args {
+    /// Folders of formulas; an answers.tsv beside or above them gives the known answers
+    folders: Vec<PathBuf>,
+    /// NAME=COMMAND; the first is the reference for ratios. In COMMAND, `linesat` is this
+    /// build, and {input}, {seed}, {proof} and {model} (a MiniSat result file) are filled in.
+    /// Without {input} the formula goes last
+    #[arg(long = "solver", value_name = "NAME=COMMAND", value_parser = Contestant::parse)]
+    #[arg(default_value = "linesat=linesat -s --seed={seed}")]
+    contestants: Vec<Contestant>,
+    /// Seconds for each run; an unsolved formula counts as twice this
+    #[arg(long, default_value_t = 30.0)]
+    limit: f64,
+    /// Run each formula with the seeds from 0 up to this
+    #[arg(long, default_value_t = 1)]
+    seeds: usize,
+    /// How many formulas to race side by side
+    #[arg(long, default_value_t = 1)]
+    jobs: usize,
+    /// Only the formulas whose name contains one of these
+    #[arg(long, value_delimiter = ',')]
+    only: Vec<String>,
+    /// Check each {proof} with this command, which gets the formula and the proof
+    #[arg(long, value_name = "COMMAND")]
+    check_proofs: Option<String>,
+    /// Where the cactus plots go, one for each folder
+    #[arg(long, default_value = env!("CARGO_TARGET_TMPDIR"))]
+    plots: PathBuf,
+    /// Cargo passes this
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+#[derive(Clone)]
+struct Contestant {
+    name: String,
+    command: String,
+}
+
+impl Contestant {
+    fn parse(text: &str) -> Result<Contestant, &'static str> {
+        let (name, command) = text
+            .split_once('=')
+            .filter(|(_, command)| !command.trim().is_empty())
+            .ok_or("expected NAME=COMMAND")?;
+        Ok(Contestant { name: name.into(), command: command.into() })
+    }
+}
+
+/// One formula and seed: an outcome for each contestant.
+type Heat = Vec<Outcome>;
+
+fn race_formula(args: &Args, formula: &Formula, turn: usize) -> io::Result<Vec<Heat>> {
+    let scratch = tempfile::tempdir()?;
+    let input = formula.unpack_into(scratch.path())?;
+    let mut heats: Vec<Heat> = Vec::new();
+    for seed in 0..args.seeds {
+        let mut heat = vec![Outcome::default(); args.contestants.len()];
+        for index in (0..heat.len()).map(|index| (index + turn + seed) % args.contestants.len()) {
+            heat[index] = run::run(args, &args.contestants[index], &input, seed, scratch.path())?;
+        }
+        // A checked model settles an answer that was not known.
+        let expected = formula
+            .satisfiable
+            .or(heat.iter().any(|outcome| outcome.has_checked_model).then_some(true));
+        for outcome in &mut heat {
+            if outcome.satisfiable.zip(expected).is_some_and(|(given, expected)| given != expected)
+            {
+                outcome.fault = Some("wrong answer".into());
+            }
+        }
+        report::heat(&formula.name, &heat);
+        heats.push(heat);
+    }
+    Ok(heats)
+}
+
+fn race_folder(args: &Args, folder: &std::path::Path) -> io::Result<bool> {
+    let mut formulas = formulas::in_folder(folder)?;
+    formulas.retain(|formula| {
+        args.only.is_empty() || args.only.iter().any(|part| formula.name.contains(part))
+    });
+    if formulas.is_empty() {
+        return Err(io::Error::other("no formulas"));
+    }
+    report::heading(folder, &args.contestants);
+    let (next, heats) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
+    let work = || -> io::Result<()> {
+        loop {
+            let turn = next.fetch_add(1, Ordering::Relaxed);
+            let Some(formula) = formulas.get(turn) else { return Ok(()) };
+            let new = race_formula(args, formula, turn)?;
+            heats.lock().expect("no job panics").extend(new);
+        }
+    };
+    std::thread::scope(|scope| {
+        let jobs: Vec<_> = (0..args.jobs.max(1)).map(|_| scope.spawn(work)).collect();
+        jobs.into_iter().try_for_each(|job| job.join().expect("no job panics"))
+    })?;
+    let heats = heats.into_inner().expect("no job panics");
+    report::summary(&args.contestants, &heats, args.limit);
+    let title =
+        folder.canonicalize()?.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let plot = args.plots.join(format!("cactus-{title}.svg"));
+    std::fs::write(&plot, plot::cactus(&title, &args.contestants, &heats, args.limit))?;
+    println!("plot: {}", plot.display());
+    Ok(heats.iter().flatten().all(|outcome| outcome.fault.is_none()))
+}
+
+fn main() -> ExitCode {
+    let mut args = Args::parse();
+    if args.folders.is_empty() {
+        args.folders.push(PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("instances"));
+    }
+    let mut all_right = true;
+    for folder in &args.folders {
+        all_right &= race_folder(&args, folder)
+            .inspect_err(|error| eprintln!("race: {}: {error}", folder.display()))
+            .unwrap_or(false);
+    }
+    if all_right { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}

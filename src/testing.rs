@@ -1,0 +1,172 @@
+//! What the unit tests share: seeded formulas, brute force, and a plain proof checker.
+
+use std::collections::HashMap;
+use std::io::{self, Write};
+use std::sync::{Arc, Mutex};
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
+
+pub(crate) type Rng = Xoshiro256PlusPlus;
+pub(crate) type Formula = Vec<Vec<i32>>;
+
+pub(crate) fn rng(seed: u64) -> Rng {
+    Rng::seed_from_u64(seed)
+}
+
+/// `usual`, unless `LINESAT_TEST_CASES` asks for a longer run.
+pub(crate) fn cases(usual: u64) -> u64 {
+    std::env::var("LINESAT_TEST_CASES").map_or(usual, |count| count.parse().unwrap())
+}
+
+pub(crate) fn random_literal(rng: &mut Rng, vars: i32) -> i32 {
+    rng.random_range(1..=vars) * if rng.random() { 1 } else { -1 }
+}
+
+/// May repeat a variable.
+pub(crate) fn random_clause(rng: &mut Rng, vars: i32, len: usize) -> Vec<i32> {
+    (0..len).map(|_| random_literal(rng, vars)).collect()
+}
+
+/// Clauses of mixed lengths, about as many as make half of such formulas satisfiable.
+pub(crate) fn random_formula(rng: &mut Rng, vars: i32) -> Formula {
+    let count = vars as usize * rng.random_range(42..56) / 10;
+    let mut formula: Formula = (0..count)
+        .map(|_| {
+            let len =
+                [2, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 4, 4, 5][rng.random_range(0..18)];
+            random_clause(rng, vars, len)
+        })
+        .collect();
+    // Long clauses that are hard to satisfy, so that their chunks are searched.
+    for _ in 0..rng.random_range(0..4) {
+        let (len, trigger) = (rng.random_range(5..50).min(vars), random_literal(rng, vars));
+        let mut long: Vec<i32> =
+            (1..=vars).map(|var| if rng.random() { var } else { -var }).collect();
+        long.shuffle(rng);
+        long.truncate(len as usize);
+        formula.extend(
+            long.iter().skip(3).filter(|_| len > 12).map(|&literal| vec![-trigger, -literal]),
+        );
+        formula.push(long);
+    }
+    formula
+}
+
+pub(crate) fn satisfies(formula: &[Vec<i32>], is_true: impl Fn(i32) -> bool) -> bool {
+    formula.iter().all(|clause| clause.iter().any(|&literal| is_true(literal)))
+}
+
+/// All models over the first `vars` variables; bit `i` is variable `i + 1`.
+pub(crate) fn brute_force(formula: &[Vec<i32>], vars: i32) -> impl Iterator<Item = u32> {
+    (0..1_u32 << vars).filter(|bits| {
+        satisfies(formula, |literal| (bits >> (literal.abs() - 1) & 1 == 1) == (literal > 0))
+    })
+}
+
+/// A writer whose bytes stay within reach after the solver has taken it.
+#[derive(Clone, Default)]
+pub(crate) struct SharedBytes(pub(crate) Arc<Mutex<Vec<u8>>>);
+
+impl Write for SharedBytes {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.lock().unwrap().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// The clauses of a proof in progress, with no cleverness at all.
+#[derive(Default)]
+struct Clauses {
+    all: Vec<Option<Vec<i32>>>,
+    containing: HashMap<i32, Vec<usize>>,
+}
+
+fn as_set(clause: &[i32]) -> Vec<i32> {
+    let mut set = clause.to_vec();
+    set.sort();
+    set.dedup();
+    set
+}
+
+impl Clauses {
+    fn add(&mut self, clause: &[i32]) {
+        let set = as_set(clause);
+        // Short clauses are also listed under 0, where propagation starts.
+        for &literal in set.iter().chain((set.len() < 2).then_some(&0)) {
+            self.containing.entry(literal).or_default().push(self.all.len());
+        }
+        self.all.push(Some(set));
+    }
+
+    fn with(&self, literal: i32) -> impl Iterator<Item = (usize, &Vec<i32>)> {
+        self.containing
+            .get(&literal)
+            .into_iter()
+            .flatten()
+            .filter_map(|&index| Some((index, self.all[index].as_ref()?)))
+    }
+
+    fn propagates_to_conflict(&self, clause: &[i32]) -> bool {
+        let mut falsified: Vec<i32> = [0].into_iter().chain(clause.iter().copied()).collect();
+        let mut is_false: std::collections::HashSet<i32> = clause.iter().copied().collect();
+        let mut next = 0;
+        while let Some(&literal) = falsified.get(next) {
+            next += 1;
+            for (_, clause) in self.with(literal) {
+                let mut open = clause.iter().filter(|literal| !is_false.contains(literal));
+                match (open.next(), open.next()) {
+                    (None, _) => return true,
+                    (Some(&unit), None) => {
+                        falsified.extend(is_false.insert(-unit).then_some(-unit))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        clause.iter().any(|literal| clause.contains(&-literal))
+    }
+}
+
+/// Checks every step of a text DRAT proof, and says whether it derives the empty clause.
+pub(crate) fn check_proof(formula: &[Vec<i32>], proof: &[u8]) -> bool {
+    let mut clauses = Clauses::default();
+    formula.iter().for_each(|clause| clauses.add(clause));
+    for line in std::str::from_utf8(proof).unwrap().lines() {
+        let clause: Vec<i32> = line
+            .split(' ')
+            .filter_map(|word| word.parse().ok())
+            .filter(|&literal| literal != 0)
+            .collect();
+        if line.starts_with('d') {
+            let set = as_set(&clause);
+            let found =
+                clauses.with(clause[0]).find(|(_, other)| **other == set).map(|(index, _)| index);
+            clauses.all[found.unwrap_or_else(|| panic!("no such clause: {line}"))] = None;
+            continue;
+        }
+        let resolves = |(_, other): (usize, &Vec<i32>)| {
+            let others = other.iter().filter(|&&literal| literal != -clause[0]);
+            clauses
+                .propagates_to_conflict(&clause.iter().chain(others).copied().collect::<Vec<_>>())
+        };
+        let holds = clauses.propagates_to_conflict(&clause)
+            || (!clause.is_empty() && clauses.with(-clause[0]).all(resolves));
+        assert!(holds, "does not follow: {line}");
+        if clause.is_empty() {
+            return true;
+        }
+        clauses.add(&clause);
+    }
+    false
+}
+
+#[test]
+#[should_panic(expected = "does not follow: 1 0")]
+fn the_proof_checker_refuses_a_wrong_step() {
+    check_proof(&[vec![1, 2], vec![-1, 3]], b"1 0\n");
+}
