@@ -24,6 +24,7 @@ mod error;
 mod formats;
 mod options;
 mod search;
+mod simplify;
 mod solver;
 mod stats;
 mod store;

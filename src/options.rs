@@ -79,6 +79,38 @@ options! {
 
     reduce_interval "reduce-interval": u64 = 1000 in 1..=1_000_000_000, "base number of conflicts between reductions of the learnt clauses";
     reduce_percent "reduce-percent": u64 = 75 in 0..=100, "share of the unprotected learnt clauses that a reduction drops";
+
+    simplify "simplify": bool = true, "allow all the techniques below";
+    lucky "lucky": bool = true, "first try to set all variables alike, forwards and backwards";
+    probe_interval "probe-interval": u64 = 2000 in 1..=1_000_000_000, "base number of conflicts between rounds of probing and vivification";
+    backbone "backbone": bool = true, "find literals that fail by binary clauses alone";
+    backbone_effort "backbone-effort": u64 = 10 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
+    probe "probe": bool = true, "find literals that fail by propagation";
+    probe_effort "probe-effort": u64 = 10 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
+    transitive "transitive": bool = true, "drop binary clauses that chains of others imply";
+    transitive_effort "transitive-effort": u64 = 10 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
+    vivify "vivify": bool = true, "shorten learnt clauses by propagation";
+    vivify_effort "vivify-effort": u64 = 150 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
+    vivify_originals "vivify-originals": bool = true, "shorten original clauses by propagation";
+    vivify_originals_effort "vivify-originals-effort": u64 = 40 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
+
+    compact "compact": bool = true, "rebuild the formula densely from time to time, which the techniques below need";
+    compact_interval "compact-interval": u64 = 4000 in 1..=1_000_000_000, "base number of conflicts between rebuilds";
+    compact_delay "compact-delay": u64 = 2 in 0..=1_000_000, "ticks of search for each clause before the first rebuild";
+    compact_effort "compact-effort": u64 = 150 in 1..=1_000_000, "the most that later rebuilds cost of the search's ticks, in thousandths";
+    compact_order "compact-order": bool = true, "number the variables in the order in which propagation reaches them";
+    substitute "substitute": bool = true, "replace literals that binary clauses make equivalent";
+    congruence "congruence": bool = true, "merge gates that have the same inputs";
+    sweep "sweep": bool = true, "find equivalences and units by solving small neighbourhoods";
+    sweep_effort "sweep-effort": u64 = 60 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
+    subsume "subsume": bool = true, "drop subsumed clauses, and strengthen by self-subsumption";
+    eliminate "eliminate": bool = true, "eliminate variables by resolution";
+    eliminate_effort "eliminate-effort": u64 = 100 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
+    eliminate_gates "eliminate-gates": bool = true, "resolve only with a variable's definition, if it has one";
+    eliminate_bound "eliminate-bound": u64 = 16 in 0..=1000, "the most clauses that one elimination may add, in the end";
+    eliminate_length "eliminate-length": u64 = 100 in 2..=10_000, "the longest resolvent";
+    add "add": bool = true, "add variables where that saves clauses";
+    add_effort "add-effort": u64 = 30 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
 }
 
 /// A named set of option values.
@@ -107,7 +139,7 @@ impl Options {
 
     pub(crate) fn apply(&mut self, preset: Preset) {
         match preset {
-            Preset::Plain => {}
+            Preset::Plain => self.simplify = false,
             Preset::Sat => self.target = 2,
             Preset::Unsat => self.mode = 0,
         }

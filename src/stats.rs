@@ -38,6 +38,40 @@ counters! {
     fixed "fixed-variables",
     satisfied "satisfied-clauses",
     inline_ternaries "inline-ternaries",
+
+    simplify_ticks "simplify-ticks",
+    lucky_models "lucky-models",
+    lucky_ticks "lucky-ticks",
+    backbone_units "backbone-units",
+    backbone_ticks "backbone-ticks",
+    failed_literals "probe-units",
+    probe_ticks "probe-ticks",
+    transitive_clauses "transitive-clauses",
+    transitive_ticks "transitive-ticks",
+    vivified_learnts "vivify-learnt-clauses",
+    vivified_originals "vivify-original-clauses",
+    vivify_dropped "vivify-dropped-clauses",
+    vivify_ticks "vivify-ticks",
+    compactions "compactions",
+    substituted "substitute-variables",
+    substitute_ticks "substitute-ticks",
+    congruent "congruence-variables",
+    congruence_ticks "congruence-ticks",
+    sweep_equivalences "sweep-equivalences",
+    sweep_units "sweep-units",
+    sweep_ticks "sweep-ticks",
+    subsumed "subsume-clauses",
+    strengthened "subsume-strengthened-clauses",
+    subsume_ticks "subsume-ticks",
+    eliminated "eliminate-variables",
+    eliminated_equivalences "eliminate-equivalence-gates",
+    eliminated_ands "eliminate-and-gates",
+    eliminated_ites "eliminate-ite-gates",
+    eliminated_xors "eliminate-xor-gates",
+    eliminate_ticks "eliminate-ticks",
+    added_vars "add-variables",
+    add_ticks "add-ticks",
+    restored "restored-variables",
 }
 
 impl Stats {
@@ -48,6 +82,6 @@ impl Stats {
 
     /// The ticks that the search itself has spent.
     pub(crate) fn search_ticks(&self) -> u64 {
-        self.ticks
+        self.ticks - self.simplify_ticks
     }
 }

@@ -170,3 +170,87 @@ pub(crate) fn check_proof(formula: &[Vec<i32>], proof: &[u8]) -> bool {
 fn the_proof_checker_refuses_a_wrong_step() {
     check_proof(&[vec![1, 2], vec![-1, 3]], b"1 0\n");
 }
+
+/// A circuit with gates of every kind, twins of them spelt differently, parities, products of
+/// clauses, and a few constraints. It has at most `vars` variables.
+pub(crate) fn structured_formula(rng: &mut Rng, vars: i32) -> Formula {
+    let (mut formula, mut gates) = (Formula::new(), Vec::<(i32, u32, Vec<i32>)>::new());
+    let (inputs, mut twins) =
+        ((vars / rng.random_range(3..7)).max(3).min(vars), HashMap::<i32, i32>::new());
+    for output in inputs + 1..=vars {
+        let (kind, args) = match gates.get(rng.random_range(0..2 * gates.len() + 1)).cloned() {
+            Some((old, kind, args)) => {
+                twins.insert(old, output);
+                (
+                    kind,
+                    args.iter()
+                        .map(|&arg| twins.get(&arg.abs()).map_or(arg, |twin| twin * arg.signum()))
+                        .collect(),
+                )
+            }
+            None => {
+                let kind = rng.random_range(0..7);
+                let len = [1, 2, 2, 4, 3, 2, 3][kind as usize];
+                (kind, random_clause(rng, output - 1, len))
+            }
+        };
+        match (kind, &args[..]) {
+            (0..=3, _) => {
+                formula.extend(args.iter().map(|&arg| vec![-output, arg]));
+                formula.push(args.iter().map(|&arg| -arg).chain([output]).collect());
+            }
+            (4, &[c, t, e]) if rng.random_ratio(3, 4) => {
+                formula.extend([
+                    vec![-c, -t, output],
+                    vec![-c, t, -output],
+                    vec![c, -e, output],
+                    vec![c, e, -output],
+                ]);
+            }
+            _ => {
+                for row in 0..1_u32 << args.len() {
+                    let value =
+                        if kind == 4 { row >> (2 - (row & 1)) & 1 } else { row.count_ones() & 1 };
+                    let unless = args
+                        .iter()
+                        .enumerate()
+                        .map(|(bit, &arg)| if row >> bit & 1 == 1 { -arg } else { arg });
+                    formula
+                        .push(unless.chain([if value == 1 { output } else { -output }]).collect());
+                }
+            }
+        }
+        gates.push((output, kind, args));
+    }
+    if rng.random_ratio(1, 3) {
+        let (len, firsts) = (rng.random_range(1..4), random_clause(rng, vars, 3));
+        for _ in 0..rng.random_range(3..6) {
+            let rest = random_clause(rng, vars, len);
+            formula.extend(firsts.iter().map(|&first| [&[first], &rest[..]].concat()));
+        }
+    }
+    for _ in 0..rng.random_range(inputs..=3 * inputs) {
+        let len = rng.random_range(3..5);
+        formula.push(random_clause(rng, vars, len));
+    }
+    if rng.random() {
+        let differ: Vec<_> = gates
+            .iter()
+            .rev()
+            .filter_map(|gate| Some((gate.0, *twins.get(&gate.0)?)))
+            .take(1)
+            .collect();
+        formula.extend(differ.into_iter().flat_map(|(a, b)| [vec![a, b, 1], vec![-a, -b, 1]]));
+    }
+    formula.shuffle(rng);
+    formula
+}
+
+/// Random clauses, or a circuit, or both.
+pub(crate) fn any_formula(rng: &mut Rng, vars: i32) -> Formula {
+    match rng.random_range(0..4) {
+        0 => random_formula(rng, vars),
+        1 => structured_formula(rng, vars),
+        _ => [structured_formula(rng, vars), random_formula(rng, (vars / 3).max(1))].concat(),
+    }
+}

@@ -113,6 +113,7 @@ impl Run<'_> {
         }
         let variables = self.read(input)?;
         self.observe();
+        self.solver.promise_final_call();
         self.solver.set_limits(Limits {
             conflicts: self.args.conflicts,
             decisions: self.args.decisions,

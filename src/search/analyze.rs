@@ -45,7 +45,7 @@ pub(crate) struct Analyzer {
     pub(super) levels: Vec<LevelNote>,
     count_stamp: u32,
     /// The asserting literal first, then the others by falling level.
-    pub(super) learnt: Vec<Lit>,
+    pub(crate) learnt: Vec<Lit>,
     /// The learnt clause's other literals, as level and position.
     pub(super) keys: Vec<u64>,
     /// Reasons that a resolvent subsumes, each with the literal that it can lose.
@@ -241,11 +241,19 @@ impl Analyzer {
         self.analyzed.drain(..).for_each(|lit| self.marks[lit.var().index()] = Mark::None);
     }
 
-    /// The decisions from which the true literal `lit` follows.
-    pub(crate) fn decisions_behind(&mut self, lit: Lit, trail: &Trail, arena: &Arena) -> Vec<Lit> {
-        let mut decisions = Vec::new();
-        self.marks[lit.var().index()] = Mark::Covered;
-        self.marked.push(!lit);
+    /// Lists the decisions from which the values of `lits` follow.
+    pub(crate) fn decisions_behind(
+        &mut self,
+        lits: impl IntoIterator<Item = Lit>,
+        trail: &Trail,
+        arena: &Arena,
+        decisions: &mut Vec<Lit>,
+    ) {
+        decisions.clear();
+        for lit in lits {
+            self.marks[lit.var().index()] = Mark::Covered;
+            self.marked.push(lit ^ trail.values.is_true(lit));
+        }
         let mut next = 0;
         while let Some(&false_lit) = self.marked.get(next) {
             next += 1;
@@ -264,6 +272,5 @@ impl Analyzer {
             }
         }
         self.unmark();
-        decisions
     }
 }

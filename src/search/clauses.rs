@@ -84,6 +84,26 @@ impl Clauses {
         self.watches.push(c, Watch::ternary(a, b));
     }
 
+    /// Shows each irredundant clause once, roughly in the order of their variables.
+    pub(crate) fn for_each_irredundant(&self, vars: usize, mut visit: impl FnMut(&[Lit])) {
+        for lit in Lit::all(vars) {
+            for watch in &self.watches[lit] {
+                match watch.kind() {
+                    Watched::Binary(a) if lit > a => visit(&[lit, a]),
+                    Watched::Ternary(a, b) if lit > a && lit > b => visit(&[lit, a, b]),
+                    _ => {}
+                }
+            }
+        }
+        let mut lits = Vec::new();
+        for &clause in
+            self.originals.iter().filter(|&&clause| !self.arena.meta(clause).is_garbage())
+        {
+            self.arena.copy_lits(clause, &mut lits);
+            visit(&lits);
+        }
+    }
+
     /// Copies the literals of the clause that `watch` names as seen from `lit`.
     pub(crate) fn copy_lits(&self, lit: Lit, watch: Watch, into: &mut Vec<Lit>) {
         into.clear();

@@ -26,6 +26,12 @@ impl Search {
     /// The clauses repeat no variable, and the proof knows them.
     pub(crate) fn load(&mut self, batch: &ClauseList) -> Result<(), Unsat> {
         self.settle_at_root()?;
+        self.attach_batch(batch)?;
+        self.propagate_root()
+    }
+
+    /// Leaves any units unpropagated.
+    pub(super) fn attach_batch(&mut self, batch: &ClauseList) -> Result<(), Unsat> {
         let counts = (batch.len() * BIG_BATCH_DIVISOR >= self.trail.vars())
             .then(|| self.reserve_watches(batch));
         let mut shortened = Vec::new();
@@ -59,7 +65,7 @@ impl Search {
                 }
             }
         }
-        self.propagate_root()
+        Ok(())
     }
 
     #[inline]

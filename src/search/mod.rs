@@ -15,6 +15,7 @@ pub(crate) mod position_set;
 pub(crate) mod proof;
 pub(crate) mod propagate;
 mod queue;
+pub(crate) mod rebuild;
 mod reduce;
 mod restart;
 mod root;
@@ -112,6 +113,24 @@ impl Search {
         self.stats.decisions += 1;
         self.clauses.watches.prefetch(!lit);
         self.trail.decide(if self.trail.values.is_true(lit) { Lit::NONE } else { lit });
+    }
+
+    /// Backtracks from a probe, which is to leave the phases alone.
+    pub(crate) fn retract(&mut self, level: Level) {
+        self.trail.backtrack(level, |_| {});
+        self.order.note_backtrack(&self.trail.values, level);
+    }
+
+    /// Adds a unit that follows by unit propagation, and propagates it at the root.
+    pub(crate) fn learn_unit(&mut self, lit: Lit) -> Result<(), Unsat> {
+        self.retract(Level::ROOT);
+        self.proof.add(&[lit]);
+        match self.trail.values.get(lit) {
+            Some(true) => {}
+            Some(false) => return Err(Unsat),
+            None => self.trail.assign(lit, Level::ROOT, crate::store::watch::Watch::NO_REASON),
+        }
+        self.propagate_root()
     }
 
     /// Backtracks, saving phases.

@@ -19,6 +19,13 @@ impl Order {
         self.scores.grow(vars);
     }
 
+    /// `kept` lists the old variable of each new one, and `new_lit` is its inverse.
+    pub(super) fn renumber(&mut self, kept: &[Var], new_lit: &[Lit]) {
+        self.grow(new_lit.len());
+        self.queue = self.queue.renumbered(new_lit, kept.len());
+        self.scores.renumber(kept);
+    }
+
     /// The heap is not kept up in focused mode.
     pub(super) fn enter_stable_mode(&mut self) {
         self.scores.refill();

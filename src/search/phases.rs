@@ -40,6 +40,14 @@ impl Phases {
         self.best.phases.resize(vars, None);
     }
 
+    pub(super) fn renumber(&mut self, kept: &[Var]) {
+        self.saved = kept.iter().map(|var| self.saved[var.index()]).collect();
+        for record in [&mut self.target, &mut self.best] {
+            record.phases = kept.iter().map(|var| record.phases[var.index()]).collect();
+            record.len = 0;
+        }
+    }
+
     /// Notes a trail that propagates without conflict.
     pub(super) fn note_consistent(&mut self, trail: &[Lit]) {
         self.target.offer(trail);

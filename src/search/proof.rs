@@ -6,7 +6,7 @@
 use std::io;
 
 use crate::formats::drat::{DratWriter, Step};
-use crate::formats::lit::Lit;
+use crate::formats::lit::{Lit, Var};
 
 #[derive(Default)]
 pub(crate) struct Proof {
@@ -25,6 +25,37 @@ impl Proof {
     pub(crate) fn name_next_var(&mut self, number: u32) {
         if self.writer.is_some() {
             self.numbers.push(number as i32);
+        }
+    }
+
+    pub(crate) fn is_on(&self) -> bool {
+        self.writer.is_some()
+    }
+
+    /// `kept` lists the old variable of each new one.
+    pub(crate) fn renumber(&mut self, kept: &[Var]) {
+        if self.is_on() {
+            self.numbers = kept.iter().map(|var| self.numbers[var.index()]).collect();
+        }
+    }
+
+    /// Adds `clause`, which follows by unit propagation once all of `cases` have values.
+    pub(crate) fn add_by_cases(&mut self, clause: &mut Vec<Lit>, cases: &[Var]) {
+        let Some((&var, rest)) = cases.split_first().filter(|_| self.is_on()) else {
+            return self.add(clause);
+        };
+        if clause.iter().any(|lit| lit.var() == var) {
+            return self.add_by_cases(clause, rest);
+        }
+        clause.push(var.lit(true));
+        self.add_by_cases(clause, rest);
+        clause.pop();
+        clause.push(var.lit(false));
+        self.add_by_cases(clause, rest);
+        clause.pop();
+        self.add(clause);
+        for value in [true, false] {
+            self.delete(clause.iter().copied().chain([var.lit(value)]));
         }
     }
 

@@ -31,6 +31,17 @@ impl Queue {
         }
     }
 
+    /// The queue over the variables that `new_lit` keeps.
+    pub(super) fn renumbered(&self, new_lit: &[Lit], vars: usize) -> Queue {
+        let old =
+            self.slots.iter().filter(|&&index| index != HOLE).map(|&index| new_lit[index as usize]);
+        let slots: HugeVec<u32> =
+            old.filter(|&lit| lit != Lit::NONE).map(|lit| lit.var().index() as u32).collect();
+        let mut places = HugeVec::filled(vars, 0);
+        slots.iter().zip(0..).for_each(|(&index, place)| places[index as usize] = place);
+        Queue { slots, places, cursor: vars as u32, ..Queue::default() }
+    }
+
     /// Higher is nearer the front.
     #[inline(always)]
     pub(super) fn rank(&self, var: Var) -> u32 {

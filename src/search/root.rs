@@ -28,6 +28,11 @@ impl Search {
             && self.stats.ticks - self.root.ticks > cost
     }
 
+    /// Starts afresh with an empty trail.
+    pub(super) fn reset_root(&mut self) {
+        self.root = Root { ticks: self.stats.ticks, ..Root::default() };
+    }
+
     /// Backtracks to the root and propagates.
     pub(crate) fn settle_at_root(&mut self) -> Result<(), Unsat> {
         self.backtrack(Level::ROOT);

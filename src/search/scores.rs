@@ -54,6 +54,12 @@ impl Scores {
         self.slots.resize(vars, NEVER_BUMPED);
     }
 
+    pub(super) fn renumber(&mut self, kept: &[Var]) {
+        self.scores = kept.iter().map(|var| self.scores[var.index()]).collect();
+        self.slots = HugeVec::filled(kept.len(), NEVER_BUMPED);
+        self.refill();
+    }
+
     /// Higher is decided earlier.
     #[inline(always)]
     pub(super) fn rank(&self, var: Var) -> u64 {

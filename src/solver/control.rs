@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::search::Search;
+use crate::simplify::database::Database;
 use crate::stats::Stats;
 
 /// Bounds on each call to solve. The default is no bound.
@@ -113,18 +114,44 @@ impl Control {
         }
     }
 
+    /// For techniques to poll; `check` then tells why.
+    pub(super) fn must_stop(&self) -> bool {
+        self.interrupter.0.load(Ordering::Relaxed)
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
     pub(super) fn report(&mut self, step: Option<&'static str>, search: &Search) {
-        if let Some(step) = step {
-            log::debug!("{step} at conflict {}", search.stats.conflicts);
+        let (clauses, learnts) = (search.clauses.irredundant_count(), search.clauses.learnts.len());
+        self.send(&Report {
+            step,
+            stats: &search.stats,
+            variables: search.free_vars(),
+            clauses,
+            learnts,
+        });
+    }
+
+    pub(super) fn report_database(&mut self, step: &'static str, database: &Database<'_>) {
+        let (variables, clauses) = (database.active_vars(), database.clause_count());
+        self.send(&Report {
+            step: Some(step),
+            stats: database.stats,
+            variables,
+            clauses,
+            learnts: 0,
+        });
+    }
+
+    fn send(&mut self, report: &Report<'_>) {
+        if let Report { step: Some(step), stats, variables, clauses, .. } = report {
+            log::debug!(
+                "{step}: {} conflicts, {} ticks, {variables} variables, {clauses} clauses",
+                stats.conflicts,
+                stats.ticks
+            );
         }
         if let Some(observer) = &mut self.observer {
-            observer(&Report {
-                step,
-                stats: &search.stats,
-                variables: search.free_vars(),
-                clauses: search.clauses.irredundant_count(),
-                learnts: search.clauses.learnts.len(),
-            });
+            observer(report);
         }
     }
 }

@@ -3,12 +3,19 @@
 //! Assumptions are the first decisions, one a level (Eén and Sörensson, 2003). The trail stays
 //! between calls, so a call keeps the levels of the assumptions that it shares with the last.
 
+use std::sync::OnceLock;
+
+use super::compaction::Compaction;
 use super::control::{Control, Stop};
+use super::effort::metered;
 use super::numbering::Numbering;
+use super::probing::Probing;
 use crate::formats::lit::Lit;
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
+use crate::simplify::lucky;
 use crate::store::clause_list::ClauseList;
+use crate::store::values::Values;
 
 /// Why a call ends without a model.
 #[derive(Debug)]
@@ -37,6 +44,10 @@ pub(super) struct Engine {
     pub(super) numbering: Numbering,
     pub(super) control: Control,
     assumptions: Vec<Lit>,
+    probing: Probing,
+    compaction: Compaction,
+    /// The last model with the removed variables too, in outer numbering; made when needed.
+    full_model: OnceLock<Values>,
 }
 
 impl Engine {
@@ -46,6 +57,17 @@ impl Engine {
         mut clauses: ClauseList,
         assumptions: &[Lit],
     ) -> Result<(), Unsat> {
+        self.full_model.take();
+        if !self.numbering.reconstruction.is_empty() {
+            let (mut back, named) =
+                (ClauseList::default(), clauses.iter().flatten().chain(assumptions));
+            for var in self.numbering.reconstruction.restore(named.map(|lit| lit.var()), &mut back)
+            {
+                self.numbering.import(var.lit(true), &mut self.search.proof);
+                self.search.stats.restored += 1;
+            }
+            back.iter().for_each(|clause| clauses.push(clause));
+        }
         let mut import = |lit| self.numbering.import(lit, &mut self.search.proof);
         clauses.map_lits(&mut import);
         let assumptions: Vec<Lit> = assumptions.iter().copied().map(import).collect();
@@ -63,6 +85,7 @@ impl Engine {
 
     /// Searches until the trail is a model.
     pub(super) fn run(&mut self) -> Result<(), Halt> {
+        self.try_luck()?;
         loop {
             if let Some(conflict) = self.search.propagate() {
                 self.search.learn_from(conflict)?;
@@ -92,6 +115,17 @@ impl Engine {
             } else if search.rephase_due() {
                 search.rephase();
                 "rephase"
+            } else if self.compaction.is_due(search) {
+                self.compaction.run(
+                    search,
+                    &mut self.numbering,
+                    &mut self.assumptions,
+                    &mut self.control,
+                )?;
+                "compact"
+            } else if self.probing.is_due(search) {
+                self.probing.run(search, &mut self.control)?;
+                continue;
             } else if search.clearing_due() {
                 search.clear_fixed()?;
                 "units"
@@ -103,11 +137,41 @@ impl Engine {
         }
     }
 
+    /// Once, before the first decision.
+    fn try_luck(&mut self) -> Result<(), Halt> {
+        let search = &mut self.search;
+        if search.options.simplify
+            && search.options.lucky
+            && search.stats.decisions + search.stats.lucky_ticks == 0
+            && self.assumptions.is_empty()
+        {
+            search.settle_at_root()?;
+            if !search.trail.is_complete() {
+                self.control.check(search)?;
+                let ticks = 4 * search.clauses.irredundant_count() as u64 + 10_000;
+                metered(
+                    search,
+                    |stats| &mut stats.lucky_ticks,
+                    ticks,
+                    &|| self.control.must_stop(),
+                    lucky::run,
+                );
+                self.control.report(Some("lucky"), search);
+            }
+        }
+        Ok(())
+    }
+
     fn assume(&mut self, lit: Lit) -> Result<(), Halt> {
         let search = &mut self.search;
         if search.trail.values.is_false(lit) {
-            let mut failed =
-                search.analyzer.decisions_behind(!lit, &search.trail, &search.clauses.arena);
+            let mut failed = Vec::new();
+            search.analyzer.decisions_behind(
+                [lit],
+                &search.trail,
+                &search.clauses.arena,
+                &mut failed,
+            );
             failed.push(lit);
             return Err(Halt::Failed(failed));
         }
@@ -117,6 +181,17 @@ impl Engine {
 
     /// An outer literal's value in the model.
     pub(super) fn value(&self, outer: Lit) -> Option<bool> {
-        self.search.trail.values.get(self.numbering.inner(outer)?)
+        match self.numbering.inner(outer) {
+            Some(inner) => self.search.trail.values.get(inner),
+            None => self.full_model.get_or_init(|| self.extended_model()).get(outer),
+        }
+    }
+
+    fn extended_model(&self) -> Values {
+        let mut model = Values::default();
+        model.grow(self.numbering.users.len());
+        self.search.trail.lits().iter().for_each(|&lit| model.set(self.numbering.outer(lit)));
+        self.numbering.reconstruction.extend(&mut model);
+        model
     }
 }

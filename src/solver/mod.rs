@@ -1,9 +1,13 @@
 //! The solver as users see it: clauses and assumptions in their own numbers, and answers.
 
+mod compaction;
 pub(crate) mod control;
+mod effort;
 mod engine;
 mod intake;
 mod numbering;
+mod probing;
+pub(crate) mod reconstruction;
 #[cfg(test)]
 mod tests;
 
@@ -71,6 +75,11 @@ impl Solver {
     /// A handle with which another thread can stop this solver.
     pub fn interrupter(&self) -> Interrupter {
         self.engine.control.interrupter.clone()
+    }
+
+    /// Promises that the next call to solve is the last, which saves memory and allows more.
+    pub(crate) fn promise_final_call(&mut self) {
+        self.engine.numbering.is_final = true;
     }
 
     pub(crate) fn observe(&mut self, observer: Observer) {

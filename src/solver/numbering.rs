@@ -1,11 +1,14 @@
 //! The user's variables and the search's.
 //!
 //! A user's number first becomes an outer variable: dense, and never renumbered. The search's
-//! inner variables stand for those outer ones that are still in play.
+//! inner variables stand for those outer ones that are still in play, and the
+//! reconstruction has a record for each of the others that a clause has named.
 
+use super::reconstruction::Reconstruction;
 use crate::formats::lit::{Lit, Var};
 use crate::formats::var_map::VarMap;
 use crate::search::proof::Proof;
+use crate::simplify::database::Ledger;
 
 #[derive(Default)]
 pub(crate) struct Numbering {
@@ -13,6 +16,11 @@ pub(crate) struct Numbering {
     /// For each outer variable, its positive inner literal or `Lit::NONE`.
     inner: Vec<Lit>,
     outer: Vec<Var>,
+    pub(super) reconstruction: Reconstruction,
+    /// No clause and no other assumption will follow the next call.
+    pub(super) is_final: bool,
+    /// The highest variable number in the proof, once variables have been added.
+    highest_number: Option<u32>,
 }
 
 impl Numbering {
@@ -35,16 +43,62 @@ impl Numbering {
         inner.signed(self.users.number(self.outer(inner).var()) as i32)
     }
 
+    /// `kept` lists the old inner variable of each new one.
+    pub(super) fn renumber(&mut self, kept: &[Var]) {
+        self.outer.iter().for_each(|outer| self.inner[outer.index()] = Lit::NONE);
+        self.outer = kept.iter().map(|old| self.outer[old.index()]).collect();
+        self.outer
+            .iter()
+            .enumerate()
+            .for_each(|(index, outer)| self.inner[outer.index()] = Var::new(index).lit(true));
+    }
+
     /// The inner literal, of a new variable if need be; the search must then grow.
     #[inline]
     pub(super) fn import(&mut self, outer: Lit, proof: &mut Proof) -> Lit {
         self.inner(outer).unwrap_or_else(|| {
-            let positive = Var::new(self.outer.len()).lit(true);
-            self.inner.resize(self.users.len(), Lit::NONE);
-            self.inner[outer.var().index()] = positive;
-            self.outer.push(outer.var());
             proof.name_next_var(self.users.number(outer.var()));
-            positive ^ outer.is_negative()
+            self.bring_into_play(outer.var()) ^ outer.is_negative()
         })
+    }
+
+    #[inline]
+    fn bring_into_play(&mut self, outer: Var) -> Lit {
+        let positive = Var::new(self.outer.len()).lit(true);
+        self.inner.resize(self.users.len(), Lit::NONE);
+        self.inner[outer.index()] = positive;
+        self.outer.push(outer);
+        positive
+    }
+}
+
+impl Ledger for Numbering {
+    fn may_restore(&self) -> bool {
+        !self.is_final
+    }
+
+    fn begin(&mut self, pivot: Lit) {
+        self.reconstruction.begin(self.outer(pivot));
+    }
+
+    fn record(&mut self, clause: &[Lit]) {
+        self.reconstruction
+            .record(clause, |lit| self.outer[lit.var().index()].lit(!lit.is_negative()));
+    }
+
+    /// In a proof a new variable needs a number that the user will never use, and only a final
+    /// call can know one.
+    fn add_var(&mut self, proof: &mut Proof) -> bool {
+        let highest =
+            || Var::all(self.users.len()).map(|var| self.users.number(var)).max().unwrap_or(0);
+        let number = *self.highest_number.get_or_insert_with(highest) + 1;
+        if proof.is_on() && (!self.is_final || number > i32::MAX as u32) {
+            return false;
+        }
+        let Some(outer) = self.users.add(0) else { return false };
+        self.highest_number = Some(number);
+        self.bring_into_play(outer);
+        proof.name_next_var(number);
+        true
     }
 }

@@ -16,6 +16,10 @@ fn eager_solver(rng: &mut Rng) -> Solver {
         let value = match option.name {
             "seed" => rng.random(),
             name if name.ends_with("-interval") => rng.random_range(1..12),
+            "compact-effort" => option.max,
+            "compact-delay" => rng.random_range(0..2),
+            "eliminate-length" => rng.random_range(2..20),
+            name if name.ends_with("-effort") => rng.random_range(0..10_000),
             _ if option.max == 1 => u64::from(rng.random_ratio(5, 6)),
             _ if rng.random_ratio(1, 3) => option.default,
             _ => rng.random_range(option.min..=option.max.min(option.min + 4)),
@@ -34,6 +38,7 @@ fn certified(
     let proof = SharedBytes::default();
     solver.write_proof(proof.clone(), ProofFormat::Text).unwrap();
     formula.iter().for_each(|clause| solver.add_clause(clause).unwrap());
+    solver.promise_final_call();
     let is_sat = solver.solve().unwrap() == Answer::Sat;
     assert_eq!(check_proof(formula, &proof.0.lock().unwrap()), !is_sat);
     assert_eq!(satisfies(formula, |literal| solver.value(literal) == Some(true)), is_sat);
@@ -46,7 +51,7 @@ fn small_formulas_agree_with_brute_force() {
     for seed in 0..cases(1500) {
         let mut rng = rng(seed);
         let vars = rng.random_range(1..13);
-        let formula = random_formula(&mut rng, vars);
+        let formula = any_formula(&mut rng, vars);
         let is_sat = certified(&formula, eager_solver(&mut rng), &mut HashMap::new());
         assert_eq!(is_sat, brute_force(&formula, vars).next().is_some(), "seed {seed}");
     }
@@ -55,27 +60,30 @@ fn small_formulas_agree_with_brute_force() {
 #[test]
 fn every_technique_fires_and_every_answer_is_certified() {
     let (mut totals, mut answers) = (HashMap::new(), [0; 2]);
-    for seed in 0..cases(500) {
+    for seed in 0..cases(2000) {
         let mut rng = rng(seed);
         let vars = rng.random_range(20..130);
-        let formula = random_formula(&mut rng, vars);
+        let formula = any_formula(&mut rng, vars);
         answers[usize::from(certified(&formula, eager_solver(&mut rng), &mut totals))] += 1;
     }
     assert!(answers.iter().all(|&count| count > 50), "{answers:?}");
     totals.retain(|&name, count| {
-        *count == 0 && (name != "inline-ternaries" || crate::store::layout::INLINE_TERNARIES)
+        *count == 0
+            && name != "restored-variables"
+            && (name != "inline-ternaries" || crate::store::layout::INLINE_TERNARIES)
     });
     assert!(totals.is_empty(), "never fired: {totals:?}");
 }
 
 #[test]
 fn random_call_sequences_agree_with_brute_force() {
-    for seed in 0..cases(400) {
+    let mut restored = 0;
+    for seed in 0..cases(1500) {
         let mut rng = rng(seed);
         let (vars, mut solver, proof) =
             (rng.random_range(6..13), eager_solver(&mut rng), SharedBytes::default());
         solver.write_proof(proof.clone(), ProofFormat::Text).unwrap();
-        let (formula, mut added) = (random_formula(&mut rng, vars), 0);
+        let (formula, mut added) = (any_formula(&mut rng, vars), 0);
         while added < formula.len() {
             let more = rng.random_range(0..8).min(formula.len() - added);
             formula[added..added + more]
@@ -109,7 +117,9 @@ fn random_call_sequences_agree_with_brute_force() {
         }
         let is_sat = solver.solve().unwrap() == Answer::Sat;
         assert_eq!(check_proof(&formula, &proof.0.lock().unwrap()), !is_sat, "seed {seed}");
+        restored += solver.stats().restored;
     }
+    assert!(restored > 100, "{restored}");
 }
 
 #[test]

@@ -21,12 +21,22 @@ impl ClauseList {
 
     #[inline]
     pub(crate) fn push(&mut self, clause: &[Lit]) {
+        self.push_mapped(clause, |lit| lit);
+    }
+
+    #[inline]
+    pub(crate) fn push_mapped(&mut self, clause: &[Lit], mut map: impl FnMut(Lit) -> Lit) {
         self.words.push(Lit::from_code(clause.len() as u32));
         // Most clauses are too short for a call to `memcpy` to pay.
         for &lit in clause {
-            self.words.push(lit);
+            self.words.push(map(lit));
         }
         self.len += 1;
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.words.truncate(0);
+        self.len = 0;
     }
 
     #[inline]
@@ -43,7 +53,17 @@ impl ClauseList {
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &[Lit]> + Clone {
-        let mut rest = &self.words[..];
+        self.between(0, self.end())
+    }
+
+    /// The place of the next clause to be pushed.
+    pub(crate) fn end(&self) -> usize {
+        self.words.len()
+    }
+
+    /// The clauses between two places.
+    pub(crate) fn between(&self, start: usize, end: usize) -> impl Iterator<Item = &[Lit]> + Clone {
+        let mut rest = &self.words[start..end];
         std::iter::from_fn(move || {
             let (len, tail) = rest.split_first()?;
             let (clause, tail) = tail.split_at(len.index());

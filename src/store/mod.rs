@@ -1,7 +1,7 @@
 //! The solver's memory, laid out by cache line (Chu, Harwood and Stuckey, 2009).
 
 pub(crate) mod arena;
-mod block;
+pub(crate) mod block;
 pub(crate) mod clause_list;
 pub(crate) mod layout;
 pub(crate) mod memory;

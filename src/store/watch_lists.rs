@@ -15,8 +15,8 @@ use crate::formats::lit::Lit;
 
 #[derive(Clone, Copy)]
 #[repr(C)]
-union Body {
-    inline: [Watch; INLINE_WATCHES],
+union Body<T: Copy> {
+    inline: [T; INLINE_WATCHES],
     spilled: NonNull<Watch>,
 }
 
@@ -24,14 +24,14 @@ union Body {
 /// capacity is `INLINE_WATCHES`.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub(crate) struct Head {
+struct Head<T: Copy> {
     len: u32,
     capacity: u32,
-    body: Body,
+    body: Body<T>,
 }
 
-impl Head {
-    const EMPTY: Head = Head {
+impl<T: Copy> Head<T> {
+    const EMPTY: Head<T> = Head {
         len: 0,
         capacity: INLINE_WATCHES as u32,
         body: Body { spilled: NonNull::dangling() },
@@ -45,12 +45,12 @@ impl Head {
     /// # Safety
     /// `head` points to a valid head.
     #[inline(always)]
-    unsafe fn entries(head: *mut Head) -> *mut Watch {
+    unsafe fn entries(head: *mut Head<T>) -> *mut T {
         // SAFETY: the body's first word is always initialised, and only followed if it points to
         // a buffer. Reading it either way lets this compile without a branch.
         unsafe {
             let body = &raw mut (*head).body;
-            let spilled = body.cast::<*mut Watch>().read();
+            let spilled = body.cast::<*mut T>().read();
             std::hint::select_unpredictable((*head).is_inline(), body.cast(), spilled)
         }
     }
@@ -63,7 +63,7 @@ impl Head {
         // SAFETY: the new buffer is distinct from the old entries and has room for them.
         unsafe {
             let old = Head::entries(self);
-            buffer.as_ptr().copy_from_nonoverlapping(old, self.len as usize);
+            buffer.as_ptr().cast::<T>().copy_from_nonoverlapping(old, self.len as usize);
             if !self.is_inline() {
                 spill.give_back(self.body.spilled, self.capacity as usize);
             }
@@ -73,7 +73,7 @@ impl Head {
     }
 
     #[inline(always)]
-    fn push(&mut self, watch: Watch, spill: &mut Spill) {
+    fn push(&mut self, watch: T, spill: &mut Spill) {
         if self.len == self.capacity {
             self.grow(self.len as usize + 1, spill);
         }
@@ -84,23 +84,32 @@ impl Head {
     }
 }
 
-#[derive(Default)]
-pub(crate) struct WatchLists {
-    heads: HugeVec<Head>,
+/// The entries are watches, or anything else of their size.
+pub(crate) struct Lists<T: Copy> {
+    heads: HugeVec<Head<T>>,
     spill: Spill,
 }
 
 // SAFETY: the heads point only into `spill`, which moves between threads with them.
-unsafe impl Send for WatchLists {}
+unsafe impl<T: Copy + Send> Send for Lists<T> {}
 
-impl WatchLists {
+pub(crate) type WatchLists = Lists<Watch>;
+
+impl<T: Copy> Default for Lists<T> {
+    fn default() -> Self {
+        const { assert!(size_of::<T>() == size_of::<Watch>() && align_of::<T>() <= align_of::<Watch>()) };
+        Lists { heads: HugeVec::default(), spill: Spill::default() }
+    }
+}
+
+impl<T: Copy> Lists<T> {
     pub(crate) fn grow(&mut self, vars: usize) {
         // Propagation copies whole strides, and may so read past the last head.
         self.heads.resize(2 * vars + 1, Head::EMPTY);
     }
 
     #[inline(always)]
-    pub(crate) fn push(&mut self, lit: Lit, watch: Watch) {
+    pub(crate) fn push(&mut self, lit: Lit, watch: T) {
         self.heads[lit.index()].push(watch, &mut self.spill);
     }
 
@@ -116,7 +125,7 @@ impl WatchLists {
 
     /// Keeps the watches that `keep` accepts, in order. A list that fits its head again moves back.
     #[inline]
-    pub(crate) fn retain(&mut self, lit: Lit, mut keep: impl FnMut(&mut Watch) -> bool) {
+    pub(crate) fn retain(&mut self, lit: Lit, mut keep: impl FnMut(&mut T) -> bool) {
         let (list, mut kept) = (&mut self[lit], 0);
         for index in 0..list.len() {
             let mut watch = list[index];
@@ -132,13 +141,20 @@ impl WatchLists {
                 let buffer = head.body.spilled;
                 self.spill.give_back(buffer, head.capacity as usize);
                 head.capacity = INLINE_WATCHES as u32;
-                Head::entries(head).copy_from_nonoverlapping(buffer.as_ptr(), kept);
+                Head::entries(head).copy_from_nonoverlapping(buffer.as_ptr().cast(), kept);
             }
         }
     }
 
+    /// Overwrites an entry with the last of its list.
+    pub(crate) fn swap_remove(&mut self, lit: Lit, place: usize) {
+        let list = &mut self[lit];
+        list[place] = list[list.len() - 1];
+        self.heads[lit.index()].len -= 1;
+    }
+
     /// Removes the first watch that `is_it` accepts, and says if there was one.
-    pub(crate) fn remove(&mut self, lit: Lit, is_it: impl Fn(Watch) -> bool) -> bool {
+    pub(crate) fn remove(&mut self, lit: Lit, is_it: impl Fn(T) -> bool) -> bool {
         let list = &mut self[lit];
         let Some(index) = list.iter().position(|&watch| is_it(watch)) else { return false };
         list.copy_within(index + 1.., index);
@@ -150,19 +166,13 @@ impl WatchLists {
     pub(crate) fn prefetch(&self, lit: Lit) {
         self.heads.prefetch(lit.index());
     }
-
-    /// For the propagation loop.
-    #[inline(always)]
-    pub(crate) fn raw(&mut self) -> RawLists<'_> {
-        RawLists { count: self.heads.len(), heads: self.heads.as_mut_ptr(), spill: &mut self.spill }
-    }
 }
 
-impl Index<Lit> for WatchLists {
-    type Output = [Watch];
+impl<T: Copy> Index<Lit> for Lists<T> {
+    type Output = [T];
 
     #[inline(always)]
-    fn index(&self, lit: Lit) -> &[Watch] {
+    fn index(&self, lit: Lit) -> &[T] {
         let head = &self.heads[lit.index()];
         // SAFETY: a head's first `len` entries are initialised, and they are only read.
         unsafe {
@@ -174,9 +184,9 @@ impl Index<Lit> for WatchLists {
     }
 }
 
-impl IndexMut<Lit> for WatchLists {
+impl<T: Copy> IndexMut<Lit> for Lists<T> {
     #[inline(always)]
-    fn index_mut(&mut self, lit: Lit) -> &mut [Watch] {
+    fn index_mut(&mut self, lit: Lit) -> &mut [T] {
         let head = &mut self.heads[lit.index()];
         let len = head.len as usize;
         // SAFETY: a head's first `len` entries are initialised, and no other list shares them.
@@ -184,16 +194,24 @@ impl IndexMut<Lit> for WatchLists {
     }
 }
 
+impl WatchLists {
+    /// For the propagation loop.
+    #[inline(always)]
+    pub(crate) fn raw(&mut self) -> RawLists<'_> {
+        RawLists { count: self.heads.len(), heads: self.heads.as_mut_ptr(), spill: &mut self.spill }
+    }
+}
+
 /// The lists without bounds checks, so that one can be walked while others grow.
 pub(crate) struct RawLists<'a> {
-    heads: *mut Head,
+    heads: *mut Head<Watch>,
     count: usize,
     spill: &'a mut Spill,
 }
 
 impl RawLists<'_> {
     #[inline(always)]
-    fn head(&self, lit: Lit) -> *mut Head {
+    fn head(&self, lit: Lit) -> *mut Head<Watch> {
         debug_assert!(lit.index() < self.count);
         self.heads.wrapping_add(lit.index())
     }
@@ -249,7 +267,7 @@ mod tests {
     #[test]
     fn no_head_crosses_a_cache_line() {
         assert_eq!(size_of::<Watch>(), 8);
-        assert_eq!(LINE_BYTES % size_of::<Head>(), 0);
+        assert_eq!(LINE_BYTES % size_of::<Head<Watch>>(), 0);
     }
 
     #[test]

@@ -12,6 +12,7 @@ pub(crate) struct Meta {
 
 const REDUNDANT: u8 = 1;
 const GARBAGE: u8 = 2;
+const VIVIFIED: u8 = 4;
 
 fn saturated(value: usize) -> u8 {
     value.min(u8::MAX.into()) as u8
@@ -48,6 +49,15 @@ impl Meta {
 
     pub(crate) fn is_garbage(self) -> bool {
         self.flags & GARBAGE != 0
+    }
+
+    /// Whether vivification has tried the clause since it last ran out of untried ones.
+    pub(crate) fn is_vivified(self) -> bool {
+        self.flags & VIVIFIED != 0
+    }
+
+    pub(crate) fn set_vivified(&mut self, vivified: bool) {
+        self.flags = self.flags & !VIVIFIED | if vivified { VIVIFIED } else { 0 };
     }
 
     pub(crate) fn mark_garbage(&mut self) {

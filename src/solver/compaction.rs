@@ -1,0 +1,234 @@
+//! The round of techniques that work on occurrence lists, and ends in a rebuilt, compact search.
+//!
+//! The first round waits until the search has spent about what loading cost, because some
+//! formulas need no more. A later one waits until the search has spent a multiple of what the
+//! last one cost, and longer if that one removed little.
+
+use super::control::Control;
+use super::effort::{Effort, metered};
+use super::numbering::Numbering;
+use crate::formats::lit::{Lit, Var};
+use crate::search::rebuild::{Dismantled, Renumbering};
+use crate::search::trail::Level;
+use crate::search::{Search, Unsat};
+use crate::simplify::database::Database;
+use crate::simplify::eliminate::Eliminator;
+use crate::simplify::subsume::Subsumer;
+use crate::simplify::sweep::Sweeper;
+use crate::simplify::{add, congruence, substitute};
+
+/// Ticks for each clause that the passes get which are useless unless they finish.
+const PASS_TICKS: u64 = 60;
+const MAX_ELIMINATION_PASSES: usize = 4;
+
+#[derive(Default)]
+pub(super) struct Compaction {
+    eliminator: Eliminator,
+    sweeper: Sweeper,
+    eliminate_effort: Effort,
+    sweep_effort: Effort,
+    add_effort: Effort,
+    last_conflicts: u64,
+    /// The search's ticks at which the next round has been earned.
+    due_ticks: u64,
+    /// How many rounds in a row have removed little.
+    idle_rounds: u32,
+}
+
+impl Compaction {
+    #[inline]
+    pub(super) fn is_due(&self, search: &Search) -> bool {
+        let (options, stats) = (&search.options, &search.stats);
+        let due = match stats.compactions {
+            0 => {
+                stats.conflicts > 0
+                    && stats.search_ticks()
+                        >= options.compact_delay * search.clauses.irredundant_count() as u64
+            }
+            rounds => {
+                stats.search_ticks() >= self.due_ticks
+                    && stats.conflicts - self.last_conflicts
+                        >= options.compact_interval * rounds / 2
+            }
+        };
+        due && options.simplify && options.compact
+    }
+
+    /// The `frozen` literals stay in play, and are renumbered too.
+    pub(super) fn run(
+        &mut self,
+        search: &mut Search,
+        numbering: &mut Numbering,
+        frozen: &mut [Lit],
+        control: &mut Control,
+    ) -> Result<(), Unsat> {
+        search.settle_at_root()?;
+        search.stats.compactions += 1;
+        let (start, start_simplify) = (search.stats.ticks, search.stats.simplify_ticks);
+        let (vars_before, searched) = (search.trail.vars(), search.stats.search_ticks());
+        let mut order: Vec<Var> = Var::all(vars_before).collect();
+        if search.options.compact_order {
+            search.descend();
+            order = search.trail.lits().iter().map(|lit| lit.var()).collect();
+            search.retract(Level::ROOT);
+        }
+        let Dismantled { vars, units, originals, learnts } = search.dismantle();
+        let mut database = Database::new(search, numbering, vars, frozen);
+        let mut simplify = |originals| {
+            database.fill(&units, &originals)?;
+            drop(originals);
+            database.stats.simplify_ticks = database.stats.ticks - searched;
+            self.simplify(&mut database, control)?;
+            database.update_learnts(&learnts)
+        };
+        let learnts = simplify(originals)?;
+        order.extend(Var::all(database.vars()).skip(vars_before));
+        order.retain(|&var| database.is_kept(var));
+        let renumbering = Renumbering::new(order, database.vars());
+        let originals = database.into_clauses(&renumbering.kept);
+        numbering.renumber(&renumbering.kept);
+        frozen.iter_mut().for_each(|lit| *lit = renumbering.map(*lit));
+        search.rebuild(&renumbering, originals, learnts)?;
+
+        let stats = &mut search.stats;
+        stats.simplify_ticks = start_simplify + (stats.ticks - start);
+        let cost = (stats.ticks - start) * 1000 / search.options.compact_effort;
+        let removed_little = renumbering.kept.len() * 100 > vars_before * 97;
+        self.idle_rounds = if removed_little { (self.idle_rounds + 1).min(3) } else { 0 };
+        self.due_ticks = stats.search_ticks() + (cost << self.idle_rounds) / 2;
+        self.last_conflicts = stats.conflicts;
+        Ok(())
+    }
+
+    fn simplify(
+        &mut self,
+        database: &mut Database<'_>,
+        control: &mut Control,
+    ) -> Result<(), Unsat> {
+        let options = database.options;
+        let pass = PASS_TICKS * database.clause_count() as u64 + 100_000;
+        control.report_database("occurrences", database);
+        if options.substitute {
+            metered(
+                database,
+                |stats| &mut stats.substitute_ticks,
+                pass,
+                &|| control.must_stop(),
+                substitute::run,
+            )
+            .0?;
+            control.report_database("substitute", database);
+        }
+        if options.congruence {
+            metered(
+                database,
+                |stats| &mut stats.congruence_ticks,
+                pass,
+                &|| control.must_stop(),
+                congruence::run,
+            )
+            .0?;
+            control.report_database("congruence", database);
+        }
+        if options.sweep {
+            self.sweep(database, control)?;
+        }
+        if options.add {
+            let before = database.clause_count();
+            let (ticks, bound) = (
+                self.add_effort.earned(database.stats, options.add_effort, 300_000),
+                self.eliminator.bound(),
+            );
+            let (result, spent) = metered(
+                database,
+                |stats| &mut stats.add_ticks,
+                ticks,
+                &|| control.must_stop(),
+                |database, budget| add::run(database, bound, budget),
+            );
+            result?;
+            self.add_effort
+                .settle(spent, 1_000 * before.saturating_sub(database.clause_count()) as u64);
+            control.report_database("add", database);
+        }
+        self.eliminate(database, pass, control)
+    }
+
+    /// Goes on for as long as each slice of its budget pays.
+    fn sweep(&mut self, database: &mut Database<'_>, control: &mut Control) -> Result<(), Unsat> {
+        const TICKS_PER_FIND: u64 = 8_000;
+        let finds = |database: &Database<'_>| {
+            database.stats.sweep_units + database.stats.sweep_equivalences
+        };
+        let ticks =
+            self.sweep_effort.earned(database.stats, database.options.sweep_effort, 500_000);
+        for _ in 0..16 {
+            let before = finds(database);
+            let (result, spent) = metered(
+                database,
+                |stats| &mut stats.sweep_ticks,
+                ticks,
+                &|| control.must_stop(),
+                |database, budget| self.sweeper.run(database, budget),
+            );
+            result?;
+            if !self.sweep_effort.settle(spent, TICKS_PER_FIND * (finds(database) - before)) {
+                break;
+            }
+        }
+        control.report_database("sweep", database);
+        Ok(())
+    }
+
+    /// Subsumption and elimination each make work for the other, so they take turns.
+    fn eliminate(
+        &mut self,
+        database: &mut Database<'_>,
+        grant: u64,
+        control: &mut Control,
+    ) -> Result<(), Unsat> {
+        let (options, mut subsumer) = (database.options, Subsumer::default());
+        let (start, eliminated) = (database.stats.ticks, database.stats.eliminated);
+        let end =
+            start + self.eliminate_effort.earned(database.stats, options.eliminate_effort, grant);
+        for _ in 0..MAX_ELIMINATION_PASSES {
+            if options.subsume {
+                let ticks = end.saturating_sub(database.stats.ticks).max(grant / 8) / 2;
+                metered(
+                    database,
+                    |stats| &mut stats.subsume_ticks,
+                    ticks,
+                    &|| control.must_stop(),
+                    |database, budget| subsumer.run(database, budget),
+                )
+                .0?;
+                control.report_database("subsume", database);
+            }
+            if !options.eliminate {
+                break;
+            }
+            let (before, ticks) =
+                (database.active_vars(), end.saturating_sub(database.stats.ticks));
+            let finished = metered(
+                database,
+                |stats| &mut stats.eliminate_ticks,
+                ticks,
+                &|| control.must_stop(),
+                |database, budget| self.eliminator.run(database, budget),
+            )
+            .0?;
+            control.report_database("eliminate", database);
+            if !finished {
+                break;
+            } else if database.active_vars() * 100 >= before * 98 {
+                self.eliminator.raise_bound(options.eliminate_bound);
+                break;
+            }
+        }
+        self.eliminate_effort.settle(
+            database.stats.ticks - start,
+            10_000 * (database.stats.eliminated - eliminated),
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,97 @@
+//! The clauses of removed variables, in outer numbering: they extend a model (Järvisalo, Heule
+//! and Biere, 2012), and come back when a later clause or assumption names the variable (Fazekas,
+//! Biere and Scholl, 2019).
+//!
+//! Each removed variable has one record, whose clauses name only variables that are in play or
+//! were removed later. So extending goes from the last record to the first, and restoring one
+//! needs only those of the variables that it names.
+
+use crate::formats::lit::{Lit, Var};
+use crate::store::clause_list::ClauseList;
+use crate::store::values::Values;
+
+const NO_RECORD: u32 = u32::MAX;
+
+#[derive(Default, Clone)]
+pub(crate) struct Reconstruction {
+    clauses: ClauseList,
+    /// Each record's pivot, `Lit::NONE` once it is restored, and the place of its first clause.
+    records: Vec<(Lit, usize)>,
+    record_of: Vec<u32>,
+}
+
+impl Reconstruction {
+    pub(crate) fn begin(&mut self, pivot: Lit) {
+        let index = pivot.var().index();
+        if self.record_of.len() <= index {
+            self.record_of.resize(index + 1, NO_RECORD);
+        }
+        self.record_of[index] = self.records.len() as u32;
+        self.records.push((pivot, self.clauses.end()));
+    }
+
+    pub(crate) fn record(&mut self, clause: &[Lit], to_outer: impl FnMut(Lit) -> Lit) {
+        self.clauses.push_mapped(clause, to_outer);
+    }
+
+    fn clauses_of(&self, record: usize) -> impl Iterator<Item = &[Lit]> + Clone {
+        let end = self.records.get(record + 1).map_or(self.clauses.end(), |next| next.1);
+        self.clauses.between(self.records[record].1, end)
+    }
+
+    /// The live records, oldest first: each pivot with its clauses.
+    pub(crate) fn records(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = (Lit, impl Iterator<Item = &[Lit]> + Clone)> {
+        let all = self
+            .records
+            .iter()
+            .enumerate()
+            .map(|(record, &(pivot, _))| (pivot, self.clauses_of(record)));
+        all.filter(|&(pivot, _)| pivot != Lit::NONE)
+    }
+
+    /// Gives a value to each removed variable; all others have one.
+    pub(crate) fn extend(&self, model: &mut Values) {
+        for (pivot, mut clauses) in self.records().rev() {
+            let needed = clauses.any(|clause| {
+                clause[0] == pivot && !clause[1..].iter().any(|&lit| model.is_true(lit))
+            });
+            model.set(pivot ^ !needed);
+        }
+    }
+
+    /// Moves the clauses of `vars`, and of the removed variables in those, to `clauses`. Returns
+    /// the variables that are back in play.
+    pub(super) fn restore(
+        &mut self,
+        vars: impl Iterator<Item = Var>,
+        clauses: &mut ClauseList,
+    ) -> Vec<Var> {
+        let mut waiting: Vec<Var> = vars.filter(|&var| self.has_record(var)).collect();
+        let mut restored = Vec::new();
+        while let Some(var) = waiting.pop() {
+            if self.has_record(var) {
+                let record =
+                    std::mem::replace(&mut self.record_of[var.index()], NO_RECORD) as usize;
+                self.records[record].0 = Lit::NONE;
+                restored.push(var);
+                for clause in self.clauses_of(record) {
+                    clauses.push(clause);
+                    waiting.extend(
+                        clause.iter().map(|lit| lit.var()).filter(|&var| self.has_record(var)),
+                    );
+                }
+            }
+        }
+        restored
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.records.is_empty()
+    }
+
+    fn has_record(&self, var: Var) -> bool {
+        self.record_of.get(var.index()).is_some_and(|&record| record != NO_RECORD)
+    }
+}
