@@ -62,13 +62,12 @@ options! {
     bump_reasons "bump-reasons": bool = true, "in stable mode, also bump the reasons of a learnt clause";
     chrono "chrono": bool = true, "backtrack one level where a jump would be long";
     chrono_levels "chrono-levels": u64 = 100 in 0..=1_000_000_000, "a jump over more levels than this is long";
-    chrono_literals "chrono-literals": u64 = 1_000_000_000 in 0..=1_000_000_000, "so is a jump that undoes more literals than this";
 
     mode "mode": u64 = 1 in 0..=2, "0: focused only; 1: alternate; 2: stable only";
     mode_interval "mode-interval": u64 = 1000 in 1..=1_000_000_000, "conflicts in the first focused phase";
     decay "decay": u64 = 50 in 1..=500, "decay of variable scores for each conflict, in thousandths";
     restart_margin "restart-margin": u64 = 10 in 0..=100, "percent by which recent glue must exceed its mean for a focused restart";
-    reluctant_interval "reluctant-interval": u64 = 1024 in 1..=1_000_000_000, "conflicts in the shortest stable run between restarts";
+    reluctant_interval "reluctant-interval": u64 = 256 in 1..=1_000_000_000, "conflicts in the shortest stable run between restarts";
     reuse_trail "reuse-trail": bool = true, "keep the decisions that a restart would repeat";
 
     initial_phase "initial-phase": bool = true, "value of a variable with no remembered phase";
@@ -77,7 +76,7 @@ options! {
     rephase "rephase": bool = true, "reset the saved phases from time to time";
     rephase_interval "rephase-interval": u64 = 1000 in 1..=1_000_000_000, "base number of conflicts between rephasings";
 
-    reduce_interval "reduce-interval": u64 = 1000 in 1..=1_000_000_000, "base number of conflicts between reductions of the learnt clauses";
+    reduce_interval "reduce-interval": u64 = 400 in 1..=1_000_000_000, "base number of conflicts between reductions of the learnt clauses";
     reduce_percent "reduce-percent": u64 = 75 in 0..=100, "share of the unprotected learnt clauses that a reduction drops";
 
     simplify "simplify": bool = true, "allow all the techniques below";
@@ -96,7 +95,7 @@ options! {
 
     compact "compact": bool = true, "rebuild the formula densely from time to time, which the techniques below need";
     compact_interval "compact-interval": u64 = 4000 in 1..=1_000_000_000, "base number of conflicts between rebuilds";
-    compact_delay "compact-delay": u64 = 2 in 0..=1_000_000, "ticks of search for each clause before the first rebuild";
+    compact_delay "compact-delay": u64 = 6 in 0..=1_000_000, "ticks of search for each clause before the first rebuild";
     compact_effort "compact-effort": u64 = 150 in 1..=1_000_000, "the most that later rebuilds cost of the search's ticks, in thousandths";
     compact_order "compact-order": bool = true, "number the variables in the order in which propagation reaches them";
     substitute "substitute": bool = true, "replace literals that binary clauses make equivalent";

@@ -57,9 +57,7 @@ impl Search {
 
         let jump = self.analyzer.learnt.get(1).map_or(Level::ROOT, |&lit| self.trail.of(lit).level);
         let skipped = (level.below().index() - jump.index()) as u64;
-        let undone = (self.trail.len_at(level.below()) - self.trail.len_at(jump)) as u64;
-        let chronological = self.options.chrono
-            && (skipped > self.options.chrono_levels || undone > self.options.chrono_literals);
+        let chronological = self.options.chrono && skipped > self.options.chrono_levels;
         self.stats.chronological += u64::from(chronological);
         self.strengthen_reasons();
         self.backtrack(if chronological { level.below() } else { jump });

@@ -13,6 +13,11 @@ use crate::search::Unsat;
 /// The work is quadratic, and a clause nearly always has a rarer variable.
 const MAX_CLAUSES: usize = 400;
 
+/// A pass goes on after its trial only while it finds something this often.
+const TRIAL_TICKS: u64 = 500_000;
+const TICKS_PER_FIND: u64 = 1_000;
+const RUN: usize = 256;
+
 #[derive(Clone, Copy)]
 struct Entry {
     len: u32,
@@ -37,14 +42,23 @@ impl Subsumer {
         budget: &Budget<'_>,
     ) -> Result<(), Unsat> {
         self.marks.grow(database.vars());
-        for var in Var::all(database.vars()) {
-            if database.is_active(var) && database.grown.has(var) {
-                if budget.is_spent(database.stats.ticks) {
-                    break;
+        let found = |database: &Database<'_>| database.stats.subsumed + database.stats.strengthened;
+        let (start, found_before) = (database.stats.ticks, found(database));
+        // Runs of neighbours, spread over the formula, so that an early stop has seen a fair sample.
+        let (vars, runs) = (database.vars(), database.vars().div_ceil(RUN).next_power_of_two().max(2));
+        for run in (0..runs).map(|run| run.reverse_bits() >> (usize::BITS - runs.ilog2())) {
+            if database.stats.ticks - start > TRIAL_TICKS + TICKS_PER_FIND * (found(database) - found_before) {
+                break;
+            }
+            for var in (run * RUN..vars.min(run * RUN + RUN)).map(Var::new) {
+                if database.is_active(var) && database.grown.has(var) {
+                    if budget.is_spent(database.stats.ticks) {
+                        return Ok(());
+                    }
+                    database.grown.remove(var);
+                    self.compare_clauses_of(var, database)?;
+                    database.propagate()?;
                 }
-                database.grown.remove(var);
-                self.compare_clauses_of(var, database)?;
-                database.propagate()?;
             }
         }
         Ok(())

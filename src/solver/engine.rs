@@ -148,7 +148,7 @@ impl Engine {
             search.settle_at_root()?;
             if !search.trail.is_complete() {
                 self.control.check(search)?;
-                let ticks = 4 * search.clauses.irredundant_count() as u64 + 10_000;
+                let ticks = search.clauses.irredundant_count() as u64 + 100_000;
                 metered(
                     search,
                     |stats| &mut stats.lucky_ticks,
