@@ -16,12 +16,17 @@
 //! # Ok::<(), linesat::Error>(())
 //! ```
 
+// Some parts serve only the command line and the C interface.
+#![cfg_attr(not(all(feature = "cli", feature = "ipasir")), allow(dead_code, unused_imports))]
+
 mod check;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod error;
 mod formats;
+#[cfg(feature = "ipasir")]
+mod ipasir;
 mod options;
 mod search;
 mod simplify;

@@ -8,6 +8,8 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 
+use crate::{OPTIONS, Solver};
+
 pub(crate) type Rng = Xoshiro256PlusPlus;
 pub(crate) type Formula = Vec<Vec<i32>>;
 
@@ -253,4 +255,24 @@ pub(crate) fn any_formula(rng: &mut Rng, vars: i32) -> Formula {
         1 => structured_formula(rng, vars),
         _ => [structured_formula(rng, vars), random_formula(rng, (vars / 3).max(1))].concat(),
     }
+}
+
+/// Random options, with intervals so short that every technique fires on a small formula.
+pub(crate) fn eager_solver(rng: &mut Rng) -> Solver {
+    let mut solver = Solver::new();
+    for option in OPTIONS {
+        let value = match option.name {
+            "seed" => rng.random(),
+            name if name.ends_with("-interval") => rng.random_range(1..12),
+            "compact-effort" => option.max,
+            "compact-delay" => rng.random_range(0..2),
+            "eliminate-length" => rng.random_range(2..20),
+            name if name.ends_with("-effort") => rng.random_range(0..10_000),
+            _ if option.max == 1 => u64::from(rng.random_ratio(5, 6)),
+            _ if rng.random_ratio(1, 3) => option.default,
+            _ => rng.random_range(option.min..=option.max.min(option.min + 4)),
+        };
+        solver.set_option(option.name, value).unwrap();
+    }
+    solver
 }

@@ -6,19 +6,126 @@ use std::time::Duration;
 use clap::{ArgAction, Parser};
 
 use crate::formats::dimacs::Strictness;
+use crate::{Error, Preset, Solver};
 
 /// A SAT solver that lays its data out by cache line.
 #[derive(Parser)]
-#[command(name = "linesat", version, args_override_self = true)]
+#[command(
+    name = "linesat",
+    version,
+    args_override_self = true,
+    args_conflicts_with_subcommands = true
+)]
 #[command(after_help = "Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.")]
 pub(super) struct Args {
     #[command(flatten)]
     pub(super) solve: SolveArgs,
+    #[command(subcommand)]
+    pub(super) command: Option<Command>,
+}
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {
+    /// Check any solver's solution, or its DRAT or LRAT proof
+    Check(CheckArgs),
+    /// Write a simplified formula for any solver, and a map back
+    Simplify(SimplifyArgs),
+    /// Turn a solution of a simplified formula into one of the original
+    Extend(ExtendArgs),
+    /// Print a script that completes linesat's arguments
+    Completions {
+        /// The shell to write it for
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page
+    Manpage,
+}
+
+#[derive(clap::Args)]
+pub(super) struct CheckArgs {
+    /// DIMACS formula
+    pub(super) formula: PathBuf,
+    /// A solution, or a DRAT or LRAT proof; text or binary, packed or not; - is standard input
+    pub(super) certificate: PathBuf,
+    /// Write the trimmed proof as LRAT
+    #[arg(long, value_name = "FILE")]
+    pub(super) lrat: Option<PathBuf>,
+    /// Write the clauses that the proof needs, as DIMACS
+    #[arg(long, value_name = "FILE")]
+    pub(super) core: Option<PathBuf>,
+    /// Add these literals to the formula as unit clauses
+    #[arg(long, value_name = "LITERALS", value_parser = literals, allow_hyphen_values = true)]
+    pub(super) assume: Vec<Literals>,
+    #[command(flatten)]
+    pub(super) common: Common,
+}
+
+#[derive(clap::Args)]
+pub(super) struct SimplifyArgs {
+    /// DIMACS formula
+    pub(super) formula: PathBuf,
+    /// Where the simplified formula goes
+    pub(super) output: PathBuf,
+    /// Where the map for `linesat extend` goes
+    #[arg(long, value_name = "FILE")]
+    pub(super) map: PathBuf,
+    #[command(flatten)]
+    pub(super) common: Common,
+    #[command(flatten)]
+    pub(super) tuning: Tuning,
+}
+
+#[derive(clap::Args)]
+pub(super) struct ExtendArgs {
+    /// The map that `linesat simplify` wrote
+    pub(super) map: PathBuf,
+    /// A solver's output for the simplified formula [default: standard input]
+    pub(super) solution: Option<PathBuf>,
+}
+
+/// What all commands that read a formula take.
+#[derive(clap::Args)]
+pub(super) struct Common {
+    /// No warnings and no progress
+    #[arg(short, long)]
+    pub(super) quiet: bool,
+    /// Let an output overwrite a file that looks like a formula
+    #[arg(short, long)]
+    pub(super) force: bool,
+    #[command(flatten)]
+    pub(super) reading: Reading,
+    #[command(flatten)]
+    pub(super) resources: Resources,
+}
+
+#[derive(Clone)]
+pub(super) struct Literals(Vec<i32>);
+
+pub(super) fn joined(lists: &[Literals]) -> Vec<i32> {
+    lists.iter().flat_map(|list| list.0.iter().copied()).collect()
+}
+
+fn literals(text: &str) -> Result<Literals, &'static str> {
+    let words = text.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty());
+    let mut list: Vec<i32> =
+        words.map(str::parse).collect::<Result<_, _>>().unwrap_or(vec![i32::MIN]);
+    list.pop_if(|last| *last == 0);
+    match list.iter().any(|&literal| literal == 0 || literal == i32::MIN) {
+        true => Err("expected non-zero numbers up to 2147483647, such as \"1 -5\""),
+        false => Ok(Literals(list)),
+    }
+}
+
+fn variables(text: &str) -> Result<Literals, &'static str> {
+    literals(text)
+        .ok()
+        .filter(|list| list.0.iter().all(|&var| var > 0))
+        .ok_or("expected variables, such as \"1 2 3\"")
 }
 
 #[derive(clap::Args)]
 pub(super) struct SolveArgs {
-    /// DIMACS formula, plain or packed by gzip, xz, bzip2 or zstd [default: standard input]
+    /// DIMACS or iCNF formula, plain or packed by gzip, xz, bzip2 or zstd [default: standard input]
     pub(super) input: Option<PathBuf>,
     /// Write a DRAT proof here; packed if it ends in .gz, .xz, .bz2 or .zst
     pub(super) proof: Option<PathBuf>,
@@ -26,9 +133,6 @@ pub(super) struct SolveArgs {
     /// Print no model
     #[arg(short = 'n', long)]
     pub(super) no_witness: bool,
-    /// No warnings and no progress
-    #[arg(short, long)]
-    pub(super) quiet: bool,
     /// Print a running report; twice, also log on standard error
     #[arg(short, long, action = ArgAction::Count)]
     pub(super) verbose: u8,
@@ -41,14 +145,18 @@ pub(super) struct SolveArgs {
     /// Write PROOF as text
     #[arg(long)]
     pub(super) no_binary: bool,
-    /// Let PROOF overwrite a file that looks like a formula
-    #[arg(short, long)]
-    pub(super) force: bool,
+    /// Solve with these literals true; if there is no model, an `f` line lists those to blame
+    #[arg(long, value_name = "LITERALS", value_parser = literals, allow_hyphen_values = true)]
+    pub(super) assume: Vec<Literals>,
+    /// Print up to N distinct models; 0 means all
+    #[arg(long, value_name = "N")]
+    pub(super) models: Option<u64>,
+    /// Print models over these variables only
+    #[arg(long, value_name = "VARIABLES", value_parser = variables)]
+    pub(super) project: Vec<Literals>,
 
     #[command(flatten)]
-    pub(super) reading: Reading,
-    #[command(flatten)]
-    pub(super) resources: Resources,
+    pub(super) common: Common,
     /// Give up after this many conflicts
     #[arg(long, value_name = "N", help_heading = "Limits")]
     pub(super) conflicts: Option<u64>,
@@ -112,6 +220,21 @@ pub(super) struct Tuning {
     /// Set a technique's switch or tuning value; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
     pub(super) set: Vec<(String, u64)>,
+}
+
+impl Tuning {
+    pub(super) fn solver(&self) -> Result<Solver, Error> {
+        let mut solver = Solver::new();
+        let presets =
+            [(self.sat, Preset::Sat), (self.unsat, Preset::Unsat), (self.plain, Preset::Plain)];
+        presets
+            .into_iter()
+            .filter(|&(wanted, _)| wanted)
+            .for_each(|(_, preset)| solver.apply_preset(preset));
+        self.seed.map(|seed| solver.set_option("seed", seed)).transpose()?;
+        self.set.iter().try_for_each(|(name, value)| solver.set_option(name, *value))?;
+        Ok(solver)
+    }
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

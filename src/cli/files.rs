@@ -1,24 +1,25 @@
-//! Opens inputs and outputs, and keeps an output from destroying a formula.
+//! Opens inputs, and keeps an output from destroying a formula.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::os::fd::AsFd;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
 
-use super::failure::Failure;
+use super::args::Common;
+use super::failure::{Failure, tell};
+use super::watchdog::Watchdog;
 use crate::formats::dimacs::{Item, Reader, Strictness};
 
-const ARCHIVE_SUFFIXES: [&str; 4] = ["gz", "xz", "bz2", "zst"];
+pub(super) const ARCHIVE_SUFFIXES: [&str; 4] = ["gz", "xz", "bz2", "zst"];
 const FORMULA_SUFFIXES: [&str; 5] = ["cnf", "dimacs", "icnf", "wcnf", "qdimacs"];
 const PROOF_SUFFIXES: [&str; 5] = ["drat", "drup", "lrat", "proof", "prf"];
 
-fn is_standard_stream(path: &Path) -> bool {
+pub(super) fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-fn display_name(path: &Path) -> String {
+pub(super) fn display_name(path: &Path) -> String {
     path.to_string_lossy()
         .chars()
         .flat_map(|c| c.escape_debug().skip(usize::from("\\'\"".contains(c))))
@@ -57,7 +58,56 @@ impl InputFile {
     }
 }
 
-fn has_suffix(path: &Path, suffixes: &[&str]) -> bool {
+/// A formula that is being read.
+pub(super) struct FormulaFile<'a> {
+    pub(super) reader: Reader<'static>,
+    name: String,
+    quiet: bool,
+    watchdog: &'a Watchdog,
+}
+
+impl<'a> FormulaFile<'a> {
+    pub(super) fn new(
+        InputFile { name, file }: InputFile,
+        common: &Common,
+        watchdog: &'a Watchdog,
+    ) -> Result<FormulaFile<'a>, Failure> {
+        watchdog.set_status(format!("reading {name}"));
+        let reader = Reader::new(file, common.reading.strictness())
+            .map_err(|error| Failure::in_file(&name, &error))?;
+        Ok(FormulaFile { reader, name, quiet: common.quiet, watchdog })
+    }
+
+    /// For the commands that have no use for queries.
+    pub(super) fn refuse_queries(&self, what: &str) -> Result<(), Failure> {
+        match self.reader.is_incremental() {
+            true => Err(format!("{}: {what} is for one formula, and iCNF is a series of them; use a 'p cnf' file and --assume", self.name).into()),
+            false => Ok(()),
+        }
+    }
+
+    /// Shows the clauses up to the next query, and returns that; or to the end, and warns.
+    pub(super) fn read(
+        &mut self,
+        mut visit: impl FnMut(&[i32]) -> Result<(), Failure>,
+    ) -> Result<Option<Vec<i32>>, Failure> {
+        while let Some(item) =
+            self.reader.next_item().map_err(|error| Failure::in_file(&self.name, &error))?
+        {
+            match item {
+                Item::Clause(clause) => visit(clause)?,
+                Item::Query(assumptions) => return Ok(Some(assumptions.to_vec())),
+            }
+        }
+        log::debug!("read {}", self.name);
+        if let Some(warning) = self.reader.warning().filter(|_| !self.quiet) {
+            self.watchdog.aside(|| tell(format_args!("warning: {}: {warning}", self.name)));
+        }
+        Ok(None)
+    }
+}
+
+pub(super) fn has_suffix(path: &Path, suffixes: &[&str]) -> bool {
     path.extension()
         .is_some_and(|suffix| suffixes.iter().any(|known| suffix.eq_ignore_ascii_case(known)))
 }
@@ -101,8 +151,9 @@ pub(super) fn protect_inputs(path: &Path, inputs: &[&InputFile]) -> Result<(), F
 }
 
 /// Refuses an output that is named like a formula or holds one, as in `linesat *.cnf`.
-pub(super) fn protect_formulas(path: &Path) -> Result<(), Failure> {
-    if is_named_like(path, &FORMULA_SUFFIXES) || (path.is_file() && holds_formula(path)) {
+pub(super) fn protect_formulas(path: &Path, force: bool) -> Result<(), Failure> {
+    if !force && (is_named_like(path, &FORMULA_SUFFIXES) || (path.is_file() && holds_formula(path)))
+    {
         let name = display_name(path);
         return Err(format!(
             "{name}: this looks like a formula, and would be overwritten; linesat solves one \
@@ -111,102 +162,4 @@ pub(super) fn protect_formulas(path: &Path) -> Result<(), Failure> {
         .into());
     }
     Ok(())
-}
-
-enum Packer {
-    Plain(File),
-    Gzip(flate2::write::GzEncoder<File>),
-    Xz(liblzma::write::XzEncoder<File>),
-    Bzip2(bzip2::write::BzEncoder<File>),
-    Zstd(zstd::Encoder<'static, File>),
-}
-
-impl Packer {
-    /// Packs by the path's suffix, at a level that keeps up with the solver.
-    fn new(file: File, path: &Path) -> io::Result<Packer> {
-        Ok(match ARCHIVE_SUFFIXES.into_iter().find(|suffix| has_suffix(path, &[suffix])) {
-            Some("gz") => {
-                Packer::Gzip(flate2::write::GzEncoder::new(file, flate2::Compression::new(3)))
-            }
-            Some("xz") => Packer::Xz(liblzma::write::XzEncoder::new(file, 1)),
-            Some("bz2") => {
-                Packer::Bzip2(bzip2::write::BzEncoder::new(file, bzip2::Compression::fast()))
-            }
-            Some(_) => Packer::Zstd(zstd::Encoder::new(file, 3)?),
-            None => Packer::Plain(file),
-        })
-    }
-
-    fn writer(&mut self) -> &mut dyn Write {
-        match self {
-            Packer::Plain(writer) => writer,
-            Packer::Gzip(writer) => writer,
-            Packer::Xz(writer) => writer,
-            Packer::Bzip2(writer) => writer,
-            Packer::Zstd(writer) => writer,
-        }
-    }
-
-    fn finish(self) -> io::Result<File> {
-        match self {
-            Packer::Plain(file) => Ok(file),
-            Packer::Gzip(writer) => writer.finish(),
-            Packer::Xz(writer) => writer.finish(),
-            Packer::Bzip2(writer) => writer.finish(),
-            Packer::Zstd(writer) => writer.finish(),
-        }
-    }
-}
-
-/// A file or pipe that is written as the run goes. Any clone can finish it between two writes.
-#[derive(Clone)]
-pub(super) struct OutputStream {
-    name: String,
-    is_stdout: bool,
-    packer: Arc<Mutex<Option<Packer>>>,
-}
-
-impl OutputStream {
-    /// `-` is standard output.
-    pub(super) fn create(path: &Path) -> Result<OutputStream, Failure> {
-        let (name, is_stdout) = (display_name(path), is_standard_stream(path));
-        let file = if is_stdout {
-            io::stdout().as_fd().try_clone_to_owned().map(File::from)
-        } else {
-            File::create(path)
-        };
-        match file.and_then(|file| Packer::new(file, path)) {
-            Ok(packer) => {
-                Ok(OutputStream { name, is_stdout, packer: Arc::new(Mutex::new(Some(packer))) })
-            }
-            Err(error) => Err(format!("{name}: cannot create it: {error}").into()),
-        }
-    }
-
-    pub(super) fn finish(&self) -> Result<(), Failure> {
-        let packer = self.packer.lock().unwrap_or_else(PoisonError::into_inner).take();
-        packer.map(Packer::finish).transpose().map(drop).map_err(|error| self.failure(error))
-    }
-
-    pub(super) fn failure(&self, error: io::Error) -> Failure {
-        if self.is_stdout {
-            return Failure::of_stdout(error);
-        }
-        format!("{}: cannot write it: {error}; what it holds is incomplete", self.name).into()
-    }
-}
-
-impl Write for OutputStream {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let mut packer = self.packer.lock().unwrap_or_else(PoisonError::into_inner);
-        packer
-            .as_mut()
-            .map_or(Ok(()), |packer| packer.writer().write_all(bytes))
-            .map(|()| bytes.len())
-    }
-
-    /// Files are not buffered here, and an archive is of no use before it is finished.
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }

@@ -4,6 +4,7 @@
 
 use std::io::{self, BufWriter, Stdout, Write};
 
+use crate::formats::drat::push_text;
 use crate::options::OPTIONS;
 use crate::solver::control::Report;
 use crate::stats::Stats;
@@ -43,7 +44,15 @@ impl Verdict {
     }
 }
 
-#[derive(Clone, Copy)]
+/// Each of `variables` as its true literal.
+pub(super) fn true_literals(
+    variables: impl Iterator<Item = i32>,
+    is_true: impl Fn(i32) -> bool,
+) -> impl Iterator<Item = i32> {
+    variables.map(move |var| if is_true(var) { var } else { -var })
+}
+
+#[derive(Clone, Copy, Default)]
 pub(super) struct Style {
     pub(super) json: bool,
     pub(super) statistics: bool,
@@ -56,21 +65,79 @@ impl Style {
     }
 }
 
-/// Prints one answer: `verdict`, then any lists of literals, then `finish`.
+/// Prints answers. Each is a `verdict`, then any lists of literals, then `finish`.
 pub(super) struct Printer {
     out: BufWriter<Stdout>,
     style: Style,
+    /// Of the answer that is being printed.
+    pub(super) verdict: Option<Verdict>,
+    /// How many models of a list it has had.
+    pub(super) listed: u64,
+    in_json_list: bool,
 }
 
 impl Printer {
     pub(super) fn new(style: Style) -> Printer {
-        Printer { out: BufWriter::with_capacity(1 << 16, io::stdout()), style }
+        Printer {
+            out: BufWriter::with_capacity(1 << 16, io::stdout()),
+            style,
+            verdict: None,
+            listed: 0,
+            in_json_list: false,
+        }
     }
 
+    /// Does nothing if this answer has its verdict.
     pub(super) fn verdict(&mut self, verdict: Verdict) -> io::Result<()> {
+        if self.verdict.is_some() {
+            return Ok(());
+        }
+        self.verdict = Some(verdict);
         match self.style.json {
             true => write!(self.out, "{{\"result\":\"{}\"", verdict.json()),
             false => self.out.write_all(verdict.line().as_bytes()),
+        }
+    }
+
+    pub(super) fn failed(&mut self, literals: &[i32]) -> io::Result<()> {
+        if self.style.json {
+            self.out.write_all(b",\"failed\":")?;
+            return self.json_list(literals.iter().copied());
+        }
+        let mut line = b"f ".to_vec();
+        push_text(&mut line, literals.iter().copied());
+        self.out.write_all(&line)
+    }
+
+    /// One of a list of models; without `literals` it is only counted.
+    pub(super) fn listed_model(
+        &mut self,
+        literals: Option<impl Iterator<Item = i32>>,
+    ) -> io::Result<()> {
+        self.verdict(Verdict::Sat)?;
+        self.listed += 1;
+        match literals {
+            Some(literals) if self.style.json => {
+                let opened = std::mem::replace(&mut self.in_json_list, true);
+                self.out.write_all(if opened { b"," } else { b",\"models\":[" })?;
+                self.json_list(literals)?;
+            }
+            Some(literals) => self.model(literals)?,
+            None => {}
+        }
+        self.out.flush()
+    }
+
+    /// Ends a list of models, which is `complete` if there are no others.
+    pub(super) fn end_list(&mut self, complete: bool) -> io::Result<()> {
+        let (start, count) = (if self.listed == 0 { ",\"models\":[" } else { "" }, self.listed);
+        let end = if std::mem::take(&mut self.in_json_list) || count == 0 { "]" } else { "" };
+        match self.style {
+            Style { json: true, .. } => {
+                write!(self.out, "{start}{end},\"count\":{count},\"complete\":{complete}")
+            }
+            Style { statistics: true, .. } => writeln!(self.out, "c models: {count}"),
+            _ => Ok(()),
         }
     }
 
@@ -101,6 +168,7 @@ impl Printer {
     }
 
     pub(super) fn finish(&mut self, stats: &Stats) -> io::Result<()> {
+        self.verdict = None;
         if self.style.json {
             use serde::Serializer;
             self.out.write_all(b",\"stats\":")?;

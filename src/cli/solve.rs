@@ -1,25 +1,33 @@
-//! The solve command: read, solve, check the model, print.
+//! The solve command: read, solve, check each model, print.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::io;
+use std::ops::ControlFlow;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
 use super::allocator::set_last_words;
-use super::args::{SolveArgs, Tuning};
+use super::args::{SolveArgs, joined};
 use super::failure::{Failure, tell};
-use super::files::{InputFile, OutputStream, protect_formulas, protect_inputs};
-use super::print::{self, Printer, Style, Verdict};
+use super::files::{FormulaFile, InputFile, protect_formulas, protect_inputs};
+use super::output::OutputStream;
+use super::print::{self, Printer, Style, Verdict, true_literals};
 use super::watchdog::{Watchdog, peak_memory};
 use crate::check::model::check_model;
-use crate::formats::dimacs::{Item, Reader};
 use crate::formats::packed::PackedFormula;
 use crate::solver::control::Report;
-use crate::{Answer, Error, Limits, Preset, ProofFormat, Solver, Stats, Stop};
+use crate::solver::enumerate::Projection;
+use crate::{Answer, Error, Limits, ProofFormat, Solver, Stats, Stop};
 
 /// What the watchdog needs to end the run in the main thread's place.
-#[derive(Default)]
 struct Shared {
     proof: OnceLock<OutputStream>,
     stats: Mutex<Stats>,
+    printer: Mutex<Printer>,
+    lists_models: bool,
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Shared {
@@ -27,185 +35,268 @@ impl Shared {
         self.proof.get().map_or(Ok(()), OutputStream::finish)
     }
 
-    fn give_up(&self, style: Style) -> Result<i32, Failure> {
+    fn give_up(&self) -> Result<i32, Failure> {
         self.finish_proof()?;
-        let (mut printer, stats) =
-            (Printer::new(style), self.stats.lock().unwrap_or_else(PoisonError::into_inner));
-        printer
-            .verdict(Verdict::Unknown)
-            .and_then(|()| printer.finish(&stats))
-            .map_err(Failure::of_stdout)?;
-        Ok(0)
+        let mut printer = locked(&self.printer);
+        let code =
+            self.print_unknown(&mut printer, &locked(&self.stats)).map_err(Failure::of_stdout);
+        // The main thread must print nothing after this.
+        std::mem::forget(printer);
+        code
     }
+
+    fn print_unknown(&self, printer: &mut Printer, stats: &Stats) -> io::Result<i32> {
+        let code = printer.verdict.unwrap_or(Verdict::Unknown).exit_code();
+        printer.verdict(Verdict::Unknown)?;
+        if self.lists_models {
+            tell(format_args!("the list is incomplete: it stops after {} models", printer.listed));
+            printer.end_list(false)?;
+        }
+        printer.finish(stats).map(|()| code)
+    }
+}
+
+/// A question with its answer, still to be printed.
+struct Reply {
+    answer: Answer,
+    /// Whether there were assumptions to blame.
+    is_query: bool,
+    shown: Projection,
 }
 
 struct Run<'a> {
     args: &'a SolveArgs,
-    style: Style,
     solver: Solver,
     formula: PackedFormula,
     watchdog: Arc<Watchdog>,
     shared: Arc<Shared>,
+    exit_code: i32,
 }
 
 pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<i32, Failure> {
     if args.list_options {
         return print::option_table().map(|()| 0).map_err(Failure::of_stdout);
     }
-    let solver = tuned_solver(&args.tuning)?;
+    if args.models.is_some() && args.proof.is_some() {
+        return Err("PROOF does not go with --models: the clauses that rule out the models found do not follow from the formula".to_owned().into());
+    }
+    let solver = args.tuning.solver()?;
     let style = Style { json: args.json, statistics: args.statistics };
     set_last_words(style.bare_unknown(), 0);
-    let shared = Arc::new(Shared::default());
+    let printer = Mutex::new(Printer::new(style));
+    let shared = Arc::new(Shared {
+        proof: OnceLock::new(),
+        stats: Mutex::default(),
+        printer,
+        lists_models: args.models.is_some(),
+    });
     let for_watchdog = Arc::clone(&shared);
-    let ending = Box::new(move || for_watchdog.give_up(style).unwrap_or_else(Failure::report));
-    let watchdog = Watchdog::start(started, args.resources, args.quiet, ending)?;
+    let ending = Box::new(move || for_watchdog.give_up().unwrap_or_else(Failure::report));
+    let watchdog = Watchdog::start(started, &args.common, ending)?;
     // Never dropped: the process ends sooner than its memory could be freed.
     let run = Box::leak(Box::new(Run {
         args,
-        style,
         solver,
         formula: PackedFormula::default(),
-        watchdog,
+        watchdog: Arc::clone(&watchdog),
         shared,
+        exit_code: 0,
     }));
-    let solved = run.read_and_solve();
-    run.watchdog.claim_output();
-    let code = solved
-        .and_then(|(answer, variables)| run.conclude(answer, variables))
-        .unwrap_or_else(Failure::report);
-    if args.statistics && !args.quiet && code != 1 {
-        tell(format_args!(
-            "{:.2} s, {} MiB at the peak",
-            started.elapsed().as_secs_f64(),
-            peak_memory() / 1024
-        ));
-    }
-    run.watchdog.pass_signal_on();
-    Ok(code)
+    let last_reply = run.read_and_solve();
+    Ok(watchdog.end(last_reply, |reply| {
+        run.shared.finish_proof()?;
+        set_last_words("", 1);
+        match reply.map_or(Ok(()), |reply| run.print(&reply)) {
+            Ok(()) | Err(Failure::ClosedPipe) => {}
+            Err(failure) => return Err(failure),
+        }
+        if args.statistics && !args.common.quiet {
+            tell(format_args!(
+                "{:.2} s, {} MiB at the peak",
+                started.elapsed().as_secs_f64(),
+                peak_memory() / 1024
+            ));
+        }
+        Ok(run.exit_code)
+    }))
 }
 
-fn tuned_solver(tuning: &Tuning) -> Result<Solver, Error> {
-    let mut solver = Solver::new();
-    for (wanted, preset) in
-        [(tuning.sat, Preset::Sat), (tuning.unsat, Preset::Unsat), (tuning.plain, Preset::Plain)]
-    {
-        if wanted {
-            solver.apply_preset(preset);
-        }
-    }
-    tuning.seed.map(|seed| solver.set_option("seed", seed)).transpose()?;
-    tuning.set.iter().try_for_each(|(name, value)| solver.set_option(name, *value))?;
-    Ok(solver)
+fn confirm(
+    formula: &PackedFormula,
+    assumptions: &[i32],
+    is_true: impl Fn(i32) -> bool,
+) -> Result<(), Failure> {
+    let result = match assumptions.iter().find(|&&literal| !is_true(literal)) {
+        Some(literal) => Err(format!("assumption {literal} is false")),
+        None => check_model(formula, is_true),
+    };
+    result.map_err(|fault| {
+        format!("internal error, please report it: in the model found, {fault}").into()
+    })
 }
 
 impl Run<'_> {
-    /// The answer, and how many variables a model has.
-    fn read_and_solve(&mut self) -> Result<(Answer, u32), Failure> {
-        let input = InputFile::open(self.args.input.as_deref())?;
-        if let Some(path) = &self.args.proof {
+    /// Prints the answers to queries as they come, and returns a last one if that is left.
+    fn read_and_solve(&mut self) -> Result<Option<Reply>, Failure> {
+        let (args, watchdog) = (self.args, Arc::clone(&self.watchdog));
+        let input = InputFile::open(args.input.as_deref())?;
+        if let Some(path) = &args.proof {
             protect_inputs(path, &[&input])?;
-            if !self.args.force {
-                protect_formulas(path)?;
-            }
-            let proof = OutputStream::create(path)?;
-            let format = if self.args.no_binary { ProofFormat::Text } else { ProofFormat::Binary };
+            protect_formulas(path, args.common.force)?;
+        }
+        let mut file = FormulaFile::new(input, &args.common, &watchdog)?;
+        if let Some(path) = &args.proof {
+            file.refuse_queries("PROOF")?;
+            let (proof, format) = (
+                OutputStream::create(path)?,
+                if args.no_binary { ProofFormat::Text } else { ProofFormat::Binary },
+            );
             self.solver.write_proof(self.shared.proof.get_or_init(|| proof).clone(), format)?;
         }
-        let variables = self.read(input)?;
+        args.models.map_or(Ok(()), |_| file.refuse_queries("--models"))?;
         self.observe();
-        self.solver.promise_final_call();
         self.solver.set_limits(Limits {
-            conflicts: self.args.conflicts,
-            decisions: self.args.decisions,
+            conflicts: args.conflicts,
+            decisions: args.decisions,
             time: None,
         });
-        self.watchdog.set_interrupter(self.solver.interrupter());
-        let answer =
-            self.solver.solve().map_err(|error| match (error, self.shared.proof.get()) {
-                (Error::Proof(error), Some(proof)) => proof.failure(error),
-                (error, _) => error.into(),
+        let (assumed, mut has_answered) = (joined(&args.assume), false);
+        loop {
+            let query = file.read(|clause| {
+                self.formula.push(clause);
+                Ok(self.solver.add_clause(clause)?)
             })?;
-        if answer == Answer::Sat {
-            check_model(&self.formula, |literal| self.solver.value(literal) == Some(true))
-                .map_err(|fault| {
-                    format!("internal error, please report it: in the model found, {fault}")
-                })?;
+            if query.is_none() && has_answered {
+                return Ok(None);
+            }
+            let assumptions = [&assumed[..], query.as_deref().unwrap_or_default()].concat();
+            let shown = self.projection(file.reader.variables(), &assumptions);
+            watchdog.set_interrupter(self.solver.interrupter());
+            let answer = match args.models {
+                Some(most) => self.enumerate(&assumptions, &shown, most)?,
+                None => self.solve(&assumptions, query.is_none())?,
+            };
+            let reply =
+                Reply { answer, is_query: query.is_some() || !args.assume.is_empty(), shown };
+            if query.is_none() || answer == Answer::Unknown(Stop::Interrupted) {
+                return Ok(Some(reply));
+            }
+            watchdog.aside(|| self.print(&reply))?;
+            has_answered = true;
         }
-        Ok((answer, variables))
     }
 
-    fn read(&mut self, InputFile { name, file }: InputFile) -> Result<u32, Failure> {
-        self.watchdog.set_status(format!("reading {name}"));
-        let in_file = |error| Failure::in_file(&name, &error);
-        let mut reader = Reader::new(file, self.args.reading.strictness()).map_err(in_file)?;
-        while let Some(Item::Clause(clause)) = reader.next_item().map_err(in_file)? {
-            self.formula.push(clause);
-            self.solver.add_clause(clause)?;
+    fn projection(&self, variables: u32, assumptions: &[i32]) -> Projection {
+        if self.args.project.is_empty() {
+            return Projection::UpTo(
+                assumptions.iter().map(|literal| literal.unsigned_abs()).fold(variables, u32::max),
+            );
         }
-        log::debug!("read {name}");
-        if let Some(warning) = reader.warning().filter(|_| !self.args.quiet) {
-            self.watchdog.aside(|| tell(format_args!("warning: {name}: {warning}")));
+        let mut listed = joined(&self.args.project);
+        listed.sort_unstable();
+        listed.dedup();
+        Projection::Only(listed)
+    }
+
+    fn solve(&mut self, assumptions: &[i32], is_final: bool) -> Result<Answer, Failure> {
+        if is_final {
+            self.solver.promise_final_call();
         }
-        Ok(reader.variables())
+        let answer = self.solver.solve_assuming(assumptions).map_err(|error| {
+            match (error, self.shared.proof.get()) {
+                (Error::Proof(error), Some(proof)) => proof.failure(error),
+                (error, _) => error.into(),
+            }
+        })?;
+        if answer == Answer::Sat {
+            confirm(&self.formula, assumptions, |literal| {
+                self.solver.value(literal) == Some(true)
+            })?;
+        }
+        Ok(answer)
+    }
+
+    fn enumerate(
+        &mut self,
+        assumptions: &[i32],
+        shown: &Projection,
+        most: u64,
+    ) -> Result<Answer, Failure> {
+        let mut result = Ok(());
+        let answer = self.solver.enumerate(assumptions, shown, |is_true| {
+            let mut printer = locked(&self.shared.printer);
+            let literals =
+                (!self.args.no_witness).then(|| true_literals(shown.variables(), is_true));
+            let print = || printer.listed_model(literals).map_err(Failure::of_stdout);
+            result = confirm(&self.formula, assumptions, is_true)
+                .and_then(|()| self.watchdog.aside(print));
+            set_last_words("", 1);
+            if result.is_err() || printer.listed == most {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        })?;
+        result.map(|()| answer)
     }
 
     fn observe(&mut self) {
         let (watchdog, shared) = (Arc::clone(&self.watchdog), Arc::clone(&self.shared));
         let (verbose, mut lines) = (self.args.verbose > 0 && !self.args.json, 0);
-        self.solver.observe(Box::new(move |report| {
+        self.solver.control().observer = Some(Box::new(move |report| {
             let &Report { step, stats, variables, clauses, .. } = report;
-            shared.stats.lock().unwrap_or_else(PoisonError::into_inner).clone_from(stats);
+            locked(&shared.stats).clone_from(stats);
             watchdog.set_status(format!(
                 "{} conflicts, {variables} variables, {clauses} clauses",
                 stats.conflicts
             ));
             if let Some(step) = step.filter(|_| verbose) {
                 if let Err(error) = watchdog.aside(|| print::report_line(step, report, lines)) {
-                    watchdog.claim_output();
-                    std::process::exit(Failure::of_stdout(error).report());
+                    std::process::exit(watchdog.end(Err(Failure::of_stdout(error)), Ok));
                 }
                 lines += 1;
             }
         }));
     }
 
-    fn conclude(&self, answer: Answer, variables: u32) -> Result<i32, Failure> {
-        self.shared.finish_proof()?;
-        let verdict = match answer {
-            Answer::Sat => Verdict::Sat,
-            Answer::Unsat => Verdict::Unsat,
-            Answer::Unknown(stop) => {
-                tell(match (stop, self.args.conflicts, self.args.decisions) {
-                    (Stop::Conflicts, Some(limit), _) => {
-                        format!("the limit of {limit} conflicts was reached")
-                    }
-                    (Stop::Decisions, _, Some(limit)) => {
-                        format!("the limit of {limit} decisions was reached")
-                    }
-                    _ => self.watchdog.cause().unwrap_or_default(),
-                });
-                Verdict::Unknown
-            }
-        };
-        set_last_words("", 1);
-        let mut printer = Printer::new(self.style);
+    fn print(&mut self, reply: &Reply) -> Result<(), Failure> {
+        let (args, solver, mut printer) = (self.args, &self.solver, locked(&self.shared.printer));
+        if let Answer::Unknown(stop) = reply.answer {
+            tell(match (stop, args.conflicts, args.decisions) {
+                (Stop::Conflicts, Some(limit), _) => {
+                    format!("the limit of {limit} conflicts was reached")
+                }
+                (Stop::Decisions, _, Some(limit)) => {
+                    format!("the limit of {limit} decisions was reached")
+                }
+                _ => self.watchdog.cause().unwrap_or_default(),
+            });
+            self.exit_code = self
+                .shared
+                .print_unknown(&mut printer, solver.stats())
+                .map_err(Failure::of_stdout)?;
+            return Ok(());
+        }
+        let verdict = printer.verdict.unwrap_or(if reply.answer == Answer::Sat {
+            Verdict::Sat
+        } else {
+            Verdict::Unsat
+        });
+        self.exit_code = verdict.exit_code();
         let mut print = || {
             printer.verdict(verdict)?;
-            if verdict == Verdict::Sat && !self.args.no_witness {
-                let literal = |var: u32| {
-                    if self.solver.value(var as i32) == Some(true) {
-                        var as i32
-                    } else {
-                        -(var as i32)
-                    }
-                };
-                printer.model((1..=variables).map(literal))?;
+            if args.models.is_some() {
+                printer.end_list(reply.answer == Answer::Unsat)?;
+            } else if verdict == Verdict::Sat && !args.no_witness {
+                printer.model(true_literals(reply.shown.variables(), |var| {
+                    solver.value(var) == Some(true)
+                }))?;
             }
-            printer.finish(self.solver.stats())
+            if verdict == Verdict::Unsat && reply.is_query {
+                printer.failed(solver.failed_assumptions())?;
+            }
+            printer.finish(solver.stats())
         };
-        match print().map_err(Failure::of_stdout) {
-            Ok(()) | Err(Failure::ClosedPipe) => Ok(verdict.exit_code()),
-            Err(failure) => Err(failure),
-        }
+        print().map_err(Failure::of_stdout)
     }
 }

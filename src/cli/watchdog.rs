@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 
-use super::args::Resources;
+use super::args::{Common, Resources};
 use super::failure::{Failure, tell};
 use crate::solver::control::Interrupter;
 
@@ -64,13 +64,16 @@ pub(super) fn peak_memory() -> u64 {
 impl Watchdog {
     pub(super) fn start(
         started: Instant,
-        limits: Resources,
-        quiet: bool,
+        common: &Common,
         ending: Ending,
     ) -> Result<Arc<Watchdog>, Failure> {
         let watchdog = Arc::new(Watchdog::default());
         watchdog.state().ending = Some(ending);
-        let (own, progress) = (Arc::clone(&watchdog), !quiet && std::io::stderr().is_terminal());
+        let (own, limits, progress) = (
+            Arc::clone(&watchdog),
+            common.resources,
+            !common.quiet && std::io::stderr().is_terminal(),
+        );
         let begin = || {
             for signal in [SIGINT, SIGTERM] {
                 signal_hook::flag::register_usize(
@@ -130,8 +133,20 @@ impl Watchdog {
         first
     }
 
+    /// Claims the output for `conclude`, reports a failure, and returns the exit code.
+    pub(super) fn end<T>(
+        &self,
+        result: Result<T, Failure>,
+        conclude: impl FnOnce(T) -> Result<i32, Failure>,
+    ) -> i32 {
+        self.claim_output();
+        let code = result.and_then(conclude).unwrap_or_else(Failure::report);
+        self.pass_signal_on();
+        code
+    }
+
     /// Dies by the signal that was caught, if any, so that a shell loop stops too.
-    pub(super) fn pass_signal_on(&self) {
+    fn pass_signal_on(&self) {
         match self.signal.load(Ordering::SeqCst) {
             0 => {}
             signal => drop(signal_hook::low_level::emulate_default_handler(signal as i32)),

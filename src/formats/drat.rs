@@ -22,6 +22,15 @@ pub(crate) enum Step {
     Delete,
 }
 
+/// Appends the numbers and a closing 0 as a line.
+pub(crate) fn push_text(line: &mut Vec<u8>, numbers: impl Iterator<Item = impl itoa::Integer>) {
+    for number in numbers {
+        line.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+        line.push(b' ');
+    }
+    line.extend_from_slice(b"0\n");
+}
+
 const BLOCK_BYTES: usize = 1 << 16;
 
 pub(crate) struct DratWriter {
@@ -41,25 +50,14 @@ impl DratWriter {
         match self.format {
             ProofFormat::Binary => {
                 self.block.push(if step == Step::Add { b'a' } else { b'd' });
-                for literal in clause {
-                    let mut code = literal.unsigned_abs() << 1 | u32::from(literal < 0);
-                    while code > 0x7f {
-                        self.block.push(code as u8 | 0x80);
-                        code >>= 7;
-                    }
-                    self.block.push(code as u8);
-                }
+                clause.for_each(|literal| super::varint::push(&mut self.block, literal));
                 self.block.push(0);
             }
             ProofFormat::Text => {
                 if step == Step::Delete {
                     self.block.extend_from_slice(b"d ");
                 }
-                for literal in clause {
-                    self.block.extend_from_slice(itoa::Buffer::new().format(literal).as_bytes());
-                    self.block.push(b' ');
-                }
-                self.block.extend_from_slice(b"0\n");
+                push_text(&mut self.block, clause);
             }
         }
         if self.block.len() >= BLOCK_BYTES {

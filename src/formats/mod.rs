@@ -1,11 +1,15 @@
 //! File formats, and the literals and plain formulas that they describe. Nothing here solves.
 
+pub(crate) mod certificate;
 pub(crate) mod decompress;
 pub mod dimacs;
 pub(crate) mod drat;
 mod encoding;
 pub(crate) mod error;
 pub(crate) mod lit;
+pub(crate) mod map;
 pub(crate) mod packed;
 pub(crate) mod scanner;
+pub(crate) mod solution;
 pub(crate) mod var_map;
+pub(crate) mod varint;

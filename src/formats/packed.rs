@@ -4,10 +4,13 @@
 //! 2-bit length; neighbours in a file tend to have close numbers. Length tag 3 escapes to the
 //! whole literal, and a zero byte ends a clause.
 
+use std::io::{self, Write};
+
 #[derive(Default)]
 pub(crate) struct PackedFormula {
     bytes: Vec<u8>,
     last_var: i32,
+    len: u64,
 }
 
 const WHOLE: u8 = 3;
@@ -32,6 +35,43 @@ impl PackedFormula {
             self.bytes.truncate(end);
         }
         self.bytes.push(0);
+        self.len += 1;
+    }
+
+    pub(crate) fn len(&self) -> u64 {
+        self.len
+    }
+
+    pub(crate) fn for_each(&self, mut visit: impl FnMut(&[i32])) {
+        self.find(|clause| {
+            visit(clause);
+            false
+        });
+    }
+
+    /// Writes the clauses for which `wanted` accepts the index, as DIMACS.
+    pub(crate) fn write_dimacs(
+        &self,
+        variables: u32,
+        wanted: impl Fn(u64) -> bool,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        writeln!(
+            out,
+            "p cnf {variables} {}",
+            (0..self.len).filter(|&index| wanted(index)).count()
+        )?;
+        let (mut index, mut line, mut result) = (0, Vec::new(), Ok(()));
+        self.find(|clause| {
+            if wanted(index) {
+                line.clear();
+                super::drat::push_text(&mut line, clause.iter().copied());
+                result = out.write_all(&line);
+            }
+            index += 1;
+            result.is_err()
+        });
+        result
     }
 
     /// The first clause that `test` accepts, and how many come before it.

@@ -45,9 +45,12 @@ impl Subsumer {
         let found = |database: &Database<'_>| database.stats.subsumed + database.stats.strengthened;
         let (start, found_before) = (database.stats.ticks, found(database));
         // Runs of neighbours, spread over the formula, so that an early stop has seen a fair sample.
-        let (vars, runs) = (database.vars(), database.vars().div_ceil(RUN).next_power_of_two().max(2));
+        let (vars, runs) =
+            (database.vars(), database.vars().div_ceil(RUN).next_power_of_two().max(2));
         for run in (0..runs).map(|run| run.reverse_bits() >> (usize::BITS - runs.ilog2())) {
-            if database.stats.ticks - start > TRIAL_TICKS + TICKS_PER_FIND * (found(database) - found_before) {
+            if database.stats.ticks - start
+                > TRIAL_TICKS + TICKS_PER_FIND * (found(database) - found_before)
+            {
                 break;
             }
             for var in (run * RUN..vars.min(run * RUN + RUN)).map(Var::new) {

@@ -64,6 +64,8 @@ pub(crate) struct Report<'a> {
 
 pub(crate) type Observer = Box<dyn FnMut(&Report<'_>) + Send>;
 
+pub(crate) type Learner = Box<dyn FnMut(Vec<i32>) + Send>;
+
 /// About a millisecond of work.
 const TICKS_BETWEEN_POLLS: u64 = 30_000;
 
@@ -71,7 +73,11 @@ const TICKS_BETWEEN_POLLS: u64 = 30_000;
 pub(crate) struct Control {
     pub(super) limits: Limits,
     pub(super) interrupter: Interrupter,
-    pub(super) observer: Option<Observer>,
+    pub(crate) observer: Option<Observer>,
+    /// Is asked often whether to stop.
+    pub(crate) terminate: Option<Box<dyn Fn() -> bool + Send>>,
+    /// Is shown each learnt clause up to a length.
+    pub(crate) learner: Option<(usize, Learner)>,
     last_conflict: u64,
     last_decision: u64,
     deadline: Option<Instant>,
@@ -88,6 +94,13 @@ impl Control {
         self.next_poll = 0;
     }
 
+    /// What the callback asked for too late for one call is not meant for the next.
+    pub(super) fn end_call(&mut self) {
+        if self.terminate.is_some() {
+            self.interrupter.0.store(false, Ordering::Relaxed);
+        }
+    }
+
     #[inline]
     pub(super) fn check(&mut self, search: &Search) -> Result<(), Stop> {
         if search.stats.conflicts >= self.last_conflict {
@@ -102,9 +115,10 @@ impl Control {
     }
 
     #[cold]
-    fn poll(&mut self, search: &Search) -> Result<(), Stop> {
+    pub(super) fn poll(&mut self, search: &Search) -> Result<(), Stop> {
         self.next_poll = search.stats.ticks + TICKS_BETWEEN_POLLS;
         self.report(None, search);
+        self.ask_terminate();
         if self.interrupter.0.swap(false, Ordering::Relaxed) || search.proof.has_failed() {
             Err(Stop::Interrupted)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
@@ -114,8 +128,15 @@ impl Control {
         }
     }
 
+    fn ask_terminate(&self) {
+        if self.terminate.as_ref().is_some_and(|terminate| terminate()) {
+            self.interrupter.interrupt();
+        }
+    }
+
     /// For techniques to poll; `check` then tells why.
     pub(super) fn must_stop(&self) -> bool {
+        self.ask_terminate();
         self.interrupter.0.load(Ordering::Relaxed)
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }

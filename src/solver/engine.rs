@@ -43,6 +43,8 @@ pub(super) struct Engine {
     pub(super) search: Search,
     pub(super) numbering: Numbering,
     pub(super) control: Control,
+    /// Outer variables that must stay in play.
+    pub(super) frozen: Vec<Lit>,
     assumptions: Vec<Lit>,
     probing: Probing,
     compaction: Compaction,
@@ -88,7 +90,9 @@ impl Engine {
         self.try_luck()?;
         loop {
             if let Some(conflict) = self.search.propagate() {
-                self.search.learn_from(conflict)?;
+                if self.search.learn_from(conflict)? {
+                    self.tell_learner();
+                }
                 self.control.check(&self.search)?;
                 continue;
             }
@@ -116,13 +120,8 @@ impl Engine {
                 search.rephase();
                 "rephase"
             } else if self.compaction.is_due(search) {
-                self.compaction.run(
-                    search,
-                    &mut self.numbering,
-                    &mut self.assumptions,
-                    &mut self.control,
-                )?;
-                "compact"
+                self.compact()?;
+                continue;
             } else if self.probing.is_due(search) {
                 self.probing.run(search, &mut self.control)?;
                 continue;
@@ -134,6 +133,40 @@ impl Engine {
                 continue;
             };
             self.control.report(Some(step), &self.search);
+        }
+    }
+
+    fn compact(&mut self) -> Result<(), Unsat> {
+        let frozen = self.frozen.iter().filter_map(|&outer| self.numbering.inner(outer));
+        let mut kept: Vec<Lit> = self.assumptions.iter().copied().chain(frozen).collect();
+        self.compaction.run(&mut self.search, &mut self.numbering, &mut kept, &mut self.control)?;
+        kept.truncate(self.assumptions.len());
+        self.assumptions = kept;
+        self.control.report(Some("compact"), &self.search);
+        Ok(())
+    }
+
+    /// One round of every technique that is switched on, due or not.
+    pub(super) fn simplify_now(&mut self) -> Result<(), Halt> {
+        if self.search.options.simplify {
+            self.probing.run(&mut self.search, &mut self.control)?;
+            if self.search.options.compact {
+                self.compact()?;
+            }
+        }
+        Ok(self.control.poll(&self.search)?)
+    }
+
+    fn tell_learner(&mut self) {
+        let learnt = &self.search.analyzer.learnt;
+        if let Some((_, learner)) =
+            self.control.learner.as_mut().filter(|(longest, _)| learnt.len() <= *longest)
+        {
+            let clause: Vec<i32> = learnt.iter().map(|&lit| self.numbering.user(lit)).collect();
+            // An added variable has no number, and means nothing to the user.
+            if !clause.contains(&0) {
+                learner(clause);
+            }
         }
     }
 
@@ -179,9 +212,10 @@ impl Engine {
         Ok(())
     }
 
-    /// An outer literal's value in the model.
+    /// An outer literal's value in the model, if the engine has seen its variable.
     pub(super) fn value(&self, outer: Lit) -> Option<bool> {
         match self.numbering.inner(outer) {
+            None if !self.numbering.reconstruction.has_record(outer.var()) => None,
             Some(inner) => self.search.trail.values.get(inner),
             None => self.full_model.get_or_init(|| self.extended_model()).get(outer),
         }

@@ -9,6 +9,8 @@ use crate::store::clause_list::ClauseList;
 #[derive(Default)]
 pub(super) struct Intake {
     pub(super) clauses: ClauseList,
+    /// The place in `clauses` up to which the last model is known to satisfy them.
+    pub(super) satisfied: usize,
     clause: Vec<Lit>,
     /// By literal: whether it is in `clause`. All false between calls.
     present: Vec<bool>,

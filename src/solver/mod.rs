@@ -4,6 +4,8 @@ mod compaction;
 pub(crate) mod control;
 mod effort;
 mod engine;
+pub(crate) mod enumerate;
+pub(crate) mod export;
 mod intake;
 mod numbering;
 mod probing;
@@ -16,11 +18,12 @@ use std::io::Write;
 
 use crate::error::Error;
 use crate::formats::drat::{DratWriter, ProofFormat};
+use crate::formats::lit::Lit;
 use crate::options::Preset;
 use crate::search::Random;
 use crate::search::proof::Proof;
 use crate::stats::Stats;
-use control::{Interrupter, Limits, Observer, Stop};
+use control::{Control, Interrupter, Limits, Stop};
 use engine::{Engine, Halt};
 use intake::Intake;
 
@@ -43,6 +46,9 @@ pub struct Solver {
     intake: Intake,
     /// The clauses are unsatisfiable without any assumption.
     refuted: bool,
+    /// The engine holds a model of the clauses that it has taken in.
+    engine_has_model: bool,
+    /// That model is the last answer, and no clause has come since.
     has_model: bool,
     failed: Vec<i32>,
 }
@@ -82,8 +88,8 @@ impl Solver {
         self.engine.numbering.is_final = true;
     }
 
-    pub(crate) fn observe(&mut self, observer: Observer) {
-        self.engine.control.observer = Some(observer);
+    pub(crate) fn control(&mut self) -> &mut Control {
+        &mut self.engine.control
     }
 
     /// Writes a DRAT proof to `output`, which is flushed at the end of each call to solve. Once
@@ -116,17 +122,41 @@ impl Solver {
 
     /// Solves the clauses with `assumptions` true, for this call only.
     pub fn solve_assuming(&mut self, assumptions: &[i32]) -> Result<Answer, Error> {
-        let (engine, mut outer) = (&mut self.engine, Vec::new());
-        intake::to_outer(assumptions, &mut engine.numbering.users, &mut outer)?;
-        self.has_model = false;
+        let mut outer = Vec::new();
+        intake::to_outer(assumptions, &mut self.engine.numbering.users, &mut outer)?;
+        if self.last_model_serves(&outer) {
+            self.has_model = true;
+            return Ok(Answer::Sat);
+        }
+        self.engine.control.begin_call(&self.engine.search.stats);
+        let answer = self.search(assumptions, &outer);
+        self.engine.control.end_call();
+        answer
+    }
+
+    /// Whether the last model also satisfies the assumptions and the new clauses, which then wait
+    /// on. This costs what is new, not the formula's size.
+    fn last_model_serves(&mut self, assumptions: &[Lit]) -> bool {
+        let (intake, is_true) =
+            (&mut self.intake, |lit: &Lit| self.engine.value(*lit).unwrap_or(lit.is_negative()));
+        let mut new = intake.clauses.between(intake.satisfied, intake.clauses.end());
+        let serves = self.engine_has_model
+            && assumptions.iter().all(is_true)
+            && new.all(|clause| clause.iter().any(is_true));
+        if serves {
+            intake.satisfied = intake.clauses.end();
+        }
+        serves
+    }
+
+    /// `outer` are the `assumptions` in outer numbering.
+    fn search(&mut self, assumptions: &[i32], outer: &[Lit]) -> Result<Answer, Error> {
+        (self.has_model, self.engine_has_model, self.intake.satisfied) = (false, false, 0);
         self.failed.clear();
-        engine.control.begin_call(&engine.search.stats);
-        let clauses = std::mem::take(&mut self.intake.clauses);
+        let (engine, clauses) = (&mut self.engine, std::mem::take(&mut self.intake.clauses));
         let result = match self.refuted {
             true => Err(Halt::Failed(Vec::new())),
-            false => {
-                engine.prepare(clauses, &outer).map_err(Halt::from).and_then(|()| engine.run())
-            }
+            false => engine.prepare(clauses, outer).map_err(Halt::from).and_then(|()| engine.run()),
         };
         let answer = match result {
             Ok(()) => Answer::Sat,
@@ -137,6 +167,10 @@ impl Solver {
                 Answer::Unsat
             }
             Err(Halt::Failed(lits)) => {
+                if engine.numbering.is_final {
+                    // The proof is then of the clauses together with the assumptions.
+                    engine.search.proof.add(&[]);
+                }
                 let mut failed: HashSet<i32> =
                     lits.iter().map(|&lit| engine.numbering.user(lit)).collect();
                 self.failed.extend(assumptions.iter().filter(|literal| failed.remove(literal)));
@@ -144,7 +178,7 @@ impl Solver {
             }
         };
         engine.search.proof.flush().map_err(Error::Proof)?;
-        self.has_model = answer == Answer::Sat;
+        (self.has_model, self.engine_has_model) = (answer == Answer::Sat, answer == Answer::Sat);
         Ok(answer)
     }
 

@@ -91,7 +91,7 @@ impl Reconstruction {
         self.records.is_empty()
     }
 
-    fn has_record(&self, var: Var) -> bool {
+    pub(super) fn has_record(&self, var: Var) -> bool {
         self.record_of.get(var.index()).is_some_and(|&record| record != NO_RECORD)
     }
 }

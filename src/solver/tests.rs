@@ -6,28 +6,7 @@ use std::collections::HashMap;
 use rand::RngExt;
 
 use super::*;
-use crate::OPTIONS;
 use crate::testing::*;
-
-/// Random options, with intervals so short that every technique fires on a small formula.
-fn eager_solver(rng: &mut Rng) -> Solver {
-    let mut solver = Solver::new();
-    for option in OPTIONS {
-        let value = match option.name {
-            "seed" => rng.random(),
-            name if name.ends_with("-interval") => rng.random_range(1..12),
-            "compact-effort" => option.max,
-            "compact-delay" => rng.random_range(0..2),
-            "eliminate-length" => rng.random_range(2..20),
-            name if name.ends_with("-effort") => rng.random_range(0..10_000),
-            _ if option.max == 1 => u64::from(rng.random_ratio(5, 6)),
-            _ if rng.random_ratio(1, 3) => option.default,
-            _ => rng.random_range(option.min..=option.max.min(option.min + 4)),
-        };
-        solver.set_option(option.name, value).unwrap();
-    }
-    solver
-}
 
 /// Solves, certifies the answer, and adds the counters to `totals`.
 fn certified(
@@ -85,6 +64,13 @@ fn random_call_sequences_agree_with_brute_force() {
         solver.write_proof(proof.clone(), ProofFormat::Text).unwrap();
         let (formula, mut added) = (any_formula(&mut rng, vars), 0);
         while added < formula.len() {
+            if rng.random_ratio(1, 3) && !solver.refuted {
+                solver.engine_has_model = false;
+                solver.refuted = solver.engine.simplify_now().is_err();
+                if solver.refuted {
+                    solver.engine.search.proof.add(&[]);
+                }
+            }
             let more = rng.random_range(0..8).min(formula.len() - added);
             formula[added..added + more]
                 .iter()
@@ -149,8 +135,8 @@ fn without_phase_saving_decisions_take_the_initial_phase() {
         solver.apply_preset(Preset::Plain);
         solver.set_option("phase-saving", saving).unwrap();
         solver.add_clause(&[1, 2, 3]).unwrap();
-        solver.solve_assuming(&[-1]).unwrap();
-        solver.solve().unwrap();
+        solver.solve_assuming(&[-1, -2]).unwrap();
+        solver.solve_assuming(&[2]).unwrap();
         assert_eq!(solver.value(1), Some(saving == 0));
     }
 }
@@ -169,4 +155,86 @@ fn misuse_is_an_error_value() {
         [i32::MAX, 0, i32::MIN, -5].map(|literal| solver.value(literal)),
         [Some(true), None, None, Some(true)]
     );
+}
+
+#[test]
+fn enumeration_agrees_with_brute_force() {
+    use super::enumerate::Projection;
+    let mut total = 0;
+    for seed in 0..cases(500) {
+        let mut rng = rng(seed);
+        let vars = rng.random_range(3..12);
+        let mut formula = any_formula(&mut rng, vars - 2);
+        formula.truncate(rng.random_range(0..=formula.len()));
+        let len = rng.random_range(0..3);
+        let assumptions = random_clause(&mut rng, vars, len);
+        let projection = match rng.random() {
+            true => Projection::UpTo(vars as u32),
+            false => Projection::Only((1..=vars).filter(|_| rng.random()).collect()),
+        };
+        let mut solver = eager_solver(&mut rng);
+        formula.iter().for_each(|clause| solver.add_clause(clause).unwrap());
+        formula.extend(assumptions.iter().map(|&literal| vec![literal]));
+        let bits = |is_true: &dyn Fn(i32) -> bool| {
+            projection.variables().map(|var| u32::from(is_true(var)) << (var - 1)).sum::<u32>()
+        };
+        let mut found = Vec::new();
+        let answer = solver.enumerate(&assumptions, &projection, |is_true| {
+            assert!(satisfies(&formula, is_true));
+            found.push(bits(is_true));
+            std::ops::ControlFlow::Continue(())
+        });
+        assert_eq!(answer.unwrap(), Answer::Unsat);
+        found.sort();
+        let expected: std::collections::BTreeSet<u32> =
+            brute_force(&formula, vars).map(|model| model & bits(&|_| true)).collect();
+        assert!(found.iter().eq(&expected), "seed {seed}");
+        total += found.len();
+    }
+    assert!(total > 5000);
+}
+
+#[test]
+fn a_map_turns_any_model_of_the_simplified_formula_into_one_of_the_original() {
+    let mut removed = 0;
+    for seed in 0..cases(500) {
+        let mut rng = rng(seed);
+        let vars = rng.random_range(5..80);
+        let (formula, mut solver, mut other) =
+            (any_formula(&mut rng, vars), eager_solver(&mut rng), Solver::new());
+        formula.iter().for_each(|clause| solver.add_clause(clause).unwrap());
+        let (mut map, mut bytes) = (solver.simplify(), Vec::new());
+        map.variables = vars as u32;
+        map.write(&mut bytes).unwrap();
+        let map = crate::formats::map::Map::read(&bytes).unwrap();
+        map.simplified.for_each(|clause| other.add_clause(clause).unwrap());
+        removed += map.numbers.len() - map.kept.len();
+        if other.solve().unwrap() == Answer::Sat {
+            let model = export::extend(&map, |literal| other.value(literal) == Some(true));
+            assert!(satisfies(&formula, |literal| model.contains(&literal)), "seed {seed}");
+        } else {
+            assert!(!certified(&formula, Solver::new(), &mut HashMap::new()), "seed {seed}");
+        }
+        let at = rng.random_range(0..bytes.len());
+        assert!(crate::formats::map::Map::read(&bytes[..at]).is_err());
+        bytes[at] ^= 1 << rng.random_range(0..8);
+        assert!(crate::formats::map::Map::read(&bytes).is_err());
+    }
+    assert!(removed > 2000);
+}
+
+#[test]
+fn easy_calls_on_a_big_formula_cost_what_they_propagate() {
+    let mut solver = Solver::new();
+    (1..50_000).for_each(|pair| solver.add_clause(&[2 * pair, 2 * pair + 1]).unwrap());
+    assert_eq!(solver.solve().unwrap(), Answer::Sat);
+    let before = solver.stats().ticks;
+    for pair in 1..500 {
+        solver.add_clause(&[2 * pair, 2 * pair + 1, 1]).unwrap();
+        assert_eq!(solver.solve().unwrap(), Answer::Sat);
+    }
+    for pair in 1..500 {
+        assert_eq!(solver.solve_assuming(&[-2 * pair, -2 * pair - 1]).unwrap(), Answer::Unsat);
+    }
+    assert!(solver.stats().ticks - before < 10_000);
 }

@@ -1,7 +1,9 @@
 //! End-to-end tests of the binary.
 
+mod commands;
 mod harness;
 mod limits;
 mod output;
 mod proofs;
+mod queries;
 mod reading;

@@ -1,4 +1,4 @@
-//! A streaming reader for DIMACS CNF, as people and tools really write it.
+//! A streaming reader for DIMACS CNF and iCNF, as people and tools really write it.
 //!
 //! It accepts whatever has one sensible reading, and refuses a file that may be cut off or is in
 //! another format: solving a part of a formula could give a wrong answer.
@@ -41,6 +41,8 @@ pub enum Strictness {
 pub enum Item<'a> {
     /// A clause's literals as written, without the closing 0.
     Clause(&'a [i32]),
+    /// In an iCNF file (`p inccnf`): the assumptions of an `a` line, which asks for an answer.
+    Query(&'a [i32]),
 }
 
 #[derive(Clone, Copy)]
@@ -54,6 +56,9 @@ pub struct Reader<'a> {
     scanner: Scanner<'a>,
     strictness: Strictness,
     header: Option<Header>,
+    is_incremental: bool,
+    /// Whether the statement being read is a query.
+    in_query: bool,
     literals: Vec<i32>,
     clauses: u64,
     highest_used: u32,
@@ -69,6 +74,8 @@ impl<'a> Reader<'a> {
             scanner: Scanner::new(unpacked(Box::new(input))?)?,
             strictness,
             header: None,
+            is_incremental: false,
+            in_query: false,
             literals: Vec::new(),
             clauses: 0,
             highest_used: 0,
@@ -93,7 +100,11 @@ impl<'a> Reader<'a> {
         } else if !self.read_rest_of_clause().map_err(|error| self.fail(error))? {
             return Ok(None);
         }
-        Ok(Some(Item::Clause(&self.literals)))
+        Ok(Some(if std::mem::take(&mut self.in_query) {
+            Item::Query(&self.literals)
+        } else {
+            Item::Clause(&self.literals)
+        }))
     }
 
     /// The highest variable that is declared, or used so far.
@@ -102,7 +113,12 @@ impl<'a> Reader<'a> {
     }
 
     pub(crate) fn has_header(&self) -> bool {
-        self.header.is_some()
+        self.header.is_some() || self.is_incremental
+    }
+
+    /// Whether the file is iCNF, and so may have queries.
+    pub fn is_incremental(&self) -> bool {
+        self.is_incremental
     }
 
     /// Once the end is reached: how the file departs from the format, if it does.
@@ -147,6 +163,10 @@ impl<'a> Reader<'a> {
             );
         }
         let format = field()?;
+        if format.is("inccnf") {
+            self.is_incremental = true;
+            return Ok(self.scanner.skip_line()?);
+        }
         if !format.is("cnf") {
             return Err(foreign::in_header(&format).unwrap_or_else(|| format.unexpected(SHAPE)));
         }
@@ -178,6 +198,14 @@ impl<'a> Reader<'a> {
                         self.literals.push(literal);
                         continue;
                     }
+                    None if word.is("a")
+                        && self.is_incremental
+                        && self.literals.is_empty()
+                        && !self.in_query =>
+                    {
+                        self.in_query = true;
+                        continue;
+                    }
                     None if self.ends_formula(&word)? => break,
                     None => return Err(self.stray(&word)),
                 }
@@ -186,7 +214,7 @@ impl<'a> Reader<'a> {
             return Ok(true);
         }
         self.finished = true;
-        let unclosed = !self.literals.is_empty();
+        let unclosed = !self.literals.is_empty() || self.in_query;
         if unclosed {
             self.count_clause();
         }
@@ -213,8 +241,12 @@ impl<'a> Reader<'a> {
         if word.is("p") {
             return word.error("a header may only stand once, before the first clause".into());
         }
+        if word.is("a") && self.clauses > 0 && !self.is_incremental {
+            return word
+                .error("unexpected 'a'; a file with queries needs the header 'p inccnf'".into());
+        }
         let place = foreign::Place {
-            has_header: self.header.is_some(),
+            has_header: self.has_header(),
             first_clause: self.clauses == 0,
             starts_clause: self.literals.is_empty(),
         };
@@ -228,6 +260,7 @@ impl<'a> Reader<'a> {
         let refuse = |message: &str| Err(ReadError::new(message));
         let mut flaws = Vec::new();
         match self.header {
+            None if self.is_incremental => {}
             None if found == 0 => {
                 return refuse("the input is empty: it has no header and no clauses");
             }

@@ -1,0 +1,93 @@
+//! Assumptions, lists of models, and iCNF.
+
+use std::collections::HashSet;
+use std::io::{BufRead, BufReader, Write};
+
+use crate::harness::*;
+
+const CHAIN: &str = "p cnf 4 2\n-1 2 0\n-2 3 0\n";
+
+fn json(args: &[&str], input: &str) -> serde_json::Value {
+    serde_json::from_str(&linesat(&[&["--json"], args].concat(), input).out).unwrap()
+}
+
+#[test]
+fn failed_assumptions_are_listed() {
+    assert_eq!(linesat(&["--assume=1 -4 6"], CHAIN).exits(10).values(), [1, 2, 3, -4, -5, 6, 0]);
+    assert_eq!(
+        linesat(&["--assume", "-3 4 1"], CHAIN).exits(20).out,
+        "s UNSATISFIABLE\nf -3 1 0\n"
+    );
+    assert_eq!(linesat(&["--assume=2"], "p cnf 1 1\n0\n").exits(20).out, "s UNSATISFIABLE\nf 0\n");
+    assert_eq!(json(&["--assume=4,-4"], CHAIN)["failed"], serde_json::json!([4, -4]));
+    linesat(&["--assume=1 0 2"], CHAIN).fails_with(&["non-zero"]);
+}
+
+#[test]
+fn a_proof_under_assumptions_checks_only_with_them() {
+    let folder = Folder::new();
+    let (formula, proof) = (folder.file("f.cnf", random_formula(150, 560)), folder.path("proof"));
+    let assume = "--assume=1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24";
+    linesat(&[&formula], "").exits(10);
+    linesat(&[assume, &formula, &proof], "").exits(20);
+    linesat(&["check", assume, &formula, &proof], "").exits(0);
+    linesat(&["check", &formula, &proof], "").exits(1);
+}
+
+#[test]
+fn each_model_comes_once() {
+    let count = |args: &[&str], input: &str| {
+        let run = linesat(args, input).exits(10);
+        assert_eq!((run.out.matches("s ").count(), &*run.err), (1, ""));
+        let values = run.values();
+        let models: Vec<&[i32]> = values.split_inclusive(|&literal| literal == 0).collect();
+        assert_eq!(models.iter().collect::<HashSet<_>>().len(), models.len());
+        models.len()
+    };
+    assert_eq!(count(&["--models=0"], CHAIN), 8);
+    assert_eq!(count(&["--models=3"], CHAIN), 3);
+    assert_eq!(count(&["--models=0", "--project=3 1"], CHAIN), 3);
+    assert_eq!(count(&["--models=0", "--assume=2"], CHAIN), 4);
+    assert_eq!(count(&["--models=0", &instance("petersen-colouring.cnf")], ""), 120);
+    let listed = json(&["--models=0", "--project=1"], CHAIN);
+    assert!(listed["models"].as_array().unwrap().len() == 2 && listed["complete"] == true);
+    assert_eq!(json(&["--models=0"], &small_unsat())["models"], serde_json::json!([]));
+    linesat(&["--models=0"], small_unsat()).exits(20);
+    linesat(&["--models=2", "-", "/dev/null"], CHAIN).fails_with(&["--models", "do not follow"]);
+}
+
+#[test]
+fn a_list_that_is_cut_short_says_so() {
+    let run = linesat(&["--models=0", "--time=0.3", "-n"], "p cnf 100 0\n").exits(10);
+    assert!(
+        run.out == "s SATISFIABLE\n"
+            && run.err.contains("time limit")
+            && run.err.contains("incomplete")
+    );
+    assert_eq!(
+        json(&["--models=0", "--decisions=2000"], &random_formula(100, 200))["complete"],
+        false
+    );
+    assert_eq!(shell("echo 'p cnf 100 0' | $0 --models=0 | head -1").err, "");
+}
+
+#[test]
+fn icnf_holds_a_dialogue_over_a_pipe() {
+    let mut child = spawn(&[]);
+    let (mut input, mut lines) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    for (said, heard) in [
+        ("p inccnf\n1 2 0\na -1 0\n", ["s SATISFIABLE", "v -1 2 0"]),
+        ("-2 3 0\na -1 -3 0\n", ["s UNSATISFIABLE", "f -1 -3 0"]),
+        ("-1 0\na 0\n", ["s SATISFIABLE", "v -1 2 3 0"]),
+    ] {
+        input.write_all(said.as_bytes()).unwrap();
+        assert_eq!(heard.map(|_| lines.next().unwrap().unwrap()), heard);
+    }
+    drop(input);
+    assert!(lines.next().is_none());
+    finish(child).exits(10);
+    assert_eq!(linesat(&[], "p inccnf\n1 0\n-1 0\n").exits(20).out, "s UNSATISFIABLE\n");
+    linesat(&["-", "/dev/null"], "p inccnf\n").fails_with(&["PROOF", "iCNF"]);
+    linesat(&[], "p cnf 1 1\n1 0\na 1 0\n").fails_with(&["p inccnf"]);
+}
