@@ -35,6 +35,14 @@ mod stats;
 mod store;
 #[cfg(test)]
 mod testing;
+mod walk;
+
+/// For the benchmarks only: no part of the API, and free to change.
+#[doc(hidden)]
+pub mod unstable {
+    pub use crate::walk::vector::evaluator::{Assignments, Evaluator};
+    pub use crate::walk::vector::planes::{Kernel, Planes};
+}
 
 pub use error::Error;
 pub use formats::dimacs;

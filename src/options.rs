@@ -54,6 +54,8 @@ macro_rules! options {
 
 options! {
     seed "seed": u64 = 0 in 0..=0xffff_ffff_ffff_ffff, "seed of every random choice";
+    engine "engine": u64 = 0 in 0..=3, "0: auto; 1: cdcl, without the walks; 2: walk; 3: bitwalk";
+    threads "threads": u64 = 1 in 0..=1024, "independent walks of the walk and bitwalk engines; 0: one for each core";
     ternary_limit "ternary-limit": u64 = 4 in 0..=1_000_000, "a ternary clause is inline if one of its literals is in at most this many";
 
     minimize "minimize": bool = true, "remove literals of a learnt clause that the others imply";
@@ -65,6 +67,7 @@ options! {
 
     mode "mode": u64 = 1 in 0..=2, "0: focused only; 1: alternate; 2: stable only";
     mode_interval "mode-interval": u64 = 1000 in 1..=1_000_000_000, "conflicts in the first focused phase";
+    stable_percent "stable-percent": u64 = 100 in 1..=100_000, "a stable phase's ticks, in percent of the focused phase before it";
     decay "decay": u64 = 50 in 1..=500, "decay of variable scores for each conflict, in thousandths";
     restart_margin "restart-margin": u64 = 10 in 0..=100, "percent by which recent glue must exceed its mean for a focused restart";
     reluctant_interval "reluctant-interval": u64 = 256 in 1..=1_000_000_000, "conflicts in the shortest stable run between restarts";
@@ -110,6 +113,13 @@ options! {
     eliminate_length "eliminate-length": u64 = 100 in 2..=10_000, "the longest resolvent";
     add "add": bool = true, "add variables where that saves clauses";
     add_effort "add-effort": u64 = 30 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
+
+    walk "walk": bool = true, "run local search from the saved phases from time to time";
+    walk_interval "walk-interval": u64 = 1000 in 1..=1_000_000_000, "the fewest conflicts between walks";
+    walk_effort "walk-effort": u64 = 20 in 0..=1_000_000, "their first share of the search's ticks, in thousandths";
+    walk_vectors "walk-vectors": bool = true, "on a small formula, first try 512 starts at once";
+    walk_method "walk-method": u64 = 0 in 0..=2, "for the walk engine; 0: both in turn; 1: probSAT; 2: clause weighting";
+    walk_blind "walk-blind": bool = false, "for the bitwalk engine: flip any variable, not one of a false clause";
 }
 
 /// A named set of option values.
@@ -124,7 +134,31 @@ pub enum Preset {
     Unsat,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+pub(crate) enum EngineChoice {
+    /// Clause learning with local search
+    Auto,
+    /// Clause learning without it
+    Cdcl,
+    /// Local search alone, which can only find models
+    Walk,
+    /// 512 walks at once in vector registers, which can only find models
+    Bitwalk,
+}
+
 impl Options {
+    pub(crate) fn engine(&self) -> EngineChoice {
+        [EngineChoice::Auto, EngineChoice::Cdcl, EngineChoice::Walk, EngineChoice::Bitwalk][self.engine as usize]
+    }
+
+    pub(crate) fn thread_count(&self) -> u64 {
+        match self.threads {
+            0 => std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64),
+            threads => threads,
+        }
+    }
+
     pub(crate) fn set(&mut self, name: &str, value: u64) -> Result<(), Error> {
         let info = OPTIONS.iter().find(|info| info.name == name);
         let &OptionInfo { name, min, max, .. } =
@@ -139,8 +173,8 @@ impl Options {
     pub(crate) fn apply(&mut self, preset: Preset) {
         match preset {
             Preset::Plain => self.simplify = false,
-            Preset::Sat => self.target = 2,
-            Preset::Unsat => self.mode = 0,
+            Preset::Sat => (self.target, self.walk_effort) = (2, 50),
+            Preset::Unsat => (self.walk, self.lucky, self.rephase) = (false, false, false),
         }
     }
 }

@@ -71,6 +71,11 @@ counters! {
     eliminate_ticks "eliminate-ticks",
     added_vars "add-variables",
     add_ticks "add-ticks",
+    walks "walks",
+    walk_steps "walk-steps",
+    vector_passes "walk-vector-passes",
+    walk_models "walk-models",
+    walk_ticks "walk-ticks",
     restored "restored-variables",
 }
 

@@ -264,6 +264,8 @@ pub(crate) fn eager_solver(rng: &mut Rng) -> Solver {
         let value = match option.name {
             "seed" => rng.random(),
             name if name.ends_with("-interval") => rng.random_range(1..12),
+            "engine" => rng.random_range(0..2),
+            "threads" => 1,
             "compact-effort" => option.max,
             "compact-delay" => rng.random_range(0..2),
             "eliminate-length" => rng.random_range(2..20),

@@ -6,6 +6,7 @@ use std::time::Duration;
 use clap::{ArgAction, Parser};
 
 use crate::formats::dimacs::Strictness;
+use crate::options::EngineChoice;
 use crate::{Error, Preset, Solver};
 
 /// A SAT solver that lays its data out by cache line.
@@ -211,6 +212,12 @@ pub(super) struct Tuning {
     /// Clause learning alone: no simplification, local search or structure reasoning
     #[arg(long)]
     pub(super) plain: bool,
+    /// How to search
+    #[arg(long, value_enum)]
+    engine: Option<EngineChoice>,
+    /// How many threads to use; 0 means one for each core
+    #[arg(long, value_name = "N")]
+    threads: Option<u64>,
     /// Expect a model
     #[arg(long, conflicts_with = "unsat")]
     pub(super) sat: bool,
@@ -231,7 +238,9 @@ impl Tuning {
             .into_iter()
             .filter(|&(wanted, _)| wanted)
             .for_each(|(_, preset)| solver.apply_preset(preset));
-        self.seed.map(|seed| solver.set_option("seed", seed)).transpose()?;
+        for (name, value) in [("seed", self.seed), ("engine", self.engine.map(|engine| engine as u64)), ("threads", self.threads)] {
+            value.map_or(Ok(()), |value| solver.set_option(name, value))?;
+        }
         self.set.iter().try_for_each(|(name, value)| solver.set_option(name, *value))?;
         Ok(solver)
     }

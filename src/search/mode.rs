@@ -1,7 +1,7 @@
 //! Alternates between focused mode, which is good at refuting, and stable mode, which is good at
 //! finding models (Oh, 2015; Biere and Fleury, 2020).
 //!
-//! Focused phases grow in conflicts, and each stable phase gets the ticks of the one before it.
+//! Focused phases grow in conflicts, and each stable phase gets ticks by those of the one before it.
 
 use super::Search;
 
@@ -26,7 +26,7 @@ impl Search {
         let round = self.stats.mode_switches / 2 + 1;
         match (self.options.mode, self.mode.stable) {
             (1, true) => {
-                self.stats.search_ticks() - self.mode.start_ticks > self.mode.focused_ticks
+                self.stats.search_ticks() - self.mode.start_ticks > self.mode.focused_ticks * self.options.stable_percent / 100
             }
             (1, false) => {
                 let interval = self.options.mode_interval.saturating_mul(round * round);

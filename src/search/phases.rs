@@ -54,6 +54,11 @@ impl Phases {
         self.best.offer(trail);
     }
 
+    pub(crate) fn forget_target(&mut self) {
+        self.target.phases.fill(None);
+        self.target.len = 0;
+    }
+
     fn restore_best(&mut self) {
         for (saved, best) in self.saved.iter_mut().zip(self.best.phases.iter()) {
             *saved = best.unwrap_or(*saved);
@@ -68,7 +73,7 @@ impl Search {
     }
 
     #[inline]
-    pub(super) fn phase(&self, var: Var) -> bool {
+    pub(crate) fn phase(&self, var: Var) -> bool {
         if !self.options.phase_saving {
             return self.options.initial_phase;
         }
@@ -92,8 +97,7 @@ impl Search {
             3 => self.phases.saved.fill(self.options.initial_phase),
             _ => self.phases.restore_best(),
         }
-        self.phases.target.phases.fill(None);
-        self.phases.target.len = 0;
+        self.phases.forget_target();
         self.phases.last_rephase = self.stats.conflicts;
         self.stats.rephases += 1;
     }

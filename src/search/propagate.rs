@@ -77,7 +77,7 @@ impl Propagator {
         clauses: &mut Clauses,
         stats: &mut Stats,
     ) -> Option<Conflict> {
-        if trail.propagated == trail.lits.len() {
+        if trail.is_propagated() {
             return None;
         }
         #[cfg(target_arch = "x86_64")]

@@ -72,6 +72,10 @@ impl Trail {
         &self.lits
     }
 
+    pub(crate) fn is_propagated(&self) -> bool {
+        self.propagated == self.lits.len()
+    }
+
     pub(crate) fn is_complete(&self) -> bool {
         self.lits.len() == self.vars()
     }

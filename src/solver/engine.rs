@@ -10,6 +10,8 @@ use super::control::{Control, Stop};
 use super::effort::metered;
 use super::numbering::Numbering;
 use super::probing::Probing;
+use super::walking::{Phases, Walking, walk_alone};
+use crate::options::EngineChoice;
 use crate::formats::lit::Lit;
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
@@ -48,6 +50,8 @@ pub(super) struct Engine {
     assumptions: Vec<Lit>,
     probing: Probing,
     compaction: Compaction,
+    walking: Walking,
+
     /// The last model with the removed variables too, in outer numbering; made when needed.
     full_model: OnceLock<Values>,
 }
@@ -60,6 +64,7 @@ impl Engine {
         assumptions: &[Lit],
     ) -> Result<(), Unsat> {
         self.full_model.take();
+        self.walking.forget();
         if !self.numbering.reconstruction.is_empty() {
             let (mut back, named) =
                 (ClauseList::default(), clauses.iter().flatten().chain(assumptions));
@@ -106,7 +111,13 @@ impl Engine {
                 return Ok(());
             }
             self.control.check(search)?;
-            let step = if search.reduce_due() {
+            let step = if matches!(search.options.engine(), EngineChoice::Walk | EngineChoice::Bitwalk) {
+                self.walk_alone()?;
+                "walk"
+            } else if self.walking.is_due(search) {
+                self.walk();
+                "walk"
+            } else if search.reduce_due() {
                 search.reduce();
                 search.check_invariants();
                 "reduce"
@@ -133,6 +144,50 @@ impl Engine {
                 continue;
             };
             self.control.report(Some(step), &self.search);
+        }
+    }
+
+    /// Backtracks to the assumptions. False if there is then something left to propagate, and the
+    /// search loop must see to that first.
+    fn keep_only_assumptions(&mut self) -> bool {
+        self.search.backtrack(Level::new(self.assumptions.len()));
+        self.search.trail.is_propagated()
+    }
+
+    fn walk(&mut self) {
+        if self.keep_only_assumptions() {
+            match self.walking.run(&mut self.search, &self.numbering, &self.control) {
+                Some((model, true)) => self.follow(&model),
+                Some((phases, false)) if self.search.mode.is_stable() => self.save_phases(&phases),
+                _ => {}
+            }
+        }
+    }
+
+    fn walk_alone(&mut self) -> Result<(), Stop> {
+        if self.keep_only_assumptions() {
+            let model = walk_alone(&mut self.search, &self.numbering, &mut self.control)?;
+            self.follow(&model);
+        }
+        Ok(())
+    }
+
+    fn save_phases(&mut self, phases: &Phases) {
+        for lit in phases.iter().filter_map(|&outer| self.numbering.inner(outer)) {
+            self.search.phases.saved[lit.var().index()] = !lit.is_negative();
+        }
+        self.search.phases.forget_target();
+    }
+
+    /// Decides as a model says. All clauses follow from those that it satisfies, or define
+    /// variables that were added since, so there is no conflict.
+    fn follow(&mut self, model: &Phases) {
+        self.save_phases(model);
+        for lit in model.iter().filter_map(|&outer| self.numbering.inner(outer)) {
+            if !self.search.trail.values.is_assigned(lit.var()) {
+                self.search.trail.decide(lit);
+                assert!(self.search.propagate().is_none(), "a model falsifies no clause");
+            }
         }
     }
 
@@ -174,8 +229,7 @@ impl Engine {
     fn try_luck(&mut self) -> Result<(), Halt> {
         let search = &mut self.search;
         if search.options.simplify
-            && search.options.lucky
-            && search.stats.decisions + search.stats.lucky_ticks == 0
+            && search.options.lucky && matches!(search.options.engine(), EngineChoice::Auto | EngineChoice::Cdcl) && search.stats.decisions + search.stats.lucky_ticks == 0
             && self.assumptions.is_empty()
         {
             search.settle_at_root()?;

@@ -12,6 +12,7 @@ mod probing;
 pub(crate) mod reconstruction;
 #[cfg(test)]
 mod tests;
+mod walking;
 
 use std::collections::HashSet;
 use std::io::Write;

@@ -91,3 +91,20 @@ fn icnf_holds_a_dialogue_over_a_pipe() {
     linesat(&["-", "/dev/null"], "p inccnf\n").fails_with(&["PROOF", "iCNF"]);
     linesat(&[], "p cnf 1 1\n1 0\na 1 0\n").fails_with(&["p inccnf"]);
 }
+
+#[test]
+fn the_walks_find_models_and_never_guess_unsatisfiable() {
+    let long: String = (1..=400).map(|var| format!("-{var} ")).collect();
+    let formula = random_formula(400, 1400).replace("1400\n", &format!("1402\n7 0\n{long}0\n"));
+    for engine in [&["--engine=walk"][..], &["--engine=walk", "--set=walk-method=1"], &["--engine=bitwalk"], &["--engine=bitwalk", "--threads=3"]] {
+        let with = |args: &[&str], input: &str| linesat(&[engine, args].concat(), input);
+        let values = with(&["--assume=-1 2"], &formula).exits(10).values();
+        assert_eq!([values[0], values[1], values[6]], [-1, 2, 7]);
+        assert_eq!(with(&["--conflicts=2000"], &small_unsat()).exits(0).out, "s UNKNOWN\n");
+        assert_eq!(with(&["--time=0.2"], &small_unsat()).exits(0).out, "s UNKNOWN\n");
+        with(&[], "p cnf 2 2\n1 2 0\n0\n").exits(20);
+        with(&[], "p cnf 2 0\n").exits(10);
+        assert_eq!(with(&["--models=0"], CHAIN).exits(10).values().len(), 8 * 5);
+    }
+    assert!(!linesat(&["-s"], random_formula(1500, 6000)).exits(10).out.contains("walk-models: 0"));
+}

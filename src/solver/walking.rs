@@ -1,0 +1,233 @@
+//! When the walks run, on what, and for how long.
+//!
+//! They walk on a snapshot of the clauses that the assumptions leave open. Later clauses of the
+//! search all follow from that, so walks that come close to a model are kept and go on where they
+//! stopped, whatever is eliminated meanwhile. The others start afresh from the saved phases.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rand::RngExt;
+
+use super::control::{Control, Stop};
+use super::numbering::Numbering;
+use crate::formats::lit::{Lit, Var};
+use crate::options::EngineChoice;
+use crate::search::Search;
+use crate::walk::formula::Formula;
+use crate::walk::probsat::ProbSat;
+use crate::walk::vector::{VectorWalk, evaluator};
+use crate::walk::weighting::Weighting;
+use crate::walk::{Cost, Walk};
+
+/// About a millisecond.
+const SLICE_TICKS: u64 = 30_000;
+/// Taking a snapshot and starting both walks, for each clause.
+const START_TICKS: u64 = 8;
+/// The share of the search's ticks may shrink and grow by these factors.
+const SCALES: std::ops::RangeInclusive<f64> = 0.125..=100.0;
+/// The vector walk serves only while its planes fit the second-level cache.
+const MAX_VARS_FOR_VECTORS: usize = 2000;
+
+/// Outer literals that are to be true.
+pub(super) type Phases = Vec<Lit>;
+
+struct Snapshot {
+    formula: Formula,
+    /// The outer variable of each of the formula's.
+    vars: Vec<Var>,
+    start: Vec<bool>,
+}
+
+impl Snapshot {
+    /// The trail is propagated, and holds just the assumptions.
+    fn take(search: &Search, numbering: &Numbering) -> Snapshot {
+        let (values, vars, mut open) = (&search.trail.values, search.trail.vars(), Vec::new());
+        let formula = Formula::new(vars, |add| {
+            search.clauses.for_each_irredundant(vars, |clause| {
+                if !clause.iter().any(|&lit| values.is_true(lit)) {
+                    open.clear();
+                    open.extend(clause.iter().filter(|&&lit| !values.is_false(lit)));
+                    add(&open);
+                }
+            });
+        });
+        let start = Var::all(vars).map(|var| values.get(var.lit(true)).unwrap_or_else(|| search.phase(var))).collect();
+        Snapshot { formula, vars: Var::all(vars).map(|var| numbering.outer(var.lit(true)).var()).collect(), start }
+    }
+
+    fn phases(&self, walk: &dyn Walk) -> Phases {
+        self.vars.iter().zip(walk.best()).map(|(var, value)| var.lit(value)).collect()
+    }
+}
+
+/// Both scalar walks, which take turns. The one that has come closer gets three in four.
+struct Pair {
+    walks: [Box<dyn Walk + Send>; 2],
+    turns: usize,
+}
+
+impl Pair {
+    fn new(formula: &Formula, start: &[bool], seed: u64) -> Pair {
+        Pair { walks: [Box::new(Weighting::new(formula, start.to_vec(), seed)), Box::new(ProbSat::new(formula, start.to_vec(), seed))], turns: 0 }
+    }
+
+    fn leader(&self) -> usize {
+        usize::from(self.walks[1].fewest_false() < self.walks[0].fewest_false())
+    }
+}
+
+impl Walk for Pair {
+    fn run(&mut self, formula: &Formula, ticks: u64) -> Cost {
+        self.turns += 1;
+        let is_tie = self.walks[0].fewest_false() == self.walks[1].fewest_false();
+        let is_trailers_turn = self.turns.is_multiple_of(if is_tie { 2 } else { 4 });
+        self.walks[self.leader() ^ usize::from(is_trailers_turn)].run(formula, ticks)
+    }
+
+    fn fewest_false(&self) -> usize {
+        self.walks[self.leader()].fewest_false()
+    }
+
+    fn best(&self) -> Vec<bool> {
+        self.walks[self.leader()].best()
+    }
+}
+
+/// The walks' part in the default solver.
+pub(super) struct Walking {
+    kept: Option<(Snapshot, Pair)>,
+    scale: f64,
+    last_ticks: u64,
+    last_conflicts: u64,
+    /// Slices since the kept walks last came closer.
+    stale_slices: u32,
+}
+
+impl Default for Walking {
+    fn default() -> Walking {
+        Walking { kept: None, scale: 1.0, last_ticks: 0, last_conflicts: 0, stale_slices: 0 }
+    }
+}
+
+impl Walking {
+    /// The clauses or the assumptions have changed.
+    pub(super) fn forget(&mut self) {
+        self.kept = None;
+    }
+
+    fn earned(&self, search: &Search) -> u64 {
+        ((search.stats.search_ticks() - self.last_ticks) as f64 * search.options.walk_effort as f64 / 1000.0 * self.scale) as u64
+    }
+
+    #[inline]
+    pub(super) fn is_due(&self, search: &Search) -> bool {
+        let options = &search.options;
+        search.stats.conflicts - self.last_conflicts >= options.walk_interval
+            && options.simplify
+            && options.walk
+            && options.engine() == EngineChoice::Auto
+            && (self.kept.is_some() || self.earned(search) >= 2 * START_TICKS * search.clauses.irredundant_count() as u64)
+    }
+
+    /// Walks for what it has earned. Returns the best assignment if that is new, and whether it
+    /// is a model. The trail is propagated, and holds just the assumptions.
+    pub(super) fn run(&mut self, search: &mut Search, numbering: &Numbering, control: &Control) -> Option<(Phases, bool)> {
+        let (budget, mut spent) = (self.earned(search), 0);
+        (self.last_ticks, self.last_conflicts) = (search.stats.search_ticks(), search.stats.conflicts);
+        let before = self.kept.as_ref().map_or(usize::MAX, |(_, pair)| pair.fewest_false());
+        let (snapshot, mut pair) = self.kept.take().unwrap_or_else(|| {
+            let (mut snapshot, seed) = (Snapshot::take(search, numbering), search.random.0.random());
+            spent += START_TICKS * snapshot.formula.len() as u64;
+            if search.options.walk_vectors && search.stats.walks == 0 && snapshot.vars.len() <= MAX_VARS_FOR_VECTORS {
+                let mut vectors = VectorWalk::new(&snapshot.formula, &snapshot.start, seed, false);
+                let cost = vectors.run(&snapshot.formula, (20 * snapshot.formula.size() as u64).min(10 * SLICE_TICKS));
+                vectors.count_false(&snapshot.formula);
+                snapshot.start = vectors.best();
+                search.stats.vector_passes += cost.steps;
+                book(search, cost.ticks);
+            }
+            let pair = Pair::new(&snapshot.formula, &snapshot.start, seed);
+            (snapshot, pair)
+        });
+        while spent < budget && pair.fewest_false() > 0 && !control.must_stop() {
+            let cost = pair.run(&snapshot.formula, SLICE_TICKS.min(budget / 4 + 1));
+            spent += cost.ticks;
+            search.stats.walk_steps += cost.steps;
+        }
+        book(search, spent);
+        search.stats.walks += 1;
+        let fewest = pair.fewest_false();
+        search.stats.walk_models += u64::from(fewest == 0);
+        let result = (fewest < before).then(|| (snapshot.phases(&pair), fewest == 0));
+        self.stale_slices = if fewest < before { 0 } else { self.stale_slices + 1 };
+        let is_close = is_close(&snapshot.formula, fewest);
+        log::debug!("walks have {} and {} of {} clauses false, at scale {}", pair.walks[0].fewest_false(), pair.walks[1].fewest_false(), snapshot.formula.len(), self.scale);
+        self.scale = (self.scale * if is_close { 3.0 } else { 0.5 }).clamp(*SCALES.start(), *SCALES.end());
+        // A long stall at any distance is a sign that there is no model to find.
+        self.scale = self.scale.min((*SCALES.end() * 100.0 / f64::from(self.stale_slices + 1)).max(5.0));
+        self.kept = (is_close && fewest > 0).then_some((snapshot, pair));
+        result
+    }
+}
+
+/// In a circuit, one false clause can be as far from a model as a thousand: a single gate may lie.
+/// Gates and counting show as binary clauses, so the more of those there are, the less it says.
+fn is_close(formula: &Formula, fewest_false: usize) -> bool {
+    let binaries = formula.clauses().filter(|clause| clause.len() == 2).count();
+    binaries * 20 <= formula.len() && fewest_false <= 8 + formula.len() / 50
+}
+
+fn book(search: &mut Search, ticks: u64) {
+    search.stats.ticks += ticks;
+    search.stats.simplify_ticks += ticks;
+    search.stats.walk_ticks += ticks;
+}
+
+/// Walks until there is a model or the call must stop, independently on each thread. The trail
+/// is propagated, and holds just the assumptions.
+pub(super) fn walk_alone(search: &mut Search, numbering: &Numbering, control: &mut Control) -> Result<Phases, Stop> {
+    let (snapshot, seed, is_over) = (Snapshot::take(search, numbering), search.random.0.random::<u64>(), AtomicBool::new(false));
+    let uses_vectors = search.options.engine() == EngineChoice::Bitwalk && snapshot.vars.len() <= evaluator::MAX_VARS;
+    let (formula, options) = (&snapshot.formula, search.options.clone());
+    let begin = |thread: u64| -> Box<dyn Walk> {
+        let (start, seed) = (snapshot.start.clone(), seed.wrapping_add(thread));
+        match options.walk_method {
+            _ if uses_vectors => Box::new(VectorWalk::new(formula, &start, seed, options.walk_blind)),
+            1 => Box::new(ProbSat::new(formula, start, seed)),
+            2 => Box::new(Weighting::new(formula, start, seed)),
+            _ => Box::new(Pair::new(formula, &start, seed)),
+        }
+    };
+    let help = |thread: u64| {
+        let (mut walk, mut steps) = (begin(thread), 0);
+        while walk.fewest_false() > 0 && !is_over.load(Ordering::Relaxed) {
+            steps += walk.run(formula, SLICE_TICKS).steps;
+        }
+        is_over.store(true, Ordering::Relaxed);
+        ((walk.fewest_false() == 0).then(|| snapshot.phases(&*walk)), steps)
+    };
+    std::thread::scope(|scope| {
+        // If the system has no more threads to give, fewer walks do.
+        let helpers: Vec<_> = (1..options.thread_count()).map_while(|thread| std::thread::Builder::new().spawn_scoped(scope, move || help(thread)).ok()).collect();
+        let count = |search: &mut Search, steps: u64| *if uses_vectors { &mut search.stats.vector_passes } else { &mut search.stats.walk_steps } += steps;
+        let (mut walk, mut result) = (begin(0), Ok(()));
+        while result.is_ok() && walk.fewest_false() > 0 && !is_over.load(Ordering::Relaxed) {
+            let cost = walk.run(formula, SLICE_TICKS);
+            book(search, cost.ticks);
+            count(search, cost.steps);
+            // A walk has no conflicts or decisions of its own, so those limits count its steps.
+            search.stats.conflicts += cost.steps;
+            search.stats.decisions += cost.steps;
+            result = control.check(search);
+        }
+        is_over.store(true, Ordering::Relaxed);
+        let mut model = (walk.fewest_false() == 0).then(|| snapshot.phases(&*walk));
+        for helper in helpers {
+            let (found, steps) = helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            count(search, steps);
+            model = model.or(found);
+        }
+        search.stats.walk_models += u64::from(model.is_some());
+        model.ok_or_else(|| result.err().unwrap_or(Stop::Interrupted))
+    })
+}

@@ -1,0 +1,172 @@
+//! Clause weighting: flip the variable that most lowers the weight of the false clauses. Where
+//! none does, each false clause takes weight from its heaviest satisfied neighbour, as in DDFW
+//! (Ishtaiwi, Thornton, Sattar and Pham, 2005), by the linear rule of TaSSAT (Chowdhury, Codel
+//! and Heule, 2024). The total weight never changes.
+
+use rand::RngExt;
+
+use super::formula::Formula;
+use super::state::{Effects, State};
+use super::{Cost, Walk};
+use crate::formats::lit::Var;
+use crate::search::Random;
+
+const FIRST_WEIGHT: i32 = 1000;
+/// A clause takes no more above this, so that sums of weights stay far from overflow.
+const MOST_WEIGHT: i32 = 1 << 24;
+/// The best flip is chosen from at most this many improving ones.
+const MOST_COMPARED: usize = 48;
+const RANDOM_DONOR_ODDS: u32 = 10;
+
+struct Scores {
+    weights: Vec<i32>,
+    /// By how much flipping each variable would lower the false clauses' weight.
+    gains: Vec<i64>,
+    /// Every variable with a gain, and some that have lost theirs.
+    improving: Vec<Var>,
+    is_listed: Vec<bool>,
+}
+
+impl Scores {
+    #[inline(always)]
+    fn add(&mut self, var: Var, change: i32) {
+        let gain = &mut self.gains[var.index()];
+        *gain += i64::from(change);
+        if *gain > 0 && !std::mem::replace(&mut self.is_listed[var.index()], true) {
+            self.improving.push(var);
+        }
+    }
+}
+
+struct Scoring<'a>(&'a mut Scores, &'a Formula);
+
+impl Effects for Scoring<'_> {
+    #[inline(always)]
+    fn satisfied(&mut self, clause: u32, var: Var) {
+        let weight = i64::from(self.0.weights[clause as usize]);
+        self.1.clause(clause).iter().for_each(|lit| self.0.gains[lit.var().index()] -= weight);
+        self.0.gains[var.index()] -= weight;
+    }
+
+    #[inline(always)]
+    fn falsified(&mut self, clause: u32, var: Var) {
+        let weight = self.0.weights[clause as usize];
+        self.0.gains[var.index()] += i64::from(weight);
+        self.1.clause(clause).iter().for_each(|lit| self.0.add(lit.var(), weight));
+    }
+
+    #[inline(always)]
+    fn depends(&mut self, clause: u32, var: Var, change: i32) {
+        let weight = self.0.weights[clause as usize];
+        if change > 0 { self.0.gains[var.index()] -= i64::from(weight) } else { self.0.add(var, weight) }
+    }
+}
+
+pub(crate) struct Weighting {
+    state: State,
+    scores: Scores,
+    random: Random,
+}
+
+impl Weighting {
+    pub(crate) fn new(formula: &Formula, values: Vec<bool>, seed: u64) -> Weighting {
+        let (weights, vars) = (vec![FIRST_WEIGHT; formula.len()], formula.vars());
+        let mut scores = Scores { weights, gains: vec![0; vars], improving: Vec::new(), is_listed: vec![false; vars] };
+        let state = State::new(formula, values, &mut Scoring(&mut scores, formula));
+        Weighting { state, scores, random: Random::new(seed) }
+    }
+
+    fn best_flip(&mut self) -> Option<Var> {
+        let Scores { gains, improving, is_listed, .. } = &mut self.scores;
+        let (mut best, mut place, mut compared) = ((0, None), improving.len(), 0);
+        while place > 0 && compared < MOST_COMPARED {
+            place -= 1;
+            let gain = gains[improving[place].index()];
+            if gain <= 0 {
+                is_listed[improving.swap_remove(place).index()] = false;
+                continue;
+            }
+            compared += 1;
+            if gain > best.0 {
+                best = (gain, Some(improving[place]));
+            }
+        }
+        best.1
+    }
+
+    /// A satisfied clause with weight to spare, if one turns up; and how many it looked at.
+    fn donor(&mut self, clause: u32, formula: &Formula) -> (Option<u32>, usize) {
+        let (weights, state, mut looked) = (&self.scores.weights, &self.state, 0);
+        if !self.random.0.random_ratio(1, RANDOM_DONOR_ODDS) {
+            let mut heaviest = (FIRST_WEIGHT - 1, None);
+            for neighbours in formula.clause(clause).iter().map(|&lit| formula.containing(lit)) {
+                looked += neighbours.len();
+                for &other in neighbours {
+                    if weights[other as usize] > heaviest.0 && state.is_satisfied(other) {
+                        heaviest = (weights[other as usize], Some(other));
+                    }
+                }
+            }
+            if heaviest.1.is_some() {
+                return (heaviest.1, looked);
+            }
+        }
+        let tries = std::iter::repeat_with(|| self.random.0.random_range(0..formula.len() as u32));
+        let found = tries.take(200).inspect(|_| looked += 4).find(|&other| weights[other as usize] >= FIRST_WEIGHT && state.is_satisfied(other));
+        (found, looked)
+    }
+
+    /// Returns its ticks.
+    fn shift_weight(&mut self, formula: &Formula, most_ticks: u64) -> u64 {
+        let (mut ticks, mut has_shifted) = (0, false);
+        for place in 0..self.state.false_clauses.len() {
+            let clause = self.state.false_clauses[place];
+            let (donor, looked) = self.donor(clause, formula);
+            ticks += 3 + looked as u64 / 12;
+            if let Some(donor) = donor.filter(|_| self.scores.weights[clause as usize] < MOST_WEIGHT) {
+                let amount = match self.scores.weights[donor as usize] {
+                    FIRST_WEIGHT => FIRST_WEIGHT,
+                    weight => (weight * 3 + FIRST_WEIGHT * 7) / 40,
+                };
+                self.scores.weights[donor as usize] -= amount;
+                self.scores.weights[clause as usize] += amount;
+                self.state.critical(donor).into_iter().for_each(|var| self.scores.add(var, amount));
+                formula.clause(clause).iter().for_each(|lit| self.scores.add(lit.var(), amount));
+                has_shifted = true;
+            }
+            if ticks > most_ticks {
+                break;
+            }
+        }
+        // With no weight to be had, only a random step leads on.
+        if !has_shifted {
+            let clause = formula.clause(self.state.false_clauses[self.random.0.random_range(0..self.state.false_clauses.len())]);
+            let var = clause[self.random.0.random_range(0..clause.len())].var();
+            self.state.flip(var, formula, &mut Scoring(&mut self.scores, formula));
+        }
+        ticks
+    }
+}
+
+impl Walk for Weighting {
+    fn run(&mut self, formula: &Formula, ticks: u64) -> Cost {
+        const MOST_TICKS_TO_SHIFT: u64 = 1_000_000;
+        let mut cost = Cost::default();
+        while cost.ticks < ticks && !self.state.false_clauses.is_empty() {
+            cost.steps += 1;
+            cost.ticks += match self.best_flip() {
+                Some(var) => 6 + self.state.flip(var, formula, &mut Scoring(&mut self.scores, formula)) as u64 / 5,
+                None => self.shift_weight(formula, MOST_TICKS_TO_SHIFT),
+            };
+        }
+        cost
+    }
+
+    fn fewest_false(&self) -> usize {
+        self.state.fewest_false
+    }
+
+    fn best(&self) -> Vec<bool> {
+        self.state.best.clone()
+    }
+}
