@@ -59,36 +59,53 @@ fn main() {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     for (place, vars) in SIZES {
         let clauses = random_3sat(vars, &mut rng);
-        let (evaluator, literals) = (Evaluator::from_dimacs(vars, &clauses), 3 * clauses.len() as u64);
+        let (evaluator, literals) =
+            (Evaluator::from_dimacs(vars, &clauses), 3 * clauses.len() as u64);
         let assignments = Assignments::new(vars, |_| Planes(rng.random()));
         let mut group = criterion.benchmark_group(place);
         group.throughput(Throughput::Elements(literals * Planes::COUNT as u64));
         for kernel in Kernel::available() {
-            group.bench_function(kernel.to_string(), |bencher| bencher.iter(|| evaluator.evaluate(black_box(&assignments), kernel)));
+            group.bench_function(kernel.to_string(), |bencher| {
+                bencher.iter(|| evaluator.evaluate(black_box(&assignments), kernel))
+            });
         }
         if place != "L1" {
             continue;
         }
         let widest = Kernel::available().pop().expect("the portable kernel");
-        group.throughput(Throughput::Elements(2 * literals * Planes::COUNT as u64)).bench_function("two threads", |bencher| {
-            bencher.iter_custom(|turns| {
-                let (started, work) = (std::time::Instant::now(), || (0..turns).for_each(|_| _ = black_box(evaluator.evaluate(black_box(&assignments), widest))));
-                std::thread::scope(|scope| _ = [scope.spawn(work), scope.spawn(work)]);
-                started.elapsed()
-            })
-        });
+        group.throughput(Throughput::Elements(2 * literals * Planes::COUNT as u64)).bench_function(
+            "two threads",
+            |bencher| {
+                bencher.iter_custom(|turns| {
+                    let (started, work) = (std::time::Instant::now(), || {
+                        (0..turns).for_each(|_| {
+                            _ = black_box(evaluator.evaluate(black_box(&assignments), widest))
+                        })
+                    });
+                    std::thread::scope(|scope| _ = [scope.spawn(work), scope.spawn(work)]);
+                    started.elapsed()
+                })
+            },
+        );
         #[cfg(target_arch = "x86_64")]
-        for (bits, is_there) in [(256, is_x86_feature_detected!("avx2")), (512, is_x86_feature_detected!("avx512f"))] {
+        for (bits, is_there) in
+            [(256, is_x86_feature_detected!("avx2")), (512, is_x86_feature_detected!("avx512f"))]
+        {
             let planes = [Planes::all(true); 64];
             if is_there {
                 group.throughput(Throughput::Elements(64 * Planes::COUNT as u64));
-                group.bench_function(format!("{bits}-bit peak"), |bencher| bencher.iter(|| peak(black_box(&planes), bits == 512)));
+                group.bench_function(format!("{bits}-bit peak"), |bencher| {
+                    bencher.iter(|| peak(black_box(&planes), bits == 512))
+                });
             }
         }
         let pair = |literal: &i32| (*literal < 0, literal.unsigned_abs() as usize - 1);
-        let nested: Vec<Vec<(bool, usize)>> = clauses.iter().map(|clause| clause.iter().map(pair).collect()).collect();
+        let nested: Vec<Vec<(bool, usize)>> =
+            clauses.iter().map(|clause| clause.iter().map(pair).collect()).collect();
         let values: Vec<bool> = (0..vars).map(|_| rng.random()).collect();
-        group.throughput(Throughput::Elements(literals)).bench_function("naive", |bencher| bencher.iter(|| naive(black_box(&nested), black_box(&values))));
+        group.throughput(Throughput::Elements(literals)).bench_function("naive", |bencher| {
+            bencher.iter(|| naive(black_box(&nested), black_box(&values)))
+        });
     }
     criterion.final_summary();
 }

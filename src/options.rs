@@ -66,11 +66,11 @@ options! {
     chrono_levels "chrono-levels": u64 = 100 in 0..=1_000_000_000, "a jump over more levels than this is long";
 
     mode "mode": u64 = 1 in 0..=2, "0: focused only; 1: alternate; 2: stable only";
-    mode_interval "mode-interval": u64 = 1000 in 1..=1_000_000_000, "conflicts in the first focused phase";
-    stable_percent "stable-percent": u64 = 100 in 1..=100_000, "a stable phase's ticks, in percent of the focused phase before it";
+    mode_interval "mode-interval": u64 = 300 in 1..=1_000_000_000, "conflicts in the first focused phase";
+    stable_percent "stable-percent": u64 = 200 in 1..=100_000, "a stable phase's ticks, in percent of the focused phase before it";
     decay "decay": u64 = 50 in 1..=500, "decay of variable scores for each conflict, in thousandths";
     restart_margin "restart-margin": u64 = 10 in 0..=100, "percent by which recent glue must exceed its mean for a focused restart";
-    reluctant_interval "reluctant-interval": u64 = 256 in 1..=1_000_000_000, "conflicts in the shortest stable run between restarts";
+    reluctant_interval "reluctant-interval": u64 = 128 in 1..=1_000_000_000, "conflicts in the shortest stable run between restarts";
     reuse_trail "reuse-trail": bool = true, "keep the decisions that a restart would repeat";
 
     initial_phase "initial-phase": bool = true, "value of a variable with no remembered phase";
@@ -79,7 +79,7 @@ options! {
     rephase "rephase": bool = true, "reset the saved phases from time to time";
     rephase_interval "rephase-interval": u64 = 1000 in 1..=1_000_000_000, "base number of conflicts between rephasings";
 
-    reduce_interval "reduce-interval": u64 = 400 in 1..=1_000_000_000, "base number of conflicts between reductions of the learnt clauses";
+    reduce_interval "reduce-interval": u64 = 300 in 1..=1_000_000_000, "base number of conflicts between reductions of the learnt clauses";
     reduce_percent "reduce-percent": u64 = 75 in 0..=100, "share of the unprotected learnt clauses that a reduction drops";
 
     simplify "simplify": bool = true, "allow all the techniques below";
@@ -118,7 +118,7 @@ options! {
     walk_interval "walk-interval": u64 = 1000 in 1..=1_000_000_000, "the fewest conflicts between walks";
     walk_effort "walk-effort": u64 = 20 in 0..=1_000_000, "their first share of the search's ticks, in thousandths";
     walk_vectors "walk-vectors": bool = true, "on a small formula, first try 512 starts at once";
-    walk_method "walk-method": u64 = 0 in 0..=2, "for the walk engine; 0: both in turn; 1: probSAT; 2: clause weighting";
+    walk_method "walk-method": u64 = 0 in 0..=2, "0: both scalar walks in turn; 1: probSAT; 2: clause weighting";
     walk_blind "walk-blind": bool = false, "for the bitwalk engine: flip any variable, not one of a false clause";
 }
 
@@ -149,7 +149,8 @@ pub(crate) enum EngineChoice {
 
 impl Options {
     pub(crate) fn engine(&self) -> EngineChoice {
-        [EngineChoice::Auto, EngineChoice::Cdcl, EngineChoice::Walk, EngineChoice::Bitwalk][self.engine as usize]
+        [EngineChoice::Auto, EngineChoice::Cdcl, EngineChoice::Walk, EngineChoice::Bitwalk]
+            [self.engine as usize]
     }
 
     pub(crate) fn thread_count(&self) -> u64 {

@@ -238,7 +238,11 @@ impl Tuning {
             .into_iter()
             .filter(|&(wanted, _)| wanted)
             .for_each(|(_, preset)| solver.apply_preset(preset));
-        for (name, value) in [("seed", self.seed), ("engine", self.engine.map(|engine| engine as u64)), ("threads", self.threads)] {
+        for (name, value) in [
+            ("seed", self.seed),
+            ("engine", self.engine.map(|engine| engine as u64)),
+            ("threads", self.threads),
+        ] {
             value.map_or(Ok(()), |value| solver.set_option(name, value))?;
         }
         self.set.iter().try_for_each(|(name, value)| solver.set_option(name, *value))?;

@@ -53,6 +53,10 @@ impl Clauses {
         self.binaries + self.inline_ternaries + self.originals.len()
     }
 
+    pub(crate) fn binary_count(&self) -> usize {
+        self.binaries
+    }
+
     /// Whether inline ternary clauses are a good share of all.
     pub(super) fn is_rich_in_ternaries(&self) -> bool {
         self.inline_ternaries * 8 > self.irredundant_count() + self.learnts.len()

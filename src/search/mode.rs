@@ -26,7 +26,8 @@ impl Search {
         let round = self.stats.mode_switches / 2 + 1;
         match (self.options.mode, self.mode.stable) {
             (1, true) => {
-                self.stats.search_ticks() - self.mode.start_ticks > self.mode.focused_ticks * self.options.stable_percent / 100
+                self.stats.search_ticks() - self.mode.start_ticks
+                    > self.mode.focused_ticks * self.options.stable_percent / 100
             }
             (1, false) => {
                 let interval = self.options.mode_interval.saturating_mul(round * round);

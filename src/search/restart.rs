@@ -69,6 +69,11 @@ impl Restarter {
 }
 
 impl Search {
+    /// Of the clauses learnt in focused mode.
+    pub(crate) fn mean_glue(&self) -> f64 {
+        self.restarter.slow_glue.value
+    }
+
     #[inline]
     pub(crate) fn restart_due(&self) -> bool {
         let restarter = &self.restarter;

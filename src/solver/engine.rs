@@ -11,8 +11,8 @@ use super::effort::metered;
 use super::numbering::Numbering;
 use super::probing::Probing;
 use super::walking::{Phases, Walking, walk_alone};
-use crate::options::EngineChoice;
 use crate::formats::lit::Lit;
+use crate::options::EngineChoice;
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
 use crate::simplify::lucky;
@@ -64,7 +64,6 @@ impl Engine {
         assumptions: &[Lit],
     ) -> Result<(), Unsat> {
         self.full_model.take();
-        self.walking.forget();
         if !self.numbering.reconstruction.is_empty() {
             let (mut back, named) =
                 (ClauseList::default(), clauses.iter().flatten().chain(assumptions));
@@ -87,6 +86,7 @@ impl Engine {
             self.search.load(&clauses)?;
             self.control.report(Some("load"), &self.search);
         }
+        self.walking.begin_call(&self.search);
         Ok(())
     }
 
@@ -111,38 +111,39 @@ impl Engine {
                 return Ok(());
             }
             self.control.check(search)?;
-            let step = if matches!(search.options.engine(), EngineChoice::Walk | EngineChoice::Bitwalk) {
-                self.walk_alone()?;
-                "walk"
-            } else if self.walking.is_due(search) {
-                self.walk();
-                "walk"
-            } else if search.reduce_due() {
-                search.reduce();
-                search.check_invariants();
-                "reduce"
-            } else if search.mode_switch_due() {
-                search.switch_mode();
-                if search.mode.is_stable() { "stable" } else { "focused" }
-            } else if search.restart_due() {
-                search.restart(Level::new(self.assumptions.len()));
-                continue;
-            } else if search.rephase_due() {
-                search.rephase();
-                "rephase"
-            } else if self.compaction.is_due(search) {
-                self.compact()?;
-                continue;
-            } else if self.probing.is_due(search) {
-                self.probing.run(search, &mut self.control)?;
-                continue;
-            } else if search.clearing_due() {
-                search.clear_fixed()?;
-                "units"
-            } else {
-                search.decide();
-                continue;
-            };
+            let step =
+                if matches!(search.options.engine(), EngineChoice::Walk | EngineChoice::Bitwalk) {
+                    self.walk_alone()?;
+                    "walk"
+                } else if self.walking.is_due(search) {
+                    self.walk();
+                    "walk"
+                } else if search.reduce_due() {
+                    search.reduce();
+                    search.check_invariants();
+                    "reduce"
+                } else if search.mode_switch_due() {
+                    search.switch_mode();
+                    if search.mode.is_stable() { "stable" } else { "focused" }
+                } else if search.restart_due() {
+                    search.restart(Level::new(self.assumptions.len()));
+                    continue;
+                } else if search.rephase_due() {
+                    search.rephase();
+                    "rephase"
+                } else if self.compaction.is_due(search) {
+                    self.compact()?;
+                    continue;
+                } else if self.probing.is_due(search) {
+                    self.probing.run(search, &mut self.control)?;
+                    continue;
+                } else if search.clearing_due() {
+                    search.clear_fixed()?;
+                    "units"
+                } else {
+                    search.decide();
+                    continue;
+                };
             self.control.report(Some(step), &self.search);
         }
     }
@@ -229,7 +230,9 @@ impl Engine {
     fn try_luck(&mut self) -> Result<(), Halt> {
         let search = &mut self.search;
         if search.options.simplify
-            && search.options.lucky && matches!(search.options.engine(), EngineChoice::Auto | EngineChoice::Cdcl) && search.stats.decisions + search.stats.lucky_ticks == 0
+            && search.options.lucky
+            && matches!(search.options.engine(), EngineChoice::Auto | EngineChoice::Cdcl)
+            && search.stats.decisions + search.stats.lucky_ticks == 0
             && self.assumptions.is_empty()
         {
             search.settle_at_root()?;

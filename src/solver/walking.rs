@@ -11,20 +11,19 @@ use rand::RngExt;
 use super::control::{Control, Stop};
 use super::numbering::Numbering;
 use crate::formats::lit::{Lit, Var};
-use crate::options::EngineChoice;
+use crate::options::{EngineChoice, Options};
 use crate::search::Search;
+use crate::walk::Walk;
 use crate::walk::formula::Formula;
-use crate::walk::probsat::ProbSat;
+use crate::walk::pair::{Method, Pair};
 use crate::walk::vector::{VectorWalk, evaluator};
-use crate::walk::weighting::Weighting;
-use crate::walk::{Cost, Walk};
 
 /// About a millisecond.
 const SLICE_TICKS: u64 = 30_000;
 /// Taking a snapshot and starting both walks, for each clause.
 const START_TICKS: u64 = 8;
 /// The share of the search's ticks may shrink and grow by these factors.
-const SCALES: std::ops::RangeInclusive<f64> = 0.125..=100.0;
+const SCALES: std::ops::RangeInclusive<f64> = 0.25..=100.0;
 /// The vector walk serves only while its planes fit the second-level cache.
 const MAX_VARS_FOR_VECTORS: usize = 2000;
 
@@ -51,8 +50,14 @@ impl Snapshot {
                 }
             });
         });
-        let start = Var::all(vars).map(|var| values.get(var.lit(true)).unwrap_or_else(|| search.phase(var))).collect();
-        Snapshot { formula, vars: Var::all(vars).map(|var| numbering.outer(var.lit(true)).var()).collect(), start }
+        let start = Var::all(vars)
+            .map(|var| values.get(var.lit(true)).unwrap_or_else(|| search.phase(var)))
+            .collect();
+        Snapshot {
+            formula,
+            vars: Var::all(vars).map(|var| numbering.outer(var.lit(true)).var()).collect(),
+            start,
+        }
     }
 
     fn phases(&self, walk: &dyn Walk) -> Phases {
@@ -60,42 +65,21 @@ impl Snapshot {
     }
 }
 
-/// Both scalar walks, which take turns. The one that has come closer gets three in four.
-struct Pair {
-    walks: [Box<dyn Walk + Send>; 2],
-    turns: usize,
-}
-
-impl Pair {
-    fn new(formula: &Formula, start: &[bool], seed: u64) -> Pair {
-        Pair { walks: [Box::new(Weighting::new(formula, start.to_vec(), seed)), Box::new(ProbSat::new(formula, start.to_vec(), seed))], turns: 0 }
-    }
-
-    fn leader(&self) -> usize {
-        usize::from(self.walks[1].fewest_false() < self.walks[0].fewest_false())
-    }
-}
-
-impl Walk for Pair {
-    fn run(&mut self, formula: &Formula, ticks: u64) -> Cost {
-        self.turns += 1;
-        let is_tie = self.walks[0].fewest_false() == self.walks[1].fewest_false();
-        let is_trailers_turn = self.turns.is_multiple_of(if is_tie { 2 } else { 4 });
-        self.walks[self.leader() ^ usize::from(is_trailers_turn)].run(formula, ticks)
-    }
-
-    fn fewest_false(&self) -> usize {
-        self.walks[self.leader()].fewest_false()
-    }
-
-    fn best(&self) -> Vec<bool> {
-        self.walks[self.leader()].best()
-    }
+fn pair(snapshot: &Snapshot, seed: u64, options: &Options) -> Pair {
+    let methods: &[Method] = match options.walk_method {
+        1 => &[Method::ProbSat],
+        2 => &[Method::Weighting],
+        _ => &[Method::Weighting, Method::ProbSat],
+    };
+    Pair::new(&snapshot.formula, &snapshot.start, seed, methods)
 }
 
 /// The walks' part in the default solver.
 pub(super) struct Walking {
     kept: Option<(Snapshot, Pair)>,
+    /// In a circuit, one false clause can be as far from a model as a thousand: a single gate may
+    /// lie. Gates and counting show as binary clauses, at least before elimination.
+    has_structure: bool,
     scale: f64,
     last_ticks: u64,
     last_conflicts: u64,
@@ -105,18 +89,29 @@ pub(super) struct Walking {
 
 impl Default for Walking {
     fn default() -> Walking {
-        Walking { kept: None, scale: 1.0, last_ticks: 0, last_conflicts: 0, stale_slices: 0 }
+        Walking {
+            kept: None,
+            has_structure: false,
+            scale: 1.0,
+            last_ticks: 0,
+            last_conflicts: 0,
+            stale_slices: 0,
+        }
     }
 }
 
 impl Walking {
     /// The clauses or the assumptions have changed.
-    pub(super) fn forget(&mut self) {
+    pub(super) fn begin_call(&mut self, search: &Search) {
         self.kept = None;
+        self.has_structure |=
+            search.clauses.binary_count() * 20 > search.clauses.irredundant_count();
     }
 
     fn earned(&self, search: &Search) -> u64 {
-        ((search.stats.search_ticks() - self.last_ticks) as f64 * search.options.walk_effort as f64 / 1000.0 * self.scale) as u64
+        ((search.stats.search_ticks() - self.last_ticks) as f64 * search.options.walk_effort as f64
+            / 1000.0
+            * self.scale) as u64
     }
 
     #[inline]
@@ -126,27 +121,42 @@ impl Walking {
             && options.simplify
             && options.walk
             && options.engine() == EngineChoice::Auto
-            && (self.kept.is_some() || self.earned(search) >= 2 * START_TICKS * search.clauses.irredundant_count() as u64)
+            && (self.kept.is_some()
+                || self.earned(search)
+                    >= 2 * START_TICKS * search.clauses.irredundant_count() as u64)
     }
 
     /// Walks for what it has earned. Returns the best assignment if that is new, and whether it
     /// is a model. The trail is propagated, and holds just the assumptions.
-    pub(super) fn run(&mut self, search: &mut Search, numbering: &Numbering, control: &Control) -> Option<(Phases, bool)> {
+    pub(super) fn run(
+        &mut self,
+        search: &mut Search,
+        numbering: &Numbering,
+        control: &Control,
+    ) -> Option<(Phases, bool)> {
         let (budget, mut spent) = (self.earned(search), 0);
-        (self.last_ticks, self.last_conflicts) = (search.stats.search_ticks(), search.stats.conflicts);
+        (self.last_ticks, self.last_conflicts) =
+            (search.stats.search_ticks(), search.stats.conflicts);
         let before = self.kept.as_ref().map_or(usize::MAX, |(_, pair)| pair.fewest_false());
         let (snapshot, mut pair) = self.kept.take().unwrap_or_else(|| {
-            let (mut snapshot, seed) = (Snapshot::take(search, numbering), search.random.0.random());
+            let (mut snapshot, seed) =
+                (Snapshot::take(search, numbering), search.random.0.random());
             spent += START_TICKS * snapshot.formula.len() as u64;
-            if search.options.walk_vectors && search.stats.walks == 0 && snapshot.vars.len() <= MAX_VARS_FOR_VECTORS {
+            if search.options.walk_vectors
+                && search.stats.walks == 0
+                && snapshot.vars.len() <= MAX_VARS_FOR_VECTORS
+            {
                 let mut vectors = VectorWalk::new(&snapshot.formula, &snapshot.start, seed, false);
-                let cost = vectors.run(&snapshot.formula, (20 * snapshot.formula.size() as u64).min(10 * SLICE_TICKS));
+                let cost = vectors.run(
+                    &snapshot.formula,
+                    (20 * snapshot.formula.size() as u64).min(10 * SLICE_TICKS),
+                );
                 vectors.count_false(&snapshot.formula);
                 snapshot.start = vectors.best();
                 search.stats.vector_passes += cost.steps;
                 book(search, cost.ticks);
             }
-            let pair = Pair::new(&snapshot.formula, &snapshot.start, seed);
+            let pair = pair(&snapshot, seed, &search.options);
             (snapshot, pair)
         });
         while spent < budget && pair.fewest_false() > 0 && !control.must_stop() {
@@ -160,21 +170,17 @@ impl Walking {
         search.stats.walk_models += u64::from(fewest == 0);
         let result = (fewest < before).then(|| (snapshot.phases(&pair), fewest == 0));
         self.stale_slices = if fewest < before { 0 } else { self.stale_slices + 1 };
-        let is_close = is_close(&snapshot.formula, fewest);
-        log::debug!("walks have {} and {} of {} clauses false, at scale {}", pair.walks[0].fewest_false(), pair.walks[1].fewest_false(), snapshot.formula.len(), self.scale);
-        self.scale = (self.scale * if is_close { 3.0 } else { 0.5 }).clamp(*SCALES.start(), *SCALES.end());
-        // A long stall at any distance is a sign that there is no model to find.
-        self.scale = self.scale.min((*SCALES.end() * 100.0 / f64::from(self.stale_slices + 1)).max(5.0));
+        let is_close = !self.has_structure && fewest <= 8 + snapshot.formula.len() / 50;
+        log::debug!("the walks have left {fewest} of {} clauses false", snapshot.formula.len());
+        // High glue says that clause learning is getting nowhere, and a long stall that the walks
+        // are not either.
+        let most = (search.mean_glue().powi(2) / 10.0).min(*SCALES.end())
+            / (1.0 + f64::from(self.stale_slices) / 50.0);
+        self.scale =
+            (self.scale * if is_close { 3.0 } else { 0.5 }).clamp(*SCALES.start(), most.max(2.0));
         self.kept = (is_close && fewest > 0).then_some((snapshot, pair));
         result
     }
-}
-
-/// In a circuit, one false clause can be as far from a model as a thousand: a single gate may lie.
-/// Gates and counting show as binary clauses, so the more of those there are, the less it says.
-fn is_close(formula: &Formula, fewest_false: usize) -> bool {
-    let binaries = formula.clauses().filter(|clause| clause.len() == 2).count();
-    binaries * 20 <= formula.len() && fewest_false <= 8 + formula.len() / 50
 }
 
 fn book(search: &mut Search, ticks: u64) {
@@ -185,17 +191,24 @@ fn book(search: &mut Search, ticks: u64) {
 
 /// Walks until there is a model or the call must stop, independently on each thread. The trail
 /// is propagated, and holds just the assumptions.
-pub(super) fn walk_alone(search: &mut Search, numbering: &Numbering, control: &mut Control) -> Result<Phases, Stop> {
-    let (snapshot, seed, is_over) = (Snapshot::take(search, numbering), search.random.0.random::<u64>(), AtomicBool::new(false));
-    let uses_vectors = search.options.engine() == EngineChoice::Bitwalk && snapshot.vars.len() <= evaluator::MAX_VARS;
+pub(super) fn walk_alone(
+    search: &mut Search,
+    numbering: &Numbering,
+    control: &mut Control,
+) -> Result<Phases, Stop> {
+    let (snapshot, seed, is_over) = (
+        Snapshot::take(search, numbering),
+        search.random.0.random::<u64>(),
+        AtomicBool::new(false),
+    );
+    let uses_vectors = search.options.engine() == EngineChoice::Bitwalk
+        && snapshot.vars.len() <= evaluator::MAX_VARS;
     let (formula, options) = (&snapshot.formula, search.options.clone());
     let begin = |thread: u64| -> Box<dyn Walk> {
-        let (start, seed) = (snapshot.start.clone(), seed.wrapping_add(thread));
-        match options.walk_method {
-            _ if uses_vectors => Box::new(VectorWalk::new(formula, &start, seed, options.walk_blind)),
-            1 => Box::new(ProbSat::new(formula, start, seed)),
-            2 => Box::new(Weighting::new(formula, start, seed)),
-            _ => Box::new(Pair::new(formula, &start, seed)),
+        let seed = seed.wrapping_add(thread);
+        match uses_vectors {
+            true => Box::new(VectorWalk::new(formula, &snapshot.start, seed, options.walk_blind)),
+            false => Box::new(pair(&snapshot, seed, &options)),
         }
     };
     let help = |thread: u64| {
@@ -208,8 +221,18 @@ pub(super) fn walk_alone(search: &mut Search, numbering: &Numbering, control: &m
     };
     std::thread::scope(|scope| {
         // If the system has no more threads to give, fewer walks do.
-        let helpers: Vec<_> = (1..options.thread_count()).map_while(|thread| std::thread::Builder::new().spawn_scoped(scope, move || help(thread)).ok()).collect();
-        let count = |search: &mut Search, steps: u64| *if uses_vectors { &mut search.stats.vector_passes } else { &mut search.stats.walk_steps } += steps;
+        let helpers: Vec<_> = (1..options.thread_count())
+            .map_while(|thread| {
+                std::thread::Builder::new().spawn_scoped(scope, move || help(thread)).ok()
+            })
+            .collect();
+        let count = |search: &mut Search, steps: u64| {
+            *if uses_vectors {
+                &mut search.stats.vector_passes
+            } else {
+                &mut search.stats.walk_steps
+            } += steps
+        };
         let (mut walk, mut result) = (begin(0), Ok(()));
         while result.is_ok() && walk.fewest_false() > 0 && !is_over.load(Ordering::Relaxed) {
             let cost = walk.run(formula, SLICE_TICKS);
@@ -223,7 +246,8 @@ pub(super) fn walk_alone(search: &mut Search, numbering: &Numbering, control: &m
         is_over.store(true, Ordering::Relaxed);
         let mut model = (walk.fewest_false() == 0).then(|| snapshot.phases(&*walk));
         for helper in helpers {
-            let (found, steps) = helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            let (found, steps) =
+                helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             count(search, steps);
             model = model.or(found);
         }

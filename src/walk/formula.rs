@@ -32,7 +32,10 @@ impl Formula {
             debug_assert!(!clause.is_empty());
             clause.iter().for_each(|lit| starts[lit.index()] += 1);
             clauses.items.extend_from_slice(clause);
-            clauses.starts.push(u32::try_from(clauses.items.len()).unwrap_or_else(|_| crate::store::block::exhausted()));
+            clauses.starts.push(
+                u32::try_from(clauses.items.len())
+                    .unwrap_or_else(|_| crate::store::block::exhausted()),
+            );
         });
         (1..starts.len()).for_each(|lit| starts[lit] += starts[lit - 1]);
         let mut items = HugeVec::filled(clauses.items.len(), 0);

@@ -2,12 +2,13 @@
 //! never proves that there is none.
 
 pub(crate) mod formula;
-pub(crate) mod probsat;
+pub(crate) mod pair;
+mod probsat;
 mod state;
 #[cfg(test)]
 mod tests;
 pub(crate) mod vector;
-pub(crate) mod weighting;
+mod weighting;
 
 use formula::Formula;
 

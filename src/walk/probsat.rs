@@ -45,8 +45,16 @@ impl ProbSat {
         let state = State::new(formula, values, &mut breaks);
         // On ternary clauses a polynomial does better than a power.
         let is_ternary = formula.size().abs_diff(3 * formula.len()) * 5 < formula.len();
-        let odds = |breaks: f64| if is_ternary { (0.9 + breaks).powf(-2.06) } else { formula.break_base().powf(-breaks) };
-        ProbSat { state, breaks, odds: std::array::from_fn(|breaks| odds(breaks as f64) as f32), sums: Vec::new(), random: Random::new(seed) }
+        let odds = |breaks: f64| {
+            if is_ternary { (0.9 + breaks).powf(-2.06) } else { formula.break_base().powf(-breaks) }
+        };
+        ProbSat {
+            state,
+            breaks,
+            odds: std::array::from_fn(|breaks| odds(breaks as f64) as f32),
+            sums: Vec::new(),
+            random: Random::new(seed),
+        }
     }
 }
 
@@ -56,7 +64,8 @@ impl Walk for ProbSat {
         while cost.ticks < ticks && !self.state.false_clauses.is_empty() {
             let bits: u64 = self.random.0.random();
             let place = ((bits >> 32) * self.state.false_clauses.len() as u64) >> 32;
-            let (clause, mut total) = (formula.clause(self.state.false_clauses[place as usize]), 0.0);
+            let (clause, mut total) =
+                (formula.clause(self.state.false_clauses[place as usize]), 0.0);
             self.sums.clear();
             self.sums.extend(clause.iter().map(|lit| {
                 total += self.odds[(self.breaks.0[lit.var().index()] as usize).min(MOST_BREAKS)];

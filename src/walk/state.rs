@@ -41,10 +41,16 @@ impl State {
     pub(super) fn new(formula: &Formula, values: Vec<bool>, effects: &mut impl Effects) -> State {
         let mut false_clauses = Vec::new();
         let support_of = |(clause, lits): (u32, &[Lit])| {
-            let true_lits = lits.iter().filter(|lit| values[lit.var().index()] != lit.is_negative());
-            let (count, mut word) = true_lits.fold((0, 0), |(count, word), lit| (count + 1, word ^ lit.var().index() as u32));
+            let true_lits =
+                lits.iter().filter(|lit| values[lit.var().index()] != lit.is_negative());
+            let (count, mut word) = true_lits
+                .fold((0, 0), |(count, word), lit| (count + 1, word ^ lit.var().index() as u32));
             if count <= 1 {
-                effects.depends(clause, if count == 1 { Var::new(word as usize) } else { lits[0].var() }, 1);
+                effects.depends(
+                    clause,
+                    if count == 1 { Var::new(word as usize) } else { lits[0].var() },
+                    1,
+                );
             }
             if count == 0 {
                 effects.falsified(clause, lits[0].var());
@@ -55,7 +61,15 @@ impl State {
         };
         let supports = (0..).zip(formula.clauses()).map(support_of).collect();
         let (fewest_false, best) = (false_clauses.len(), values.clone());
-        State { values, supports, false_clauses, fewest_false, best, since_best: Vec::new(), changed: Vec::new() }
+        State {
+            values,
+            supports,
+            false_clauses,
+            fewest_false,
+            best,
+            since_best: Vec::new(),
+            changed: Vec::new(),
+        }
     }
 
     /// The variable on which a clause depends, if it has exactly one true literal.
@@ -72,10 +86,16 @@ impl State {
 
     /// Returns how many clauses it touched.
     #[inline(always)]
-    pub(super) fn flip(&mut self, var: Var, formula: &Formula, effects: &mut impl Effects) -> usize {
+    pub(super) fn flip(
+        &mut self,
+        var: Var,
+        formula: &Formula,
+        effects: &mut impl Effects,
+    ) -> usize {
         self.values[var.index()] ^= true;
         let lit = var.lit(self.values[var.index()]);
-        let (gaining, losing, bits) = (formula.containing(lit), formula.containing(!lit), var.index() as u32);
+        let (gaining, losing, bits) =
+            (formula.containing(lit), formula.containing(!lit), var.index() as u32);
         for index in 0..self.count_through(gaining, bits, 1, 2) {
             let clause = self.changed[index];
             let Support { count, word } = self.supports[clause as usize];
@@ -83,9 +103,11 @@ impl State {
                 effects.depends(clause, Var::new((word ^ bits) as usize), -1);
                 continue;
             }
-            let (place, last) = ((word ^ bits) as usize, self.false_clauses[self.false_clauses.len() - 1]);
+            let (place, last) =
+                ((word ^ bits) as usize, self.false_clauses[self.false_clauses.len() - 1]);
             // The last clause may be one of this list too, with the variable already mixed in.
-            self.supports[last as usize].word ^= (self.false_clauses.len() - 1) as u32 ^ place as u32;
+            self.supports[last as usize].word ^=
+                (self.false_clauses.len() - 1) as u32 ^ place as u32;
             self.false_clauses.swap_remove(place);
             self.supports[clause as usize].word = bits;
             effects.satisfied(clause, var);
@@ -114,7 +136,8 @@ impl State {
         let (supports, changed) = (&mut *self.supports, &mut self.changed[..]);
         clauses.iter().fold(0, |len, &clause| {
             let support = &mut supports[clause as usize];
-            *support = Support { count: support.count.wrapping_add(step), word: support.word ^ bits };
+            *support =
+                Support { count: support.count.wrapping_add(step), word: support.word ^ bits };
             changed[len] = clause;
             len + usize::from(support.count <= most)
         })

@@ -24,12 +24,24 @@ fn clauses(rng: &mut Rng, vars: i32, count: usize) -> testing::Formula {
 }
 
 fn formula_of(vars: i32, clauses: &testing::Formula) -> Formula {
-    let lits = |clause: &Vec<i32>| -> Vec<Lit> { clause.iter().map(|&literal| Var::new(literal.unsigned_abs() as usize - 1).lit(literal > 0)).collect() };
+    let lits = |clause: &Vec<i32>| -> Vec<Lit> {
+        clause
+            .iter()
+            .map(|&literal| Var::new(literal.unsigned_abs() as usize - 1).lit(literal > 0))
+            .collect()
+    };
     Formula::new(vars as usize, |add| clauses.iter().for_each(|clause| add(&lits(clause))))
 }
 
 fn false_count(clauses: &testing::Formula, values: &[bool]) -> usize {
-    clauses.chunks(1).filter(|clause| !satisfies(clause, |literal| values[literal.unsigned_abs() as usize - 1] == (literal > 0))).count()
+    clauses
+        .chunks(1)
+        .filter(|clause| {
+            !satisfies(clause, |literal| {
+                values[literal.unsigned_abs() as usize - 1] == (literal > 0)
+            })
+        })
+        .count()
 }
 
 #[test]
@@ -38,10 +50,17 @@ fn every_kernel_evaluates_like_the_scalar_loop() {
     for seed in 0..100 {
         let mut rng = rng(seed);
         let clauses = clauses(&mut rng, 30, seed as usize % 25);
-        let (evaluator, assignments) = (Evaluator::from_dimacs(30, &clauses), Assignments::new(30, |_| Planes(rng.random())));
-        let expected: Vec<usize> = (0..Planes::COUNT).filter(|&plane| false_count(&clauses, &assignments.plane(plane)) == 0).collect();
+        let (evaluator, assignments) =
+            (Evaluator::from_dimacs(30, &clauses), Assignments::new(30, |_| Planes(rng.random())));
+        let expected: Vec<usize> = (0..Planes::COUNT)
+            .filter(|&plane| false_count(&clauses, &assignments.plane(plane)) == 0)
+            .collect();
         for kernel in Kernel::available() {
-            assert_eq!(evaluator.evaluate(&assignments, kernel).ones().collect::<Vec<_>>(), expected, "{kernel}");
+            assert_eq!(
+                evaluator.evaluate(&assignments, kernel).ones().collect::<Vec<_>>(),
+                expected,
+                "{kernel}"
+            );
         }
         models += expected.len();
     }
@@ -76,7 +95,10 @@ fn each_walk_knows_its_best_assignment_and_finds_the_model_of_a_small_formula() 
             assert_eq!(walk.fewest_false() == 0, is_satisfiable, "seed {seed}");
         };
         let ticks = if is_satisfiable { 10_000_000 } else { 3000 };
-        let scalars: [Box<dyn Walk>; 2] = [Box::new(ProbSat::new(&formula, start.clone(), seed)), Box::new(Weighting::new(&formula, start.clone(), seed))];
+        let scalars: [Box<dyn Walk>; 2] = [
+            Box::new(ProbSat::new(&formula, start.clone(), seed)),
+            Box::new(Weighting::new(&formula, start.clone(), seed)),
+        ];
         for mut walk in scalars {
             walk.run(&formula, ticks);
             check(&*walk);

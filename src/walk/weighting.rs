@@ -1,7 +1,7 @@
 //! Clause weighting: flip the variable that most lowers the weight of the false clauses. Where
 //! none does, each false clause takes weight from its heaviest satisfied neighbour, as in DDFW
-//! (Ishtaiwi, Thornton, Sattar and Pham, 2005), by the linear rule of TaSSAT (Chowdhury, Codel
-//! and Heule, 2024). The total weight never changes.
+//! (Ishtaiwi, Thornton, Sattar and Pham, 2005), by a linear rule (Chowdhury, Codel and Heule,
+//! 2023). The total weight never changes.
 
 use rand::RngExt;
 
@@ -58,7 +58,11 @@ impl Effects for Scoring<'_> {
     #[inline(always)]
     fn depends(&mut self, clause: u32, var: Var, change: i32) {
         let weight = self.0.weights[clause as usize];
-        if change > 0 { self.0.gains[var.index()] -= i64::from(weight) } else { self.0.add(var, weight) }
+        if change > 0 {
+            self.0.gains[var.index()] -= i64::from(weight)
+        } else {
+            self.0.add(var, weight)
+        }
     }
 }
 
@@ -71,7 +75,12 @@ pub(crate) struct Weighting {
 impl Weighting {
     pub(crate) fn new(formula: &Formula, values: Vec<bool>, seed: u64) -> Weighting {
         let (weights, vars) = (vec![FIRST_WEIGHT; formula.len()], formula.vars());
-        let mut scores = Scores { weights, gains: vec![0; vars], improving: Vec::new(), is_listed: vec![false; vars] };
+        let mut scores = Scores {
+            weights,
+            gains: vec![0; vars],
+            improving: Vec::new(),
+            is_listed: vec![false; vars],
+        };
         let state = State::new(formula, values, &mut Scoring(&mut scores, formula));
         Weighting { state, scores, random: Random::new(seed) }
     }
@@ -112,7 +121,10 @@ impl Weighting {
             }
         }
         let tries = std::iter::repeat_with(|| self.random.0.random_range(0..formula.len() as u32));
-        let found = tries.take(200).inspect(|_| looked += 4).find(|&other| weights[other as usize] >= FIRST_WEIGHT && state.is_satisfied(other));
+        let found = tries
+            .take(200)
+            .inspect(|_| looked += 4)
+            .find(|&other| weights[other as usize] >= FIRST_WEIGHT && state.is_satisfied(other));
         (found, looked)
     }
 
@@ -123,11 +135,11 @@ impl Weighting {
             let clause = self.state.false_clauses[place];
             let (donor, looked) = self.donor(clause, formula);
             ticks += 3 + looked as u64 / 12;
-            if let Some(donor) = donor.filter(|_| self.scores.weights[clause as usize] < MOST_WEIGHT) {
-                let amount = match self.scores.weights[donor as usize] {
-                    FIRST_WEIGHT => FIRST_WEIGHT,
-                    weight => (weight * 3 + FIRST_WEIGHT * 7) / 40,
-                };
+            if let Some(donor) =
+                donor.filter(|_| self.scores.weights[clause as usize] < MOST_WEIGHT)
+            {
+                let amount = FIRST_WEIGHT / 10
+                    + (self.scores.weights[donor as usize] - FIRST_WEIGHT) / 10 * 3;
                 self.scores.weights[donor as usize] -= amount;
                 self.scores.weights[clause as usize] += amount;
                 self.state.critical(donor).into_iter().for_each(|var| self.scores.add(var, amount));
@@ -140,7 +152,10 @@ impl Weighting {
         }
         // With no weight to be had, only a random step leads on.
         if !has_shifted {
-            let clause = formula.clause(self.state.false_clauses[self.random.0.random_range(0..self.state.false_clauses.len())]);
+            let clause = formula.clause(
+                self.state.false_clauses
+                    [self.random.0.random_range(0..self.state.false_clauses.len())],
+            );
             let var = clause[self.random.0.random_range(0..clause.len())].var();
             self.state.flip(var, formula, &mut Scoring(&mut self.scores, formula));
         }
@@ -155,7 +170,11 @@ impl Walk for Weighting {
         while cost.ticks < ticks && !self.state.false_clauses.is_empty() {
             cost.steps += 1;
             cost.ticks += match self.best_flip() {
-                Some(var) => 6 + self.state.flip(var, formula, &mut Scoring(&mut self.scores, formula)) as u64 / 5,
+                Some(var) => {
+                    6 + self.state.flip(var, formula, &mut Scoring(&mut self.scores, formula))
+                        as u64
+                        / 5
+                }
                 None => self.shift_weight(formula, MOST_TICKS_TO_SHIFT),
             };
         }

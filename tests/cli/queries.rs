@@ -96,7 +96,12 @@ fn icnf_holds_a_dialogue_over_a_pipe() {
 fn the_walks_find_models_and_never_guess_unsatisfiable() {
     let long: String = (1..=400).map(|var| format!("-{var} ")).collect();
     let formula = random_formula(400, 1400).replace("1400\n", &format!("1402\n7 0\n{long}0\n"));
-    for engine in [&["--engine=walk"][..], &["--engine=walk", "--set=walk-method=1"], &["--engine=bitwalk"], &["--engine=bitwalk", "--threads=3"]] {
+    for engine in [
+        &["--engine=walk"][..],
+        &["--engine=walk", "--set=walk-method=1"],
+        &["--engine=bitwalk"],
+        &["--engine=bitwalk", "--threads=3"],
+    ] {
         let with = |args: &[&str], input: &str| linesat(&[engine, args].concat(), input);
         let values = with(&["--assume=-1 2"], &formula).exits(10).values();
         assert_eq!([values[0], values[1], values[6]], [-1, 2, 7]);

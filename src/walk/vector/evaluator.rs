@@ -58,8 +58,13 @@ impl Evaluator {
     pub(crate) fn new<'a>(vars: usize, clauses: impl Iterator<Item = &'a [Lit]>) -> Evaluator {
         let mut groups = std::collections::BTreeMap::<usize, Vec<u32>>::new();
         for clause in clauses {
-            assert!(vars <= MAX_VARS && !clause.is_empty() && clause.iter().all(|lit| lit.var().index() < vars));
-            let offsets = clause.iter().map(|lit| (lit.index() * (size_of::<Planes>() / OFFSET_UNIT)) as u32);
+            assert!(
+                vars <= MAX_VARS
+                    && !clause.is_empty()
+                    && clause.iter().all(|lit| lit.var().index() < vars)
+            );
+            let offsets =
+                clause.iter().map(|lit| (lit.index() * (size_of::<Planes>() / OFFSET_UNIT)) as u32);
             groups.entry(clause.len()).or_default().extend(offsets);
         }
         Evaluator { groups: groups.into_iter().collect(), vars }
@@ -68,14 +73,19 @@ impl Evaluator {
     /// The same from DIMACS literals, where variable 1 has index 0.
     pub fn from_dimacs(vars: usize, clauses: &[Vec<i32>]) -> Evaluator {
         let lit = |&literal: &i32| Var::new(literal.unsigned_abs() as usize - 1).lit(literal > 0);
-        let clauses: Vec<Vec<Lit>> = clauses.iter().map(|clause| clause.iter().map(lit).collect()).collect();
+        let clauses: Vec<Vec<Lit>> =
+            clauses.iter().map(|clause| clause.iter().map(lit).collect()).collect();
         Evaluator::new(vars, clauses.iter().map(Vec::as_slice))
     }
 
     /// The planes in which every clause is true.
     pub fn evaluate(&self, assignments: &Assignments, kernel: Kernel) -> Planes {
         assert!(assignments.0.len() >= 2 * self.vars);
-        kernel.run(Evaluation { evaluator: self, planes: &assignments.0, is_unrolled: kernel.is_unrolled })
+        kernel.run(Evaluation {
+            evaluator: self,
+            planes: &assignments.0,
+            is_unrolled: kernel.is_unrolled,
+        })
     }
 
     /// Times each kernel briefly. They all give the same results, so the clock decides only the
@@ -89,10 +99,14 @@ impl Evaluator {
         }
         let time = |&kernel: &Kernel| -> Duration {
             let started = Instant::now();
-            (0..=LITERALS_TO_TIME / (size + 20)).for_each(|_| _ = std::hint::black_box(self.evaluate(assignments, kernel)));
+            (0..=LITERALS_TO_TIME / (size + 20))
+                .for_each(|_| _ = std::hint::black_box(self.evaluate(assignments, kernel)));
             started.elapsed()
         };
-        let best = kernels.into_iter().min_by_key(|kernel| time(kernel).min(time(kernel))).expect("the portable kernel");
+        let best = kernels
+            .into_iter()
+            .min_by_key(|kernel| time(kernel).min(time(kernel)))
+            .expect("the portable kernel");
         log::debug!("the vector walk uses the {best} kernel");
         best
     }
@@ -124,7 +138,8 @@ impl Evaluation<'_> {
     #[inline(always)]
     fn group<B: Block, const LEN: usize>(&self, offsets: &[u32], mut all: B) -> B {
         let clauses = offsets.as_chunks::<LEN>().0;
-        let (pairs, rest) = if self.is_unrolled { clauses.as_chunks::<2>() } else { (&[][..], clauses) };
+        let (pairs, rest) =
+            if self.is_unrolled { clauses.as_chunks::<2>() } else { (&[][..], clauses) };
         for [first, second] in pairs {
             all = all & (self.clause::<B>(first) & self.clause(second));
         }

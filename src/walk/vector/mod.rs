@@ -45,13 +45,32 @@ impl VectorWalk {
         let mut random_planes = RandomPlanes::new(&mut random.0);
         let assignments = Assignments::new(formula.vars(), |var| {
             let (coins, rare) = (random_planes.next().0, random_planes.next().0);
-            let mut changes = [coins[0] & coins[1] & rare[0] & rare[1] & !1, coins[1] & rare[1], 0, 0, 0, 0, 0, 0];
+            let mut changes = [
+                coins[0] & coins[1] & rare[0] & rare[1] & !1,
+                coins[1] & rare[1],
+                0,
+                0,
+                0,
+                0,
+                0,
+                0,
+            ];
             changes[2..].copy_from_slice(&coins[2..]);
             Planes(changes.map(|change| if values[var] { !change } else { change }))
         });
         let evaluator = Evaluator::new(formula.vars(), formula.clauses());
         let (kernel, masks) = (evaluator.fastest_kernel(&assignments), [Planes::all(false); MASKS]);
-        let mut walk = VectorWalk { evaluator, assignments, kernel, is_blind, random, random_planes, masks, next_clause: 0, best: (0, usize::MAX) };
+        let mut walk = VectorWalk {
+            evaluator,
+            assignments,
+            kernel,
+            is_blind,
+            random,
+            random_planes,
+            masks,
+            next_clause: 0,
+            best: (0, usize::MAX),
+        };
         kernel.run(Stretch { walk: &mut walk, formula, task: Task::FillMasks });
         walk.look_for_model();
         walk
@@ -79,8 +98,13 @@ impl Walk for VectorWalk {
     fn run(&mut self, formula: &Formula, ticks: u64) -> Cost {
         let mut cost = Cost::default();
         while cost.ticks < ticks && self.best.1 > 0 {
-            let task = if self.is_blind { Task::FlipBlindly } else { Task::Repair((ticks - cost.ticks).saturating_mul(LITERALS_PER_TICK)) };
-            cost.ticks += 1 + self.kernel.run(Stretch { walk: self, formula, task }) / LITERALS_PER_TICK;
+            let task = if self.is_blind {
+                Task::FlipBlindly
+            } else {
+                Task::Repair((ticks - cost.ticks).saturating_mul(LITERALS_PER_TICK))
+            };
+            cost.ticks +=
+                1 + self.kernel.run(Stretch { walk: self, formula, task }) / LITERALS_PER_TICK;
             if self.next_clause == 0 {
                 self.look_for_model();
                 cost.ticks += formula.size() as u64 / LITERALS_PER_TICK / 2;
@@ -149,15 +173,23 @@ impl Stretch<'_> {
     fn renew_masks<B: Block>(&mut self, first: usize, count: usize) {
         let walk = &mut *self.walk;
         if walk.is_blind {
-            let coins = [B::load(&walk.random_planes.next()), B::load(&walk.random_planes.next()), B::load(&walk.random_planes.next())];
+            let coins = [
+                B::load(&walk.random_planes.next()),
+                B::load(&walk.random_planes.next()),
+                B::load(&walk.random_planes.next()),
+            ];
             for (part, mask) in walk.masks[first..first + 8].iter_mut().enumerate() {
                 let side = |bit: usize| B::load(&Planes::all(part >> bit & 1 == 1));
-                *mask = ((coins[0] ^ side(0)) & (coins[1] ^ side(1)) & (coins[2] ^ side(2))).store();
+                *mask =
+                    ((coins[0] ^ side(0)) & (coins[1] ^ side(1)) & (coins[2] ^ side(2))).store();
             }
             return;
         }
         for mask in &mut walk.masks[first..first + count] {
-            *mask = walk.random_planes.with_odds::<B>((256.0 / self.formula.break_base()) as u8).store();
+            *mask = walk
+                .random_planes
+                .with_odds::<B>((256.0 / self.formula.break_base()) as u8)
+                .store();
         }
     }
 
@@ -180,7 +212,10 @@ impl Stretch<'_> {
             if read >= most {
                 return read;
             }
-            let (clause, bits) = (formula.clause(self.walk.next_clause as u32), self.walk.random.0.random::<u64>() as usize);
+            let (clause, bits) = (
+                formula.clause(self.walk.next_clause as u32),
+                self.walk.random.0.random::<u64>() as usize,
+            );
             self.walk.next_clause += 1;
             if self.walk.next_clause % CLAUSES_PER_NEW_MASK == 1 {
                 self.renew_masks::<B>(bits % MASKS, 1);
@@ -197,7 +232,8 @@ impl Stretch<'_> {
                 for &other in formula.containing(!lit) {
                     let other = formula.clause(other);
                     mask = mask.wrapping_add(stride);
-                    flips = flips & (self.value::<B>(other, !lit) | B::load(&self.walk.masks[mask % MASKS]));
+                    flips = flips
+                        & (self.value::<B>(other, !lit) | B::load(&self.walk.masks[mask % MASKS]));
                     read += other.len() as u64;
                     if flips.is_zero() {
                         break;
@@ -215,8 +251,12 @@ impl Stretch<'_> {
     fn count<B: Block>(&mut self) {
         let mut counts = [0; Planes::COUNT];
         for clause in self.formula.clauses() {
-            (!self.value::<B>(clause, Lit::NONE)).store().ones().for_each(|plane| counts[plane] += 1);
+            (!self.value::<B>(clause, Lit::NONE))
+                .store()
+                .ones()
+                .for_each(|plane| counts[plane] += 1);
         }
-        self.walk.best = counts.into_iter().enumerate().min_by_key(|&(_, count)| count).unwrap_or_default();
+        self.walk.best =
+            counts.into_iter().enumerate().min_by_key(|&(_, count)| count).unwrap_or_default();
     }
 }

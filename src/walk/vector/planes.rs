@@ -27,14 +27,17 @@ impl Planes {
     pub(crate) fn ones(self) -> impl Iterator<Item = usize> {
         self.0.into_iter().enumerate().flat_map(|(word, bits)| {
             let rest = std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
-            rest.take_while(|&bits| bits != 0).map(move |bits| 64 * word + bits.trailing_zeros() as usize)
+            rest.take_while(|&bits| bits != 0)
+                .map(move |bits| 64 * word + bits.trailing_zeros() as usize)
         })
     }
 }
 
 /// `Planes` in registers. A vector type is only ever named by `Kernel::run`, on a processor that
 /// has its instructions; that is why the methods are safe.
-pub(crate) trait Block: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self> {
+pub(crate) trait Block:
+    Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self>
+{
     fn load(planes: &Planes) -> Self;
     fn store(self) -> Planes;
     fn is_zero(self) -> bool;
@@ -155,11 +158,17 @@ impl Kernel {
     /// All that this processor can run, the widest last.
     pub fn available() -> Vec<Kernel> {
         #[cfg(target_arch = "x86_64")]
-        let widths = [(64, true), (256, is_x86_feature_detected!("avx2")), (512, is_x86_feature_detected!("avx512f"))];
+        let widths = [
+            (64, true),
+            (256, is_x86_feature_detected!("avx2")),
+            (512, is_x86_feature_detected!("avx512f")),
+        ];
         #[cfg(not(target_arch = "x86_64"))]
         let widths = [(64, true)];
         let usable = widths.into_iter().filter(|&(_, is_there)| is_there);
-        usable.flat_map(|(bits, _)| [false, true].map(|is_unrolled| Kernel { bits, is_unrolled })).collect()
+        usable
+            .flat_map(|(bits, _)| [false, true].map(|is_unrolled| Kernel { bits, is_unrolled }))
+            .collect()
     }
 
     #[inline]
