@@ -71,9 +71,8 @@ extern "C" fn ipasir_init() -> *mut c_void {
 unsafe extern "C" fn ipasir_release(solver: *mut c_void) {
     if !solver.is_null() {
         // SAFETY: the pointer came from `ipasir_init`, and is not used again.
-        let _ = catch_unwind(AssertUnwindSafe(|| {
-            drop(unsafe { Box::from_raw(solver.cast::<Handle>()) })
-        }));
+        let handle = unsafe { Box::from_raw(solver.cast::<Handle>()) };
+        let _ = catch_unwind(AssertUnwindSafe(|| drop(handle)));
     }
 }
 

@@ -5,9 +5,10 @@ use std::time::Duration;
 
 use clap::{ArgAction, Parser};
 
+use super::failure::Failure;
 use crate::formats::dimacs::Strictness;
 use crate::options::EngineChoice;
-use crate::{Error, Preset, Solver};
+use crate::{Preset, Solver};
 
 /// A SAT solver that lays its data out by cache line.
 #[derive(Parser)]
@@ -215,7 +216,7 @@ pub(super) struct Tuning {
     /// How to search
     #[arg(long, value_enum)]
     engine: Option<EngineChoice>,
-    /// How many threads to use; 0 means one for each core
+    /// How many independent walks --engine=walk or bitwalk runs; 0 means one for each core
     #[arg(long, value_name = "N")]
     threads: Option<u64>,
     /// Expect a model
@@ -230,7 +231,11 @@ pub(super) struct Tuning {
 }
 
 impl Tuning {
-    pub(super) fn solver(&self) -> Result<Solver, Error> {
+    pub(super) fn solver(&self) -> Result<Solver, Failure> {
+        let walks_alone = matches!(self.engine, Some(EngineChoice::Walk | EngineChoice::Bitwalk));
+        if self.threads.is_some_and(|threads| threads != 1) && !walks_alone {
+            return Err("clause learning runs on one thread; --threads needs --engine=walk or --engine=bitwalk".to_owned().into());
+        }
         let mut solver = Solver::new();
         let presets =
             [(self.sat, Preset::Sat), (self.unsat, Preset::Unsat), (self.plain, Preset::Plain)];

@@ -67,8 +67,9 @@ impl Scores {
     }
 
     pub(super) fn note_backtrack(&mut self, values: &Values, level: Level) {
-        let mut kept = self.outside.partition_point(|&(_, assigned)| assigned <= level);
-        for index in kept..self.outside.len() {
+        let start = self.outside.partition_point(|&(_, assigned)| assigned <= level);
+        let mut kept = start;
+        for index in start..self.outside.len() {
             let (var, _) = self.outside[index];
             if values.is_assigned(var) {
                 self.outside[kept] = (var, level);

@@ -13,6 +13,7 @@ use super::numbering::Numbering;
 use crate::formats::lit::{Lit, Var};
 use crate::options::{EngineChoice, Options};
 use crate::search::Search;
+use crate::store::values::Values;
 use crate::walk::Walk;
 use crate::walk::formula::Formula;
 use crate::walk::pair::{Method, Pair};
@@ -35,6 +36,8 @@ struct Snapshot {
     /// The outer variable of each of the formula's.
     vars: Vec<Var>,
     start: Vec<bool>,
+    /// What the assumptions imply. No clause has these variables, so a walk may give them any value.
+    implied: Values,
 }
 
 impl Snapshot {
@@ -57,11 +60,15 @@ impl Snapshot {
             formula,
             vars: Var::all(vars).map(|var| numbering.outer(var.lit(true)).var()).collect(),
             start,
+            implied: values.clone(),
         }
     }
 
     fn phases(&self, walk: &dyn Walk) -> Phases {
-        self.vars.iter().zip(walk.best()).map(|(var, value)| var.lit(value)).collect()
+        let values = Var::all(self.vars.len())
+            .zip(walk.best())
+            .map(|(var, value)| self.implied.get(var.lit(true)).unwrap_or(value));
+        self.vars.iter().zip(values).map(|(var, value)| var.lit(value)).collect()
     }
 }
 
@@ -254,4 +261,24 @@ pub(super) fn walk_alone(
         search.stats.walk_models += u64::from(model.is_some());
         model.ok_or_else(|| result.err().unwrap_or(Stop::Interrupted))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::engine::Engine;
+    use crate::store::clause_list::ClauseList;
+
+    /// Simplification may weaken propagation before the model is followed.
+    #[test]
+    fn a_walks_result_keeps_what_the_assumptions_imply() {
+        let (mut engine, mut clauses) = (Engine::default(), ClauseList::default());
+        let [a, b] = [1, 2].map(|literal| engine.numbering.users.get_or_add(literal).unwrap());
+        clauses.push(&[!a, b]);
+        engine.prepare(clauses, &[a]).unwrap();
+        engine.run().unwrap();
+        let snapshot = Snapshot::take(&engine.search, &engine.numbering);
+        let walk = Pair::new(&snapshot.formula, &[false, false], 0, &[Method::ProbSat]);
+        assert_eq!(snapshot.phases(&walk), [a, b]);
+    }
 }

@@ -111,3 +111,45 @@ fn completions_and_the_manual_know_the_arguments() {
             .all(|part| page.contains(part))
     );
 }
+
+#[test]
+#[ignore = "needs the path of the rate checker in LINESAT_RATE"]
+fn damaged_proofs_get_the_same_verdict_as_from_rate() {
+    use rand::{RngExt, SeedableRng};
+    let (folder, mut rng) = (Folder::new(), rand::rngs::Xoshiro256PlusPlus::seed_from_u64(1));
+    let (formula, rate) =
+        (folder.file("f.cnf", random_formula(70, 370)), std::env::var("LINESAT_RATE").unwrap());
+    let proof = linesat(&["--no-binary", &formula, "-"], "").exits(20).out;
+    // Trimmed, every lemma is needed, so it does not matter which ones a checker would skip.
+    linesat(&["check", &formula, "-", "--lrat", &folder.path("lrat")], proof).exits(0);
+    let lrat = fs::read_to_string(folder.path("lrat")).unwrap();
+    let lemma = |line: &str| -> Vec<i32> {
+        line.split(' ')
+            .skip(1)
+            .map(|word| word.parse().unwrap())
+            .take_while(|&literal| literal != 0)
+            .collect()
+    };
+    let lemmas: Vec<Vec<i32>> =
+        lrat.lines().filter(|line| !line.contains('d')).map(lemma).collect();
+    let mut verdicts = [0; 2];
+    for round in 0..150 {
+        let (mut damaged, place) = (lemmas.clone(), rng.random_range(0..lemmas.len() - 1));
+        match round % 2 {
+            0 => drop(damaged.remove(place)),
+            _ => damaged[place][rng.random_range(0..lemmas[place].len())] *= -1,
+        }
+        let line = |lemma: &Vec<i32>| {
+            lemma.iter().map(|literal| format!("{literal} ")).collect::<String>() + "0\n"
+        };
+        let file = folder.file("damaged", damaged.iter().map(line).collect::<String>());
+        let accepted = linesat(&["check", &formula, &file], "").status.success();
+        assert_eq!(
+            accepted,
+            shell(&format!("{rate} --skip-unit-deletions {formula} {file}")).status.success(),
+            "round {round}"
+        );
+        verdicts[usize::from(accepted)] += 1;
+    }
+    assert!(verdicts.iter().all(|&count| count > 3), "{verdicts:?}");
+}
