@@ -67,10 +67,10 @@ options! {
 
     mode "mode": u64 = 1 in 0..=2, "0: focused only; 1: alternate; 2: stable only";
     mode_interval "mode-interval": u64 = 300 in 1..=1_000_000_000, "conflicts in the first focused phase";
-    stable_percent "stable-percent": u64 = 200 in 1..=100_000, "a stable phase's ticks, in percent of the focused phase before it";
+    stable_percent "stable-percent": u64 = 100 in 1..=100_000, "a stable phase's ticks, in percent of the focused phase before it";
     decay "decay": u64 = 50 in 1..=500, "decay of variable scores for each conflict, in thousandths";
     restart_margin "restart-margin": u64 = 10 in 0..=100, "percent by which recent glue must exceed its mean for a focused restart";
-    reluctant_interval "reluctant-interval": u64 = 128 in 1..=1_000_000_000, "conflicts in the shortest stable run between restarts";
+    reluctant_interval "reluctant-interval": u64 = 1024 in 1..=1_000_000_000, "conflicts in the shortest stable run between restarts";
     reuse_trail "reuse-trail": bool = true, "keep the decisions that a restart would repeat";
 
     initial_phase "initial-phase": bool = true, "value of a variable with no remembered phase";
@@ -79,12 +79,12 @@ options! {
     rephase "rephase": bool = true, "reset the saved phases from time to time";
     rephase_interval "rephase-interval": u64 = 1000 in 1..=1_000_000_000, "base number of conflicts between rephasings";
 
-    reduce_interval "reduce-interval": u64 = 300 in 1..=1_000_000_000, "base number of conflicts between reductions of the learnt clauses";
+    reduce_interval "reduce-interval": u64 = 200 in 1..=1_000_000_000, "base number of conflicts between reductions of the learnt clauses";
     reduce_percent "reduce-percent": u64 = 75 in 0..=100, "share of the unprotected learnt clauses that a reduction drops";
 
     simplify "simplify": bool = true, "allow all the techniques below";
     lucky "lucky": bool = true, "first try to set all variables alike, forwards and backwards";
-    probe_interval "probe-interval": u64 = 2000 in 1..=1_000_000_000, "base number of conflicts between rounds of probing and vivification";
+    probe_interval "probe-interval": u64 = 1000 in 1..=1_000_000_000, "base number of conflicts between rounds of probing and vivification";
     backbone "backbone": bool = true, "find literals that fail by binary clauses alone";
     backbone_effort "backbone-effort": u64 = 10 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
     probe "probe": bool = true, "find literals that fail by propagation";
@@ -92,7 +92,7 @@ options! {
     transitive "transitive": bool = true, "drop binary clauses that chains of others imply";
     transitive_effort "transitive-effort": u64 = 10 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
     vivify "vivify": bool = true, "shorten learnt clauses by propagation";
-    vivify_effort "vivify-effort": u64 = 150 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
+    vivify_effort "vivify-effort": u64 = 200 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
     vivify_originals "vivify-originals": bool = true, "shorten original clauses by propagation";
     vivify_originals_effort "vivify-originals-effort": u64 = 40 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
 
@@ -109,7 +109,7 @@ options! {
     eliminate "eliminate": bool = true, "eliminate variables by resolution";
     eliminate_effort "eliminate-effort": u64 = 100 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
     eliminate_gates "eliminate-gates": bool = true, "resolve only with a variable's definition, if it has one";
-    eliminate_bound "eliminate-bound": u64 = 16 in 0..=1000, "the most clauses that one elimination may add, in the end";
+    eliminate_bound "eliminate-bound": u64 = 8 in 0..=1000, "the most clauses that one elimination may add, in the end";
     eliminate_length "eliminate-length": u64 = 100 in 2..=10_000, "the longest resolvent";
     add "add": bool = true, "add variables where that saves clauses";
     add_effort "add-effort": u64 = 30 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
@@ -173,7 +173,10 @@ impl Options {
 
     pub(crate) fn apply(&mut self, preset: Preset) {
         match preset {
-            Preset::Plain => self.simplify = false,
+            // Unsimplified, a conflict costs more propagation, and stable mode needs less of it.
+            Preset::Plain => {
+                (self.simplify, self.stable_percent, self.reluctant_interval) = (false, 300, 128)
+            }
             Preset::Sat => (self.target, self.walk_effort) = (2, 50),
             Preset::Unsat => (self.walk, self.lucky, self.rephase) = (false, false, false),
         }
