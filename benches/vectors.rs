@@ -36,11 +36,11 @@ fn peak(planes: &[Planes; 64], wide: bool) {
     macro_rules! sweep {
         ($or:literal, $register:literal, $bytes:literal, $turns:literal) => {
             std::arch::asm!(
-                ".set offset, 0",
+                ".set .Lplace, 0",
                 concat!(".rept ", $turns),
                 ".irp index, 0, 1, 2, 3",
-                concat!($or, " ", $register, "\\index, ", $register, "\\index, [{0} + offset]"),
-                concat!(".set offset, offset + ", $bytes),
+                concat!($or, " ", $register, "\\index, ", $register, "\\index, [{0} + .Lplace]"),
+                concat!(".set .Lplace, .Lplace + ", $bytes),
                 ".endr",
                 ".endr",
                 "vzeroupper",

@@ -38,7 +38,9 @@ fn measure(mut command: Command, limit: f64) -> io::Result<(Option<i32>, f64, f6
     // Linux charges a child with its parent's peak, so forget ours.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: it only returns free memory to the system.
-    unsafe { libc::malloc_trim(0) };
+    unsafe {
+        libc::malloc_trim(0)
+    };
     let _ = fs::write("/proc/self/clear_refs", "5");
     let started = Instant::now();
     let spawned = command
