@@ -4,6 +4,7 @@
 //! 2023). The total weight never changes.
 
 use rand::RngExt;
+use rand::seq::IndexedRandom;
 
 use super::formula::Formula;
 use super::state::{Effects, State};
@@ -17,6 +18,7 @@ const MOST_WEIGHT: i32 = 1 << 24;
 /// The best flip is chosen from at most this many improving ones.
 const MOST_COMPARED: usize = 48;
 const RANDOM_DONOR_ODDS: u32 = 10;
+const MOST_RANDOM_STEPS: u32 = 16;
 
 struct Scores {
     weights: Vec<i32>,
@@ -150,14 +152,14 @@ impl Weighting {
                 break;
             }
         }
-        // With no weight to be had, only a random step leads on.
-        if !has_shifted {
-            let clause = formula.clause(
-                self.state.false_clauses
-                    [self.random.0.random_range(0..self.state.false_clauses.len())],
-            );
-            let var = clause[self.random.0.random_range(0..clause.len())].var();
-            self.state.flip(var, formula, &mut Scoring(&mut self.scores, formula));
+        // With no weight to be had, only random steps lead on; a single one would be undone.
+        let steps = if has_shifted { 0 } else { self.random.0.random_range(1..=MOST_RANDOM_STEPS) };
+        for _ in 0..steps {
+            let Some(&clause) = self.state.false_clauses.choose(&mut self.random.0) else { break };
+            let lit = formula.clause(clause).choose(&mut self.random.0).expect("no empty clause");
+            ticks += self.state.flip(lit.var(), formula, &mut Scoring(&mut self.scores, formula))
+                as u64
+                / 5;
         }
         ticks
     }
