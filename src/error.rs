@@ -2,7 +2,7 @@
 
 use crate::formats::lit::MAX_VARS;
 
-/// A call was refused, and changed nothing; or the proof could not be written.
+/// A call was refused, and changed nothing; or the proof could not be written, or a thread failed.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -31,6 +31,9 @@ pub enum Error {
     /// A proof must be asked for before the first clause is added.
     #[error("a proof must be asked for before the first clause is added")]
     ProofTooLate,
+    /// A thread failed or could not be started. Every later call to solve fails too.
+    #[error("a worker thread failed: {0}")]
+    Worker(String),
     /// Writing the proof failed.
     #[error("cannot write the proof: {0}")]
     Proof(#[source] std::io::Error),

@@ -19,6 +19,7 @@
 // Some parts serve only the command line and the C interface.
 #![cfg_attr(not(all(feature = "cli", feature = "ipasir")), allow(dead_code, unused_imports))]
 
+mod api;
 mod check;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -28,6 +29,7 @@ mod formats;
 #[cfg(feature = "ipasir")]
 mod ipasir;
 mod options;
+mod parallel;
 mod search;
 mod simplify;
 mod solver;
@@ -44,11 +46,11 @@ pub mod unstable {
     pub use crate::walk::vector::planes::{Kernel, Planes};
 }
 
+pub use api::{Answer, Solver};
 pub use error::Error;
 pub use formats::dimacs;
 pub use formats::drat::ProofFormat;
 pub use formats::error::ReadError;
 pub use options::{OPTIONS, OptionInfo, Preset};
 pub use solver::control::{Interrupter, Limits, Stop};
-pub use solver::{Answer, Solver};
 pub use stats::Stats;

@@ -55,7 +55,7 @@ macro_rules! options {
 options! {
     seed "seed": u64 = 0 in 0..=0xffff_ffff_ffff_ffff, "seed of every random choice";
     engine "engine": u64 = 0 in 0..=3, "0: auto; 1: cdcl, without the walks; 2: walk; 3: bitwalk";
-    threads "threads": u64 = 1 in 0..=1024, "independent walks of the walk and bitwalk engines; 0: one for each core";
+    threads "threads": u64 = 1 in 0..=1024, "searches that trade clauses, or independent walks; 0: one for each core";
     ternary_limit "ternary-limit": u64 = 4 in 0..=1_000_000, "a ternary clause is inline if one of its literals is in at most this many";
 
     minimize "minimize": bool = true, "remove literals of a learnt clause that the others imply";
@@ -113,6 +113,12 @@ options! {
     eliminate_length "eliminate-length": u64 = 100 in 2..=10_000, "the longest resolvent";
     add "add": bool = true, "add variables where that saves clauses";
     add_effort "add-effort": u64 = 30 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
+
+    threads_delay "threads-delay": u64 = 100 in 0..=1_000_000, "ticks for each clause that a later call searches alone before its threads start";
+    share_glue "share-glue": u64 = 4 in 0..=255, "the highest glue that two threads trade; more threads trade less";
+    share_interval "share-interval": u64 = 50_000 in 1..=1_000_000_000, "ticks between a thread's trades";
+    parallel_propagation "parallel-propagation": bool = false, "the threads share one search's propagation";
+    parallel_width "parallel-width": u64 = 256 in 1..=1_000_000_000, "the narrowest queue that they share";
 
     walk "walk": bool = true, "run local search from the saved phases from time to time";
     walk_interval "walk-interval": u64 = 1000 in 1..=1_000_000_000, "the fewest conflicts between walks";

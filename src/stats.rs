@@ -13,6 +13,10 @@ macro_rules! counters {
             pub fn iter(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
                 [$(($name, self.$field),)*].into_iter()
             }
+
+            pub(crate) fn add(&mut self, other: &Stats) {
+                $(self.$field += other.$field;)*
+            }
         }
     };
 }
@@ -77,6 +81,21 @@ counters! {
     walk_models "walk-models",
     walk_ticks "walk-ticks",
     restored "restored-variables",
+
+    exported "team-exported",
+    imported "team-imported",
+    refused "team-refused",
+    editions "team-editions",
+    worker_models "team-models",
+    waves_from_1 "parallel-waves-from-1",
+    waves_from_4 "parallel-waves-from-4",
+    waves_from_16 "parallel-waves-from-16",
+    waves_from_64 "parallel-waves-from-64",
+    waves_from_256 "parallel-waves-from-256",
+    parallel_propagations "parallel-propagations",
+    deferred_watches "parallel-deferred-watches",
+    cluster_rounds "cluster-rounds",
+    cluster_bytes "cluster-bytes",
 }
 
 impl Stats {

@@ -2,13 +2,15 @@
 
 use std::collections::HashMap;
 use std::io::{self, Write};
+use std::rc::Rc;
 use std::sync::{Arc, Mutex};
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 
-use crate::{OPTIONS, Solver};
+use crate::formats::packed::PackedFormula;
+use crate::{Answer, OPTIONS, ProofFormat, Solver};
 
 pub(crate) type Rng = Xoshiro256PlusPlus;
 pub(crate) type Formula = Vec<Vec<i32>>;
@@ -84,47 +86,57 @@ impl Write for SharedBytes {
 /// The clauses of a proof in progress, with no cleverness at all.
 #[derive(Default)]
 struct Clauses {
-    all: Vec<Option<Vec<i32>>>,
-    containing: HashMap<i32, Vec<usize>>,
+    /// By `slot`. Short clauses are also listed under 0, where propagation starts.
+    containing: Vec<Vec<Rc<[i32]>>>,
 }
 
-fn as_set(clause: &[i32]) -> Vec<i32> {
+fn slot(literal: i32) -> usize {
+    2 * literal.unsigned_abs() as usize + usize::from(literal < 0)
+}
+
+fn as_set(clause: &[i32]) -> Rc<[i32]> {
     let mut set = clause.to_vec();
     set.sort();
     set.dedup();
-    set
+    set.into()
 }
 
 impl Clauses {
-    fn add(&mut self, clause: &[i32]) {
-        let set = as_set(clause);
-        // Short clauses are also listed under 0, where propagation starts.
-        for &literal in set.iter().chain((set.len() < 2).then_some(&0)) {
-            self.containing.entry(literal).or_default().push(self.all.len());
-        }
-        self.all.push(Some(set));
+    fn make_room(&mut self, clause: &[i32]) {
+        let slots = clause.iter().map(|&literal| slot(literal) + 2).max().unwrap_or(2);
+        self.containing.resize(slots.max(self.containing.len()), Vec::new());
     }
 
-    fn with(&self, literal: i32) -> impl Iterator<Item = (usize, &Vec<i32>)> {
-        self.containing
-            .get(&literal)
-            .into_iter()
-            .flatten()
-            .filter_map(|&index| Some((index, self.all[index].as_ref()?)))
+    fn add(&mut self, clause: &[i32]) {
+        let set = as_set(clause);
+        self.make_room(clause);
+        for &literal in set.iter().chain((set.len() < 2).then_some(&0)) {
+            self.containing[slot(literal)].push(Rc::clone(&set));
+        }
+    }
+
+    fn delete(&mut self, clause: &[i32]) {
+        let set = as_set(clause);
+        for &literal in set.iter().chain((set.len() < 2).then_some(&0)) {
+            let list = &mut self.containing[slot(literal)];
+            let place = list.iter().rposition(|other| *other == set);
+            list.swap_remove(place.unwrap_or_else(|| panic!("no such clause: {clause:?}")));
+        }
     }
 
     fn propagates_to_conflict(&self, clause: &[i32]) -> bool {
         let mut falsified: Vec<i32> = [0].into_iter().chain(clause.iter().copied()).collect();
-        let mut is_false: std::collections::HashSet<i32> = clause.iter().copied().collect();
-        let mut next = 0;
+        let (mut is_false, mut next) = (vec![false; self.containing.len()], 0);
+        clause.iter().for_each(|&literal| is_false[slot(literal)] = true);
         while let Some(&literal) = falsified.get(next) {
             next += 1;
-            for (_, clause) in self.with(literal) {
-                let mut open = clause.iter().filter(|literal| !is_false.contains(literal));
+            for clause in &self.containing[slot(literal)] {
+                let mut open = clause.iter().filter(|&&literal| !is_false[slot(literal)]);
                 match (open.next(), open.next()) {
                     (None, _) => return true,
-                    (Some(&unit), None) => {
-                        falsified.extend(is_false.insert(-unit).then_some(-unit))
+                    (Some(&unit), None) if !is_false[slot(-unit)] => {
+                        is_false[slot(-unit)] = true;
+                        falsified.push(-unit);
                     }
                     _ => {}
                 }
@@ -134,8 +146,22 @@ impl Clauses {
     }
 }
 
-/// Checks every step of a text DRAT proof, and says whether it derives the empty clause.
+pub(crate) fn packed(formula: &[Vec<i32>]) -> PackedFormula {
+    let mut packed = PackedFormula::default();
+    formula.iter().for_each(|clause| packed.push(clause));
+    packed
+}
+
+/// Whether the built-in checker accepts a text DRAT proof. That reads only what the refutation
+/// needs, so every step is checked here too, also in the proof of a satisfiable formula.
 pub(crate) fn check_proof(formula: &[Vec<i32>], proof: &[u8]) -> bool {
+    let is_refuted = check_every_step(formula, proof);
+    let verdict = crate::check::check(&packed(formula), Box::new(proof), false, &|_| {});
+    assert_eq!(verdict.is_ok(), is_refuted, "{:?}", verdict.err());
+    is_refuted
+}
+
+fn check_every_step(formula: &[Vec<i32>], proof: &[u8]) -> bool {
     let mut clauses = Clauses::default();
     formula.iter().for_each(|clause| clauses.add(clause));
     for line in std::str::from_utf8(proof).unwrap().lines() {
@@ -144,20 +170,18 @@ pub(crate) fn check_proof(formula: &[Vec<i32>], proof: &[u8]) -> bool {
             .filter_map(|word| word.parse().ok())
             .filter(|&literal| literal != 0)
             .collect();
+        clauses.make_room(&clause);
         if line.starts_with('d') {
-            let set = as_set(&clause);
-            let found =
-                clauses.with(clause[0]).find(|(_, other)| **other == set).map(|(index, _)| index);
-            clauses.all[found.unwrap_or_else(|| panic!("no such clause: {line}"))] = None;
+            clauses.delete(&clause);
             continue;
         }
-        let resolves = |(_, other): (usize, &Vec<i32>)| {
+        let resolves = |other: &Rc<[i32]>| {
             let others = other.iter().filter(|&&literal| literal != -clause[0]);
             clauses
                 .propagates_to_conflict(&clause.iter().chain(others).copied().collect::<Vec<_>>())
         };
         let holds = clauses.propagates_to_conflict(&clause)
-            || (!clause.is_empty() && clauses.with(-clause[0]).all(resolves));
+            || (!clause.is_empty() && clauses.containing[slot(-clause[0])].iter().all(resolves));
         assert!(holds, "does not follow: {line}");
         if clause.is_empty() {
             return true;
@@ -263,11 +287,12 @@ pub(crate) fn eager_solver(rng: &mut Rng) -> Solver {
     for option in OPTIONS {
         let value = match option.name {
             "seed" => rng.random(),
+            "share-interval" => rng.random_range(1..3000),
             name if name.ends_with("-interval") => rng.random_range(1..12),
             "engine" => rng.random_range(0..2),
             "threads" => 1,
             "compact-effort" => option.max,
-            "compact-delay" => rng.random_range(0..2),
+            "compact-delay" | "threads-delay" => rng.random_range(0..2),
             "eliminate-length" => rng.random_range(2..20),
             name if name.ends_with("-effort") => rng.random_range(0..10_000),
             _ if option.max == 1 => u64::from(rng.random_ratio(5, 6)),
@@ -277,4 +302,19 @@ pub(crate) fn eager_solver(rng: &mut Rng) -> Solver {
         solver.set_option(option.name, value).unwrap();
     }
     solver
+}
+
+pub(crate) type Totals = HashMap<&'static str, u64>;
+
+/// Solves, certifies the answer, and adds the counters to `totals`.
+pub(crate) fn certified(formula: &Formula, mut solver: Solver, totals: &mut Totals) -> bool {
+    let proof = SharedBytes::default();
+    solver.write_proof(proof.clone(), ProofFormat::Text).unwrap();
+    formula.iter().for_each(|clause| solver.add_clause(clause).unwrap());
+    solver.promise_final_call();
+    let is_sat = solver.solve().unwrap() == Answer::Sat;
+    assert_eq!(check_proof(formula, &proof.0.lock().unwrap()), !is_sat);
+    assert_eq!(satisfies(formula, |literal| solver.value(literal) == Some(true)), is_sat);
+    solver.stats().iter().for_each(|(name, count)| *totals.entry(name).or_default() += count);
+    is_sat
 }

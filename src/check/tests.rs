@@ -6,12 +6,6 @@ use super::*;
 use crate::testing::*;
 use crate::{Answer, ProofFormat};
 
-fn packed(formula: &[Vec<i32>]) -> PackedFormula {
-    let mut packed = PackedFormula::default();
-    formula.iter().for_each(|clause| packed.push(clause));
-    packed
-}
-
 fn verdict(formula: &[Vec<i32>], certificate: impl AsRef<[u8]>) -> Result<Verified, String> {
     check(&packed(formula), Box::new(certificate.as_ref()), true, &|_| {})
         .map_err(|refusal| refusal.0)

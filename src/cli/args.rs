@@ -216,7 +216,7 @@ pub(super) struct Tuning {
     /// How to search
     #[arg(long, value_enum)]
     engine: Option<EngineChoice>,
-    /// How many independent walks --engine=walk or bitwalk runs; 0 means one for each core
+    /// Search on this many threads; 0 means one for each core
     #[arg(long, value_name = "N")]
     threads: Option<u64>,
     /// Expect a model
@@ -232,10 +232,6 @@ pub(super) struct Tuning {
 
 impl Tuning {
     pub(super) fn solver(&self) -> Result<Solver, Failure> {
-        let walks_alone = matches!(self.engine, Some(EngineChoice::Walk | EngineChoice::Bitwalk));
-        if self.threads.is_some_and(|threads| threads != 1) && !walks_alone {
-            return Err("clause learning runs on one thread; --threads needs --engine=walk or --engine=bitwalk".to_owned().into());
-        }
         let mut solver = Solver::new();
         let presets =
             [(self.sat, Preset::Sat), (self.unsat, Preset::Unsat), (self.plain, Preset::Plain)];

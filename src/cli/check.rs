@@ -46,7 +46,7 @@ fn verify(args: &CheckArgs, watchdog: &Watchdog) -> Result<Result<(), Refusal>, 
     check_destinations(&outputs)?;
 
     let (mut file, mut formula) =
-        (FormulaFile::new(input, &args.common, watchdog)?, PackedFormula::default());
+        (FormulaFile::new(input, &args.common, watchdog, false)?, PackedFormula::default());
     file.refuse_queries("a certificate")?;
     file.read(|clause| {
         formula.push(clause);

@@ -8,8 +8,11 @@ use std::path::Path;
 
 use super::args::Common;
 use super::failure::{Failure, tell};
+use super::pipeline::unpack_ahead;
 use super::watchdog::Watchdog;
+use crate::formats::decompress::unpacked;
 use crate::formats::dimacs::{Item, Reader, Strictness};
+use crate::formats::error::ReadError;
 
 pub(super) const ARCHIVE_SUFFIXES: [&str; 4] = ["gz", "xz", "bz2", "zst"];
 const FORMULA_SUFFIXES: [&str; 5] = ["cnf", "dimacs", "icnf", "wcnf", "qdimacs"];
@@ -71,9 +74,13 @@ impl<'a> FormulaFile<'a> {
         InputFile { name, file }: InputFile,
         common: &Common,
         watchdog: &'a Watchdog,
+        uses_threads: bool,
     ) -> Result<FormulaFile<'a>, Failure> {
         watchdog.set_status(format!("reading {name}"));
-        let reader = Reader::new(file, common.reading.strictness())
+        let input = if uses_threads { unpack_ahead(file) } else { unpacked(Box::new(file)) };
+        let reader = input
+            .map_err(ReadError::from)
+            .and_then(|input| Reader::from_unpacked(input, common.reading.strictness()))
             .map_err(|error| Failure::in_file(&name, &error))?;
         Ok(FormulaFile { reader, name, quiet: common.quiet, watchdog })
     }

@@ -7,7 +7,10 @@ mod check;
 mod failure;
 mod files;
 mod output;
+mod pipeline;
 mod print;
+#[cfg(feature = "mpi")]
+mod ranks;
 mod simplify;
 mod solve;
 mod watchdog;

@@ -10,6 +10,7 @@ use super::output::{check_destinations, write_whole};
 use super::print::{Printer, Style, Verdict, true_literals};
 use super::watchdog::Watchdog;
 use crate::Stats;
+use crate::api::export;
 use crate::check::model::{Claim, check_model};
 use crate::formats::decompress::unpacked;
 use crate::formats::error::ReadError;
@@ -17,7 +18,6 @@ use crate::formats::map::Map;
 use crate::formats::packed::PackedFormula;
 use crate::formats::scanner::Scanner;
 use crate::formats::solution::{self, Solution};
-use crate::solver::export;
 
 pub(super) fn run(args: &SimplifyArgs, started: Instant) -> Result<i32, Failure> {
     let unfinished =
@@ -39,7 +39,7 @@ fn simplified(args: &SimplifyArgs, watchdog: &Watchdog) -> Result<Map, Failure> 
     protect_formulas(&args.map, args.common.force)?;
     check_destinations(&[&args.output, &args.map])?;
     let (mut file, mut original) =
-        (FormulaFile::new(input, &args.common, watchdog)?, PackedFormula::default());
+        (FormulaFile::new(input, &args.common, watchdog, false)?, PackedFormula::default());
     file.refuse_queries("simplify")?;
     file.read(|clause| {
         original.push(clause);

@@ -10,12 +10,15 @@ use super::args::{SolveArgs, joined};
 use super::failure::{Failure, tell};
 use super::files::{FormulaFile, InputFile, protect_formulas, protect_inputs};
 use super::output::OutputStream;
+use super::pipeline::overlap;
 use super::print::{self, Printer, Style, Verdict, true_literals};
+#[cfg(feature = "mpi")]
+use super::ranks::Root;
 use super::watchdog::{Watchdog, peak_memory};
+use crate::api::enumerate::Projection;
 use crate::check::model::check_model;
 use crate::formats::packed::PackedFormula;
 use crate::solver::control::Report;
-use crate::solver::enumerate::Projection;
 use crate::{Answer, Error, Limits, ProofFormat, Solver, Stats, Stop};
 
 /// What the watchdog needs to end the run in the main thread's place.
@@ -71,9 +74,13 @@ struct Run<'a> {
     watchdog: Arc<Watchdog>,
     shared: Arc<Shared>,
     exit_code: i32,
+    #[cfg(feature = "mpi")]
+    root: Option<Root>,
 }
 
 pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<i32, Failure> {
+    #[cfg(feature = "mpi")]
+    let root = super::ranks::join(args);
     if args.list_options {
         return print::option_table().map(|()| 0).map_err(Failure::of_stdout);
     }
@@ -101,8 +108,12 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<i32, Failure> {
         watchdog: Arc::clone(&watchdog),
         shared,
         exit_code: 0,
+        #[cfg(feature = "mpi")]
+        root,
     }));
     let last_reply = run.read_and_solve();
+    #[cfg(feature = "mpi")]
+    drop(run.root.take());
     Ok(watchdog.end(last_reply, |reply| {
         run.shared.finish_proof()?;
         set_last_words("", 1);
@@ -144,7 +155,12 @@ impl Run<'_> {
             protect_inputs(path, &[&input])?;
             protect_formulas(path, args.common.force)?;
         }
-        let mut file = FormulaFile::new(input, &args.common, &watchdog)?;
+        let mut file =
+            FormulaFile::new(input, &args.common, &watchdog, self.solver.uses_threads())?;
+        #[cfg(feature = "mpi")]
+        if self.root.is_some() {
+            Root::refuse_what_needs_one_process(args, file.reader.is_incremental())?;
+        }
         if let Some(path) = &args.proof {
             file.refuse_queries("PROOF")?;
             let (proof, format) = (
@@ -162,10 +178,16 @@ impl Run<'_> {
         });
         let (assumed, mut has_answered) = (joined(&args.assume), false);
         loop {
-            let query = file.read(|clause| {
-                self.formula.push(clause);
-                Ok(self.solver.add_clause(clause)?)
-            })?;
+            let overlaps = self.solver.uses_threads() && !file.reader.is_incremental();
+            let (formula, solver) = (&mut self.formula, &mut self.solver);
+            let take_in = |clause: &[i32]| {
+                formula.push(clause);
+                Ok(solver.add_clause(clause)?)
+            };
+            let query = match overlaps {
+                true => overlap(|visit| file.read(visit), take_in)?,
+                false => file.read(take_in)?,
+            };
             if query.is_none() && has_answered {
                 return Ok(None);
             }
@@ -198,16 +220,24 @@ impl Run<'_> {
         Projection::Only(listed)
     }
 
-    fn solve(&mut self, assumptions: &[i32], is_final: bool) -> Result<Answer, Failure> {
+    fn search(&mut self, assumptions: &[i32], is_final: bool) -> Result<Answer, Failure> {
+        #[cfg(feature = "mpi")]
+        if let Some(root) = self.root.take() {
+            return root.solve(&mut self.solver, &self.formula, assumptions);
+        }
         if is_final {
             self.solver.promise_final_call();
         }
-        let answer = self.solver.solve_assuming(assumptions).map_err(|error| {
+        self.solver.solve_assuming(assumptions).map_err(|error| {
             match (error, self.shared.proof.get()) {
                 (Error::Proof(error), Some(proof)) => proof.failure(error),
                 (error, _) => error.into(),
             }
-        })?;
+        })
+    }
+
+    fn solve(&mut self, assumptions: &[i32], is_final: bool) -> Result<Answer, Failure> {
+        let answer = self.search(assumptions, is_final)?;
         if answer == Answer::Sat {
             confirm(&self.formula, assumptions, |literal| {
                 self.solver.value(literal) == Some(true)

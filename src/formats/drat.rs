@@ -4,6 +4,7 @@
 //! Only whole steps reach the output, so a proof that is stopped early is still well formed.
 
 use std::io::{self, Write};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// How a DRAT proof is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,56 +34,87 @@ pub(crate) fn push_text(line: &mut Vec<u8>, numbers: impl Iterator<Item = impl i
 
 const BLOCK_BYTES: usize = 1 << 16;
 
-pub(crate) struct DratWriter {
+struct Sink {
     output: Box<dyn Write + Send>,
-    format: ProofFormat,
-    block: Vec<u8>,
     /// The first failed write. Nothing is written after it, so the proof has no hidden gap.
     failure: Option<io::Error>,
 }
 
-impl DratWriter {
-    pub(crate) fn new(output: Box<dyn Write + Send>, format: ProofFormat) -> DratWriter {
-        DratWriter { output, format, block: Vec::new(), failure: None }
-    }
+/// Each thread has its own, and their blocks reach the output in the order of `write_block`.
+pub(crate) struct DratWriter {
+    sink: Arc<Mutex<Sink>>,
+    pub(crate) format: ProofFormat,
+    block: Vec<u8>,
+}
 
-    pub(crate) fn write(&mut self, step: Step, clause: impl Iterator<Item = i32>) {
-        match self.format {
+impl ProofFormat {
+    #[inline]
+    pub(crate) fn encode(self, step: Step, clause: impl Iterator<Item = i32>, into: &mut Vec<u8>) {
+        match self {
             ProofFormat::Binary => {
-                self.block.push(if step == Step::Add { b'a' } else { b'd' });
-                clause.for_each(|literal| super::varint::push(&mut self.block, literal));
-                self.block.push(0);
+                into.push(if step == Step::Add { b'a' } else { b'd' });
+                clause.for_each(|literal| super::varint::push(into, literal));
+                into.push(0);
             }
             ProofFormat::Text => {
                 if step == Step::Delete {
-                    self.block.extend_from_slice(b"d ");
+                    into.extend_from_slice(b"d ");
                 }
-                push_text(&mut self.block, clause);
+                push_text(into, clause);
             }
         }
+    }
+}
+
+impl DratWriter {
+    pub(crate) fn new(output: Box<dyn Write + Send>, format: ProofFormat) -> DratWriter {
+        let sink = Arc::new(Mutex::new(Sink { output, failure: None }));
+        DratWriter { sink, format, block: Vec::new() }
+    }
+
+    /// Another writer to the same output.
+    pub(crate) fn fork(&self) -> DratWriter {
+        DratWriter { sink: Arc::clone(&self.sink), format: self.format, block: Vec::new() }
+    }
+
+    fn sink(&self) -> MutexGuard<'_, Sink> {
+        self.sink.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn write(&mut self, step: Step, clause: impl Iterator<Item = i32>) {
+        self.format.encode(step, clause, &mut self.block);
+        self.write_encoded(&[]);
+    }
+
+    #[inline]
+    pub(crate) fn write_encoded(&mut self, steps: &[u8]) {
+        self.block.extend_from_slice(steps);
         if self.block.len() >= BLOCK_BYTES {
             self.write_block();
         }
     }
 
-    fn write_block(&mut self) {
-        if self.failure.is_none() {
-            self.failure = self.output.write_all(&self.block).err();
+    pub(crate) fn write_block(&mut self) {
+        let mut sink = self.sink();
+        if sink.failure.is_none() {
+            sink.failure = sink.output.write_all(&self.block).err();
         }
+        drop(sink);
         self.block.clear();
     }
 
     pub(crate) fn has_failed(&self) -> bool {
-        self.failure.is_some()
+        self.sink().failure.is_some()
     }
 
     /// Writes out what is buffered, and reports any write that ever failed.
     pub(crate) fn flush(&mut self) -> io::Result<()> {
         self.write_block();
-        if self.failure.is_none() {
-            self.failure = self.output.flush().err();
+        let mut sink = self.sink();
+        if sink.failure.is_none() {
+            sink.failure = sink.output.flush().err();
         }
-        match &self.failure {
+        match &sink.failure {
             Some(error) => Err(io::Error::new(error.kind(), error.to_string())),
             None => Ok(()),
         }

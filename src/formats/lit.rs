@@ -73,6 +73,15 @@ impl Lit {
         if self.is_negative() { -number } else { number }
     }
 
+    /// In DIMACS, where the first variable is 1.
+    pub(crate) const fn to_dimacs(self) -> i32 {
+        self.signed(self.var().index() as i32 + 1)
+    }
+
+    pub(crate) const fn from_dimacs(literal: i32) -> Lit {
+        Var::new(literal.unsigned_abs() as usize - 1).lit(literal > 0)
+    }
+
     /// Given that `self` is one of `a` and `b`, the other one.
     pub(crate) const fn other(self, a: Lit, b: Lit) -> Lit {
         Lit(self.0 ^ a.0 ^ b.0)

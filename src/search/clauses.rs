@@ -80,6 +80,14 @@ impl Clauses {
         from_a
     }
 
+    /// Attaches the irredundant clause at `place` in the arena's shared list.
+    pub(super) fn attach_shared(&mut self, lits: &[Lit], place: usize) {
+        let clause = self.arena.add_shared(lits, place);
+        self.originals.push(clause);
+        self.watches.push(lits[0], Watch::stored(lits[1], clause));
+        self.watches.push(lits[1], Watch::stored(lits[0], clause));
+    }
+
     #[inline]
     pub(crate) fn attach_inline_ternary(&mut self, [a, b, c]: [Lit; 3]) {
         self.inline_ternaries += 1;
@@ -148,7 +156,10 @@ impl Clauses {
     /// next propagation.
     pub(crate) fn discard(&mut self, clause: ClauseRef, proof: &mut Proof) {
         debug_assert!(!self.arena.meta(clause).is_garbage());
-        proof.delete(self.arena.lits(clause));
+        match self.arena.meta(clause).is_redundant() {
+            true => proof.delete_own(self.arena.lits(clause)),
+            false => proof.delete(self.arena.lits(clause)),
+        }
         self.arena.meta_mut(clause).mark_garbage();
         self.garbage.push(clause);
     }

@@ -64,6 +64,7 @@ impl Search {
 
         let learnt = &self.analyzer.learnt;
         self.proof.add(learnt);
+        self.outbox.offer(learnt, glue, &mut self.proof);
         let reason = if learnt.len() == 1 {
             Watch::NO_REASON
         } else {

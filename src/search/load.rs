@@ -4,10 +4,12 @@
 //! the order of their literals. An inline ternary clause is never read from the arena, but sits
 //! in three lists and cannot leave them; where all three are crowded it is stored instead.
 
+use std::sync::Arc;
+
 use super::trail::Level;
 use super::{Search, Unsat};
 use crate::formats::lit::Lit;
-use crate::store::arena::Meta;
+use crate::store::arena::{MAX_PRIVATE_LEN, Meta};
 use crate::store::clause_list::ClauseList;
 use crate::store::layout::INLINE_TERNARIES;
 use crate::store::memory::HugeVec;
@@ -22,23 +24,56 @@ struct Count {
     ternaries: u16,
 }
 
+/// Irredundant clauses that repeat no variable, and that the proof knows.
+#[derive(Default)]
+pub(crate) struct Batch {
+    pub(crate) clauses: ClauseList,
+    /// The long ones again, in the same order, if searches are to share them.
+    shared: Option<Arc<ClauseList>>,
+}
+
+impl Batch {
+    pub(crate) fn new(clauses: ClauseList) -> Batch {
+        Batch { clauses, shared: None }
+    }
+
+    /// The batch can then only go to a search that has no other shared clauses.
+    pub(crate) fn share_long_clauses(&mut self) {
+        let mut long = ClauseList::default();
+        self.clauses.iter().filter(|it| it.len() > MAX_PRIVATE_LEN).for_each(|it| long.push(it));
+        self.shared = Some(Arc::new(long));
+    }
+}
+
 impl Search {
-    /// The clauses repeat no variable, and the proof knows them.
-    pub(crate) fn load(&mut self, batch: &ClauseList) -> Result<(), Unsat> {
+    pub(crate) fn load(&mut self, batch: &Batch) -> Result<(), Unsat> {
         self.settle_at_root()?;
         self.attach_batch(batch)?;
-        self.propagate_root()
+        self.propagate_root()?;
+        self.outbox.restart(self.trail.lits().len());
+        Ok(())
     }
 
     /// Leaves any units unpropagated.
-    pub(super) fn attach_batch(&mut self, batch: &ClauseList) -> Result<(), Unsat> {
+    pub(super) fn attach_batch(
+        &mut self,
+        Batch { clauses: batch, shared }: &Batch,
+    ) -> Result<(), Unsat> {
+        if shared.is_some() {
+            debug_assert!(self.clauses.arena.shared.is_none());
+            self.clauses.arena.shared.clone_from(shared);
+        }
         let counts = (batch.len() * BIG_BATCH_DIVISOR >= self.trail.vars())
             .then(|| self.reserve_watches(batch));
-        let mut shortened = Vec::new();
+        let (mut shortened, mut next_place) = (Vec::new(), 0);
         // Binary clauses go first in every list: they are the cheapest and the best reasons.
         for binaries in [true, false] {
             for mut clause in batch.iter().filter(|clause| (clause.len() <= 2) == binaries) {
-                let values = &self.trail.values;
+                let (values, mut place) = (&self.trail.values, None);
+                if clause.len() > MAX_PRIVATE_LEN && shared.is_some() {
+                    place = Some(next_place);
+                    next_place += 1 + clause.len();
+                }
                 if clause.iter().any(|lit| values.is_assigned(lit.var())) {
                     if clause.iter().any(|&lit| values.is_true(lit)) {
                         if clause.len() > 1 {
@@ -52,7 +87,7 @@ impl Search {
                         self.proof.add(&shortened);
                         self.proof.delete(clause.iter().copied());
                     }
-                    clause = &shortened;
+                    (clause, place) = (&shortened, None);
                 }
                 match *clause {
                     [] => return Err(Unsat),
@@ -61,7 +96,10 @@ impl Search {
                         self.clauses.attach_inline_ternary([a, b, c]);
                         self.stats.inline_ternaries += 1;
                     }
-                    _ => drop(self.clauses.attach(clause, Meta::IRREDUNDANT)),
+                    _ => match place {
+                        Some(place) => self.clauses.attach_shared(clause, place),
+                        None => drop(self.clauses.attach(clause, Meta::IRREDUNDANT)),
+                    },
                 }
             }
         }

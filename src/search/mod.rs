@@ -6,7 +6,7 @@ mod analyze;
 pub(crate) mod clauses;
 mod invariants;
 mod learn;
-mod load;
+pub(crate) mod load;
 mod minimize;
 mod mode;
 mod order;
@@ -17,11 +17,12 @@ pub(crate) mod propagate;
 mod queue;
 pub(crate) mod rebuild;
 mod reduce;
-mod restart;
+pub(crate) mod restart;
 mod root;
 mod scores;
 mod sift;
 mod tiers;
+pub(crate) mod trade;
 pub(crate) mod trail;
 
 use rand::rngs::Xoshiro256PlusPlus;
@@ -66,6 +67,7 @@ pub(crate) struct Search {
     /// Of focused mode, then of stable mode.
     pub(crate) tiers: [tiers::Tiers; 2],
     pub(crate) analyzer: analyze::Analyzer,
+    pub(crate) outbox: trade::Outbox,
     propagator: propagate::Propagator,
     restarter: restart::Restarter,
     root: root::Root,
@@ -89,7 +91,12 @@ impl Search {
 
     #[inline]
     pub(crate) fn propagate(&mut self) -> Option<Conflict> {
-        self.propagator.run(&mut self.trail, &mut self.clauses, &mut self.stats)
+        self.propagator.run::<false>(&mut self.trail, &mut self.clauses, &mut self.stats)
+    }
+
+    /// Propagates the waiting literals, but not those that they imply.
+    pub(crate) fn propagate_wave(&mut self) -> Option<Conflict> {
+        self.propagator.run::<true>(&mut self.trail, &mut self.clauses, &mut self.stats)
     }
 
     /// Some variable is unassigned.

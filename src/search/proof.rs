@@ -2,22 +2,84 @@
 //!
 //! The proof speaks the user's variable numbers. A clause is added before anything that it
 //! follows from is deleted.
+//!
+//! Threads write one proof. The irredundant clauses of an edition are in it once for all of them:
+//! the edition's publisher holds their deletions back, and its readers drop theirs.
 
 use std::io;
 
 use crate::formats::drat::{DratWriter, Step};
 use crate::formats::lit::{Lit, Var};
+use crate::store::clause_list::ClauseList;
 
 #[derive(Default)]
 pub(crate) struct Proof {
     writer: Option<DratWriter>,
     /// Each internal variable's number in the proof; empty without a writer.
-    numbers: Vec<i32>,
+    pub(crate) numbers: Vec<i32>,
+    deletions: Deletions,
+}
+
+/// What becomes of the deletion of a clause that other threads may use.
+#[derive(Default)]
+enum Deletions {
+    #[default]
+    Written,
+    Held(Vec<u8>),
+    Dropped,
+}
+
+fn spelt(clause: impl IntoIterator<Item = Lit>, numbers: &[i32]) -> impl Iterator<Item = i32> {
+    clause.into_iter().map(|lit| lit.signed(numbers[lit.var().index()]))
 }
 
 impl Proof {
     pub(crate) fn new(writer: DratWriter) -> Proof {
-        Proof { writer: Some(writer), numbers: Vec::new() }
+        Proof { writer: Some(writer), ..Proof::default() }
+    }
+
+    /// The same proof, for a thread that reads this one's editions.
+    pub(crate) fn reader(&self) -> Proof {
+        let writer = self.writer.as_ref().map(DratWriter::fork);
+        Proof { writer, numbers: Vec::new(), deletions: Deletions::Dropped }
+    }
+
+    /// Holds deletions back from now on, and returns those held so far.
+    pub(crate) fn hold_deletions(&mut self) -> Vec<u8> {
+        match std::mem::replace(&mut self.deletions, Deletions::Held(Vec::new())) {
+            Deletions::Held(held) => held,
+            _ => Vec::new(),
+        }
+    }
+
+    pub(crate) fn stop_holding(&mut self) {
+        let held = self.hold_deletions();
+        self.write_encoded(&held);
+        self.deletions = Deletions::Written;
+    }
+
+    /// The steps that would delete `clauses`, but for units.
+    pub(crate) fn encode_deletions(&self, clauses: &ClauseList) -> Vec<u8> {
+        let mut steps = Vec::new();
+        if let Some(writer) = &self.writer {
+            for clause in clauses.iter().filter(|clause| clause.len() > 1) {
+                writer.format.encode(
+                    Step::Delete,
+                    spelt(clause.iter().copied(), &self.numbers),
+                    &mut steps,
+                );
+            }
+        }
+        steps
+    }
+
+    pub(crate) fn write_encoded(&mut self, steps: &[u8]) {
+        self.writer.iter_mut().for_each(|writer| writer.write_encoded(steps));
+    }
+
+    /// Puts the steps so far before any that another thread writes from now on.
+    pub(crate) fn hand_over(&mut self) {
+        self.writer.iter_mut().for_each(DratWriter::write_block);
     }
 
     /// Gives the next internal variable its number.
@@ -55,17 +117,14 @@ impl Proof {
         clause.pop();
         self.add(clause);
         for value in [true, false] {
-            self.delete(clause.iter().copied().chain([var.lit(value)]));
+            self.delete_own(clause.iter().copied().chain([var.lit(value)]));
         }
     }
 
     #[inline]
     fn write(&mut self, step: Step, clause: impl IntoIterator<Item = Lit>) {
         if let Some(writer) = &mut self.writer {
-            writer.write(
-                step,
-                clause.into_iter().map(|lit| lit.signed(self.numbers[lit.var().index()])),
-            );
+            writer.write(step, spelt(clause, &self.numbers));
         }
     }
 
@@ -76,6 +135,18 @@ impl Proof {
 
     #[inline]
     pub(crate) fn delete(&mut self, clause: impl IntoIterator<Item = Lit>) {
+        match (&mut self.deletions, &self.writer) {
+            (_, None) | (Deletions::Dropped, _) => {}
+            (Deletions::Held(held), Some(writer)) => {
+                writer.format.encode(Step::Delete, spelt(clause, &self.numbers), held)
+            }
+            (Deletions::Written, _) => self.delete_own(clause),
+        }
+    }
+
+    /// Deletes a clause that is in no edition: a learnt one, or a passing lemma.
+    #[inline]
+    pub(crate) fn delete_own(&mut self, clause: impl IntoIterator<Item = Lit>) {
         self.write(Step::Delete, clause);
     }
 

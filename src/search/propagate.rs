@@ -69,9 +69,9 @@ pub(super) fn has_vector_support() -> bool {
 }
 
 impl Propagator {
-    /// Propagates the rest of the trail.
+    /// Propagates the rest of the trail; with `ONE_WAVE`, not what that adds to it.
     #[inline]
-    pub(crate) fn run(
+    pub(crate) fn run<const ONE_WAVE: bool>(
         &mut self,
         trail: &mut Trail,
         clauses: &mut Clauses,
@@ -83,43 +83,43 @@ impl Propagator {
         #[cfg(target_arch = "x86_64")]
         if has_vector_support() {
             // SAFETY: the processor has these features.
-            return unsafe { self.run_with_vectors(trail, clauses, stats) };
+            return unsafe { self.run_with_vectors::<ONE_WAVE>(trail, clauses, stats) };
         }
-        self.run_portably(trail, clauses, stats)
+        self.run_portably::<ONE_WAVE>(trail, clauses, stats)
     }
 
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2,bmi1,bmi2")]
-    fn run_with_vectors(
+    fn run_with_vectors<const ONE_WAVE: bool>(
         &mut self,
         trail: &mut Trail,
         clauses: &mut Clauses,
         stats: &mut Stats,
     ) -> Option<Conflict> {
-        self.run_inlined::<true>(trail, clauses, stats)
+        self.run_inlined::<true, ONE_WAVE>(trail, clauses, stats)
     }
 
     #[inline(never)]
-    fn run_portably(
+    fn run_portably<const ONE_WAVE: bool>(
         &mut self,
         trail: &mut Trail,
         clauses: &mut Clauses,
         stats: &mut Stats,
     ) -> Option<Conflict> {
-        self.run_inlined::<false>(trail, clauses, stats)
+        self.run_inlined::<false, ONE_WAVE>(trail, clauses, stats)
     }
 
     #[inline(always)]
-    fn run_inlined<const VECTORS: bool>(
+    fn run_inlined<const VECTORS: bool, const ONE_WAVE: bool>(
         &mut self,
         trail: &mut Trail,
         clauses: &mut Clauses,
         stats: &mut Stats,
     ) -> Option<Conflict> {
-        let start = trail.propagated;
+        let (start, wave_end) = (trail.propagated, trail.lits.len());
         let mut state = Loop::<VECTORS> {
             level: trail.level(),
-            has_strays: trail.strays.last().is_some_and(|&stray| stray as usize >= start),
+            has_strays: trail.has_waiting_strays(),
             sift_ternaries: clauses.is_rich_in_ternaries(),
             strays: &mut trail.strays,
             moves: &mut self.moves,
@@ -146,7 +146,7 @@ impl Propagator {
             let copies = (&raw mut (*buffers).0).cast::<Watch>();
             let owners = (&raw mut (*buffers).1).cast::<Lit>();
             let bases = (&raw mut (*buffers).2).cast::<*mut Watch>();
-            while conflict.is_none() && next < state.len {
+            while conflict.is_none() && next < if ONE_WAVE { wave_end } else { state.len } {
                 while PREFETCH && requested < state.len.min(next + LOOKAHEAD) {
                     let (list, len) = state.lists.list(!*state.lits.add(requested));
                     request(list, len.min(BATCH));
@@ -167,7 +167,7 @@ impl Propagator {
                     }
                 } else {
                     count = 0;
-                    while next < state.len {
+                    while next < if ONE_WAVE { wave_end } else { state.len } {
                         let lit = !*state.lits.add(next);
                         let (list, len) = state.lists.list(lit);
                         if count + len > BATCH {
@@ -320,12 +320,11 @@ impl<const VECTORS: bool> Loop<'_, VECTORS> {
                 return false;
             }
             let values = &self.values;
-            let Some(slot) =
+            let Some((replacement, slot)) =
                 self.arena.find_unwatched(clause, &mut self.ticks, |lit| !values.is_true(!lit))
             else {
                 return self.imply(lit, other, Watch::stored(lit, clause));
             };
-            let replacement = *slot;
             if BLOCKERS && self.values.is_true(replacement) {
                 *entry = Watch::stored(replacement, clause);
                 return false;

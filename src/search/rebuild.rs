@@ -3,6 +3,7 @@
 //! Building afresh is also the compaction: lists and clauses lie in the order of their variables
 //! again, with no gaps. Phases, scores and the queue's order carry over.
 
+use super::load::Batch;
 use super::trail::Level;
 use super::{Search, Unsat};
 use crate::formats::lit::{Lit, Var};
@@ -40,6 +41,10 @@ impl Renumbering {
         Renumbering { kept, new_lit }
     }
 
+    pub(crate) fn keeps(&self, old: Var) -> bool {
+        self.new_lit[old.index()] != Lit::NONE
+    }
+
     /// The new name of a kept literal.
     #[inline]
     pub(crate) fn map(&self, old: Lit) -> Lit {
@@ -61,44 +66,52 @@ impl Search {
         }
     }
 
-    /// The search is settled at the root, and is of no use until `rebuild`.
-    pub(crate) fn dismantle(&mut self) -> Dismantled {
-        let (trail, clauses) = (std::mem::take(&mut self.trail), std::mem::take(&mut self.clauses));
-        debug_assert_eq!(trail.level(), Level::ROOT);
-        let (mut originals, mut learnts, mut lits) =
-            (ClauseList::default(), Learnts::default(), Vec::new());
-        clauses.for_each_irredundant(trail.vars(), |clause| originals.push(clause));
-        for &clause in
-            clauses.learnts.iter().filter(|&&clause| !clauses.arena.meta(clause).is_garbage())
-        {
-            clauses.arena.copy_lits(clause, &mut lits);
+    /// A copy of the live learnt clauses.
+    pub(crate) fn learnts(&self) -> Learnts {
+        let (mut learnts, mut lits, arena) = (Learnts::default(), Vec::new(), &self.clauses.arena);
+        for &clause in self.clauses.learnts.iter().filter(|&&it| !arena.meta(it).is_garbage()) {
+            arena.copy_lits(clause, &mut lits);
             learnts.clauses.push(&lits);
-            learnts.metas.push(clauses.arena.meta(clause));
+            learnts.metas.push(arena.meta(clause));
         }
-        Dismantled { vars: trail.vars(), units: trail.lits().to_vec(), originals, learnts }
+        learnts
     }
 
-    /// The clauses are in the old numbering, over kept variables. A learnt one has at least two
-    /// literals, none of which has a unit among the `originals`.
+    /// The search is settled at the root, and is of no use until `rebuild`.
+    pub(crate) fn forget_clauses(&mut self) {
+        debug_assert_eq!(self.trail.level(), Level::ROOT);
+        (self.trail, self.clauses) = Default::default();
+    }
+
+    /// The same, but it returns what it forgets.
+    pub(crate) fn dismantle(&mut self) -> Dismantled {
+        let (vars, mut originals) = (self.trail.vars(), ClauseList::default());
+        self.clauses.for_each_irredundant(vars, |clause| originals.push(clause));
+        let (units, learnts) = (self.trail.lits().to_vec(), self.learnts());
+        self.forget_clauses();
+        Dismantled { vars, units, originals, learnts }
+    }
+
+    /// The proof and the `originals` have the new numbering. The `learnts` have the old one, and
+    /// each has at least two literals, all of kept variables.
     pub(crate) fn rebuild(
         &mut self,
         renumbering: &Renumbering,
-        mut originals: ClauseList,
+        originals: &Batch,
         mut learnts: Learnts,
     ) -> Result<(), Unsat> {
-        self.proof.renumber(&renumbering.kept);
         self.order.renumber(&renumbering.kept, &renumbering.new_lit);
         self.phases.grow(renumbering.new_lit.len(), self.options.initial_phase);
         self.phases.renumber(&renumbering.kept);
         self.grow(renumbering.kept.len());
         self.reset_root();
-        originals.map_lits(|lit| renumbering.map(lit));
         learnts.clauses.map_lits(|lit| renumbering.map(lit));
-        self.attach_batch(&originals)?;
+        self.attach_batch(originals)?;
         for (clause, &meta) in learnts.clauses.iter().zip(&learnts.metas) {
             self.clauses.attach(clause, meta);
         }
         self.propagate_root()?;
+        self.outbox.restart(self.trail.lits().len());
         self.check_invariants();
         Ok(())
     }

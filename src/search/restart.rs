@@ -1,16 +1,23 @@
 //! When to restart, and how much of the trail to keep.
 //!
 //! Focused mode restarts when recent glue is well above its long-run mean (Audemard and Simon,
-//! 2012; Biere and Fröhlich, 2015). Stable mode follows the Luby sequence, computed by Knuth's
-//! reluctant doubling. Decisions that would be repeated stay (van der Tak, Ramos and Heule, 2011).
+//! 2012; Biere and Fröhlich, 2015). Stable mode follows the Luby sequence. Decisions that would be repeated stay (van der Tak, Ramos and Heule, 2011).
 
 use super::Search;
 use super::trail::Level;
 
 const FAST_WINDOW: f64 = 33.0;
 const SLOW_WINDOW: f64 = 1e5;
-/// The Luby sequence starts again when a run would be this many times the shortest.
-const MAX_RELUCTANCE: u64 = 1 << 10;
+/// The Luby sequence starts again after so many runs.
+const LUBY_PERIOD: u64 = (1 << 11) - 1;
+
+/// 1, 1, 2, 1, 1, 2, 4, ... for `index` from 1 (Luby, Sinclair and Zuckerman, 1993).
+pub(crate) fn luby(mut index: u64) -> u64 {
+    while !(index + 1).is_power_of_two() {
+        index -= (1 << index.ilog2()) - 1;
+    }
+    index.div_ceil(2)
+}
 
 /// An exponential moving average that is a plain mean until its window is full.
 #[derive(Clone, Copy, Default)]
@@ -34,8 +41,9 @@ pub(crate) struct Restarter {
     decision_rate: Average,
     last_decisions: u64,
     conflicts: u64,
-    /// Knuth's pair, each less one.
-    reluctance: (u64, u64),
+    /// In this stable phase: the restarts so far, and the Luby number of this run, less one.
+    stable_restarts: u64,
+    reluctance: u64,
 }
 
 impl Restarter {
@@ -55,16 +63,7 @@ impl Restarter {
     }
 
     pub(super) fn begin_mode(&mut self) {
-        (self.conflicts, self.reluctance) = (0, (0, 0));
-    }
-
-    fn advance_reluctance(&mut self) {
-        let (u, v) = (self.reluctance.0 + 1, self.reluctance.1 + 1);
-        self.reluctance = match v {
-            MAX_RELUCTANCE => (0, 0),
-            _ if u & u.wrapping_neg() == v => (u, 0),
-            _ => (u - 1, 2 * v - 1),
-        };
+        (self.conflicts, self.stable_restarts, self.reluctance) = (0, 0, 0);
     }
 }
 
@@ -79,7 +78,7 @@ impl Search {
         let restarter = &self.restarter;
         if self.mode.is_stable() {
             return restarter.conflicts
-                >= (restarter.reluctance.1 + 1) * self.options.reluctant_interval;
+                >= (restarter.reluctance + 1) * self.options.reluctant_interval;
         }
         let margin = 1.0 + self.options.restart_margin as f64 / 100.0;
         restarter.fast_glue.value > margin * restarter.slow_glue.value
@@ -92,7 +91,8 @@ impl Search {
         self.restarter.conflicts = 0;
         let stable = self.mode.is_stable();
         if stable {
-            self.restarter.advance_reluctance();
+            self.restarter.stable_restarts += 1;
+            self.restarter.reluctance = luby(self.restarter.stable_restarts % LUBY_PERIOD + 1) - 1;
         }
         let (floor, mut reused) = (floor.min(self.trail.level()), 0);
         if self.options.reuse_trail {
@@ -109,16 +109,7 @@ impl Search {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn reluctant_doubling_gives_the_luby_sequence() {
-        let mut restarter = Restarter::default();
-        for expected in [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8, 1] {
-            assert_eq!(restarter.reluctance.1 + 1, expected);
-            restarter.advance_reluctance();
-        }
-    }
+#[test]
+fn the_luby_sequence_starts_as_published() {
+    assert!((1..16).map(luby).eq([1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]));
 }

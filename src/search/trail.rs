@@ -76,6 +76,32 @@ impl Trail {
         self.propagated == self.lits.len()
     }
 
+    /// The literals that are not yet propagated.
+    pub(crate) fn waiting(&self) -> &[Lit] {
+        &self.lits[self.propagated..]
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_waiting_strays(&self) -> bool {
+        self.strays.last().is_some_and(|&stray| stray as usize >= self.propagated)
+    }
+
+    /// Lists literals of the current level whose values are set already, with their reasons.
+    pub(crate) fn append(
+        &mut self,
+        lits: impl Iterator<Item = (Lit, Watch)>,
+        all_propagated: bool,
+    ) {
+        for (lit, reason) in lits {
+            self.assigned[lit.var().index()] =
+                Assigned { reason, level: self.level(), position: self.lits.len() as u32 };
+            self.lits.push(lit);
+        }
+        if all_propagated {
+            self.propagated = self.lits.len();
+        }
+    }
+
     pub(crate) fn is_complete(&self) -> bool {
         self.lits.len() == self.vars()
     }

@@ -6,6 +6,7 @@ use rand::RngExt;
 
 use super::database::Database;
 use crate::formats::lit::{Lit, Var};
+use crate::search::load::Batch;
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
 use crate::store::clause_list::ClauseList;
@@ -24,7 +25,7 @@ pub(crate) struct Prover {
     /// The database's variable for each local one, and the other way.
     vars: Vec<Var>,
     locals: Vec<Lit>,
-    pending: ClauseList,
+    pending: Batch,
     lemmas: ClauseList,
     /// The place in `lemmas` up to which they are in the proof.
     logged: usize,
@@ -35,11 +36,11 @@ impl Prover {
     pub(crate) fn reset(&mut self, database: &mut Database<'_>) {
         self.lemmas
             .between(0, self.logged)
-            .for_each(|lemma| database.proof.delete(lemma.iter().copied()));
+            .for_each(|lemma| database.proof.delete_own(lemma.iter().copied()));
         self.vars.drain(..).for_each(|var| self.locals[var.index()] = Lit::NONE);
         self.locals.resize(database.vars(), Lit::NONE);
         self.lemmas.clear();
-        self.pending.clear();
+        self.pending.clauses.clear();
         self.logged = 0;
         self.search.random = std::mem::take(&mut self.search).random;
         self.search.options.strengthen_reasons = false;
@@ -71,7 +72,9 @@ impl Prover {
     pub(crate) fn add(&mut self, clause: &[Lit]) {
         clause.iter().for_each(|lit| self.introduce(lit.var()));
         let locals = &self.locals;
-        self.pending.push_mapped(clause, |lit| locals[lit.var().index()] ^ lit.is_negative());
+        self.pending
+            .clauses
+            .push_mapped(clause, |lit| locals[lit.var().index()] ^ lit.is_negative());
     }
 
     /// Whether a literal is true in the model just found.
@@ -121,10 +124,10 @@ impl Prover {
     ) -> Result<Finding, Unsat> {
         self.search.backtrack(Level::ROOT);
         self.search.grow(self.vars.len());
-        if !self.pending.is_empty() {
-            self.search.stats.ticks += 3 * self.pending.len() as u64;
+        if !self.pending.clauses.is_empty() {
+            self.search.stats.ticks += 3 * self.pending.clauses.len() as u64;
             self.search.load(&self.pending)?;
-            self.pending.clear();
+            self.pending.clauses.clear();
         }
         let last_conflict = self.search.stats.conflicts + conflicts;
         loop {

@@ -137,9 +137,9 @@ impl Neighbourhood {
                 self.prover.shake();
                 finding = self.prover.solve(question, CONFLICTS_PER_QUESTION, database)?;
                 if finding != Finding::Refuted {
-                    questions[..asked]
-                        .iter()
-                        .for_each(|proved| database.proof.delete(proved.iter().map(|&lit| !lit)));
+                    questions[..asked].iter().for_each(|proved| {
+                        database.proof.delete_own(proved.iter().map(|&lit| !lit))
+                    });
                     break;
                 }
                 database.proof.add(&question.iter().map(|&lit| !lit).collect::<Vec<_>>());

@@ -198,6 +198,8 @@ impl Vivifier {
             search.learn_unit(unit)?;
         } else if is_shorter {
             search.proof.add(&self.needed);
+            let glue = if meta.is_redundant() { meta.glue() } else { usize::MAX };
+            search.outbox.offer(&self.needed, glue, &mut search.proof);
             search.clauses.attach(&self.needed, meta);
         } else if !is_subsumed && !is_implied {
             return Ok(());

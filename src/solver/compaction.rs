@@ -8,7 +8,7 @@ use super::control::Control;
 use super::effort::{Effort, metered};
 use super::numbering::Numbering;
 use crate::formats::lit::{Lit, Var};
-use crate::search::rebuild::{Dismantled, Renumbering};
+use crate::search::rebuild::{Dismantled, Learnts, Renumbering};
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
 use crate::simplify::database::Database;
@@ -16,6 +16,7 @@ use crate::simplify::eliminate::Eliminator;
 use crate::simplify::subsume::Subsumer;
 use crate::simplify::sweep::Sweeper;
 use crate::simplify::{add, congruence, substitute};
+use crate::store::clause_list::ClauseList;
 
 /// Ticks for each clause that the passes get which are useless unless they finish.
 const PASS_TICKS: u64 = 60;
@@ -54,14 +55,15 @@ impl Compaction {
         due && options.simplify && options.compact
     }
 
-    /// The `frozen` literals stay in play, and are renumbered too.
+    /// The `frozen` literals stay in play, and are renumbered too. The search is left to be
+    /// rebuilt from the result.
     pub(super) fn run(
         &mut self,
         search: &mut Search,
         numbering: &mut Numbering,
         frozen: &mut [Lit],
         control: &mut Control,
-    ) -> Result<(), Unsat> {
+    ) -> Result<(Renumbering, ClauseList, Learnts), Unsat> {
         search.settle_at_root()?;
         search.stats.compactions += 1;
         let (start, start_simplify) = (search.stats.ticks, search.stats.simplify_ticks);
@@ -72,23 +74,28 @@ impl Compaction {
             order = search.trail.lits().iter().map(|lit| lit.var()).collect();
             search.retract(Level::ROOT);
         }
+        control.alert.heed_refutation()?;
         let Dismantled { vars, units, originals, learnts } = search.dismantle();
         let mut database = Database::new(search, numbering, vars, frozen);
         let mut simplify = |originals| {
             database.fill(&units, &originals)?;
             drop(originals);
             database.stats.simplify_ticks = database.stats.ticks - searched;
-            self.simplify(&mut database, control)?;
+            if database.options.simplify && database.options.compact {
+                self.simplify(&mut database, control)?;
+            }
+            control.alert.heed_refutation()?;
             database.update_learnts(&learnts)
         };
         let learnts = simplify(originals)?;
         order.extend(Var::all(database.vars()).skip(vars_before));
         order.retain(|&var| database.is_kept(var));
         let renumbering = Renumbering::new(order, database.vars());
-        let originals = database.into_clauses(&renumbering.kept);
+        let mut originals = database.into_clauses(&renumbering.kept);
         numbering.renumber(&renumbering.kept);
         frozen.iter_mut().for_each(|lit| *lit = renumbering.map(*lit));
-        search.rebuild(&renumbering, originals, learnts)?;
+        originals.map_lits(|lit| renumbering.map(lit));
+        search.proof.renumber(&renumbering.kept);
 
         let stats = &mut search.stats;
         stats.simplify_ticks = start_simplify + (stats.ticks - start);
@@ -97,7 +104,7 @@ impl Compaction {
         self.idle_rounds = if removed_little { (self.idle_rounds + 1).min(3) } else { 0 };
         self.due_ticks = stats.search_ticks() + (cost << self.idle_rounds) / 2;
         self.last_conflicts = stats.conflicts;
-        Ok(())
+        Ok((renumbering, originals, learnts))
     }
 
     fn simplify(

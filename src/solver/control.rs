@@ -5,11 +5,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use crate::search::Search;
+use crate::search::{Search, Unsat};
 use crate::simplify::database::Database;
 use crate::stats::Stats;
 
-/// Bounds on each call to solve. The default is no bound.
+/// Bounds on each call to solve. The default is no bound. With several threads, the conflicts
+/// and decisions are those of the first.
 ///
 /// ```
 /// let mut limits = linesat::Limits::default();
@@ -52,6 +53,30 @@ impl Interrupter {
     }
 }
 
+/// How other threads tell an engine that one of them has found something.
+#[derive(Default)]
+pub(crate) struct Alert {
+    is_raised: AtomicBool,
+    is_refuted: AtomicBool,
+}
+
+impl Alert {
+    /// `is_refuted` if the proof now shows that the clauses are unsatisfiable.
+    pub(crate) fn raise(&self, is_refuted: bool) {
+        self.is_refuted.fetch_or(is_refuted, Ordering::AcqRel);
+        self.is_raised.store(true, Ordering::Release);
+    }
+
+    pub(crate) fn take(&self) -> bool {
+        self.is_raised.swap(false, Ordering::AcqRel)
+    }
+
+    /// Spares the engine the rest of a long step.
+    pub(crate) fn heed_refutation(&self) -> Result<(), Unsat> {
+        if self.is_refuted.load(Ordering::Acquire) { Err(Unsat) } else { Ok(()) }
+    }
+}
+
 /// The solver's state after some step.
 pub(crate) struct Report<'a> {
     /// The step's name; `None` for a mere sign of life.
@@ -71,41 +96,40 @@ const TICKS_BETWEEN_POLLS: u64 = 30_000;
 
 #[derive(Default)]
 pub(crate) struct Control {
-    pub(super) limits: Limits,
-    pub(super) interrupter: Interrupter,
+    pub(crate) limits: Limits,
+    pub(crate) interrupter: Interrupter,
+    pub(crate) alert: Arc<Alert>,
     pub(crate) observer: Option<Observer>,
     /// Is asked often whether to stop.
     pub(crate) terminate: Option<Box<dyn Fn() -> bool + Send>>,
     /// Is shown each learnt clause up to a length.
     pub(crate) learner: Option<(usize, Learner)>,
-    last_conflict: u64,
-    last_decision: u64,
+    last_conflict: Option<u64>,
+    last_decision: Option<u64>,
     deadline: Option<Instant>,
     next_poll: u64,
 }
 
 impl Control {
-    pub(super) fn begin_call(&mut self, stats: &Stats) {
-        self.last_conflict =
-            stats.conflicts.saturating_add(self.limits.conflicts.unwrap_or(u64::MAX));
-        self.last_decision =
-            stats.decisions.saturating_add(self.limits.decisions.unwrap_or(u64::MAX));
+    pub(crate) fn begin_call(&mut self, stats: &Stats) {
+        self.last_conflict = self.limits.conflicts.map(|more| stats.conflicts.saturating_add(more));
+        self.last_decision = self.limits.decisions.map(|more| stats.decisions.saturating_add(more));
         self.deadline = self.limits.time.and_then(|time| Instant::now().checked_add(time));
         self.next_poll = 0;
     }
 
     /// What the callback asked for too late for one call is not meant for the next.
-    pub(super) fn end_call(&mut self) {
+    pub(crate) fn end_call(&mut self) {
         if self.terminate.is_some() {
             self.interrupter.0.store(false, Ordering::Relaxed);
         }
     }
 
     #[inline]
-    pub(super) fn check(&mut self, search: &Search) -> Result<(), Stop> {
-        if search.stats.conflicts >= self.last_conflict {
+    pub(crate) fn check(&mut self, search: &Search) -> Result<(), Stop> {
+        if self.last_conflict.is_some_and(|last| search.stats.conflicts >= last) {
             Err(Stop::Conflicts)
-        } else if search.stats.decisions >= self.last_decision {
+        } else if self.last_decision.is_some_and(|last| search.stats.decisions >= last) {
             Err(Stop::Decisions)
         } else if search.stats.ticks >= self.next_poll {
             self.poll(search)
@@ -115,7 +139,7 @@ impl Control {
     }
 
     #[cold]
-    pub(super) fn poll(&mut self, search: &Search) -> Result<(), Stop> {
+    pub(crate) fn poll(&mut self, search: &Search) -> Result<(), Stop> {
         self.next_poll = search.stats.ticks + TICKS_BETWEEN_POLLS;
         self.report(None, search);
         self.ask_terminate();
@@ -135,13 +159,14 @@ impl Control {
     }
 
     /// For techniques to poll; `check` then tells why.
-    pub(super) fn must_stop(&self) -> bool {
+    pub(crate) fn must_stop(&self) -> bool {
         self.ask_terminate();
         self.interrupter.0.load(Ordering::Relaxed)
+            || self.alert.is_raised.load(Ordering::Relaxed)
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
-    pub(super) fn report(&mut self, step: Option<&'static str>, search: &Search) {
+    pub(crate) fn report(&mut self, step: Option<&'static str>, search: &Search) {
         let (clauses, learnts) = (search.clauses.irredundant_count(), search.clauses.learnts.len());
         self.send(&Report {
             step,
@@ -152,7 +177,7 @@ impl Control {
         });
     }
 
-    pub(super) fn report_database(&mut self, step: &'static str, database: &Database<'_>) {
+    pub(crate) fn report_database(&mut self, step: &'static str, database: &Database<'_>) {
         let (variables, clauses) = (database.active_vars(), database.clause_count());
         self.send(&Report {
             step: Some(step),

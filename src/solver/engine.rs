@@ -7,12 +7,15 @@ use std::sync::OnceLock;
 
 use super::compaction::Compaction;
 use super::control::{Control, Stop};
+use super::edition::{Lease, Publisher};
 use super::effort::metered;
 use super::numbering::Numbering;
 use super::probing::Probing;
 use super::walking::{Phases, Walking, walk_alone};
 use crate::formats::lit::Lit;
 use crate::options::EngineChoice;
+use crate::search::load::Batch;
+use crate::search::propagate::Conflict;
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
 use crate::simplify::lucky;
@@ -21,11 +24,15 @@ use crate::store::values::Values;
 
 /// Why a call ends without a model.
 #[derive(Debug)]
-pub(super) enum Halt {
+pub(crate) enum Halt {
     Unsat,
-    /// These assumptions, as inner literals, cannot all hold.
+    /// These assumptions, as outer literals, cannot all hold.
     Failed(Vec<Lit>),
     Stopped(Stop),
+    /// The ticks of `run_for` are spent.
+    Paused,
+    /// Another thread has failed, for this reason.
+    Broken(String),
 }
 
 impl From<Unsat> for Halt {
@@ -41,28 +48,29 @@ impl From<Stop> for Halt {
 }
 
 #[derive(Default)]
-pub(super) struct Engine {
-    pub(super) search: Search,
-    pub(super) numbering: Numbering,
-    pub(super) control: Control,
+pub(crate) struct Engine {
+    pub(crate) search: Search,
+    pub(crate) numbering: Numbering,
+    pub(crate) control: Control,
     /// Outer variables that must stay in play.
-    pub(super) frozen: Vec<Lit>,
-    assumptions: Vec<Lit>,
+    pub(crate) frozen: Vec<Lit>,
+    pub(crate) publisher: Option<Publisher>,
+    /// On the edition that this engine reads.
+    pub(super) lease: Lease,
+    pub(super) assumptions: Vec<Lit>,
+    pause_at: Option<u64>,
     probing: Probing,
     compaction: Compaction,
-    walking: Walking,
-
-    /// The last model with the removed variables too, in outer numbering; made when needed.
-    full_model: OnceLock<Values>,
+    pub(super) walking: Walking,
+    /// The last model with the removed variables too, in outer numbering, and how many variables
+    /// it has; made when needed.
+    full_model: OnceLock<(usize, Values)>,
 }
 
 impl Engine {
-    /// Takes new clauses and the next call's assumptions, both in outer numbering.
-    pub(super) fn prepare(
-        &mut self,
-        mut clauses: ClauseList,
-        assumptions: &[Lit],
-    ) -> Result<(), Unsat> {
+    /// Takes new clauses and the next call's assumptions, both in outer numbering. Returns what
+    /// is to be loaded.
+    pub(crate) fn take_in(&mut self, mut clauses: ClauseList, assumptions: &[Lit]) -> ClauseList {
         self.full_model.take();
         if !self.numbering.reconstruction.is_empty() {
             let (mut back, named) =
@@ -77,13 +85,24 @@ impl Engine {
         let mut import = |lit| self.numbering.import(lit, &mut self.search.proof);
         clauses.map_lits(&mut import);
         let assumptions: Vec<Lit> = assumptions.iter().copied().map(import).collect();
-        self.search.grow(self.numbering.inner_count());
         let shared =
             assumptions.iter().zip(&self.assumptions).take_while(|(new, old)| new == old).count();
         self.search.backtrack(Level::new(shared));
         self.assumptions = assumptions;
-        if !clauses.is_empty() {
-            self.search.load(&clauses)?;
+        clauses
+    }
+
+    /// Whether it has never loaded a variable.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.search.trail.vars() == 0 && self.search.stats.compactions == 0
+    }
+
+    /// With a publisher, the engine is empty.
+    pub(crate) fn load(&mut self, clauses: ClauseList) -> Result<(), Unsat> {
+        let edition = self.publish(Batch::new(clauses));
+        self.search.grow(self.numbering.inner_count());
+        if !edition.batch.clauses.is_empty() {
+            self.search.load(&edition.batch)?;
             self.control.report(Some("load"), &self.search);
         }
         self.walking.begin_call(&self.search);
@@ -91,10 +110,25 @@ impl Engine {
     }
 
     /// Searches until the trail is a model.
-    pub(super) fn run(&mut self) -> Result<(), Halt> {
+    pub(crate) fn run(&mut self) -> Result<(), Halt> {
+        self.run_with(|search| Ok(search.propagate()))
+    }
+
+    /// The same, but it pauses after about `ticks`, with the trail propagated.
+    pub(crate) fn run_for(&mut self, ticks: u64) -> Result<(), Halt> {
+        self.pause_at = Some(self.search.stats.ticks + ticks);
+        let result = self.run();
+        self.pause_at = None;
+        result
+    }
+
+    pub(crate) fn run_with(
+        &mut self,
+        mut propagate: impl FnMut(&mut Search) -> Result<Option<Conflict>, Halt>,
+    ) -> Result<(), Halt> {
         self.try_luck()?;
         loop {
-            if let Some(conflict) = self.search.propagate() {
+            if let Some(conflict) = propagate(&mut self.search)? {
                 if self.search.learn_from(conflict)? {
                     self.tell_learner();
                 }
@@ -111,6 +145,9 @@ impl Engine {
                 return Ok(());
             }
             self.control.check(search)?;
+            if self.pause_at.is_some_and(|ticks| search.stats.ticks >= ticks) {
+                return Err(Halt::Paused);
+            }
             let step =
                 if matches!(search.options.engine(), EngineChoice::Walk | EngineChoice::Bitwalk) {
                     self.walk_alone()?;
@@ -180,30 +217,53 @@ impl Engine {
         self.search.phases.forget_target();
     }
 
-    /// Decides as a model says. All clauses follow from those that it satisfies, or define
-    /// variables that were added since, so there is no conflict.
+    /// Decides as a model of an earlier form of the formula says. There is no conflict unless
+    /// symmetries were broken since, and then the search goes on from there.
     fn follow(&mut self, model: &Phases) {
         self.save_phases(model);
         for lit in model.iter().filter_map(|&outer| self.numbering.inner(outer)) {
             if !self.search.trail.values.is_assigned(lit.var()) {
                 self.search.trail.decide(lit);
-                assert!(self.search.propagate().is_none(), "a model falsifies no clause");
+                if self.search.propagate().is_some() {
+                    return self.search.backtrack(self.search.trail.level().below());
+                }
             }
         }
     }
 
-    fn compact(&mut self) -> Result<(), Unsat> {
+    /// Follows another thread's model, in outer literals.
+    pub(crate) fn take_model(&mut self, model: &Phases) -> Result<(), Halt> {
+        self.search.settle_at_root()?;
+        for index in 0..self.assumptions.len() {
+            self.assume(self.assumptions[index])?;
+            if self.search.propagate().is_some() {
+                self.search.backtrack(Level::ROOT);
+                return Ok(());
+            }
+        }
+        self.follow(model);
+        Ok(())
+    }
+
+    pub(crate) fn compact(&mut self) -> Result<(), Unsat> {
         let frozen = self.frozen.iter().filter_map(|&outer| self.numbering.inner(outer));
         let mut kept: Vec<Lit> = self.assumptions.iter().copied().chain(frozen).collect();
-        self.compaction.run(&mut self.search, &mut self.numbering, &mut kept, &mut self.control)?;
+        let (renumbering, originals, learnts) = self.compaction.run(
+            &mut self.search,
+            &mut self.numbering,
+            &mut kept,
+            &mut self.control,
+        )?;
         kept.truncate(self.assumptions.len());
         self.assumptions = kept;
+        let edition = self.publish(Batch::new(originals));
+        self.search.rebuild(&renumbering, &edition.batch, learnts)?;
         self.control.report(Some("compact"), &self.search);
         Ok(())
     }
 
     /// One round of every technique that is switched on, due or not.
-    pub(super) fn simplify_now(&mut self) -> Result<(), Halt> {
+    pub(crate) fn simplify_now(&mut self) -> Result<(), Halt> {
         if self.search.options.simplify {
             self.probing.run(&mut self.search, &mut self.control)?;
             if self.search.options.compact {
@@ -263,6 +323,7 @@ impl Engine {
                 &mut failed,
             );
             failed.push(lit);
+            failed.iter_mut().for_each(|lit| *lit = self.numbering.outer(*lit));
             return Err(Halt::Failed(failed));
         }
         search.assume(lit);
@@ -270,19 +331,37 @@ impl Engine {
     }
 
     /// An outer literal's value in the model, if the engine has seen its variable.
-    pub(super) fn value(&self, outer: Lit) -> Option<bool> {
+    pub(crate) fn value(&self, outer: Lit) -> Option<bool> {
+        if let Some(model) = self.full_model.get() {
+            return (outer.var().index() < model.0).then(|| model.1.get(outer)).flatten();
+        }
         match self.numbering.inner(outer) {
             None if !self.numbering.reconstruction.has_record(outer.var()) => None,
             Some(inner) => self.search.trail.values.get(inner),
-            None => self.full_model.get_or_init(|| self.extended_model()).get(outer),
+            None => self.full_model.get_or_init(|| self.extended_model()).1.get(outer),
         }
     }
 
-    fn extended_model(&self) -> Values {
-        let mut model = Values::default();
-        model.grow(self.numbering.users.len());
-        self.search.trail.lits().iter().for_each(|&lit| model.set(self.numbering.outer(lit)));
-        self.numbering.reconstruction.extend(&mut model);
+    pub(crate) fn outer_trail(&self) -> impl Iterator<Item = Lit> {
+        self.search.trail.lits().iter().map(|&lit| self.numbering.outer(lit))
+    }
+
+    fn model_of(&self, lits: impl IntoIterator<Item = Lit>) -> (usize, Values) {
+        let (vars, mut model) = (self.numbering.users.len(), Values::default());
+        model.grow(vars);
+        lits.into_iter().for_each(|lit| model.set(lit));
+        (vars, model)
+    }
+
+    fn extended_model(&self) -> (usize, Values) {
+        let mut model = self.model_of(self.outer_trail());
+        self.numbering.reconstruction.extend(&mut model.1);
         model
+    }
+
+    /// Shows a whole model from elsewhere, in outer literals, after the final call.
+    #[cfg(any(test, feature = "mpi"))]
+    pub(crate) fn accept_model(&mut self, lits: Vec<Lit>) {
+        self.full_model = OnceLock::from(self.model_of(lits));
     }
 }

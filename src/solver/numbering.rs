@@ -12,41 +12,56 @@ use crate::simplify::database::Ledger;
 
 #[derive(Default)]
 pub(crate) struct Numbering {
-    pub(super) users: VarMap,
+    pub(crate) users: VarMap,
     /// For each outer variable, its positive inner literal or `Lit::NONE`.
     inner: Vec<Lit>,
     outer: Vec<Var>,
-    pub(super) reconstruction: Reconstruction,
+    pub(crate) reconstruction: Reconstruction,
     /// No clause and no other assumption will follow the next call.
-    pub(super) is_final: bool,
+    pub(crate) is_final: bool,
     /// The highest variable number in the proof, once variables have been added.
     highest_number: Option<u32>,
 }
 
 impl Numbering {
-    pub(super) fn inner_count(&self) -> usize {
+    pub(crate) fn inner_count(&self) -> usize {
         self.outer.len()
     }
 
     #[inline]
-    pub(super) fn inner(&self, outer: Lit) -> Option<Lit> {
+    pub(crate) fn inner(&self, outer: Lit) -> Option<Lit> {
         let positive = *self.inner.get(outer.var().index())?;
         (positive != Lit::NONE).then_some(positive ^ outer.is_negative())
     }
 
     #[inline]
-    pub(super) fn outer(&self, inner: Lit) -> Lit {
+    pub(crate) fn outer(&self, inner: Lit) -> Lit {
         self.outer[inner.var().index()].lit(!inner.is_negative())
     }
 
-    pub(super) fn user(&self, inner: Lit) -> i32 {
-        inner.signed(self.users.number(self.outer(inner).var()) as i32)
+    pub(crate) fn user(&self, inner: Lit) -> i32 {
+        self.user_of_outer(self.outer(inner))
+    }
+
+    pub(crate) fn user_of_outer(&self, outer: Lit) -> i32 {
+        outer.signed(self.users.number(outer.var()) as i32)
     }
 
     /// `kept` lists the old inner variable of each new one.
-    pub(super) fn renumber(&mut self, kept: &[Var]) {
+    pub(crate) fn renumber(&mut self, kept: &[Var]) {
+        self.set_outer_vars(kept.iter().map(|old| self.outer[old.index()]).collect());
+    }
+
+    /// The outer variable of each inner one.
+    pub(crate) fn outer_vars(&self) -> &[Var] {
+        &self.outer
+    }
+
+    pub(crate) fn set_outer_vars(&mut self, outer: Vec<Var>) {
         self.outer.iter().for_each(|outer| self.inner[outer.index()] = Lit::NONE);
-        self.outer = kept.iter().map(|old| self.outer[old.index()]).collect();
+        let needed = outer.iter().max().map_or(0, |highest| highest.index() + 1);
+        self.inner.resize(self.inner.len().max(needed), Lit::NONE);
+        self.outer = outer;
         self.outer
             .iter()
             .enumerate()
@@ -55,7 +70,7 @@ impl Numbering {
 
     /// The inner literal, of a new variable if need be; the search must then grow.
     #[inline]
-    pub(super) fn import(&mut self, outer: Lit, proof: &mut Proof) -> Lit {
+    pub(crate) fn import(&mut self, outer: Lit, proof: &mut Proof) -> Lit {
         self.inner(outer).unwrap_or_else(|| {
             proof.name_next_var(self.users.number(outer.var()));
             self.bring_into_play(outer.var()) ^ outer.is_negative()

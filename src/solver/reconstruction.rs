@@ -63,7 +63,7 @@ impl Reconstruction {
 
     /// Moves the clauses of `vars`, and of the removed variables in those, to `clauses`. Returns
     /// the variables that are back in play.
-    pub(super) fn restore(
+    pub(crate) fn restore(
         &mut self,
         vars: impl Iterator<Item = Var>,
         clauses: &mut ClauseList,
@@ -87,11 +87,11 @@ impl Reconstruction {
         restored
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.records.is_empty()
     }
 
-    pub(super) fn has_record(&self, var: Var) -> bool {
+    pub(crate) fn has_record(&self, var: Var) -> bool {
         self.record_of.get(var.index()).is_some_and(|&record| record != NO_RECORD)
     }
 }

@@ -86,7 +86,7 @@ pub(super) struct Walking {
     kept: Option<(Snapshot, Pair)>,
     /// In a circuit, one false clause can be as far from a model as a thousand: a single gate may
     /// lie. Gates and counting show as binary clauses, at least before elimination.
-    has_structure: bool,
+    pub(super) has_structure: bool,
     scale: f64,
     last_ticks: u64,
     last_conflicts: u64,
@@ -275,7 +275,8 @@ mod tests {
         let (mut engine, mut clauses) = (Engine::default(), ClauseList::default());
         let [a, b] = [1, 2].map(|literal| engine.numbering.users.get_or_add(literal).unwrap());
         clauses.push(&[!a, b]);
-        engine.prepare(clauses, &[a]).unwrap();
+        let clauses = engine.take_in(clauses, &[a]);
+        engine.load(clauses).unwrap();
         engine.run().unwrap();
         let snapshot = Snapshot::take(&engine.search, &engine.numbering);
         let walk = Pair::new(&snapshot.formula, &[false, false], 0, &[Method::ProbSat]);

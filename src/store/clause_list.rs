@@ -61,6 +61,12 @@ impl ClauseList {
         self.words.len()
     }
 
+    /// The clause at a place.
+    #[inline(always)]
+    pub(crate) fn at(&self, place: usize) -> &[Lit] {
+        &self.words[place + 1..][..self.words[place].index()]
+    }
+
     /// The clauses between two places.
     pub(crate) fn between(&self, start: usize, end: usize) -> impl Iterator<Item = &[Lit]> + Clone {
         let mut rest = &self.words[start..end];

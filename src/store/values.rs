@@ -3,6 +3,8 @@
 //! A test is one shift and mask, and a million variables fit in 250 kB. At most one of a
 //! variable's two bits is set.
 
+use std::sync::atomic::AtomicU32;
+
 use super::layout::PACKED_VALUES;
 use super::memory::HugeVec;
 use crate::formats::lit::{Lit, Var};
@@ -18,7 +20,7 @@ pub(crate) const WORD_LITS_LOG: i32 = 5 - LIT_STRIDE_LOG;
 
 /// The word that holds a literal's bit, and the bit's place in it.
 #[inline(always)]
-const fn locate(lit: Lit) -> (usize, u32) {
+pub(crate) const fn locate(lit: Lit) -> (usize, u32) {
     (lit.index() >> WORD_LITS_LOG, (lit.code() << LIT_STRIDE_LOG) % 32)
 }
 
@@ -64,6 +66,12 @@ impl Values {
             debug_assert!(words[word] >> bit & 1 != 0);
             words[word] ^= 1 << bit;
         }
+    }
+
+    /// For several threads at once; `locate` finds a literal's bit.
+    pub(crate) fn atomic(&mut self) -> &[AtomicU32] {
+        // SAFETY: both types have one layout, and the exclusive borrow rules out plain access.
+        unsafe { std::slice::from_raw_parts(self.words.as_mut_ptr().cast(), self.words.len()) }
     }
 
     /// For the propagation loop.

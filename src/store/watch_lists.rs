@@ -6,6 +6,7 @@
 
 use std::ops::{Index, IndexMut};
 use std::ptr::NonNull;
+use std::sync::{Mutex, PoisonError};
 
 use super::layout::INLINE_WATCHES;
 use super::memory::{HugeVec, prefetch};
@@ -199,6 +200,49 @@ impl WatchLists {
     #[inline(always)]
     pub(crate) fn raw(&mut self) -> RawLists<'_> {
         RawLists { count: self.heads.len(), heads: self.heads.as_mut_ptr(), spill: &mut self.spill }
+    }
+
+    pub(crate) fn shared(&mut self) -> SharedLists<'_> {
+        SharedLists { heads: self.heads.as_mut_ptr(), spill: Mutex::new(&mut self.spill) }
+    }
+}
+
+/// The lists for several threads at once.
+///
+/// # Safety
+/// For each method, `lit` is in range and no other thread uses its list meanwhile.
+pub(crate) struct SharedLists<'a> {
+    heads: *mut Head<Watch>,
+    spill: Mutex<&'a mut Spill>,
+}
+
+impl SharedLists<'_> {
+    #[allow(clippy::mut_from_ref)]
+    pub(crate) unsafe fn list(&self, lit: Lit) -> &mut [Watch] {
+        // SAFETY: see the type.
+        unsafe {
+            let head = self.heads.add(lit.index());
+            std::slice::from_raw_parts_mut(Head::entries(head), (*head).len as usize)
+        }
+    }
+
+    pub(crate) unsafe fn swap_remove(&self, lit: Lit, place: usize) {
+        // SAFETY: see the type.
+        unsafe {
+            let list = self.list(lit);
+            list[place] = list[list.len() - 1];
+            (*self.heads.add(lit.index())).len -= 1;
+        }
+    }
+
+    pub(crate) unsafe fn push(&self, lit: Lit, watch: Watch) {
+        // SAFETY: see the type.
+        let head = unsafe { &mut *self.heads.add(lit.index()) };
+        if head.len == head.capacity {
+            let mut spill = self.spill.lock().unwrap_or_else(PoisonError::into_inner);
+            head.grow(head.len as usize + 1, &mut spill);
+        }
+        head.push(watch, &mut Spill::default());
     }
 }
 

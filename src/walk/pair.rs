@@ -10,6 +10,7 @@ use super::probsat::ProbSat;
 use super::weighting::Weighting;
 use super::{Cost, Walk};
 use crate::search::Random;
+use crate::search::restart::luby;
 
 /// The shortest patience, for each literal of the formula.
 const PATIENCE_TICKS: u64 = 150;
@@ -36,14 +37,6 @@ impl Method {
             Method::ProbSat => Box::new(ProbSat::new(formula, values, seed)),
         }
     }
-}
-
-/// 1, 1, 2, 1, 1, 2, 4, ... for `index` from 1.
-fn luby(mut index: u64) -> u64 {
-    while !(index + 1).is_power_of_two() {
-        index -= (1 << index.ilog2()) - 1;
-    }
-    index.div_ceil(2)
 }
 
 pub(crate) struct Pair {
@@ -103,9 +96,4 @@ impl Walk for Pair {
     fn best(&self) -> Vec<bool> {
         self.best.1.clone()
     }
-}
-
-#[test]
-fn patience_follows_the_luby_sequence() {
-    assert!((1..16).map(luby).eq([1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]));
 }

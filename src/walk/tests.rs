@@ -25,10 +25,7 @@ fn clauses(rng: &mut Rng, vars: i32, count: usize) -> testing::Formula {
 
 fn formula_of(vars: i32, clauses: &testing::Formula) -> Formula {
     let lits = |clause: &Vec<i32>| -> Vec<Lit> {
-        clause
-            .iter()
-            .map(|&literal| Var::new(literal.unsigned_abs() as usize - 1).lit(literal > 0))
-            .collect()
+        clause.iter().map(|&literal| Lit::from_dimacs(literal)).collect()
     };
     Formula::new(vars as usize, |add| clauses.iter().for_each(|clause| add(&lits(clause))))
 }

@@ -2,6 +2,9 @@
 //! none does, each false clause takes weight from its heaviest satisfied neighbour, as in DDFW
 //! (Ishtaiwi, Thornton, Sattar and Pham, 2005), by a linear rule (Chowdhury, Codel and Heule,
 //! 2023). The total weight never changes.
+//!
+//! Few clauses are above their first weight, so each literal lists those, and looking for the
+//! heaviest neighbour reads no others.
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
@@ -18,6 +21,8 @@ const MOST_WEIGHT: i32 = 1 << 24;
 /// The best flip is chosen from at most this many improving ones.
 const MOST_COMPARED: usize = 48;
 const RANDOM_DONOR_ODDS: u32 = 10;
+const TRIES_FOR_A_NEIGHBOUR: usize = 8;
+const TRIES_FOR_ANY_DONOR: usize = 200;
 const MOST_RANDOM_STEPS: u32 = 16;
 
 struct Scores {
@@ -68,9 +73,19 @@ impl Effects for Scoring<'_> {
     }
 }
 
+/// What a donor gives, in percent: of its first weight if it has just that, and otherwise of its
+/// first weight plus of its own.
+type Rule = [i32; 3];
+
+/// No rule suits every formula, so a walk takes one by its seed.
+const RULES: [Rule; 2] = [[30, 20, 10], [100, 20, 30]];
+
 pub(crate) struct Weighting {
     state: State,
     scores: Scores,
+    /// For each literal, its clauses that are above their first weight.
+    heavy: Vec<Vec<u32>>,
+    rule: Rule,
     random: Random,
 }
 
@@ -84,7 +99,8 @@ impl Weighting {
             is_listed: vec![false; vars],
         };
         let state = State::new(formula, values, &mut Scoring(&mut scores, formula));
-        Weighting { state, scores, random: Random::new(seed) }
+        let (heavy, rule) = (vec![Vec::new(); 2 * vars], RULES[seed as usize % RULES.len()]);
+        Weighting { state, scores, heavy, rule, random: Random::new(seed) }
     }
 
     fn best_flip(&mut self) -> Option<Var> {
@@ -108,26 +124,42 @@ impl Weighting {
     /// A satisfied clause with weight to spare, if one turns up; and how many it looked at.
     fn donor(&mut self, clause: u32, formula: &Formula) -> (Option<u32>, usize) {
         let (weights, state, mut looked) = (&self.scores.weights, &self.state, 0);
-        if !self.random.0.random_ratio(1, RANDOM_DONOR_ODDS) {
-            let mut heaviest = (FIRST_WEIGHT - 1, None);
-            for neighbours in formula.clause(clause).iter().map(|&lit| formula.containing(lit)) {
-                looked += neighbours.len();
+        let (lits, random) = (formula.clause(clause), &mut self.random.0);
+        let can_give =
+            |&other: &u32| weights[other as usize] >= FIRST_WEIGHT && state.is_satisfied(other);
+        if !random.random_ratio(1, RANDOM_DONOR_ODDS) {
+            let mut heaviest = (FIRST_WEIGHT, None);
+            for neighbours in lits.iter().map(|lit| &self.heavy[lit.index()]) {
+                looked += 2 + neighbours.len();
                 for &other in neighbours {
                     if weights[other as usize] > heaviest.0 && state.is_satisfied(other) {
                         heaviest = (weights[other as usize], Some(other));
                     }
                 }
             }
-            if heaviest.1.is_some() {
-                return (heaviest.1, looked);
+            let neighbour = |_| formula.containing(*lits.choose(random)?).choose(random).copied();
+            let mut neighbours = (0..TRIES_FOR_A_NEIGHBOUR).filter_map(neighbour);
+            if let Some(donor) = heaviest.1.or_else(|| neighbours.find(can_give)) {
+                return (Some(donor), looked);
             }
         }
-        let tries = std::iter::repeat_with(|| self.random.0.random_range(0..formula.len() as u32));
-        let found = tries
-            .take(200)
-            .inspect(|_| looked += 4)
-            .find(|&other| weights[other as usize] >= FIRST_WEIGHT && state.is_satisfied(other));
-        (found, looked)
+        let tries = (0..TRIES_FOR_ANY_DONOR).map(|_| random.random_range(0..formula.len() as u32));
+        (tries.inspect(|_| looked += 4).find(can_give), looked)
+    }
+
+    fn add_weight(&mut self, clause: u32, change: i32, formula: &Formula) {
+        let weight = &mut self.scores.weights[clause as usize];
+        let was_heavy = *weight > FIRST_WEIGHT;
+        *weight += change;
+        if was_heavy != (*weight > FIRST_WEIGHT) {
+            for lit in formula.clause(clause) {
+                let list = &mut self.heavy[lit.index()];
+                match was_heavy {
+                    true => list.retain(|&other| other != clause),
+                    false => list.push(clause),
+                }
+            }
+        }
     }
 
     /// Returns its ticks.
@@ -140,10 +172,12 @@ impl Weighting {
             if let Some(donor) =
                 donor.filter(|_| self.scores.weights[clause as usize] < MOST_WEIGHT)
             {
-                let amount = FIRST_WEIGHT / 10
-                    + (self.scores.weights[donor as usize] - FIRST_WEIGHT) / 10 * 3;
-                self.scores.weights[donor as usize] -= amount;
-                self.scores.weights[clause as usize] += amount;
+                let amount = match (self.scores.weights[donor as usize], self.rule) {
+                    (FIRST_WEIGHT, [first, ..]) => FIRST_WEIGHT / 100 * first,
+                    (weight, [_, base, own]) => (FIRST_WEIGHT * base + weight * own) / 100,
+                };
+                self.add_weight(donor, -amount, formula);
+                self.add_weight(clause, amount, formula);
                 self.state.critical(donor).into_iter().for_each(|var| self.scores.add(var, amount));
                 formula.clause(clause).iter().for_each(|lit| self.scores.add(lit.var(), amount));
                 has_shifted = true;

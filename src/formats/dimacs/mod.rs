@@ -18,7 +18,7 @@ mod tests;
 
 use std::io::Read;
 
-use super::decompress::unpacked;
+use super::decompress::{Unpacked, unpacked};
 use super::error::ReadError;
 use super::scanner::{CTRL_Z, Scanner, Word};
 
@@ -70,8 +70,15 @@ impl<'a> Reader<'a> {
     /// Starts on `input` and reads its header. With the `compression` feature, `input` may be a
     /// gzip, xz, bzip2 or zstd archive.
     pub fn new(input: impl Read + 'a, strictness: Strictness) -> Result<Reader<'a>, ReadError> {
+        Reader::from_unpacked(unpacked(Box::new(input))?, strictness)
+    }
+
+    pub(crate) fn from_unpacked(
+        input: Unpacked<'a>,
+        strictness: Strictness,
+    ) -> Result<Reader<'a>, ReadError> {
         let mut reader = Reader {
-            scanner: Scanner::new(unpacked(Box::new(input))?)?,
+            scanner: Scanner::new(input)?,
             strictness,
             header: None,
             is_incremental: false,

@@ -87,7 +87,7 @@ impl<'a> Database<'a> {
                     new.metas.push(meta);
                 }
             }
-            self.proof.delete(clause.iter().copied());
+            self.proof.delete_own(clause.iter().copied());
         }
         self.propagate()?;
         if found_unit { self.update_learnts(&new) } else { Ok(new) }

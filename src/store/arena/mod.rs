@@ -6,13 +6,20 @@
 //! last search for a watch succeeded, so the link doubles as the saved search position (Gent,
 //! 2013) and searches stay linear. Freed blocks go on stacks and are reused at once. What
 //! propagation does not read lives in a separate array.
+//!
+//! A clause that threads share stays in their one list, which is never written. Each thread has
+//! a 4-word head for it: its own two watched literals, its own search position, and the clause's
+//! place (after Mate Soos's notes on CryptoMiniSat).
 
 mod meta;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
+
 pub(crate) use meta::Meta;
 
+use super::clause_list::ClauseList;
 use super::layout::{LINE_BYTES, NARROW_HEADS, WIDE_HEAD};
 use super::memory::{HugeVec, prefetch};
 use crate::formats::lit::Lit;
@@ -25,6 +32,12 @@ const CHUNK_LITS: usize = LINE_WORDS - 1;
 /// A word with this bit is no literal: it is `END`, or the rest of it is a chunk's first quad.
 const LINK: u32 = 1 << 31;
 const END: Lit = Lit::NONE;
+/// In a head's third word, unless that is `END`: the clause is shared, and the rest of the word
+/// is where the last search in it ended.
+const SHARED: u32 = 3 << 30;
+
+/// Longer clauses are worth sharing.
+pub(crate) const MAX_PRIVATE_LEN: usize = QUAD;
 
 #[inline(always)]
 const fn is_lit(word: Lit) -> bool {
@@ -60,7 +73,7 @@ impl ClauseRef {
     }
 
     #[inline(always)]
-    const fn offset(self) -> usize {
+    pub(crate) const fn offset(self) -> usize {
         (self.0 & !3) as usize
     }
 
@@ -82,6 +95,7 @@ pub(crate) struct Arena {
     metas: HugeVec<Meta>,
     /// The offsets of free blocks, by their number of quads.
     free: Vec<Vec<u32>>,
+    pub(crate) shared: Option<Arc<ClauseList>>,
 }
 
 impl Arena {
@@ -107,6 +121,19 @@ impl Arena {
         self.words[last_link] = self.words[head + width - 1];
         self.metas[head / QUAD] = meta.with_len(lits.len());
         ClauseRef(head as u32 | ClauseRef::MARK | if narrow { 0 } else { ClauseRef::WIDE })
+    }
+
+    /// Watches the shared clause at `place`, whose literals are `lits`.
+    pub(crate) fn add_shared(&mut self, lits: &[Lit], place: usize) -> ClauseRef {
+        debug_assert!(self.shared.as_ref().is_some_and(|shared| shared.at(place) == lits));
+        if place >= LINK as usize {
+            super::block::exhausted();
+        }
+        let (head, [start, place]) =
+            (self.allocate(QUAD), [SHARED, place as u32].map(Lit::from_code));
+        self.fill(head, QUAD, &[lits[0], lits[1], start, place]);
+        self.metas[head / QUAD] = Meta::IRREDUNDANT.with_len(lits.len());
+        ClauseRef(head as u32 | ClauseRef::MARK)
     }
 
     #[inline(always)]
@@ -168,10 +195,9 @@ impl Arena {
         [self.words[clause.offset()], self.words[clause.offset() + 1]]
     }
 
-    /// A clause's literals, the watched ones first.
     #[inline(always)]
     pub(crate) fn lits(&self, clause: ClauseRef) -> Lits<'_> {
-        Lits::new(&self.words, clause)
+        Lits::new(&self.words, &self.shared, clause)
     }
 
     #[inline(always)]
@@ -200,7 +226,7 @@ impl Arena {
     /// For the propagation loop.
     #[inline(always)]
     pub(crate) fn raw(&mut self) -> RawArena<'_> {
-        RawArena(&mut self.words)
+        RawArena { len: self.words.len(), words: self.words.as_mut_ptr(), shared: &self.shared }
     }
 }
 
@@ -212,10 +238,15 @@ pub(crate) struct Lits<'a> {
     first_link: Lit,
 }
 
-impl Lits<'_> {
+impl<'a> Lits<'a> {
     #[inline(always)]
-    fn new(words: &[Lit], clause: ClauseRef) -> Lits<'_> {
+    fn new(words: &'a [Lit], shared: &'a Option<Arc<ClauseList>>, clause: ClauseRef) -> Lits<'a> {
         let rest = &words[clause.offset()..];
+        if let Some(shared) = shared
+            && (SHARED..END.code()).contains(&rest[2].code())
+        {
+            return Lits { words, block: shared.at(rest[3].index()).iter(), first_link: END };
+        }
         Lits { words, block: rest[..rest.len().min(clause.width())].iter(), first_link: END }
     }
 }
@@ -245,25 +276,36 @@ impl Iterator for Lits<'_> {
 }
 
 /// The arena without bounds checks. Every unsafe method needs a clause that is in the arena.
-pub(crate) struct RawArena<'a>(&'a mut [Lit]);
+pub(crate) struct RawArena<'a> {
+    words: *mut Lit,
+    len: usize,
+    shared: &'a Option<Arc<ClauseList>>,
+}
 
 impl RawArena<'_> {
+    /// # Safety
+    /// No clause is used through two of them at once.
+    pub(crate) unsafe fn alias(&self) -> RawArena<'_> {
+        RawArena { ..*self }
+    }
+
     /// Asks for the head that a watch of a stored clause refers to.
     #[inline(always)]
     pub(crate) fn prefetch(&self, watch: super::watch::Watch) {
-        prefetch(self.0.as_ptr().wrapping_add(ClauseRef(watch.data()).offset()));
+        prefetch(self.words.wrapping_add(ClauseRef(watch.data()).offset()));
     }
 
     /// # Safety
     /// `clause` is live.
     #[inline(always)]
     pub(crate) unsafe fn watched(&mut self, clause: ClauseRef) -> &mut [Lit; 2] {
-        debug_assert!(clause.offset() + QUAD <= self.0.len());
+        debug_assert!(clause.offset() + QUAD <= self.len);
         // SAFETY: a live head has at least four words.
-        unsafe { &mut *self.0.as_mut_ptr().add(clause.offset()).cast() }
+        unsafe { &mut *self.words.add(clause.offset()).cast() }
     }
 
-    /// The slot of an unwatched literal that `wanted` accepts. Adds the chunks read to `ticks`.
+    /// An unwatched literal that `wanted` accepts, and the slot for the watched literal that it
+    /// replaces, to be written before the new watches. Adds the chunks read to `ticks`.
     ///
     /// # Safety
     /// `clause` is live.
@@ -273,16 +315,16 @@ impl RawArena<'_> {
         clause: ClauseRef,
         ticks: &mut u64,
         mut wanted: impl FnMut(Lit) -> bool,
-    ) -> Option<&mut Lit> {
-        debug_assert!(clause.offset() + QUAD <= self.0.len());
+    ) -> Option<(Lit, *mut Lit)> {
+        debug_assert!(clause.offset() + QUAD <= self.len);
         // SAFETY: the scan stays within a live head, and a live head's links lead to whole chunks.
         unsafe {
-            let words = self.0.as_mut_ptr();
+            let words = self.words;
             let head = words.add(clause.offset());
             let mut index = 2;
             while is_lit(*head.add(index)) {
                 if wanted(*head.add(index)) {
-                    return Some(&mut *head.add(index));
+                    return Some((*head.add(index), head.add(index)));
                 }
                 index += 1;
                 if index == clause.width() {
@@ -290,8 +332,19 @@ impl RawArena<'_> {
                 }
             }
             let first = *head.add(index);
-            if first == END {
-                return None;
+            if first.code() >= SHARED {
+                if first == END {
+                    return None;
+                }
+                *ticks += 1;
+                let lits = self.shared.as_ref().unwrap_unchecked().at((*head.add(3)).index());
+                let start = (first.code() - SHARED) as usize;
+                let found = (start..lits.len()).chain(0..start).find(|&place| {
+                    let lit = *lits.get_unchecked(place);
+                    wanted(lit) && lit != *head && lit != *head.add(1)
+                })?;
+                *head.add(2) = Lit::from_code(SHARED + found as u32);
+                return Some((lits[found], head));
             }
             let mut link = first;
             loop {
@@ -303,7 +356,7 @@ impl RawArena<'_> {
                 while is_lit(*slot) {
                     if wanted(*slot) {
                         *head.add(index) = link;
-                        return Some(&mut *slot);
+                        return Some((*slot, slot));
                     }
                     slot = slot.add(1);
                 }
@@ -317,6 +370,7 @@ impl RawArena<'_> {
 
     #[inline(always)]
     pub(crate) fn lits(&self, clause: ClauseRef) -> Lits<'_> {
-        Lits::new(self.0, clause)
+        // SAFETY: the words are the arena's, which is borrowed for as long.
+        Lits::new(unsafe { std::slice::from_raw_parts(self.words, self.len) }, self.shared, clause)
     }
 }

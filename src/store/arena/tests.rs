@@ -15,7 +15,7 @@ fn sorted(lits: impl IntoIterator<Item = Lit>) -> Vec<Lit> {
 
 fn find(arena: &mut Arena, clause: ClauseRef, wanted: impl FnMut(Lit) -> bool) -> Option<Lit> {
     // SAFETY: the tests pass live clauses.
-    unsafe { arena.raw().find_unwatched(clause, &mut 0, wanted).copied() }
+    unsafe { arena.raw().find_unwatched(clause, &mut 0, wanted).map(|found| found.0) }
 }
 
 #[test]

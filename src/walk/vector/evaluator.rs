@@ -72,9 +72,10 @@ impl Evaluator {
 
     /// The same from DIMACS literals, where variable 1 has index 0.
     pub fn from_dimacs(vars: usize, clauses: &[Vec<i32>]) -> Evaluator {
-        let lit = |&literal: &i32| Var::new(literal.unsigned_abs() as usize - 1).lit(literal > 0);
-        let clauses: Vec<Vec<Lit>> =
-            clauses.iter().map(|clause| clause.iter().map(lit).collect()).collect();
+        let clauses: Vec<Vec<Lit>> = clauses
+            .iter()
+            .map(|clause| clause.iter().copied().map(Lit::from_dimacs).collect())
+            .collect();
         Evaluator::new(vars, clauses.iter().map(Vec::as_slice))
     }
 

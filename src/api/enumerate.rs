@@ -92,7 +92,7 @@ impl Solver {
     }
 }
 
-impl super::engine::Engine {
+impl crate::solver::engine::Engine {
     /// Forbids the model's values of the frozen variables. If the decisions behind those are all
     /// `chosen`, it is enough to forbid the decisions.
     fn blocking_clause(&mut self, chosen: &HashSet<Var>) -> Vec<Lit> {

@@ -1,21 +1,13 @@
 //! Simplifies without solving, and hands the result over as a map; and extends a model by one.
 
 use super::Solver;
-use super::engine::Halt;
 use crate::formats::lit::{Lit, Var};
 use crate::formats::map::Map;
 use crate::search::Unsat;
+use crate::solver::engine::Halt;
 use crate::store::values::Values;
 
 const MAX_ROUNDS: usize = 6;
-
-fn dimacs(lit: Lit) -> i32 {
-    lit.signed(lit.var().index() as i32 + 1)
-}
-
-fn from_dimacs(literal: i32) -> Lit {
-    Var::new(literal.unsigned_abs() as usize - 1).lit(literal > 0)
-}
 
 impl Solver {
     /// The map lacks only the original formula and its number of variables.
@@ -30,13 +22,13 @@ impl Solver {
             (&self.engine.search, &self.engine.numbering, Vec::new());
         let mut spell = |list: &mut crate::formats::packed::PackedFormula, clause: &[Lit]| {
             literals.clear();
-            literals.extend(clause.iter().copied().map(dimacs));
+            literals.extend(clause.iter().copied().map(Lit::to_dimacs));
             list.push(&literals);
         };
         map.numbers =
             Var::all(numbering.users.len()).map(|var| numbering.users.number(var)).collect();
         map.kept = Var::all(search.trail.vars())
-            .map(|var| dimacs(numbering.outer(var.lit(true))))
+            .map(|var| numbering.outer(var.lit(true)).to_dimacs())
             .collect();
         search.trail.lits().iter().for_each(|&unit| spell(&mut map.simplified, &[unit]));
         search
@@ -52,7 +44,8 @@ impl Solver {
     fn simplify_in_rounds(&mut self) -> Result<(), Unsat> {
         let engine = &mut self.engine;
         engine.control.begin_call(&engine.search.stats);
-        engine.prepare(std::mem::take(&mut self.intake.clauses), &[])?;
+        let clauses = engine.take_in(std::mem::take(&mut self.intake.clauses), &[]);
+        engine.load(clauses)?;
         for _ in 0..MAX_ROUNDS {
             let before = engine.search.trail.vars();
             match engine.simplify_now() {
@@ -76,13 +69,12 @@ pub(crate) fn extend(map: &Map, is_true: impl Fn(i32) -> bool) -> Vec<i32> {
     };
     (1..)
         .zip(&map.kept)
-        .for_each(|(var, &work)| set_if_free(&mut model, from_dimacs(work) ^ !is_true(var)));
+        .for_each(|(var, &work)| set_if_free(&mut model, Lit::from_dimacs(work) ^ !is_true(var)));
     map.records.for_each(|list| {
-        if let Some((&first, _)) = list
-            .split_first()
-            .filter(|(_, rest)| !rest.iter().any(|&literal| model.is_true(from_dimacs(literal))))
-        {
-            set_if_free(&mut model, from_dimacs(first));
+        if let Some((&first, _)) = list.split_first().filter(|(_, rest)| {
+            !rest.iter().any(|&literal| model.is_true(Lit::from_dimacs(literal)))
+        }) {
+            set_if_free(&mut model, Lit::from_dimacs(first));
         }
     });
     let named = Var::all(map.numbers.len()).zip(&map.numbers).filter(|&(_, &number)| number != 0);

@@ -1,29 +1,10 @@
 //! Seeded formulas under random options: each answer is compared with brute force, or certified
 //! by its model or its proof.
 
-use std::collections::HashMap;
-
 use rand::RngExt;
 
 use super::*;
 use crate::testing::*;
-
-/// Solves, certifies the answer, and adds the counters to `totals`.
-fn certified(
-    formula: &Formula,
-    mut solver: Solver,
-    totals: &mut HashMap<&'static str, u64>,
-) -> bool {
-    let proof = SharedBytes::default();
-    solver.write_proof(proof.clone(), ProofFormat::Text).unwrap();
-    formula.iter().for_each(|clause| solver.add_clause(clause).unwrap());
-    solver.promise_final_call();
-    let is_sat = solver.solve().unwrap() == Answer::Sat;
-    assert_eq!(check_proof(formula, &proof.0.lock().unwrap()), !is_sat);
-    assert_eq!(satisfies(formula, |literal| solver.value(literal) == Some(true)), is_sat);
-    solver.stats().iter().for_each(|(name, count)| *totals.entry(name).or_default() += count);
-    is_sat
-}
 
 #[test]
 fn small_formulas_agree_with_brute_force() {
@@ -31,14 +12,14 @@ fn small_formulas_agree_with_brute_force() {
         let mut rng = rng(seed);
         let vars = rng.random_range(1..13);
         let formula = any_formula(&mut rng, vars);
-        let is_sat = certified(&formula, eager_solver(&mut rng), &mut HashMap::new());
+        let is_sat = certified(&formula, eager_solver(&mut rng), &mut Totals::new());
         assert_eq!(is_sat, brute_force(&formula, vars).next().is_some(), "seed {seed}");
     }
 }
 
 #[test]
 fn every_technique_fires_and_every_answer_is_certified() {
-    let (mut totals, mut answers) = (HashMap::new(), [0; 2]);
+    let (mut totals, mut answers) = (Totals::new(), [0; 2]);
     for seed in 0..cases(2000) {
         let mut rng = rng(seed);
         let vars = rng.random_range(20..130);
@@ -48,7 +29,9 @@ fn every_technique_fires_and_every_answer_is_certified() {
     assert!(answers.iter().all(|&count| count > 50), "{answers:?}");
     totals.retain(|&name, count| {
         *count == 0
-            && name != "restored-variables"
+            && !["restored-", "team-", "parallel-", "cluster-"]
+                .iter()
+                .any(|other| name.starts_with(other))
             && (name != "inline-ternaries" || crate::store::layout::INLINE_TERNARIES)
     });
     assert!(totals.is_empty(), "never fired: {totals:?}");
@@ -213,7 +196,7 @@ fn a_map_turns_any_model_of_the_simplified_formula_into_one_of_the_original() {
             let model = export::extend(&map, |literal| other.value(literal) == Some(true));
             assert!(satisfies(&formula, |literal| model.contains(&literal)), "seed {seed}");
         } else {
-            assert!(!certified(&formula, Solver::new(), &mut HashMap::new()), "seed {seed}");
+            assert!(!certified(&formula, Solver::new(), &mut Totals::new()), "seed {seed}");
         }
         let at = rng.random_range(0..bytes.len());
         assert!(crate::formats::map::Map::read(&bytes[..at]).is_err());

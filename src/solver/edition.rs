@@ -1,0 +1,120 @@
+//! The formula as one engine has simplified it, published for others to search.
+//!
+//! An edition is never written. Its long clauses are the one copy that all its readers use. Its
+//! clauses are in the proof, and the publisher holds back their deletions until every reader has
+//! moved on to a later edition.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Weak};
+
+use super::engine::Engine;
+use crate::formats::lit::{Lit, Var};
+use crate::search::Unsat;
+use crate::search::load::Batch;
+use crate::search::proof::Proof;
+use crate::search::rebuild::{Learnts, Renumbering};
+
+pub(crate) struct Edition {
+    pub(super) batch: Batch,
+    /// The outer variable of each of its own, and that one's number in the proof.
+    outer: Vec<Var>,
+    proof_numbers: Vec<i32>,
+    assumptions: Vec<Lit>,
+    has_structure: bool,
+    lease: Lease,
+}
+
+/// Is held for as long as an edition's clauses are in use.
+#[derive(Clone, Default)]
+pub(super) struct Lease(Arc<()>);
+
+pub(crate) struct Publisher {
+    deliver: Box<dyn FnMut(&Arc<Edition>) + Send>,
+    current: Weak<()>,
+    /// Earlier editions, oldest first, each with the deletions made while it was the newest.
+    outdated: VecDeque<(Weak<()>, Vec<u8>)>,
+}
+
+impl Publisher {
+    pub(crate) fn new(deliver: impl FnMut(&Arc<Edition>) + Send + 'static) -> Publisher {
+        Publisher { deliver: Box::new(deliver), current: Weak::new(), outdated: VecDeque::new() }
+    }
+
+    /// Writes the deletions that no reader would notice.
+    pub(crate) fn release(&mut self, proof: &mut Proof) {
+        while self.outdated.front().is_some_and(|(lease, _)| lease.strong_count() == 0) {
+            self.outdated.pop_front().into_iter().for_each(|(_, held)| proof.write_encoded(&held));
+        }
+    }
+
+    /// All readers have ended.
+    pub(crate) fn close(self, proof: &mut Proof) {
+        self.outdated.iter().for_each(|(_, held)| proof.write_encoded(held));
+        proof.stop_holding();
+    }
+}
+
+impl Engine {
+    /// Makes the whole formula an edition, which goes out if there is a publisher.
+    pub(super) fn publish(&mut self, mut batch: Batch) -> Arc<Edition> {
+        let (proof, is_read) = (&mut self.search.proof, self.publisher.is_some());
+        if is_read {
+            batch.share_long_clauses();
+        }
+        let edition = Arc::new(Edition {
+            batch,
+            outer: if is_read { self.numbering.outer_vars().to_vec() } else { Vec::new() },
+            proof_numbers: if is_read { proof.numbers.clone() } else { Vec::new() },
+            assumptions: self.assumptions.clone(),
+            has_structure: self.walking.has_structure,
+            lease: Lease::default(),
+        });
+        if let Some(publisher) = &mut self.publisher {
+            let last = std::mem::replace(&mut publisher.current, Arc::downgrade(&edition.lease.0));
+            publisher.outdated.push_back((last, proof.hold_deletions()));
+            proof.hand_over();
+            (publisher.deliver)(&edition);
+        }
+        edition
+    }
+
+    /// Swaps this reader's formula for an edition. Scores and phases carry over, and the units
+    /// and learnt clauses whose variables are all still in play.
+    pub(crate) fn adopt(&mut self, edition: Arc<Edition>) -> Result<(), Unsat> {
+        let (search, numbering) = (&mut self.search, &mut self.numbering);
+        search.settle_at_root()?;
+        let (mut old_vars, units, old) =
+            (search.trail.vars(), search.trail.lits().to_vec(), search.learnts());
+        search.forget_clauses();
+        let old_var = |outer: &Var| match numbering.inner(outer.lit(true)) {
+            Some(old) => old.var(),
+            None => {
+                old_vars += 1;
+                Var::new(old_vars - 1)
+            }
+        };
+        let renumbering = Renumbering::new(edition.outer.iter().map(old_var).collect(), old_vars);
+        let mut learnts = Learnts::default();
+        for (clause, meta) in old.clauses.iter().zip(old.metas) {
+            if clause.iter().all(|lit| renumbering.keeps(lit.var())) {
+                learnts.clauses.push(clause);
+                learnts.metas.push(meta);
+            } else {
+                search.proof.delete_own(clause.iter().copied());
+            }
+        }
+        search.proof.numbers.clone_from(&edition.proof_numbers);
+        search.proof.hand_over();
+        numbering.set_outer_vars(edition.outer.clone());
+        self.assumptions.clone_from(&edition.assumptions);
+        self.lease = edition.lease.clone();
+        search.rebuild(&renumbering, &edition.batch, learnts)?;
+        for unit in units.into_iter().filter(|unit| renumbering.keeps(unit.var())) {
+            search.import(&mut vec![renumbering.map(unit)], 0)?;
+        }
+        search.stats.editions += 1;
+        self.walking.has_structure |= edition.has_structure;
+        self.walking.begin_call(search);
+        Ok(())
+    }
+}
