@@ -35,6 +35,7 @@ mod simplify;
 mod solver;
 mod stats;
 mod store;
+mod structure;
 #[cfg(test)]
 mod testing;
 mod walk;

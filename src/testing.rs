@@ -292,7 +292,8 @@ pub(crate) fn eager_solver(rng: &mut Rng) -> Solver {
             "engine" => rng.random_range(0..2),
             "threads" => 1,
             "compact-effort" => option.max,
-            "compact-delay" | "threads-delay" => rng.random_range(0..2),
+            "circuit-reward" => rng.random_range(0..50_000),
+            "compact-delay" | "threads-delay" | "structure-delay" => rng.random_range(0..2),
             "eliminate-length" => rng.random_range(2..20),
             name if name.ends_with("-effort") => rng.random_range(0..10_000),
             _ if option.max == 1 => u64::from(rng.random_ratio(5, 6)),
@@ -317,4 +318,12 @@ pub(crate) fn certified(formula: &Formula, mut solver: Solver, totals: &mut Tota
     assert_eq!(satisfies(formula, |literal| solver.value(literal) == Some(true)), is_sat);
     solver.stats().iter().for_each(|(name, count)| *totals.entry(name).or_default() += count);
     is_sat
+}
+
+/// The clauses which say that an odd number of the literals is true.
+pub(crate) fn odd_clauses(lits: &[i32]) -> Formula {
+    let forbid = |row: u32| {
+        (0..).zip(lits).map(|(bit, lit)| if row >> bit & 1 == 1 { -lit } else { *lit }).collect()
+    };
+    (0..1_u32 << lits.len()).filter(|row| row.count_ones() % 2 == 0).map(forbid).collect()
 }

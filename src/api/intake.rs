@@ -2,7 +2,7 @@
 //! variable. Proof checkers read a clause as a set, so dropping a repeat needs no proof step.
 
 use crate::error::Error;
-use crate::formats::lit::Lit;
+use crate::formats::lit::{Lit, MAX_VARS};
 use crate::formats::var_map::VarMap;
 use crate::store::clause_list::ClauseList;
 
@@ -49,6 +49,34 @@ impl Intake {
             self.clauses.push(&self.clause);
         }
         Ok(())
+    }
+
+    /// Cuts the constraint into pieces of four literals, linked by new variables.
+    pub(super) fn add_xor(&mut self, literals: &[i32], users: &mut VarMap) -> Result<(), Error> {
+        let mut lits = Vec::new();
+        to_outer(literals, users, &mut lits)?;
+        if users.len() + lits.len() / 2 > MAX_VARS {
+            return Err(Error::TooManyVariables);
+        }
+        while lits.len() > 4 {
+            let link = users.add(0).expect("there is room").lit(true);
+            let piece: Vec<Lit> = lits.drain(lits.len() - 3..).chain([!link]).collect();
+            self.add_odd(&piece, users.len());
+            lits.push(link);
+        }
+        self.add_odd(&lits, users.len());
+        Ok(())
+    }
+
+    fn add_odd(&mut self, lits: &[Lit], vars: usize) {
+        for negated in (0..1_u32 << lits.len()).filter(|negated| negated.count_ones() % 2 == 0) {
+            self.clause.clear();
+            self.clause
+                .extend(lits.iter().enumerate().map(|(bit, &lit)| lit ^ (negated >> bit & 1 == 1)));
+            if self.drop_repeats(vars) {
+                self.clauses.push(&self.clause);
+            }
+        }
     }
 
     /// Says whether the clause is worth keeping: whether it is no tautology.

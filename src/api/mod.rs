@@ -120,6 +120,17 @@ impl Solver {
         Ok(())
     }
 
+    /// Adds the constraint that an odd number of `literals` is true. It is refused if there is a
+    /// proof.
+    pub fn add_xor(&mut self, literals: &[i32]) -> Result<(), Error> {
+        if self.engine.search.proof.is_on() {
+            return Err(Error::XorWithProof);
+        }
+        self.intake.add_xor(literals, &mut self.engine.numbering.users)?;
+        self.has_model = false;
+        Ok(())
+    }
+
     /// Solves the clauses added so far.
     pub fn solve(&mut self) -> Result<Answer, Error> {
         self.solve_assuming(&[])

@@ -17,6 +17,9 @@ fn small_formulas_agree_with_brute_force() {
     }
 }
 
+const TESTED_ELSEWHERE: [&str; 7] =
+    ["restored-", "team-", "parallel-", "cluster-", "parity-", "counting-", "symmetry-"];
+
 #[test]
 fn every_technique_fires_and_every_answer_is_certified() {
     let (mut totals, mut answers) = (Totals::new(), [0; 2]);
@@ -29,9 +32,7 @@ fn every_technique_fires_and_every_answer_is_certified() {
     assert!(answers.iter().all(|&count| count > 50), "{answers:?}");
     totals.retain(|&name, count| {
         *count == 0
-            && !["restored-", "team-", "parallel-", "cluster-"]
-                .iter()
-                .any(|other| name.starts_with(other))
+            && !TESTED_ELSEWHERE.iter().any(|other| name.starts_with(other))
             && (name != "inline-ternaries" || crate::store::layout::INLINE_TERNARIES)
     });
     assert!(totals.is_empty(), "never fired: {totals:?}");
@@ -220,4 +221,29 @@ fn easy_calls_on_a_big_formula_cost_what_they_propagate() {
         assert_eq!(solver.solve_assuming(&[-2 * pair, -2 * pair - 1]).unwrap(), Answer::Unsat);
     }
     assert!(solver.stats().ticks - before < 10_000);
+}
+
+#[test]
+fn parity_constraints_agree_with_brute_force() {
+    for seed in 0..cases(500) {
+        let mut rng = rng(seed);
+        let (vars, mut solver) = (rng.random_range(3..13), eager_solver(&mut rng));
+        let mut formula: Formula = (0..vars).map(|_| random_clause(&mut rng, vars, 3)).collect();
+        formula.iter().for_each(|clause| solver.add_clause(clause).unwrap());
+        for _ in 0..vars {
+            let len = rng.random_range(usize::from(seed > 5)..9);
+            let literals = random_clause(&mut rng, vars, len);
+            solver.add_xor(&literals).unwrap();
+            formula.extend(odd_clauses(&literals));
+            if rng.random_ratio(1, 3) {
+                let is_sat = solver.solve().unwrap() == Answer::Sat;
+                assert_eq!(
+                    satisfies(&formula, |it| solver.value(it) == Some(true)),
+                    is_sat,
+                    "seed {seed}"
+                );
+                assert!(is_sat || brute_force(&formula, vars).next().is_none(), "seed {seed}");
+            }
+        }
+    }
 }

@@ -52,6 +52,9 @@ pub(crate) fn check(
                 .map(|()| Verified::Model)
                 .map_err(Refusal)
         }
+        _ if !formula.xors.is_empty() => {
+            Err(Refusal("a proof knows only clauses, and the formula has 'x' lines".into()))
+        }
         Certificate::Drat(steps) => {
             drat::check(formula, steps, derive, progress).map(Verified::Refutation)
         }

@@ -49,11 +49,18 @@ impl Claim {
     }
 }
 
-/// Names the first clause that has no true literal.
+/// Names the first clause that has no true literal, or `x` line that has no odd number of them.
 pub(crate) fn check_model(
     formula: &PackedFormula,
     is_true: impl Fn(i32) -> bool,
 ) -> Result<(), String> {
+    let is_odd = |xor: &[i32]| {
+        xor.iter().all(|&literal| is_true(literal) || is_true(-literal))
+            && xor.iter().filter(|&&literal| is_true(literal)).count() % 2 == 1
+    };
+    if let Some(xor) = formula.xors.iter().find(|xor| !is_odd(xor)) {
+        return Err(format!("the parity constraint x{} is not satisfied", excerpt(xor)));
+    }
     match formula
         .find(|clause| !clause.iter().any(|&literal| is_true(literal)) && !is_tautology(clause))
     {

@@ -52,6 +52,7 @@ fn verify(args: &CheckArgs, watchdog: &Watchdog) -> Result<Result<(), Refusal>, 
         formula.push(clause);
         Ok(())
     })?;
+    formula.xors.append(&mut file.xors);
     let assumptions = joined(&args.assume);
     assumptions.iter().for_each(|&literal| formula.push(&[literal]));
     let variables = assumptions

@@ -64,6 +64,8 @@ impl InputFile {
 /// A formula that is being read.
 pub(super) struct FormulaFile<'a> {
     pub(super) reader: Reader<'static>,
+    /// The `x` lines read so far, for the caller to take.
+    pub(super) xors: Vec<Vec<i32>>,
     name: String,
     quiet: bool,
     watchdog: &'a Watchdog,
@@ -82,7 +84,7 @@ impl<'a> FormulaFile<'a> {
             .map_err(ReadError::from)
             .and_then(|input| Reader::from_unpacked(input, common.reading.strictness()))
             .map_err(|error| Failure::in_file(&name, &error))?;
-        Ok(FormulaFile { reader, name, quiet: common.quiet, watchdog })
+        Ok(FormulaFile { reader, xors: Vec::new(), name, quiet: common.quiet, watchdog })
     }
 
     /// For the commands that have no use for queries.
@@ -103,6 +105,7 @@ impl<'a> FormulaFile<'a> {
         {
             match item {
                 Item::Clause(clause) => visit(clause)?,
+                Item::Xor(literals) => self.xors.push(literals.to_vec()),
                 Item::Query(assumptions) => return Ok(Some(assumptions.to_vec())),
             }
         }

@@ -185,6 +185,9 @@ impl Printer {
 pub(super) fn report_line(step: &str, report: &Report<'_>, lines_before: u64) -> io::Result<()> {
     const LINES_PER_HEADING: u64 = 25;
     let mut out = io::stdout().lock();
+    if report.is_remark {
+        return writeln!(out, "c {step}");
+    }
     let mut row = |step: &str, cells: [&dyn std::fmt::Display; 6]| {
         let [a, b, c, d, e, f] = cells;
         writeln!(out, "c {step:<11}{a:>11}{b:>10}{c:>11}{d:>11}{e:>11}{f:>10}")

@@ -1,7 +1,7 @@
 //! The solve command under `mpirun`. Rank 0 reads, broadcasts and prints; the others only search.
 //!
-//! The broadcast is a series of clause blocks, each clause ending in 0, then an empty block, and
-//! then the assumptions.
+//! The broadcast is the clauses, the `x` lines, and the assumptions as one list. Each of the three
+//! is a series of blocks, in which each list ends in 0, and then an empty block.
 
 use super::args::SolveArgs;
 use super::failure::{Failure, tell};
@@ -34,6 +34,30 @@ fn solve(world: &World, solver: &mut Solver, assumptions: &[i32]) -> Result<Answ
     Ok(answer?)
 }
 
+fn send(node: &Node<'_>, fill: impl FnOnce(&mut dyn FnMut(&[i32]))) {
+    let mut block = Vec::new();
+    fill(&mut |list| {
+        if block.len() >= BLOCK_WORDS {
+            node.broadcast(Some(&std::mem::take(&mut block)));
+        }
+        block.extend(list.iter().chain(&[0]));
+    });
+    if !block.is_empty() {
+        node.broadcast(Some(&block));
+    }
+    node.broadcast(Some(&[]));
+}
+
+/// `None` if rank 0 has given up.
+fn receive(node: &Node<'_>, mut visit: impl FnMut(&[i32])) -> Option<()> {
+    while let Some(block) = Some(node.listen()?).filter(|block| !block.is_empty()) {
+        block
+            .split_inclusive(|&literal| literal == 0)
+            .for_each(|list| visit(&list[..list.len() - 1]));
+    }
+    Some(())
+}
+
 /// Returns on rank 0, and where there are no ranks. Any other rank serves here, and then ends.
 pub(super) fn join(args: &SolveArgs) -> Option<Root> {
     let world = World::join()?;
@@ -43,12 +67,11 @@ pub(super) fn join(args: &SolveArgs) -> Option<Root> {
     // Rank 0 has the same arguments, and reports what is wrong with them.
     let (node, mut solver) = (Node(&world), args.tuning.solver().unwrap_or_default());
     let mut serve = || -> Option<Result<Answer, Failure>> {
-        while let Some(block) = Some(node.listen()?).filter(|block| !block.is_empty()) {
-            for clause in block.split_inclusive(|&literal| literal == 0) {
-                solver.add_clause(&clause[..clause.len() - 1]).expect("rank 0 took the clause");
-            }
-        }
-        Some(solve(&world, &mut solver, &node.listen()?))
+        let mut assumptions = Vec::new();
+        receive(&node, |clause| solver.add_clause(clause).expect("rank 0 took the clause"))?;
+        receive(&node, |xor| solver.add_xor(xor).expect("rank 0 took the constraint"))?;
+        receive(&node, |list| assumptions.extend(list))?;
+        Some(solve(&world, &mut solver, &assumptions))
     };
     let code = serve().and_then(Result::err).map_or(0, Failure::report);
     drop(world);
@@ -78,15 +101,10 @@ impl Root {
         formula: &PackedFormula,
         assumptions: &[i32],
     ) -> Result<Answer, Failure> {
-        let (node, mut block) = (Node(&self.world), Vec::new());
-        formula.for_each(|clause| {
-            block.extend(clause.iter().chain(&[0]));
-            if block.len() >= BLOCK_WORDS {
-                node.broadcast(Some(&std::mem::take(&mut block)));
-            }
-        });
-        let last = (!block.is_empty()).then_some(&block[..]);
-        last.into_iter().chain([&[], assumptions]).for_each(|words| node.broadcast(Some(words)));
+        let node = Node(&self.world);
+        send(&node, |add| formula.for_each(add));
+        send(&node, |add| formula.xors.iter().for_each(|xor| add(xor)));
+        send(&node, |add| add(assumptions));
         self.has_solved = true;
         solve(&self.world, solver, assumptions)
     }

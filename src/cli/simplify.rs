@@ -45,6 +45,8 @@ fn simplified(args: &SimplifyArgs, watchdog: &Watchdog) -> Result<Map, Failure> 
         original.push(clause);
         Ok(solver.add_clause(clause)?)
     })?;
+    file.xors.iter().try_for_each(|xor| solver.add_xor(xor))?;
+    original.xors.append(&mut file.xors);
     watchdog.set_status("simplifying".into());
     Ok(Map { variables: file.reader.variables(), original, ..solver.simplify() })
 }

@@ -188,6 +188,8 @@ impl Run<'_> {
                 true => overlap(|visit| file.read(visit), take_in)?,
                 false => file.read(take_in)?,
             };
+            file.xors.iter().try_for_each(|xor| self.solver.add_xor(xor))?;
+            self.formula.xors.append(&mut file.xors);
             if query.is_none() && has_answered {
                 return Ok(None);
             }
@@ -284,7 +286,7 @@ impl Run<'_> {
                 if let Err(error) = watchdog.aside(|| print::report_line(step, report, lines)) {
                     std::process::exit(watchdog.end(Err(Failure::of_stdout(error)), Ok));
                 }
-                lines += 1;
+                lines += u64::from(!report.is_remark);
             }
         }));
     }

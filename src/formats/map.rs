@@ -13,6 +13,7 @@
 //!    start with its pivot, and then a list of the pivot's negation alone. The first list that is
 //!    false but for its first literal makes that literal true.
 //! 6. A section: the original formula.
+//! 7. Only if that has `x` lines, a section: those.
 
 use std::io::{self, Write};
 
@@ -55,6 +56,11 @@ impl Map {
             });
             bytes.push(b'.');
         }
+        for xor in &self.original.xors {
+            bytes.push(b'a');
+            push_list(&mut bytes, xor.iter().copied());
+        }
+        bytes.extend((!self.original.xors.is_empty()).then_some(b'.'));
         out.write_all(&bytes)?;
         out.write_all(&crc32fast::hash(&bytes).to_le_bytes())
     }
@@ -87,7 +93,7 @@ impl Map {
     }
 
     /// Every variable in the result is within its table.
-    fn parse(bytes: &mut impl Iterator<Item = u8>) -> Option<Map> {
+    fn parse(bytes: &mut impl ExactSizeIterator<Item = u8>) -> Option<Map> {
         fn list(bytes: &mut impl Iterator<Item = u8>, highest: usize) -> Option<Vec<i32>> {
             let numbers = std::iter::repeat_with(|| {
                 varint::read(bytes).ok().filter(|number| number.unsigned_abs() <= highest as u64)
@@ -104,17 +110,20 @@ impl Map {
             .map(|number| number.max(0) as u32)
             .collect();
         let kept = list(bytes, numbers.len()).filter(|_| numbers.len() <= super::lit::MAX_VARS)?;
-        let mut section = |highest: usize| {
+        let section = |bytes: &mut _, highest: usize| {
             let mut lists = PackedFormula::default();
             loop {
-                match bytes.next()? {
+                match Iterator::next(bytes)? {
                     b'a' => lists.push(&list(bytes, highest)?),
                     end => return (end == b'.').then_some(lists),
                 }
             }
         };
-        let (simplified, records, original) =
-            (section(kept.len())?, section(numbers.len())?, section(variables as usize)?);
+        let (simplified, records) = (section(bytes, kept.len())?, section(bytes, numbers.len())?);
+        let mut original = section(bytes, variables as usize)?;
+        if bytes.len() > 0 {
+            section(bytes, variables as usize)?.for_each(|xor| original.xors.push(xor.to_vec()));
+        }
         bytes.next().is_none().then_some(Map {
             variables,
             numbers,

@@ -11,6 +11,8 @@ pub(crate) struct PackedFormula {
     bytes: Vec<u8>,
     last_var: i32,
     len: u64,
+    /// The `x` lines, which the methods leave out.
+    pub(crate) xors: Vec<Vec<i32>>,
 }
 
 const WHOLE: u8 = 3;

@@ -45,6 +45,14 @@ impl Word {
         self.bytes().eq_ignore_ascii_case(keyword.as_bytes())
     }
 
+    /// What follows `letter`, if that is a number or nothing.
+    pub(crate) fn after(&self, letter: u8) -> Option<Word> {
+        let mut rest = Word { len: self.len.checked_sub(1)?, ..*self };
+        rest.bytes.rotate_left(1);
+        let fits = rest.len == 0 || (self.len < MAX_WORD_BYTES && rest.number().is_some());
+        (self.bytes[0].eq_ignore_ascii_case(&letter) && fits).then_some(rest)
+    }
+
     /// The word's value if it is a whole number; huge ones saturate.
     pub(crate) fn number(&self) -> Option<i64> {
         let (negative, digits) = match self.bytes() {

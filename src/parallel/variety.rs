@@ -18,6 +18,8 @@ const CHARACTERS: [fn(&mut Options); 8] = [
 pub(super) fn vary(search: &mut Search, member: usize) {
     if member > 0 {
         CHARACTERS[member % CHARACTERS.len()](&mut search.options);
+        // Two ranks could keep different models, and together none.
+        search.options.symmetry = false;
         search.random = Random::new(search.options.seed.wrapping_add((member as u64) << 32));
     }
     // EXPERIMENT

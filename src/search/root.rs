@@ -28,6 +28,18 @@ impl Search {
             && self.stats.ticks - self.root.ticks > cost
     }
 
+    /// Shows what the trail leaves of each irredundant clause that it does not satisfy.
+    pub(crate) fn for_each_open_clause(&self, visit: &mut dyn FnMut(&[Lit])) {
+        let (values, mut open) = (&self.trail.values, Vec::new());
+        self.clauses.for_each_irredundant(self.trail.vars(), |clause| {
+            if !clause.iter().any(|&lit| values.is_true(lit)) {
+                open.clear();
+                open.extend(clause.iter().filter(|&&lit| !values.is_false(lit)));
+                visit(&open);
+            }
+        });
+    }
+
     /// Starts afresh with an empty trail.
     pub(super) fn reset_root(&mut self) {
         self.root = Root { ticks: self.stats.ticks, ..Root::default() };

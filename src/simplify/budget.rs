@@ -21,6 +21,11 @@ impl<'a> Budget<'a> {
         Budget::new(now, self.left(now) / 100 * percent, self.must_stop)
     }
 
+    /// A budget for `ticks`, or for what is left if that is less.
+    pub(crate) fn within(&self, now: u64, ticks: u64) -> Budget<'a> {
+        Budget::new(now, self.left(now).min(ticks), self.must_stop)
+    }
+
     pub(crate) fn left(&self, now: u64) -> u64 {
         self.last_tick.saturating_sub(now)
     }

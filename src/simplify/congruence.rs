@@ -323,24 +323,14 @@ impl Closure<'_, '_> {
     }
 
     fn apply(mut self) -> Result<(), Unsat> {
-        let (merged, truth) = (std::mem::take(&mut self.merged), self.truth);
-        let pairs: Vec<(Lit, Lit)> =
-            merged.iter().map(|var| (var.lit(true), self.find(var.lit(true)))).collect();
-        let database = self.database;
-        let (kept, gone): (Vec<_>, Vec<_>) = pairs
-            .into_iter()
-            .partition(|&(old, new)| new.var() == truth.var() || database.is_frozen(old.var()));
-        database.stats.congruent += gone.len() as u64;
-        database.substitute(&gone)?;
-        for (old, new) in kept {
-            if new.var() == truth.var() {
-                database.stats.congruent += 1;
-                database.add(&[old ^ (new != truth)])?;
-            } else {
-                database.add(&[!old, new])?;
-                database.add(&[old, !new])?;
+        let (mut pairs, mut units) = (Vec::new(), Vec::new());
+        for old in std::mem::take(&mut self.merged).into_iter().map(|var| var.lit(true)) {
+            match self.find(old) {
+                new if new.var() == self.truth.var() => units.push(old ^ (new != self.truth)),
+                new => pairs.push((old, new)),
             }
         }
-        database.propagate()
+        self.database.stats.congruent += (pairs.len() + units.len()) as u64;
+        self.database.merge(pairs, &units)
     }
 }

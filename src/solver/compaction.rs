@@ -11,12 +11,14 @@ use crate::formats::lit::{Lit, Var};
 use crate::search::rebuild::{Dismantled, Learnts, Renumbering};
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
+use crate::simplify::budget::Budget;
 use crate::simplify::database::Database;
 use crate::simplify::eliminate::Eliminator;
 use crate::simplify::subsume::Subsumer;
 use crate::simplify::sweep::Sweeper;
 use crate::simplify::{add, congruence, substitute};
 use crate::store::clause_list::ClauseList;
+use crate::structure::{circuit, parity};
 
 /// Ticks for each clause that the passes get which are useless unless they finish.
 const PASS_TICKS: u64 = 60;
@@ -29,6 +31,9 @@ pub(super) struct Compaction {
     eliminate_effort: Effort,
     sweep_effort: Effort,
     add_effort: Effort,
+    parity_effort: Effort,
+    /// Outer literals that satisfy the parity constraints, if those are most of the formula.
+    pub(super) solution: Option<Vec<Lit>>,
     last_conflicts: u64,
     /// The search's ticks at which the next round has been earned.
     due_ticks: u64,
@@ -92,6 +97,7 @@ impl Compaction {
         order.retain(|&var| database.is_kept(var));
         let renumbering = Renumbering::new(order, database.vars());
         let mut originals = database.into_clauses(&renumbering.kept);
+        self.solution.iter_mut().flatten().for_each(|lit| *lit = numbering.outer(*lit));
         numbering.renumber(&renumbering.kept);
         frozen.iter_mut().for_each(|lit| *lit = renumbering.map(*lit));
         originals.map_lits(|lit| renumbering.map(lit));
@@ -137,6 +143,12 @@ impl Compaction {
             .0?;
             control.report_database("congruence", database);
         }
+        if options.parity {
+            self.parity(database, pass, control)?;
+        }
+        if options.circuit && database.stats.compactions == 1 {
+            self.circuit(database, pass, control)?;
+        }
         if options.sweep {
             self.sweep(database, control)?;
         }
@@ -159,6 +171,63 @@ impl Compaction {
             control.report_database("add", database);
         }
         self.eliminate(database, pass, control)
+    }
+
+    /// Elimination may hide the constraints, so the first round is generous if they are many.
+    fn parity(
+        &mut self,
+        database: &mut Database<'_>,
+        pass: u64,
+        control: &mut Control,
+    ) -> Result<(), Unsat> {
+        const TICKS_FOR_PURE_PARITY: u64 = 300_000_000;
+        let finds = |it: &Database<'_>| it.stats.parity_units + it.stats.parity_equivalences;
+        let grant = match (database.stats.compactions, parity::share(database)) {
+            (_, 0) => return Ok(()),
+            (1, 90..) => pass + TICKS_FOR_PURE_PARITY,
+            (1, 30..) => pass,
+            _ => 50_000,
+        };
+        let (ticks, before) =
+            (self.parity_effort.earned(database.stats, 10, grant), finds(database));
+        if ticks > 4 * database.clause_count() as u64 {
+            let (result, spent) = metered(
+                database,
+                |stats| &mut stats.parity_ticks,
+                ticks,
+                &|| control.must_stop(),
+                parity::run,
+            );
+            self.solution = result?;
+            self.parity_effort.settle(spent, 10_000 * (finds(database) - before));
+            control.report_database("parity", database);
+        }
+        Ok(())
+    }
+
+    /// Only in the first round, while the gates are whole.
+    fn circuit(
+        &mut self,
+        database: &mut Database<'_>,
+        pass: u64,
+        control: &mut Control,
+    ) -> Result<(), Unsat> {
+        if circuit::share(database) >= 50 {
+            let reward = database.options.circuit_reward;
+            let run = |database: &mut Database<'_>, budget: &Budget<'_>| {
+                circuit::run(database, pass / 4 + 20 * reward, reward, budget)
+            };
+            metered(
+                database,
+                |stats| &mut stats.circuit_ticks,
+                u64::MAX,
+                &|| control.must_stop(),
+                run,
+            )
+            .0?;
+            control.report_database("circuit", database);
+        }
+        Ok(())
     }
 
     /// Goes on for as long as each slice of its budget pays.

@@ -81,6 +81,8 @@ impl Alert {
 pub(crate) struct Report<'a> {
     /// The step's name; `None` for a mere sign of life.
     pub(crate) step: Option<&'static str>,
+    /// Whether `step` is instead a sentence for the user.
+    pub(crate) is_remark: bool,
     pub(crate) stats: &'a Stats,
     pub(crate) variables: usize,
     pub(crate) clauses: usize,
@@ -170,6 +172,7 @@ impl Control {
         let (clauses, learnts) = (search.clauses.irredundant_count(), search.clauses.learnts.len());
         self.send(&Report {
             step,
+            is_remark: false,
             stats: &search.stats,
             variables: search.free_vars(),
             clauses,
@@ -177,10 +180,23 @@ impl Control {
         });
     }
 
+    pub(crate) fn remark(&mut self, text: &'static str, search: &Search) {
+        let (step, stats) = (Some(text), &search.stats);
+        self.send(&Report {
+            step,
+            is_remark: true,
+            stats,
+            variables: search.free_vars(),
+            clauses: 0,
+            learnts: 0,
+        });
+    }
+
     pub(crate) fn report_database(&mut self, step: &'static str, database: &Database<'_>) {
         let (variables, clauses) = (database.active_vars(), database.clause_count());
         self.send(&Report {
             step: Some(step),
+            is_remark: false,
             stats: database.stats,
             variables,
             clauses,

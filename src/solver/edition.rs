@@ -15,7 +15,7 @@ use crate::search::proof::Proof;
 use crate::search::rebuild::{Learnts, Renumbering};
 
 pub(crate) struct Edition {
-    pub(super) batch: Batch,
+    pub(super) batch: Arc<Batch>,
     /// The outer variable of each of its own, and that one's number in the proof.
     outer: Vec<Var>,
     proof_numbers: Vec<i32>,
@@ -62,7 +62,7 @@ impl Engine {
             batch.share_long_clauses();
         }
         let edition = Arc::new(Edition {
-            batch,
+            batch: Arc::new(batch),
             outer: if is_read { self.numbering.outer_vars().to_vec() } else { Vec::new() },
             proof_numbers: if is_read { proof.numbers.clone() } else { Vec::new() },
             assumptions: self.assumptions.clone(),
@@ -78,9 +78,25 @@ impl Engine {
         edition
     }
 
-    /// Swaps this reader's formula for an edition. Scores and phases carry over, and the units
-    /// and learnt clauses whose variables are all still in play.
+    /// Swaps this reader's formula for an edition.
     pub(crate) fn adopt(&mut self, edition: Arc<Edition>) -> Result<(), Unsat> {
+        self.walking.has_structure |= edition.has_structure;
+        self.replace_formula(edition.outer.clone(), &edition.proof_numbers, &edition.batch)?;
+        self.assumptions.clone_from(&edition.assumptions);
+        self.search.proof.hand_over();
+        self.lease = edition.lease.clone();
+        self.search.stats.editions += 1;
+        Ok(())
+    }
+
+    /// Scores and phases carry over, and the units and learnt clauses whose variables are all
+    /// among the `outer` ones of the new formula.
+    pub(super) fn replace_formula(
+        &mut self,
+        outer: Vec<Var>,
+        proof_numbers: &[i32],
+        batch: &Batch,
+    ) -> Result<(), Unsat> {
         let (search, numbering) = (&mut self.search, &mut self.numbering);
         search.settle_at_root()?;
         let (mut old_vars, units, old) =
@@ -93,7 +109,7 @@ impl Engine {
                 Var::new(old_vars - 1)
             }
         };
-        let renumbering = Renumbering::new(edition.outer.iter().map(old_var).collect(), old_vars);
+        let renumbering = Renumbering::new(outer.iter().map(old_var).collect(), old_vars);
         let mut learnts = Learnts::default();
         for (clause, meta) in old.clauses.iter().zip(old.metas) {
             if clause.iter().all(|lit| renumbering.keeps(lit.var())) {
@@ -103,17 +119,12 @@ impl Engine {
                 search.proof.delete_own(clause.iter().copied());
             }
         }
-        search.proof.numbers.clone_from(&edition.proof_numbers);
-        search.proof.hand_over();
-        numbering.set_outer_vars(edition.outer.clone());
-        self.assumptions.clone_from(&edition.assumptions);
-        self.lease = edition.lease.clone();
-        search.rebuild(&renumbering, &edition.batch, learnts)?;
+        search.proof.numbers = proof_numbers.to_vec();
+        numbering.set_outer_vars(outer);
+        search.rebuild(&renumbering, batch, learnts)?;
         for unit in units.into_iter().filter(|unit| renumbering.keeps(unit.var())) {
             search.import(&mut vec![renumbering.map(unit)], 0)?;
         }
-        search.stats.editions += 1;
-        self.walking.has_structure |= edition.has_structure;
         self.walking.begin_call(search);
         Ok(())
     }

@@ -11,6 +11,7 @@ use super::edition::{Lease, Publisher};
 use super::effort::metered;
 use super::numbering::Numbering;
 use super::probing::Probing;
+use super::specialists::Specialists;
 use super::walking::{Phases, Walking, walk_alone};
 use crate::formats::lit::Lit;
 use crate::options::EngineChoice;
@@ -61,6 +62,7 @@ pub(crate) struct Engine {
     pause_at: Option<u64>,
     probing: Probing,
     compaction: Compaction,
+    pub(super) specialists: Option<Box<Specialists>>,
     pub(super) walking: Walking,
     /// The last model with the removed variables too, in outer numbering, and how many variables
     /// it has; made when needed.
@@ -100,6 +102,9 @@ impl Engine {
     /// With a publisher, the engine is empty.
     pub(crate) fn load(&mut self, clauses: ClauseList) -> Result<(), Unsat> {
         let edition = self.publish(Batch::new(clauses));
+        if self.is_empty() {
+            self.invite_specialists(&edition.batch);
+        }
         self.search.grow(self.numbering.inner_count());
         if !edition.batch.clauses.is_empty() {
             self.search.load(&edition.batch)?;
@@ -171,6 +176,9 @@ impl Engine {
                 } else if self.compaction.is_due(search) {
                     self.compact()?;
                     continue;
+                } else if self.specialists.as_ref().is_some_and(|it| it.is_due(search)) {
+                    self.consult_specialists()?;
+                    "structure"
                 } else if self.probing.is_due(search) {
                     self.probing.run(search, &mut self.control)?;
                     continue;
@@ -259,6 +267,9 @@ impl Engine {
         let edition = self.publish(Batch::new(originals));
         self.search.rebuild(&renumbering, &edition.batch, learnts)?;
         self.control.report(Some("compact"), &self.search);
+        if let Some(solution) = self.compaction.solution.take() {
+            self.save_phases(&solution);
+        }
         Ok(())
     }
 

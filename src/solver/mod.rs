@@ -8,4 +8,5 @@ pub(crate) mod engine;
 pub(crate) mod numbering;
 mod probing;
 mod reconstruction;
+mod specialists;
 mod walking;

@@ -101,19 +101,22 @@ impl Ledger for Numbering {
             .record(clause, |lit| self.outer[lit.var().index()].lit(!lit.is_negative()));
     }
 
-    /// In a proof a new variable needs a number that the user will never use, and only a final
-    /// call can know one.
     fn add_var(&mut self, proof: &mut Proof) -> bool {
-        let highest =
-            || Var::all(self.users.len()).map(|var| self.users.number(var)).max().unwrap_or(0);
-        let number = *self.highest_number.get_or_insert_with(highest) + 1;
-        if proof.is_on() && (!self.is_final || number > i32::MAX as u32) {
+        let number = if proof.is_on() { self.unused_number() } else { Some(0) };
+        let Some((number, outer)) = number.and_then(|it| Some((it, self.users.add(0)?))) else {
             return false;
-        }
-        let Some(outer) = self.users.add(0) else { return false };
-        self.highest_number = Some(number);
+        };
         self.bring_into_play(outer);
         proof.name_next_var(number);
         true
+    }
+
+    /// Only a final call can know one.
+    fn unused_number(&mut self) -> Option<u32> {
+        let numbers = Var::all(self.users.len()).map(|var| self.users.number(var));
+        let highest = self.is_final.then(|| self.highest_number.or_else(|| numbers.max()))?;
+        let number = Some(highest.unwrap_or(0) + 1).filter(|&number| number <= i32::MAX as u32)?;
+        self.highest_number = Some(number);
+        Some(number)
     }
 }

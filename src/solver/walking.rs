@@ -9,11 +9,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rand::RngExt;
 
 use super::control::{Control, Stop};
+use super::effort::metered;
 use super::numbering::Numbering;
 use crate::formats::lit::{Lit, Var};
 use crate::options::{EngineChoice, Options};
 use crate::search::Search;
+use crate::simplify::budget::Budget;
 use crate::store::values::Values;
+use crate::structure::clause_set::ClauseSet;
+use crate::structure::symmetry::{self, Mirror};
 use crate::walk::Walk;
 use crate::walk::formula::Formula;
 use crate::walk::pair::{Method, Pair};
@@ -43,16 +47,8 @@ struct Snapshot {
 impl Snapshot {
     /// The trail is propagated, and holds just the assumptions.
     fn take(search: &Search, numbering: &Numbering) -> Snapshot {
-        let (values, vars, mut open) = (&search.trail.values, search.trail.vars(), Vec::new());
-        let formula = Formula::new(vars, |add| {
-            search.clauses.for_each_irredundant(vars, |clause| {
-                if !clause.iter().any(|&lit| values.is_true(lit)) {
-                    open.clear();
-                    open.extend(clause.iter().filter(|&&lit| !values.is_false(lit)));
-                    add(&open);
-                }
-            });
-        });
+        let (values, vars) = (&search.trail.values, search.trail.vars());
+        let formula = Formula::new(vars, |add| search.for_each_open_clause(add));
         let start = Var::all(vars)
             .map(|var| values.get(var.lit(true)).unwrap_or_else(|| search.phase(var)))
             .collect();
@@ -64,9 +60,9 @@ impl Snapshot {
         }
     }
 
-    fn phases(&self, walk: &dyn Walk) -> Phases {
+    fn phases(&self, best: Vec<bool>) -> Phases {
         let values = Var::all(self.vars.len())
-            .zip(walk.best())
+            .zip(best)
             .map(|(var, value)| self.implied.get(var.lit(true)).unwrap_or(value));
         self.vars.iter().zip(values).map(|(var, value)| var.lit(value)).collect()
     }
@@ -84,6 +80,8 @@ fn pair(snapshot: &Snapshot, seed: u64, options: &Options) -> Pair {
 /// The walks' part in the default solver.
 pub(super) struct Walking {
     kept: Option<(Snapshot, Pair)>,
+    /// With the outer variable of each of its own. It gets half of the ticks.
+    pub(super) mirror: Option<(Box<Mirror>, Vec<Var>)>,
     /// In a circuit, one false clause can be as far from a model as a thousand: a single gate may
     /// lie. Gates and counting show as binary clauses, at least before elimination.
     pub(super) has_structure: bool,
@@ -98,6 +96,7 @@ impl Default for Walking {
     fn default() -> Walking {
         Walking {
             kept: None,
+            mirror: None,
             has_structure: false,
             scale: 1.0,
             last_ticks: 0,
@@ -144,6 +143,20 @@ impl Walking {
         let (budget, mut spent) = (self.earned(search), 0);
         (self.last_ticks, self.last_conflicts) =
             (search.stats.search_ticks(), search.stats.conflicts);
+        if let Some((mirror, outer)) = &mut self.mirror {
+            while spent < budget / 2 && !control.must_stop() {
+                let cost = mirror.run(SLICE_TICKS);
+                spent += cost.ticks;
+                if let Some(values) = mirror.model() {
+                    let model =
+                        outer.iter().zip(values).map(|(var, value)| var.lit(value)).collect();
+                    book(search, spent);
+                    search.stats.mirror_models += 1;
+                    self.mirror = None;
+                    return Some((model, true));
+                }
+            }
+        }
         let before = self.kept.as_ref().map_or(usize::MAX, |(_, pair)| pair.fewest_false());
         let (snapshot, mut pair) = self.kept.take().unwrap_or_else(|| {
             let (mut snapshot, seed) =
@@ -175,7 +188,7 @@ impl Walking {
         search.stats.walks += 1;
         let fewest = pair.fewest_false();
         search.stats.walk_models += u64::from(fewest == 0);
-        let result = (fewest < before).then(|| (snapshot.phases(&pair), fewest == 0));
+        let result = (fewest < before).then(|| (snapshot.phases(pair.best()), fewest == 0));
         self.stale_slices = if fewest < before { 0 } else { self.stale_slices + 1 };
         let is_close = !self.has_structure && fewest <= 8 + snapshot.formula.len() / 50;
         log::debug!("the walks have left {fewest} of {} clauses false", snapshot.formula.len());
@@ -194,6 +207,21 @@ fn book(search: &mut Search, ticks: u64) {
     search.stats.ticks += ticks;
     search.stats.simplify_ticks += ticks;
     search.stats.walk_ticks += ticks;
+}
+
+fn find_mirror(
+    formula: &Formula,
+    seed: u64,
+    search: &mut Search,
+    control: &Control,
+) -> Option<Mirror> {
+    const TICKS_PER_LITERAL: u64 = 50;
+    let set = ClauseSet::new(formula.vars(), |add| formula.clauses().for_each(add));
+    let ticks = TICKS_PER_LITERAL * formula.size() as u64;
+    let find = |search: &mut Search, budget: &Budget<'_>| {
+        symmetry::mirror(&set, seed, &mut search.stats, budget)
+    };
+    metered(search, |stats| &mut stats.symmetry_ticks, ticks, &|| control.must_stop(), find).0
 }
 
 /// Walks until there is a model or the call must stop, independently on each thread. The trail
@@ -224,7 +252,7 @@ pub(super) fn walk_alone(
             steps += walk.run(formula, SLICE_TICKS).steps;
         }
         is_over.store(true, Ordering::Relaxed);
-        ((walk.fewest_false() == 0).then(|| snapshot.phases(&*walk)), steps)
+        ((walk.fewest_false() == 0).then(|| snapshot.phases(walk.best())), steps)
     };
     std::thread::scope(|scope| {
         // If the system has no more threads to give, fewer walks do.
@@ -240,18 +268,30 @@ pub(super) fn walk_alone(
                 &mut search.stats.walk_steps
             } += steps
         };
-        let (mut walk, mut result) = (begin(0), Ok(()));
-        while result.is_ok() && walk.fewest_false() > 0 && !is_over.load(Ordering::Relaxed) {
+        let (mut walk, mut result, mut model) = (begin(0), Ok(()), None);
+        let mut mirror = (!uses_vectors && options.symmetry)
+            .then(|| find_mirror(formula, seed, search, control))
+            .flatten();
+        while model.is_none()
+            && result.is_ok()
+            && walk.fewest_false() > 0
+            && !is_over.load(Ordering::Relaxed)
+        {
             let cost = walk.run(formula, SLICE_TICKS);
             book(search, cost.ticks);
             count(search, cost.steps);
             // A walk has no conflicts or decisions of its own, so those limits count its steps.
             search.stats.conflicts += cost.steps;
             search.stats.decisions += cost.steps;
+            if let Some(mirror) = &mut mirror {
+                book(search, mirror.run(SLICE_TICKS).ticks);
+                model = mirror.model().map(|values| snapshot.phases(values));
+                search.stats.mirror_models += u64::from(model.is_some());
+            }
             result = control.check(search);
         }
         is_over.store(true, Ordering::Relaxed);
-        let mut model = (walk.fewest_false() == 0).then(|| snapshot.phases(&*walk));
+        model = model.or((walk.fewest_false() == 0).then(|| snapshot.phases(walk.best())));
         for helper in helpers {
             let (found, steps) =
                 helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
@@ -280,6 +320,6 @@ mod tests {
         engine.run().unwrap();
         let snapshot = Snapshot::take(&engine.search, &engine.numbering);
         let walk = Pair::new(&snapshot.formula, &[false, false], 0, &[Method::ProbSat]);
-        assert_eq!(snapshot.phases(&walk), [a, b]);
+        assert_eq!(snapshot.phases(walk.best()), [a, b]);
     }
 }

@@ -9,7 +9,7 @@ use super::vector::evaluator::{Assignments, Evaluator};
 use super::vector::planes::{Kernel, Planes};
 use super::weighting::Weighting;
 use super::*;
-use crate::formats::lit::{Lit, Var};
+use crate::formats::lit::Lit;
 use crate::testing::{self, Rng, random_clause, rng, satisfies};
 
 fn clauses(rng: &mut Rng, vars: i32, count: usize) -> testing::Formula {

@@ -43,6 +43,17 @@ pub enum Item<'a> {
     Clause(&'a [i32]),
     /// In an iCNF file (`p inccnf`): the assumptions of an `a` line, which asks for an answer.
     Query(&'a [i32]),
+    /// The literals of an `x` line, as in CryptoMiniSat: an odd number of them is true.
+    Xor(&'a [i32]),
+}
+
+/// What the statement being read is.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Statement {
+    #[default]
+    Clause,
+    Query,
+    Xor,
 }
 
 #[derive(Clone, Copy)]
@@ -57,8 +68,7 @@ pub struct Reader<'a> {
     strictness: Strictness,
     header: Option<Header>,
     is_incremental: bool,
-    /// Whether the statement being read is a query.
-    in_query: bool,
+    statement: Statement,
     literals: Vec<i32>,
     clauses: u64,
     highest_used: u32,
@@ -82,7 +92,7 @@ impl<'a> Reader<'a> {
             strictness,
             header: None,
             is_incremental: false,
-            in_query: false,
+            statement: Statement::Clause,
             literals: Vec::new(),
             clauses: 0,
             highest_used: 0,
@@ -107,10 +117,10 @@ impl<'a> Reader<'a> {
         } else if !self.read_rest_of_clause().map_err(|error| self.fail(error))? {
             return Ok(None);
         }
-        Ok(Some(if std::mem::take(&mut self.in_query) {
-            Item::Query(&self.literals)
-        } else {
-            Item::Clause(&self.literals)
+        Ok(Some(match std::mem::take(&mut self.statement) {
+            Statement::Clause => Item::Clause(&self.literals),
+            Statement::Query => Item::Query(&self.literals),
+            Statement::Xor => Item::Xor(&self.literals),
         }))
     }
 
@@ -198,19 +208,22 @@ impl<'a> Reader<'a> {
     fn read_rest_of_clause(&mut self) -> Result<bool, ReadError> {
         while self.scanner.next_start()?.is_some() {
             if !self.scanner.quick_literals(&mut self.literals) {
-                let Some(word) = self.scanner.next_word()? else { break };
+                let Some(mut word) = self.scanner.next_word()? else { break };
+                let is_first = self.literals.is_empty() && self.statement == Statement::Clause;
+                if let Some(rest) = word.after(b'x').filter(|_| is_first) {
+                    (self.statement, word) = (Statement::Xor, rest);
+                    if word.bytes().is_empty() {
+                        continue;
+                    }
+                }
                 match word.literal().transpose()? {
                     Some(0) => {}
                     Some(literal) => {
                         self.literals.push(literal);
                         continue;
                     }
-                    None if word.is("a")
-                        && self.is_incremental
-                        && self.literals.is_empty()
-                        && !self.in_query =>
-                    {
-                        self.in_query = true;
+                    None if word.is("a") && self.is_incremental && is_first => {
+                        self.statement = Statement::Query;
                         continue;
                     }
                     None if self.ends_formula(&word)? => break,
@@ -221,7 +234,7 @@ impl<'a> Reader<'a> {
             return Ok(true);
         }
         self.finished = true;
-        let unclosed = !self.literals.is_empty() || self.in_query;
+        let unclosed = !self.literals.is_empty() || self.statement != Statement::Clause;
         if unclosed {
             self.count_clause();
         }

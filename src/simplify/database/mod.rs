@@ -33,6 +33,9 @@ pub(crate) trait Ledger {
 
     /// Names one more variable, if that is allowed.
     fn add_var(&mut self, proof: &mut Proof) -> bool;
+
+    /// A variable number that the user will never use, if one can be known.
+    fn unused_number(&mut self) -> Option<u32>;
 }
 
 /// In a long clause's length word.
@@ -348,6 +351,17 @@ impl Database<'_> {
         self.propagate()
     }
 
+    /// Like `substitute`, but the first variable of a pair may be frozen; and adds units.
+    pub(crate) fn merge(&mut self, mut pairs: Vec<(Lit, Lit)>, units: &[Lit]) -> Result<(), Unsat> {
+        let frozen: Vec<_> = pairs.extract_if(.., |(old, _)| self.is_frozen(old.var())).collect();
+        self.substitute(&pairs)?;
+        frozen
+            .iter()
+            .try_for_each(|&(old, new)| self.add(&[!old, new]).and(self.add(&[old, !new])))?;
+        units.iter().try_for_each(|&unit| self.add(&[unit]))?;
+        self.propagate()
+    }
+
     /// Applies all substitutions to a clause. False if that makes it a tautology.
     fn map_clause(&self, clause: &[Lit], mapped: &mut Vec<Lit>) -> bool {
         mapped.clear();
@@ -382,6 +396,14 @@ impl Database<'_> {
         }
         self.grow(vars);
         Some(Var::new(vars - 1))
+    }
+
+    /// A new variable for the proof alone. The caller takes it out of `proof.numbers` again.
+    pub(crate) fn add_proof_var(&mut self) -> Option<Lit> {
+        let index =
+            Some(self.proof.numbers.len()).filter(|&it| it < crate::formats::lit::MAX_VARS)?;
+        self.proof.name_next_var(self.ledger.unused_number()?);
+        Some(Var::new(index).lit(true))
     }
 
     fn grow(&mut self, vars: usize) {

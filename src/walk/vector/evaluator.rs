@@ -35,10 +35,24 @@ impl Assignments {
     }
 
     #[inline(always)]
+    pub(crate) fn set<B: Block>(&mut self, lit: Lit, value: B) {
+        self.0[lit.index()] = value.store();
+        self.0[(!lit).index()] = (!value).store();
+    }
+
+    #[inline(always)]
     pub(crate) fn flip<B: Block>(&mut self, var: Var, mask: B) {
-        let flipped = self.get::<B>(var.lit(true)) ^ mask;
-        self.0[var.lit(true).index()] = flipped.store();
-        self.0[var.lit(false).index()] = (!flipped).store();
+        self.set(var.lit(true), self.get::<B>(var.lit(true)) ^ mask);
+    }
+
+    pub(crate) fn planes(&self, lit: Lit) -> &Planes {
+        &self.0[lit.index()]
+    }
+
+    /// `set`, outside a kernel.
+    pub(crate) fn set_planes(&mut self, lit: Lit, planes: Planes) {
+        self.0[lit.index()] = planes;
+        self.0[(!lit).index()] = Planes(planes.0.map(|word| !word));
     }
 
     pub(crate) fn plane(&self, plane: usize) -> Vec<bool> {

@@ -1,0 +1,211 @@
+//! Merges the equal signals of a circuit (Kuehlmann, Paruthi, Krohm and Ganai, 2002; Mishchenko,
+//! Chatterjee, Brayton and Eén, 2006).
+//!
+//! Simulation proposes partners, and small SAT calls prove them from the inputs outward. What is
+//! merged below makes the two cones meet early, so a call sees only a window of gates behind the
+//! pair, and a wider one if that is not enough. A model of the whole cones is a counterexample,
+//! and becomes a pattern. Only the gates' own clauses are used, so all that is proved follows
+//! from the formula, whatever the true direction of its gates.
+
+mod classes;
+mod netlist;
+
+use std::ops::ControlFlow;
+
+use crate::formats::lit::{Lit, Var};
+use crate::search::Unsat;
+use crate::simplify::budget::Budget;
+use crate::simplify::database::Database;
+use crate::simplify::gates::GateFinder;
+use crate::simplify::prover::{Finding, Prover};
+use classes::{COUNTEREXAMPLES_AT_ONCE, Classes, Partner};
+use netlist::Netlist;
+
+fn knob(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |it| it.parse().unwrap())
+}
+
+/// The percentage of variables that have a gate, by a sample.
+pub(crate) fn share(database: &mut Database<'_>) -> usize {
+    let mut finder = GateFinder::default();
+    finder.grow(database.vars());
+    super::sample(database, |sides| {
+        finder.find(sides, false, |_| ControlFlow::Break(())).is_break()
+    })
+}
+
+enum Verdict {
+    Proved,
+    Counterexample(Vec<Lit>),
+    Unknown,
+}
+
+struct Merger<'a, 'b> {
+    database: &'a mut Database<'b>,
+    netlist: Netlist,
+    /// What each variable has been proved to equal.
+    proved: Vec<Partner>,
+    prover: Prover,
+    mapped: Vec<Lit>,
+    windows: [usize; 4],
+    conflicts: u64,
+}
+
+/// It may spend `patience` ticks, and `reward` more for each merge.
+pub(crate) fn run(
+    database: &mut Database<'_>,
+    patience: u64,
+    reward: u64,
+    budget: &Budget<'_>,
+) -> Result<(), Unsat> {
+    let Some(netlist) = Netlist::recover(database, budget) else { return Ok(()) };
+    database.stats.circuit_gates += netlist.gates.len() as u64;
+    let mut classes = Classes::new(&netlist, database.vars(), database.options.seed);
+    for _ in 0..knob("RR", 3) {
+        database.stats.ticks += classes.ticks(&netlist);
+        classes.try_random(&netlist);
+    }
+    log::debug!(
+        "{} gates on {} levels, {} inputs, {} candidates",
+        netlist.gates.len(),
+        netlist.level_ends.len(),
+        netlist.free.len(),
+        classes.partners.iter().filter(|it| **it != Partner::None).count()
+    );
+    let (mut last_tick, proved) =
+        (database.stats.ticks + patience, vec![Partner::None; database.vars()]);
+    let windows =
+        [knob("W_1", 12) as usize, knob("W_2", 80) as usize, knob("W_3", 600) as usize, usize::MAX];
+    let mut merger = Merger {
+        database,
+        netlist,
+        proved,
+        prover: Prover::default(),
+        mapped: Vec::new(),
+        windows,
+        conflicts: knob("CF", 1000),
+    };
+    let (mut start, mut counterexamples) = (0, Vec::new());
+    'levels: for end in std::mem::take(&mut merger.netlist.level_ends) {
+        let level = &merger.netlist.gates[std::mem::replace(&mut start, end)..end];
+        let (mut waiting, mut refuted): (Vec<Var>, Vec<Var>) =
+            (level.iter().rev().map(|it| it.output.var()).collect(), vec![]);
+        while let Some(var) = waiting.pop() {
+            let (ticks, partner) = (merger.database.stats.ticks, classes.partners[var.index()]);
+            if ticks > last_tick || budget.is_spent(ticks) {
+                break 'levels;
+            }
+            match (partner != Partner::None).then(|| merger.compare(var, partner)).transpose()? {
+                None => {}
+                Some(Verdict::Proved) => {
+                    merger.proved[var.index()] = partner;
+                    classes.retire(var);
+                    last_tick += reward;
+                }
+                Some(Verdict::Counterexample(inputs)) => {
+                    counterexamples.push(inputs);
+                    refuted.push(var);
+                }
+                Some(Verdict::Unknown) => log::debug!("gave up"),
+            }
+            if refuted.len() == COUNTEREXAMPLES_AT_ONCE
+                || (waiting.is_empty() && !refuted.is_empty())
+            {
+                classes.try_counterexamples(&merger.netlist, &std::mem::take(&mut counterexamples));
+                merger.database.stats.ticks += classes.ticks(&merger.netlist);
+                merger.database.stats.circuit_counterexamples += refuted.len() as u64;
+                waiting.extend(refuted.drain(..).rev());
+            }
+        }
+    }
+    drop(classes);
+    merger.apply()
+}
+
+impl Merger<'_, '_> {
+    /// What a literal has been proved to equal; itself if nothing.
+    fn current(proved: &[Partner], mut lit: Lit) -> Partner {
+        loop {
+            match proved[lit.var().index()] {
+                Partner::None => return Partner::Lit(lit),
+                Partner::Constant(value) => return Partner::Constant(value != lit.is_negative()),
+                Partner::Lit(other) => lit = other ^ lit.is_negative(),
+            }
+        }
+    }
+
+    fn compare(&mut self, var: Var, partner: Partner) -> Result<Verdict, Unsat> {
+        let own = var.lit(true);
+        let mut questions = match partner {
+            Partner::Lit(other) => vec![vec![!own, other], vec![own, !other]],
+            _ => vec![vec![own ^ (partner == Partner::Constant(true))]],
+        };
+        self.prover.reset(self.database);
+        questions[0].iter().for_each(|lit| self.prover.introduce(lit.var()));
+        let (mut windows, mut expanded) = (self.windows.into_iter().peekable(), 0);
+        while let (Some(question), Some(&window)) = (questions.last(), windows.peek()) {
+            while let Some(&next) = self.prover.vars().get(expanded).filter(|_| expanded < window) {
+                self.copy_gate(next);
+                expanded += 1;
+            }
+            let is_whole = expanded == self.prover.vars().len();
+            match self.prover.solve(question, self.conflicts, self.database)? {
+                Finding::Refuted => {
+                    self.database.proof.add(&question.iter().map(|&lit| !lit).collect::<Vec<_>>());
+                    questions.pop();
+                }
+                Finding::Model if is_whole => {
+                    let inputs =
+                        self.prover.vars().iter().filter(|&&it| self.netlist.gate_of(it).is_none());
+                    let values =
+                        inputs.map(|input| input.lit(self.prover.is_true(input.lit(true))));
+                    return Ok(Verdict::Counterexample(values.collect()));
+                }
+                Finding::GaveUp if is_whole => return Ok(Verdict::Unknown),
+                _ => _ = windows.next(),
+            }
+        }
+        Ok(Verdict::Proved)
+    }
+
+    /// Gives the prover a variable's gate, over what its inputs are known to equal.
+    fn copy_gate(&mut self, var: Var) {
+        let Some(gate) = self.netlist.gate_of(var) else { return };
+        self.netlist.for_each_clause(gate, |clause| {
+            self.mapped.clear();
+            for &lit in clause {
+                match Merger::current(&self.proved, lit) {
+                    Partner::Lit(lit) => self.mapped.push(lit),
+                    constant if constant == Partner::Constant(true) => return,
+                    _ => {}
+                }
+            }
+            self.mapped.sort_unstable();
+            let len = self.mapped.len();
+            self.mapped.dedup();
+            if self.mapped.windows(2).all(|pair| pair[0] != !pair[1]) {
+                // A checker's propagation sees through equivalences, but not that two literals are one.
+                if self.mapped.len() < len {
+                    self.database.proof.add(&self.mapped);
+                }
+                self.prover.add(&self.mapped);
+            }
+        });
+    }
+
+    fn apply(mut self) -> Result<(), Unsat> {
+        self.prover.reset(self.database);
+        let (mut units, mut pairs) = (Vec::new(), Vec::new());
+        for var in
+            Var::all(self.proved.len()).filter(|var| self.proved[var.index()] != Partner::None)
+        {
+            match Merger::current(&self.proved, var.lit(true)) {
+                Partner::Lit(other) => pairs.push((var.lit(true), other)),
+                constant => units.push(var.lit(constant == Partner::Constant(true))),
+            }
+        }
+        self.database.stats.circuit_units += units.len() as u64;
+        self.database.stats.circuit_equivalences += pairs.len() as u64;
+        self.database.merge(pairs, &units)
+    }
+}
