@@ -122,9 +122,7 @@ impl Team {
         let options = engine.search.options.clone();
         if engine.is_empty() {
             self.start(engine, first_member, findings)?;
-            if first_member == 0 {
-                variety::vary(&mut engine.search, 0);
-            } // EXPERIMENT
+
             engine.load(clauses)?;
         } else {
             // A later call may be easy, and calling workers in costs a rebuild.

@@ -22,11 +22,6 @@ pub(super) fn vary(search: &mut Search, member: usize) {
         search.options.symmetry = false;
         search.random = Random::new(search.options.seed.wrapping_add((member as u64) << 32));
     }
-    // EXPERIMENT
-    for setting in std::env::var(format!("W{member}")).unwrap_or_default().split_terminator(',') {
-        let (name, value) = setting.split_once('=').unwrap();
-        search.options.set(name, value.parse().unwrap()).unwrap();
-    }
 }
 
 /// The highest glue worth offering: the more searches, the less each may send.

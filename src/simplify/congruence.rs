@@ -5,11 +5,10 @@
 //! stay as they are until the end. Each merge enters the proof as two binary clauses, which
 //! follow from the two gates' clauses and the earlier merges, by cases over the inputs.
 
-use std::ops::ControlFlow;
-
 use super::budget::Budget;
 use super::database::Database;
-use super::gates::{GateFinder, Kind};
+use super::gate_list::GateList;
+use super::gates::Kind;
 use crate::formats::lit::{Lit, Var};
 use crate::search::Unsat;
 use crate::store::memory::HugeVec;
@@ -18,16 +17,12 @@ const NOTHING: u32 = u32::MAX;
 /// Longer and-gates would be rewritten once for each input.
 const MAX_INPUTS: usize = 64;
 
-#[derive(Clone, Copy)]
-struct Gate {
-    kind: Kind,
-    is_waiting: bool,
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Waiting,
+    Visited,
     /// It has said all that it can: it is constant, a wire, or the twin of another.
-    is_spent: bool,
-    len: u8,
-    output: Lit,
-    /// Where its inputs start, as first found.
-    start: u32,
+    Spent,
 }
 
 /// A gate over representatives, in the one spelling that all equal gates share.
@@ -40,9 +35,9 @@ struct Normal {
 
 struct Closure<'a, 'b> {
     database: &'a mut Database<'b>,
-    gates: HugeVec<Gate>,
-    inputs: HugeVec<Lit>,
-    /// For each variable, a list through the slots of `inputs`: its first and last slot.
+    list: &'a GateList,
+    states: HugeVec<State>,
+    /// For each variable, a list through the gates' slots: its first and last slot.
     uses: HugeVec<(u32, u32)>,
     /// For each slot, its gate and the next slot.
     links: HugeVec<(u32, u32)>,
@@ -56,17 +51,21 @@ struct Closure<'a, 'b> {
     merged: Vec<Var>,
 }
 
-pub(crate) fn run(database: &mut Database<'_>, budget: &Budget<'_>) -> Result<(), Unsat> {
+pub(crate) fn run(
+    database: &mut Database<'_>,
+    list: &GateList,
+    budget: &Budget<'_>,
+) -> Result<(), Unsat> {
     let vars = database.vars();
     if vars == crate::formats::lit::MAX_VARS {
         return Ok(());
     }
     let mut closure = Closure {
         database,
-        gates: HugeVec::default(),
-        inputs: HugeVec::default(),
+        list,
+        states: HugeVec::filled(list.gates.len(), State::Waiting),
         uses: HugeVec::filled(vars + 1, (NOTHING, NOTHING)),
-        links: HugeVec::default(),
+        links: HugeVec::filled(list.slots.len(), (0, NOTHING)),
         table: HugeVec::default(),
         entries: 0,
         parents: Var::all(vars + 1).map(|var| var.lit(true)).collect(),
@@ -74,11 +73,11 @@ pub(crate) fn run(database: &mut Database<'_>, budget: &Budget<'_>) -> Result<()
         waiting: Default::default(),
         merged: Vec::new(),
     };
-    closure.extract(&budget.part(closure.database.stats.ticks, 60));
+    closure.link();
     closure.table =
-        HugeVec::filled((closure.gates.len() * 3 / 2 + 2).next_power_of_two(), (0, NOTHING));
+        HugeVec::filled((list.gates.len() * 3 / 2 + 2).next_power_of_two(), (0, NOTHING));
     let (mut normal, mut twin) = Default::default();
-    let mut first_pass = 0..closure.gates.len() as u32;
+    let mut first_pass = 0..list.gates.len() as u32;
     while let Some(gate) = first_pass.next().or_else(|| closure.waiting.pop_front()) {
         if budget.is_spent(closure.database.stats.ticks) {
             break;
@@ -89,40 +88,17 @@ pub(crate) fn run(database: &mut Database<'_>, budget: &Budget<'_>) -> Result<()
 }
 
 impl Closure<'_, '_> {
-    fn extract(&mut self, budget: &Budget<'_>) {
-        let (mut finder, mut sides) = (GateFinder::default(), Default::default());
-        finder.grow(self.database.vars());
-        for var in Var::all(self.database.vars()) {
-            if budget.is_spent(self.database.stats.ticks) || self.inputs.len() > i32::MAX as usize {
-                break;
+    fn link(&mut self) {
+        for (index, gate) in self.list.gates.iter().enumerate() {
+            if gate.slots().len() > MAX_INPUTS {
+                self.states[index] = State::Spent;
+                continue;
             }
-            self.database.gather_both(var, &mut sides);
-            self.database.stats.ticks += (sides[0].len() + sides[1].len()) as u64 / 2;
-            let _ = finder.find(&sides, false, |gate| {
-                if gate.inputs.len() <= MAX_INPUTS {
-                    let (index, start, len) = (
-                        self.gates.len() as u32,
-                        self.inputs.len() as u32,
-                        gate.inputs.len() as u8,
-                    );
-                    self.gates.push(Gate {
-                        kind: gate.kind,
-                        is_waiting: true,
-                        is_spent: false,
-                        len,
-                        output: gate.output,
-                        start,
-                    });
-                    for &input in gate.inputs {
-                        let (slot, uses) =
-                            (self.inputs.len() as u32, &mut self.uses[input.var().index()]);
-                        self.inputs.push(input);
-                        self.links.push((index, uses.0));
-                        *uses = (slot, uses.1.min(slot));
-                    }
-                }
-                ControlFlow::Continue(())
-            });
+            for slot in gate.slots() {
+                let uses = &mut self.uses[self.list.slots[slot].var().index()];
+                self.links[slot] = (index as u32, uses.0);
+                *uses = (slot as u32, uses.1.min(slot as u32));
+            }
         }
     }
 
@@ -141,12 +117,12 @@ impl Closure<'_, '_> {
 
     /// With no kind, the output equals the one input.
     fn normalise(&mut self, gate: u32, normal: &mut Normal) {
-        let Gate { mut kind, output, start, len, .. } = self.gates[gate as usize];
-        self.database.stats.ticks += 1 + u64::from(len) / 2;
-        let (mut output, truth, inputs) = (self.find(output), self.truth, &mut normal.inputs);
+        let (list, gate) = (self.list, &self.list.gates[gate as usize]);
+        self.database.stats.ticks += 1 + gate.slots().len() as u64 / 2;
+        let (mut kind, mut output) = (gate.kind, self.find(gate.output));
+        let (truth, inputs) = (self.truth, &mut normal.inputs);
         inputs.clear();
-        (start..start + u32::from(len))
-            .for_each(|slot| inputs.push(self.find(self.inputs[slot as usize])));
+        list.inputs(gate).iter().for_each(|&input| inputs.push(self.find(input)));
         if let (Kind::Ite, &[condition, then, otherwise]) = (kind, &inputs[..]) {
             let given = |lit: Lit, holds: Lit| {
                 if lit.var() == holds.var() && holds.var() != truth.var() {
@@ -215,10 +191,13 @@ impl Closure<'_, '_> {
     }
 
     fn visit(&mut self, gate: u32, normal: &mut Normal, twin: &mut Normal) -> Result<(), Unsat> {
-        self.gates[gate as usize].is_waiting = false;
+        if self.states[gate as usize] == State::Spent {
+            return Ok(());
+        }
+        self.states[gate as usize] = State::Visited;
         self.normalise(gate, normal);
         let Some(kind) = normal.kind else {
-            self.gates[gate as usize].is_spent = true;
+            self.states[gate as usize] = State::Spent;
             return self.merge(normal.output, normal.inputs[0], [gate, gate]);
         };
         let mix = |hash: u64, lit: &Lit| {
@@ -234,10 +213,10 @@ impl Closure<'_, '_> {
                 self.insert(slot, hash, gate);
                 return Ok(());
             }
-            if other_hash == hash && other != gate && !self.gates[other as usize].is_spent {
+            if other_hash == hash && other != gate && self.states[other as usize] != State::Spent {
                 self.normalise(other, twin);
                 if twin.kind == normal.kind && twin.inputs == normal.inputs {
-                    self.gates[gate as usize].is_spent = true;
+                    self.states[gate as usize] = State::Spent;
                     return self.merge(normal.output, twin.output, [gate, other]);
                 }
             }
@@ -282,8 +261,8 @@ impl Closure<'_, '_> {
         let mut slot = first;
         while slot != NOTHING {
             let (index, next) = self.links[slot as usize];
-            let gate = &mut self.gates[index as usize];
-            if !gate.is_spent && !std::mem::replace(&mut gate.is_waiting, true) {
+            if self.states[index as usize] == State::Visited {
+                self.states[index as usize] = State::Waiting;
                 self.waiting.push_back(index);
             }
             self.database.stats.ticks += 1;
@@ -302,15 +281,14 @@ impl Closure<'_, '_> {
             return;
         }
         // Between and-gates, plain propagation is enough.
-        let mut cases = Vec::new();
-        for Gate { kind, start, len, .. } in gates.map(|gate| self.gates[gate as usize]) {
-            let needed = match kind {
-                Kind::And => 0,
-                Kind::Ite => 1,
-                Kind::Xor => u32::from(len),
+        let (list, mut cases) = (self.list, Vec::new());
+        for gate in gates.map(|gate| &list.gates[gate as usize]) {
+            let needed = match gate.kind {
+                Kind::And => &[],
+                Kind::Ite => &list.inputs(gate)[..1],
+                Kind::Xor => list.inputs(gate),
             };
-            (start..start + needed)
-                .for_each(|slot| cases.push(self.find(self.inputs[slot as usize]).var()));
+            needed.iter().for_each(|&input| cases.push(self.find(input).var()));
         }
         cases.retain(|&var| var != self.truth.var());
         for mut clause in [vec![!a, b], vec![a, !b]] {

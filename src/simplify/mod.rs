@@ -9,6 +9,7 @@ pub(crate) mod budget;
 pub(crate) mod congruence;
 pub(crate) mod database;
 pub(crate) mod eliminate;
+pub(crate) mod gate_list;
 pub(crate) mod gates;
 pub(crate) mod lucky;
 pub(crate) mod marks;

@@ -14,15 +14,31 @@ use crate::search::{Search, Unsat};
 use crate::simplify::budget::Budget;
 use crate::simplify::database::Database;
 use crate::simplify::eliminate::Eliminator;
+use crate::simplify::gate_list::GateList;
 use crate::simplify::subsume::Subsumer;
 use crate::simplify::sweep::Sweeper;
 use crate::simplify::{add, congruence, substitute};
+use crate::stats::Stats;
 use crate::store::clause_list::ClauseList;
 use crate::structure::{circuit, parity};
 
 /// Ticks for each clause that the passes get which are useless unless they finish.
 const PASS_TICKS: u64 = 60;
 const MAX_ELIMINATION_PASSES: usize = 4;
+
+/// Runs a technique for up to `ticks`, and reports it. Returns what it spent too.
+fn step<'a, T>(
+    name: &'static str,
+    account: fn(&mut Stats) -> &mut u64,
+    ticks: u64,
+    database: &mut Database<'a>,
+    control: &mut Control,
+    technique: impl FnOnce(&mut Database<'a>, &Budget<'_>) -> T,
+) -> (T, u64) {
+    let result = metered(database, account, ticks, &|| control.must_stop(), technique);
+    control.report_database(name, database);
+    result
+}
 
 #[derive(Default)]
 pub(super) struct Compaction {
@@ -122,32 +138,34 @@ impl Compaction {
         let pass = PASS_TICKS * database.clause_count() as u64 + 100_000;
         control.report_database("occurrences", database);
         if options.substitute {
-            metered(
-                database,
-                |stats| &mut stats.substitute_ticks,
+            step(
+                "substitute",
+                |it| &mut it.substitute_ticks,
                 pass,
-                &|| control.must_stop(),
+                database,
+                control,
                 substitute::run,
             )
             .0?;
-            control.report_database("substitute", database);
         }
-        if options.congruence {
-            metered(
-                database,
-                |stats| &mut stats.congruence_ticks,
-                pass,
-                &|| control.must_stop(),
-                congruence::run,
-            )
-            .0?;
-            control.report_database("congruence", database);
+        // Later, elimination has broken the gates up.
+        let merges_circuit = options.circuit && database.stats.compactions == 1;
+        let mut gates = GateList::default();
+        if options.congruence || merges_circuit {
+            let run = |database: &mut Database<'_>, budget: &Budget<'_>| {
+                gates = GateList::extract(database, &budget.part(database.stats.ticks, 60));
+                if options.congruence { congruence::run(database, &gates, budget) } else { Ok(()) }
+            };
+            step("congruence", |it| &mut it.congruence_ticks, pass, database, control, run).0?;
         }
         if options.parity {
             self.parity(database, pass, control)?;
         }
-        if options.circuit && database.stats.compactions == 1 {
-            self.circuit(database, pass, control)?;
+        if let Some(gates) = merges_circuit.then_some(gates) {
+            let run = |database: &mut Database<'_>, budget: &Budget<'_>| {
+                circuit::run(database, gates, budget)
+            };
+            step("circuit", |it| &mut it.circuit_ticks, u64::MAX, database, control, run).0?;
         }
         if options.sweep {
             self.sweep(database, control)?;
@@ -158,17 +176,14 @@ impl Compaction {
                 self.add_effort.earned(database.stats, options.add_effort, 300_000),
                 self.eliminator.bound(),
             );
-            let (result, spent) = metered(
-                database,
-                |stats| &mut stats.add_ticks,
-                ticks,
-                &|| control.must_stop(),
-                |database, budget| add::run(database, bound, budget),
-            );
+            let run = |database: &mut Database<'_>, budget: &Budget<'_>| {
+                add::run(database, bound, budget)
+            };
+            let (result, spent) =
+                step("add", |it| &mut it.add_ticks, ticks, database, control, run);
             result?;
             self.add_effort
                 .settle(spent, 1_000 * before.saturating_sub(database.clause_count()) as u64);
-            control.report_database("add", database);
         }
         self.eliminate(database, pass, control)
     }
@@ -182,7 +197,9 @@ impl Compaction {
     ) -> Result<(), Unsat> {
         const TICKS_FOR_PURE_PARITY: u64 = 300_000_000;
         let finds = |it: &Database<'_>| it.stats.parity_units + it.stats.parity_equivalences;
-        let grant = match (database.stats.compactions, parity::share(database)) {
+        let share =
+            metered(database, |it| &mut it.parity_ticks, 0, &|| false, |it, _| parity::share(it)).0;
+        let grant = match (database.stats.compactions, share) {
             (_, 0) => return Ok(()),
             (1, 90..) => pass + TICKS_FOR_PURE_PARITY,
             (1, 30..) => pass,
@@ -191,41 +208,10 @@ impl Compaction {
         let (ticks, before) =
             (self.parity_effort.earned(database.stats, 10, grant), finds(database));
         if ticks > 4 * database.clause_count() as u64 {
-            let (result, spent) = metered(
-                database,
-                |stats| &mut stats.parity_ticks,
-                ticks,
-                &|| control.must_stop(),
-                parity::run,
-            );
+            let (result, spent) =
+                step("parity", |it| &mut it.parity_ticks, ticks, database, control, parity::run);
             self.solution = result?;
             self.parity_effort.settle(spent, 10_000 * (finds(database) - before));
-            control.report_database("parity", database);
-        }
-        Ok(())
-    }
-
-    /// Only in the first round, while the gates are whole.
-    fn circuit(
-        &mut self,
-        database: &mut Database<'_>,
-        pass: u64,
-        control: &mut Control,
-    ) -> Result<(), Unsat> {
-        if circuit::share(database) >= 50 {
-            let reward = database.options.circuit_reward;
-            let run = |database: &mut Database<'_>, budget: &Budget<'_>| {
-                circuit::run(database, pass / 4 + 20 * reward, reward, budget)
-            };
-            metered(
-                database,
-                |stats| &mut stats.circuit_ticks,
-                u64::MAX,
-                &|| control.must_stop(),
-                run,
-            )
-            .0?;
-            control.report_database("circuit", database);
         }
         Ok(())
     }
@@ -270,30 +256,21 @@ impl Compaction {
         for _ in 0..MAX_ELIMINATION_PASSES {
             if options.subsume {
                 let ticks = end.saturating_sub(database.stats.ticks).max(grant / 8) / 2;
-                metered(
-                    database,
-                    |stats| &mut stats.subsume_ticks,
-                    ticks,
-                    &|| control.must_stop(),
-                    |database, budget| subsumer.run(database, budget),
-                )
-                .0?;
-                control.report_database("subsume", database);
+                let run = |database: &mut Database<'_>, budget: &Budget<'_>| {
+                    subsumer.run(database, budget)
+                };
+                step("subsume", |it| &mut it.subsume_ticks, ticks, database, control, run).0?;
             }
             if !options.eliminate {
                 break;
             }
             let (before, ticks) =
                 (database.active_vars(), end.saturating_sub(database.stats.ticks));
-            let finished = metered(
-                database,
-                |stats| &mut stats.eliminate_ticks,
-                ticks,
-                &|| control.must_stop(),
-                |database, budget| self.eliminator.run(database, budget),
-            )
-            .0?;
-            control.report_database("eliminate", database);
+            let run = |database: &mut Database<'_>, budget: &Budget<'_>| {
+                self.eliminator.run(database, budget)
+            };
+            let finished =
+                step("eliminate", |it| &mut it.eliminate_ticks, ticks, database, control, run).0?;
             if !finished {
                 break;
             } else if database.active_vars() * 100 >= before * 98 {

@@ -11,7 +11,6 @@ use rand::seq::IndexedRandom;
 use super::netlist::Netlist;
 use crate::formats::lit::{Lit, Var};
 use crate::search::Random;
-use crate::simplify::gates::Kind;
 use crate::walk::vector::evaluator::Assignments;
 use crate::walk::vector::planes::{Block, Job, Kernel, Planes, RandomPlanes};
 
@@ -45,20 +44,12 @@ impl Job for Simulation<'_> {
     #[inline(always)]
     fn run<B: Block>(self) {
         let Simulation(netlist, values) = self;
-        for gate in netlist.gates.iter() {
-            let inputs = netlist.inputs(gate);
-            let mut value = values.get::<B>(inputs[0]);
-            if gate.kind == Kind::Ite {
-                value = value & values.get(inputs[1]) | !value & values.get(inputs[2]);
-            } else {
-                for &input in &inputs[1..] {
-                    value = if gate.kind == Kind::And {
-                        value & values.get(input)
-                    } else {
-                        value ^ values.get(input)
-                    };
-                }
-            }
+        for gate in netlist.list.gates.iter() {
+            let value = netlist.list.evaluate(
+                gate,
+                #[inline(always)]
+                |lit| values.get::<B>(lit),
+            );
             values.set(gate.output, value);
         }
     }
@@ -71,10 +62,10 @@ impl Classes {
         let mut assignments = Assignments::new(vars, |_| random_planes.next());
         let kernel = Kernel::available().pop().expect("the portable kernel");
         kernel.run(Simulation(netlist, &mut assignments));
-        let signals =
-            netlist.free.iter().copied().chain(netlist.gates.iter().map(|it| it.output.var()));
-        let members =
-            signals.map(|var| (var.lit(!assignments.planes(var.lit(true)).get(0)), 0)).collect();
+        let members = netlist
+            .signals()
+            .map(|var| (var.lit(!assignments.planes(var.lit(true)).get(0)), 0))
+            .collect();
         let partners = vec![Partner::None; vars];
         let mut classes = Classes { assignments, kernel, random, random_planes, members, partners };
         classes.split();
@@ -83,7 +74,7 @@ impl Classes {
 
     /// About what one more round of patterns costs.
     pub(super) fn ticks(&self, netlist: &Netlist) -> u64 {
-        (netlist.gates.len() + netlist.free.len() + self.members.len()) as u64
+        (netlist.list.gates.len() + netlist.free.len() + self.members.len()) as u64
     }
 
     /// Random patterns, in which an input is true with odds from 1 in 16 to 15 in 16.

@@ -7,32 +7,32 @@
 //! and becomes a pattern. Only the gates' own clauses are used, so all that is proved follows
 //! from the formula, whatever the true direction of its gates.
 
+mod census;
 mod classes;
 mod netlist;
-
-use std::ops::ControlFlow;
 
 use crate::formats::lit::{Lit, Var};
 use crate::search::Unsat;
 use crate::simplify::budget::Budget;
 use crate::simplify::database::Database;
-use crate::simplify::gates::GateFinder;
+use crate::simplify::gate_list::GateList;
 use crate::simplify::prover::{Finding, Prover};
+use census::Census;
 use classes::{COUNTEREXAMPLES_AT_ONCE, Classes, Partner};
 use netlist::Netlist;
 
-fn knob(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |it| it.parse().unwrap())
-}
-
-/// The percentage of variables that have a gate, by a sample.
-pub(crate) fn share(database: &mut Database<'_>) -> usize {
-    let mut finder = GateFinder::default();
-    finder.grow(database.vars());
-    super::sample(database, |sides| {
-        finder.find(sides, false, |_| ControlFlow::Break(())).is_break()
-    })
-}
+/// How many gates behind a pair the prover sees, one attempt after another.
+const WINDOWS: [usize; 4] = [12, 80, 600, usize::MAX];
+const CONFLICTS_PER_ATTEMPT: u64 = 1000;
+const RANDOM_ROUNDS: usize = 3;
+/// A circuit is worth a try if this percentage of its signals seems redundant.
+const LEAST_REDUNDANT: usize = 30;
+/// With this percentage of twins it is taken for a miter, which only merging can solve.
+const MITER_TWINS: usize = 17;
+/// In any other, a merge saves no more than a variable, and earns this part of the reward.
+const LESSER_REWARD: u64 = 50;
+/// No more than so many rewards can be saved up.
+const MOST_REWARDS: u64 = 3000;
 
 enum Verdict {
     Proved,
@@ -47,47 +47,42 @@ struct Merger<'a, 'b> {
     proved: Vec<Partner>,
     prover: Prover,
     mapped: Vec<Lit>,
-    windows: [usize; 4],
-    conflicts: u64,
 }
 
-/// It may spend `patience` ticks, and `reward` more for each merge.
+/// It may spend a few ticks for each gate, and more for each merge.
 pub(crate) fn run(
     database: &mut Database<'_>,
-    patience: u64,
-    reward: u64,
+    gates: GateList,
     budget: &Budget<'_>,
 ) -> Result<(), Unsat> {
-    let Some(netlist) = Netlist::recover(database, budget) else { return Ok(()) };
-    database.stats.circuit_gates += netlist.gates.len() as u64;
-    let mut classes = Classes::new(&netlist, database.vars(), database.options.seed);
-    for _ in 0..knob("RR", 3) {
+    if 2 * gates.gates.len() < database.active_vars() {
+        return Ok(());
+    }
+    database.stats.ticks += gates.slots.len() as u64;
+    let (netlist, seed) = (Netlist::new(gates, database), database.options.seed);
+    let (census, gates) = (census::take(&netlist, database.vars(), seed), netlist.list.gates.len());
+    database.stats.circuit_gates += gates as u64;
+    log::debug!("a circuit of {gates} gates has {census:?}");
+    let reward = match census {
+        Census { twins: MITER_TWINS.., .. } => database.options.circuit_reward,
+        Census { redundant: LEAST_REDUNDANT.., .. } => {
+            database.options.circuit_reward / LESSER_REWARD
+        }
+        _ => return Ok(()),
+    };
+    let mut classes = Classes::new(&netlist, database.vars(), seed);
+    for _ in 0..RANDOM_ROUNDS {
         database.stats.ticks += classes.ticks(&netlist);
         classes.try_random(&netlist);
     }
-    log::debug!(
-        "{} gates on {} levels, {} inputs, {} candidates",
-        netlist.gates.len(),
-        netlist.level_ends.len(),
-        netlist.free.len(),
-        classes.partners.iter().filter(|it| **it != Partner::None).count()
-    );
-    let (mut last_tick, proved) =
-        (database.stats.ticks + patience, vec![Partner::None; database.vars()]);
-    let windows =
-        [knob("W_1", 12) as usize, knob("W_2", 80) as usize, knob("W_3", 600) as usize, usize::MAX];
-    let mut merger = Merger {
-        database,
-        netlist,
-        proved,
-        prover: Prover::default(),
-        mapped: Vec::new(),
-        windows,
-        conflicts: knob("CF", 1000),
-    };
+    let mut last_tick =
+        database.stats.ticks + (20 * (gates as u64 + reward)).min(MOST_REWARDS * reward);
+    let proved = vec![Partner::None; database.vars()];
+    let mut merger =
+        Merger { database, netlist, proved, prover: Prover::default(), mapped: Vec::new() };
     let (mut start, mut counterexamples) = (0, Vec::new());
     'levels: for end in std::mem::take(&mut merger.netlist.level_ends) {
-        let level = &merger.netlist.gates[std::mem::replace(&mut start, end)..end];
+        let level = &merger.netlist.list.gates[std::mem::replace(&mut start, end)..end];
         let (mut waiting, mut refuted): (Vec<Var>, Vec<Var>) =
             (level.iter().rev().map(|it| it.output.var()).collect(), vec![]);
         while let Some(var) = waiting.pop() {
@@ -96,17 +91,17 @@ pub(crate) fn run(
                 break 'levels;
             }
             match (partner != Partner::None).then(|| merger.compare(var, partner)).transpose()? {
-                None => {}
+                None | Some(Verdict::Unknown) => {}
                 Some(Verdict::Proved) => {
                     merger.proved[var.index()] = partner;
                     classes.retire(var);
-                    last_tick += reward;
+                    last_tick = (last_tick + reward)
+                        .min(merger.database.stats.ticks + MOST_REWARDS * reward);
                 }
                 Some(Verdict::Counterexample(inputs)) => {
                     counterexamples.push(inputs);
                     refuted.push(var);
                 }
-                Some(Verdict::Unknown) => log::debug!("gave up"),
             }
             if refuted.len() == COUNTEREXAMPLES_AT_ONCE
                 || (waiting.is_empty() && !refuted.is_empty())
@@ -142,14 +137,14 @@ impl Merger<'_, '_> {
         };
         self.prover.reset(self.database);
         questions[0].iter().for_each(|lit| self.prover.introduce(lit.var()));
-        let (mut windows, mut expanded) = (self.windows.into_iter().peekable(), 0);
+        let (mut windows, mut expanded) = (WINDOWS.into_iter().peekable(), 0);
         while let (Some(question), Some(&window)) = (questions.last(), windows.peek()) {
             while let Some(&next) = self.prover.vars().get(expanded).filter(|_| expanded < window) {
                 self.copy_gate(next);
                 expanded += 1;
             }
             let is_whole = expanded == self.prover.vars().len();
-            match self.prover.solve(question, self.conflicts, self.database)? {
+            match self.prover.solve(question, CONFLICTS_PER_ATTEMPT, self.database)? {
                 Finding::Refuted => {
                     self.database.proof.add(&question.iter().map(|&lit| !lit).collect::<Vec<_>>());
                     questions.pop();
@@ -171,7 +166,7 @@ impl Merger<'_, '_> {
     /// Gives the prover a variable's gate, over what its inputs are known to equal.
     fn copy_gate(&mut self, var: Var) {
         let Some(gate) = self.netlist.gate_of(var) else { return };
-        self.netlist.for_each_clause(gate, |clause| {
+        self.netlist.list.for_each_clause(gate, |clause| {
             self.mapped.clear();
             for &lit in clause {
                 match Merger::current(&self.proved, lit) {

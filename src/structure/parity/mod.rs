@@ -19,11 +19,16 @@ use matrix::{Consequence, Matrix};
 
 /// The percentage of variables that are in a parity constraint, by a sample.
 pub(crate) fn share(database: &mut Database<'_>) -> usize {
-    super::sample(database, |sides| {
-        let mut rows = Vec::new();
-        extract::find(sides, false, &mut rows);
-        !rows.is_empty()
-    })
+    const SAMPLES: usize = 100;
+    let (mut sides, mut rows, mut seen, mut passed) = (Default::default(), Vec::new(), 0, 0);
+    // An odd step does not fall in with a circuit's word size.
+    for var in Var::all(database.vars()).step_by((database.vars() / SAMPLES) | 1) {
+        database.gather_both(var, &mut sides);
+        extract::find(&sides, false, &mut rows);
+        seen += usize::from(sides[0].len() + sides[1].len() > 0);
+        passed += usize::from(rows.drain(..).len() > 0);
+    }
+    100 * passed / seen.max(1)
 }
 
 /// Pieces that are linked: each with the variable that links it to an earlier one.
