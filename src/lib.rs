@@ -26,6 +26,9 @@ mod check;
 pub mod cli;
 mod error;
 mod formats;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 #[cfg(feature = "ipasir")]
 mod ipasir;
 mod options;
@@ -36,7 +39,8 @@ mod solver;
 mod stats;
 mod store;
 mod structure;
-#[cfg(test)]
+#[cfg(any(test, fuzzing))]
+#[cfg_attr(fuzzing, allow(dead_code))]
 mod testing;
 mod walk;
 

@@ -1,7 +1,7 @@
-//! What the unit tests share: seeded formulas, brute force, and a plain proof checker.
+//! What the unit tests and the fuzz targets share: seeded formulas, brute force, and a plain proof checker.
 
 use std::collections::HashMap;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::rc::Rc;
 use std::sync::{Arc, Mutex};
 
@@ -80,6 +80,16 @@ impl Write for SharedBytes {
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
+    }
+}
+
+/// Hands out a few bytes at a time, as a pipe may.
+pub(crate) struct Trickle<'a>(pub(crate) &'a [u8], pub(crate) usize);
+
+impl Read for Trickle<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = buffer.len().min(self.1);
+        self.0.read(&mut buffer[..len])
     }
 }
 

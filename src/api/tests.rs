@@ -17,8 +17,16 @@ fn small_formulas_agree_with_brute_force() {
     }
 }
 
-const TESTED_ELSEWHERE: [&str; 7] =
-    ["restored-", "team-", "parallel-", "cluster-", "parity-", "counting-", "symmetry-"];
+const TESTED_ELSEWHERE: [&str; 8] = [
+    "restored-",
+    "circuit-",
+    "team-",
+    "parallel-",
+    "cluster-",
+    "parity-",
+    "counting-",
+    "symmetry-",
+];
 
 #[test]
 fn every_technique_fires_and_every_answer_is_certified() {

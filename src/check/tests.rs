@@ -156,3 +156,14 @@ fn solutions_are_checked() {
         assert!(verdict(&formula, bad).err().unwrap().contains(words), "{bad}");
     }
 }
+
+#[test]
+fn an_endless_certificate_ends_at_a_limit() {
+    for (start, unit) in
+        [("", "1 "), ("5 2 0 ", "1 "), ("v ", "1 "), ("v", " v"), ("c", "c"), ("a", "\x02")]
+    {
+        let refusal =
+            verdict(&all_pairs(), start.to_owned() + &unit.repeat(3 << 20)).err().unwrap();
+        assert!(refusal.contains("limit"), "{start}{unit}: {refusal}");
+    }
+}

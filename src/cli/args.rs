@@ -83,6 +83,8 @@ pub(super) struct ExtendArgs {
     pub(super) map: PathBuf,
     /// A solver's output for the simplified formula [default: standard input]
     pub(super) solution: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) resources: Resources,
 }
 
 /// What all commands that read a formula take.

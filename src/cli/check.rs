@@ -14,7 +14,8 @@ use crate::formats::packed::PackedFormula;
 
 pub(super) fn run(args: &CheckArgs, started: Instant) -> Result<i32, Failure> {
     let unfinished = || refuse("the check was stopped before its end").unwrap_or(1);
-    let watchdog = Watchdog::start(started, &args.common, Box::new(unfinished))?;
+    let watchdog =
+        Watchdog::start(started, args.common.resources, args.common.quiet, Box::new(unfinished))?;
     Ok(watchdog.end(verify(args, &watchdog), |verdict| match verdict {
         Ok(()) => say("s VERIFIED\n").map(|()| 0),
         Err(Refusal(reason)) => refuse(&reason),

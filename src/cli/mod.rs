@@ -4,6 +4,7 @@
 mod allocator;
 mod args;
 mod check;
+mod extend;
 mod failure;
 mod files;
 mod output;
@@ -34,7 +35,7 @@ pub fn main() -> ! {
                 None => solve::run(&args.solve, started),
                 Some(Command::Check(args)) => check::run(args, started),
                 Some(Command::Simplify(args)) => simplify::run(args, started),
-                Some(Command::Extend(args)) => simplify::extend(args),
+                Some(Command::Extend(args)) => extend::run(args, started),
                 Some(Command::Completions { shell }) => print_generated(|text| {
                     clap_complete::generate(*shell, &mut Args::command(), "linesat", text);
                     Ok(())

@@ -99,7 +99,7 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<i32, Failure> {
     });
     let for_watchdog = Arc::clone(&shared);
     let ending = Box::new(move || for_watchdog.give_up().unwrap_or_else(Failure::report));
-    let watchdog = Watchdog::start(started, &args.common, ending)?;
+    let watchdog = Watchdog::start(started, args.common.resources, args.common.quiet, ending)?;
     // Never dropped: the process ends sooner than its memory could be freed.
     let run = Box::leak(Box::new(Run {
         args,

@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 
-use super::args::{Common, Resources};
+use super::args::Resources;
 use super::failure::{Failure, tell};
 use crate::solver::control::Interrupter;
 
@@ -64,16 +64,13 @@ pub(super) fn peak_memory() -> u64 {
 impl Watchdog {
     pub(super) fn start(
         started: Instant,
-        common: &Common,
+        limits: Resources,
+        quiet: bool,
         ending: Ending,
     ) -> Result<Arc<Watchdog>, Failure> {
         let watchdog = Arc::new(Watchdog::default());
         watchdog.state().ending = Some(ending);
-        let (own, limits, progress) = (
-            Arc::clone(&watchdog),
-            common.resources,
-            !common.quiet && std::io::stderr().is_terminal(),
-        );
+        let (own, progress) = (Arc::clone(&watchdog), !quiet && std::io::stderr().is_terminal());
         let begin = || {
             for signal in [SIGINT, SIGTERM] {
                 signal_hook::flag::register_usize(

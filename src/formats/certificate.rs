@@ -9,12 +9,14 @@ use std::io::{self, BufReader, Cursor, Read};
 use super::decompress::{Input, Unpacked, unpacked};
 use super::drat::Step;
 use super::error::ReadError;
-use super::scanner::{Scanner, Word};
+use super::scanner::{CTRL_Z, MAX_LIST_LEN, Scanner, Word};
 use super::solution::{self, Solution};
 use super::varint::{self, Fault};
 
 /// How much of a file decides its kind.
 const SAMPLE_BYTES: u64 = 1 << 20;
+/// How much of a first line decides between DRAT and LRAT.
+const SAMPLE_WORDS: usize = 1 << 20;
 const CUT_OFF: &str = "the proof is cut off in the middle of a step";
 
 pub(crate) enum Certificate<'a> {
@@ -113,12 +115,14 @@ impl<'a> Steps<'a> {
             }
             zeros += usize::from(word.is("0"));
             ahead.push_back(word);
-            if zeros > 2 {
+            if zeros > 2 || ahead.len() == SAMPLE_WORDS {
                 break;
             }
         }
         let has_id = ahead.front().and_then(Word::number).is_some_and(|id| id > 0);
-        let has_hints = has_id && (zeros == 2 || ahead.get(1).is_some_and(|word| word.is("d")));
+        let zeros_of_lrat = if ahead.len() == SAMPLE_WORDS { 1 } else { 2 };
+        let has_hints =
+            has_id && (zeros == zeros_of_lrat || ahead.get(1).is_some_and(|word| word.is("d")));
         Ok(Steps { source: Source::Text(Box::new(scanner), ahead), has_hints })
     }
 
@@ -134,11 +138,17 @@ impl<'a> Steps<'a> {
         while self.has_hints {
             match first.take().map_or_else(|| self.source.number(), Ok)? {
                 0 => break,
+                _ if line.hints.len() == MAX_LIST_LEN => return Err(too_long()),
                 hint => line.hints.push(hint),
             }
         }
         Ok(Some(step))
     }
+}
+
+#[cold]
+fn too_long() -> ReadError {
+    ReadError::new(format!("a step has passed the limit of {MAX_LIST_LEN} numbers"))
 }
 
 fn number_in(word: &Word) -> Result<i64, ReadError> {
@@ -173,7 +183,7 @@ impl Source<'_> {
             },
             Source::Text(scanner, ahead) => {
                 let Some(mut word) = Source::word(scanner, ahead)?
-                    .filter(|word| !word.is("s") && word.bytes() != [super::scanner::CTRL_Z])
+                    .filter(|word| !word.is("s") && word.bytes() != [CTRL_Z])
                 else {
                     return Ok(None);
                 };
@@ -228,6 +238,7 @@ impl Source<'_> {
             }
             match first.take().map_or_else(|| self.number(), Ok)? {
                 0 => return Ok(()),
+                _ if literals.len() >= MAX_LIST_LEN => return Err(too_long()),
                 literal if literal.abs() <= i32::MAX.into() => literals.push(literal as i32),
                 literal => {
                     return Err(ReadError::new(format!(

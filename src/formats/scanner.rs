@@ -1,7 +1,7 @@
 //! Splits a stream of bytes into numbers and words, and knows where each one is.
 //!
 //! Memory is one fixed buffer, however long a line or a word is, and the scanner asks for more
-//! input only when it needs the next byte.
+//! input only when it needs the next byte. Endless input that brings no closing 0 is an error.
 
 use std::io::{self, ErrorKind};
 
@@ -14,6 +14,10 @@ const BUFFER_BYTES: usize = 1 << 16;
 const QUICK_BYTES: usize = 10;
 /// No valid word is this long, so scanning stops here.
 const MAX_WORD_BYTES: usize = 40;
+/// The most text between one closing 0 and the next, comments included.
+const MAX_STRETCH_MIB: u64 = if cfg!(test) { 2 } else { 1024 };
+/// The most numbers in a model, or in a step of a binary proof.
+pub(super) const MAX_LIST_LEN: usize = if cfg!(test) { 1 << 20 } else { 1 << 28 };
 pub(super) const CTRL_Z: u8 = 0x1a;
 
 pub(crate) struct Scanner<'a> {
@@ -25,6 +29,8 @@ pub(crate) struct Scanner<'a> {
     exhausted: bool,
     /// How many bytes came before the buffer.
     offset: u64,
+    /// `offset` at the last closing 0.
+    stretch_start: u64,
     line: u64,
     line_start: u64,
 }
@@ -121,6 +127,7 @@ impl<'a> Scanner<'a> {
             end: 0,
             exhausted: false,
             offset: 0,
+            stretch_start: 0,
             line: 1,
             line_start: 0,
         })
@@ -128,6 +135,12 @@ impl<'a> Scanner<'a> {
 
     pub(crate) fn position(&self) -> Position {
         Position { line: self.line, column: self.offset + self.next as u64 - self.line_start + 1 }
+    }
+
+    /// Says that the input has brought something, so it may go on for another stretch.
+    #[inline]
+    pub(crate) fn renew_stretch(&mut self) {
+        self.stretch_start = self.offset;
     }
 
     /// Reads the usual kind of literals, eight digits at a time, and says if it reached a closing
@@ -148,6 +161,9 @@ impl<'a> Scanner<'a> {
             literals.push(literal);
         };
         self.next = next;
+        if closed {
+            self.renew_stretch();
+        }
         closed
     }
 
@@ -163,6 +179,14 @@ impl<'a> Scanner<'a> {
     fn refill(&mut self) -> io::Result<bool> {
         self.offset += self.end as u64;
         (self.next, self.end) = (0, 0);
+        if self.offset - self.stretch_start > (MAX_STRETCH_MIB << 20) + BUFFER_BYTES as u64 {
+            let message = format!(
+                "by line {}, a clause, a comment or a gap has passed the limit of \
+                 {MAX_STRETCH_MIB} MiB of text without a closing 0",
+                self.line
+            );
+            return Err(io::Error::new(ErrorKind::InvalidData, message));
+        }
         while self.end == 0 && !self.exhausted {
             match self.input.read(&mut self.buffer) {
                 Ok(len) => (self.end, self.exhausted) = (len, len == 0),
@@ -210,7 +234,9 @@ impl<'a> Scanner<'a> {
     /// Reads on in an archive, for a fraction of a second at most, to see if it is damaged.
     pub(crate) fn drain_archive(&mut self) -> io::Result<()> {
         let limit = self.offset + (32 << 20);
-        while self.from_archive && self.offset < limit && self.refill()? {}
+        while self.from_archive && self.offset < limit && self.refill()? {
+            self.renew_stretch();
+        }
         Ok(())
     }
 
@@ -243,6 +269,9 @@ impl<'a> Scanner<'a> {
             word.bytes[word.len] = byte;
             word.len += 1;
             self.next += 1;
+        }
+        if word.number() == Some(0) {
+            self.renew_stretch();
         }
         Ok(word)
     }

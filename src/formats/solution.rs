@@ -1,7 +1,7 @@
 //! Reads a solver's output: `s` and `v` lines as in the competitions, or MiniSat's result file.
 
 use super::error::ReadError;
-use super::scanner::Scanner;
+use super::scanner::{MAX_LIST_LEN, Scanner};
 
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Solution {
@@ -32,10 +32,16 @@ pub(crate) fn read(scanner: &mut Scanner<'_>) -> Result<Solution, ReadError> {
                         );
                     }
                     Some(0) => closed = true,
+                    Some(_) if literals.len() == MAX_LIST_LEN => {
+                        return Err(word.error(format!(
+                            "the model has passed the limit of {MAX_LIST_LEN} literals"
+                        )));
+                    }
                     Some(literal) => literals.push(literal),
                     None => return Err(word.unexpected("an 's' line, a 'v' line or a comment")),
                 }
                 started = true;
+                scanner.renew_stretch();
             }
         }
     }

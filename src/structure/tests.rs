@@ -187,9 +187,30 @@ fn multiplier_miter(bits: usize, fault: Option<usize>) -> Formula {
     formula
 }
 
+/// Two chains of and-gates over the same literals, whose ends random patterns never make true.
+fn rare_signals(inputs: i32, are_equal: bool, rng: &mut Rng) -> Formula {
+    let mut lits: Vec<i32> =
+        (1..=inputs).map(|var| if var % 2 == 0 { var } else { -var }).collect();
+    let (mut formula, mut vars) = (Formula::new(), inputs);
+    let [first, second] = [true, are_equal].map(|is_whole| {
+        lits.shuffle(rng);
+        lits[usize::from(!is_whole)..]
+            .iter()
+            .copied()
+            .reduce(|a, b| {
+                vars += 1;
+                formula.extend([vec![-vars, a], vec![-vars, b], vec![vars, -a, -b]]);
+                vars
+            })
+            .unwrap()
+    });
+    formula.extend(odd_clauses(&[first, second]));
+    formula
+}
+
 fn small_family(rng: &mut Rng) -> Formula {
     let (size, twin) = (rng.random_range(2..5), rng.random_range(0..2));
-    let mut formula = match rng.random_range(0..11) {
+    let mut formula = match rng.random_range(0..12) {
         0 => pigeons(size + 1 + twin, size + 1, 1, rng.random()),
         1 => pigeons(2 * size.min(3) + twin, size.min(3), 2, false),
         2 => clique_colouring(size + 1, size, size - twin),
@@ -201,6 +222,7 @@ fn small_family(rng: &mut Rng) -> Formula {
                 odd_clauses(&random_clause(rng, 5 * size + twin, 3 + index as usize % 2))
             })
             .collect(),
+        7 => rare_signals(20 + size, twin == 1, rng),
         _ => closed_under_a_group(rng),
     };
     match rng.random_range(0..6) {

@@ -6,17 +6,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::*;
-use crate::testing::{Formula, Rng, rng};
-
-/// Hands out a few bytes at a time, as a pipe may.
-struct Trickle<'a>(&'a [u8], usize);
-
-impl Read for Trickle<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        let len = buffer.len().min(self.1);
-        self.0.read(&mut buffer[..len])
-    }
-}
+use crate::testing::{Formula, Rng, Trickle, rng};
 
 fn read(bytes: &[u8], step: usize) -> Result<Formula, String> {
     let mut reader =
@@ -81,4 +71,30 @@ fn damaged_bytes_read_the_same_on_both_paths_and_never_panic() {
         refused += usize::from(result.is_err());
     }
     assert!((2000..9500).contains(&refused), "{refused}");
+}
+
+#[test]
+fn endless_input_ends_at_a_limit() {
+    for (start, unit) in [
+        ("c ", "x"),
+        ("", "c\n"),
+        ("1 ", "2 "),
+        ("", " "),
+        ("x", "1\t"),
+        ("1 0 %", "\n0"),
+        ("1 0 ", "\x1a "),
+        ("p inccnf", "?"),
+        ("p cnf", " "),
+    ] {
+        let text = format!("{start} {}", unit.repeat(3 << 20));
+        let refusal = Reader::new(text.as_bytes(), Strictness::Relaxed).and_then(|mut reader| {
+            while reader.next_item()?.is_some() {}
+            Ok(())
+        });
+        assert!(refusal.unwrap_err().message().contains("limit of 2 MiB"), "{start}{unit}");
+    }
+    for clause in ["1 0\n", "+1\t0\r"] {
+        let text = format!("p cnf 1 {}\n{}", 1 << 20, clause.repeat(1 << 20));
+        assert_eq!(read(text.as_bytes(), usize::MAX).unwrap().len(), 1 << 20);
+    }
 }

@@ -97,11 +97,13 @@ impl Node<'_> {
     }
 
     /// On rank 0: sends words to all other ranks before the rounds, or says that none follow.
+    #[cfg(feature = "mpi")]
     pub(crate) fn broadcast(&self, words: Option<&[i32]>) {
         self.send_down(if words.is_some() { MORE } else { END }, words.unwrap_or_default());
     }
 
     /// On the other ranks: waits for those words, however long reading takes.
+    #[cfg(feature = "mpi")]
     pub(crate) fn listen(&self) -> Option<Vec<i32>> {
         let (kind, words) = self.receive(self.parent()?, Duration::MAX).ok()?;
         self.send_down(kind, &words);
