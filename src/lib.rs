@@ -47,6 +47,7 @@ mod walk;
 /// For the benchmarks only: no part of the API, and free to change.
 #[doc(hidden)]
 pub mod unstable {
+    pub use crate::api::trace::decided_variables;
     pub use crate::walk::vector::evaluator::{Assignments, Evaluator};
     pub use crate::walk::vector::planes::{Kernel, Planes};
 }

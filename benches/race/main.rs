@@ -3,7 +3,8 @@
 //! The solvers take turns on the same unpacked file, so that a slow minute hits them alike.
 //! Every model and every known answer is checked, and the exit code is 1 if anything was wrong.
 
-mod formulas;
+#[path = "../common/mod.rs"]
+mod common;
 mod plot;
 mod report;
 mod run;
@@ -16,7 +17,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clap::Parser;
 
-use formulas::Formula;
+use common::formulas::{self, Formula};
 use run::Outcome;
 
 #[derive(Parser)]
@@ -98,13 +99,7 @@ fn race_formula(args: &Args, formula: &Formula, turn: usize) -> io::Result<Vec<H
 }
 
 fn race_folder(args: &Args, folder: &std::path::Path) -> io::Result<bool> {
-    let mut formulas = formulas::in_folder(folder)?;
-    formulas.retain(|formula| {
-        args.only.is_empty() || args.only.iter().any(|part| formula.name.contains(part))
-    });
-    if formulas.is_empty() {
-        return Err(io::Error::other("no formulas"));
-    }
+    let formulas = formulas::in_folder(folder, &args.only)?;
     report::heading(folder, &args.contestants);
     let (next, heats) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
     let work = || -> io::Result<()> {

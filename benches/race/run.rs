@@ -7,8 +7,7 @@ use std::process::{Command, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use linesat::dimacs::{Item, Reader, Strictness};
-
+use crate::common::formulas::for_each_clause;
 use crate::{Args, Contestant};
 
 #[derive(Clone, Default)]
@@ -127,18 +126,6 @@ pub fn run(
         outcome.fault = (!outcome.has_checked_proof).then(|| "proof refused".into());
     }
     Ok(outcome)
-}
-
-fn for_each_clause(
-    input: &Path,
-    mut visit: impl FnMut(&[i32]) -> io::Result<()>,
-) -> io::Result<u32> {
-    let mut reader =
-        Reader::new(File::open(input)?, Strictness::Relaxed).map_err(io::Error::other)?;
-    while let Some(Item::Clause(clause)) = reader.next_item().map_err(io::Error::other)? {
-        visit(clause)?;
-    }
-    Ok(reader.variables())
 }
 
 /// The same clauses in the plainest spelling, because some checkers read nothing else.

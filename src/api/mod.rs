@@ -7,6 +7,7 @@ mod intake;
 mod ranks;
 #[cfg(test)]
 mod tests;
+pub(crate) mod trace;
 
 use std::collections::HashSet;
 use std::io::Write;

@@ -28,8 +28,10 @@ pub(crate) struct Edition {
 #[derive(Clone, Default)]
 pub(super) struct Lease(Arc<()>);
 
+type Courier = Box<dyn FnMut(&Arc<Edition>) + Send>;
+
 pub(crate) struct Publisher {
-    deliver: Box<dyn FnMut(&Arc<Edition>) + Send>,
+    deliver: Courier,
     current: Weak<()>,
     /// Earlier editions, oldest first, each with the deletions made while it was the newest.
     outdated: VecDeque<(Weak<()>, Vec<u8>)>,

@@ -67,3 +67,12 @@ fn a_signal_ends_a_wait_for_input() {
     let run = finish(child);
     assert_eq!((&*run.out, run.status.signal()), ("s UNKNOWN\n", Some(libc::SIGTERM)));
 }
+
+#[test]
+fn an_archive_that_unpacks_without_end_stops_at_the_memory_limit() {
+    gives_up(shell("yes '1 2 3 0' | gzip -1 | $0 --memory=40"), "memory limit");
+    gives_up(
+        shell("yes 'linesat-map 1' | gzip -1 | $0 extend --memory=40 - /dev/null"),
+        "memory limit",
+    );
+}

@@ -113,3 +113,33 @@ fn the_walks_find_models_and_never_guess_unsatisfiable() {
     }
     assert!(!linesat(&["-s"], random_formula(1500, 6000)).exits(10).out.contains("walk-models: 0"));
 }
+
+#[test]
+fn x_lines_are_parity_constraints_and_refuse_a_proof() {
+    assert_eq!(
+        linesat(&[], "p cnf 3 3\nx1 -2 3 0\n1 0\nx 2 0\n").exits(10).values(),
+        [1, 2, -3, 0]
+    );
+    linesat(&[], "p cnf 3 3\nx1 2 0\nx2 3 0\nx1 3 0\n").exits(20);
+    let long: String = (1..=20_000).map(|var| format!("{var} ")).collect();
+    let model = linesat(&[], format!("p cnf 20000 1\nx{long}0\n")).exits(10).values();
+    assert_eq!(model.iter().filter(|&&literal| literal > 0).count() % 2, 1);
+    linesat(&[], format!("p cnf 20000 2\nx{long}0\nx-{long}0\n")).exits(20);
+    assert_eq!(json(&["--models=0"], "p cnf 6 1\nx1 2 3 4 5 6 0\n")["count"], 32);
+    let folder = Folder::new();
+    linesat(&["-", &folder.path("proof")], "p cnf 2 1\nx1 2 0\n").fails_with(&["proof", "parity"]);
+}
+
+#[test]
+fn threads_answer_prove_list_and_stop() {
+    let folder = Folder::new();
+    let (formula, proof) = (folder.file("f.cnf", random_formula(190, 950)), folder.path("proof"));
+    for threads in ["--threads=2", "--threads=8"] {
+        let run = linesat(&[threads, "-v", &formula, &proof], "").exits(20);
+        assert!(run.out.contains("c counting and symmetry breaking are left out"));
+        linesat(&["check", &formula, &proof], "").exits(0);
+        linesat(&[threads], random_formula(250, 950)).exits(10);
+        assert_eq!(json(&[threads, "--models=0"], CHAIN)["count"], 8);
+        assert_eq!(linesat(&[threads, "--time=0.3"], too_hard()).exits(0).out, "s UNKNOWN\n");
+    }
+}

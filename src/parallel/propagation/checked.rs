@@ -74,8 +74,8 @@ fn a_full_queue_stops_all_threads() {
 fn a_lock_lets_one_thread_in() {
     model(|| {
         let shared = Arc::new((Lock::new(), UnsafeCell::new(0)));
-        // SAFETY: loom fails the test if the two accesses could overlap.
         let add = |cell: &UnsafeCell<u32>| {
+            // SAFETY: loom fails the test if the two accesses could overlap.
             cell.with_mut(|count| unsafe {
                 *count += 1;
                 *count

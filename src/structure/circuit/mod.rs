@@ -171,7 +171,7 @@ impl Merger<'_, '_> {
             for &lit in clause {
                 match Merger::current(&self.proved, lit) {
                     Partner::Lit(lit) => self.mapped.push(lit),
-                    constant if constant == Partner::Constant(true) => return,
+                    Partner::Constant(true) => return,
                     _ => {}
                 }
             }

@@ -1,8 +1,10 @@
-//! Finds the formulas of a race, their known answers, and unpacks them.
+//! Finds the formulas of a benchmark, their known answers, and unpacks them.
 
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+
+use linesat::dimacs::{Item, Reader, Strictness};
 
 pub struct Formula {
     pub name: String,
@@ -10,7 +12,8 @@ pub struct Formula {
     path: PathBuf,
 }
 
-pub fn in_folder(folder: &Path) -> io::Result<Vec<Formula>> {
+/// Those whose name contains one of `only`, if that has any.
+pub fn in_folder(folder: &Path, only: &[String]) -> io::Result<Vec<Formula>> {
     let folder = folder.canonicalize()?;
     let mut answers: Vec<(PathBuf, bool)> = Vec::new();
     for place in folder.ancestors().take(2) {
@@ -32,6 +35,11 @@ pub fn in_folder(folder: &Path) -> io::Result<Vec<Formula>> {
             formulas.push(Formula { name: name.to_owned(), satisfiable, path: path.clone() });
         }
     }
+    formulas
+        .retain(|formula| only.is_empty() || only.iter().any(|part| formula.name.contains(part)));
+    if formulas.is_empty() {
+        return Err(io::Error::other("no formulas"));
+    }
     formulas.sort_by(|a, b| a.name.cmp(&b.name));
     Ok(formulas)
 }
@@ -47,8 +55,22 @@ impl Formula {
                 Some("zst") => Box::new(zstd::Decoder::new(file)?),
                 _ => Box::new(file),
             };
-        let path = folder.join("formula.cnf");
+        let path = folder.join(format!("{}.cnf", self.name));
         io::copy(&mut bytes, &mut File::create(&path)?)?;
         Ok(path)
     }
+}
+
+/// Returns the number of variables.
+pub fn for_each_clause(
+    input: &Path,
+    mut visit: impl FnMut(&[i32]) -> io::Result<()>,
+) -> io::Result<u32> {
+    let mut reader =
+        Reader::new(File::open(input)?, Strictness::Relaxed).map_err(io::Error::other)?;
+    while let Some(item) = reader.next_item().map_err(io::Error::other)? {
+        let Item::Clause(clause) = item else { return Err(io::Error::other("not plain DIMACS")) };
+        visit(clause)?;
+    }
+    Ok(reader.variables())
 }

@@ -1,0 +1,4 @@
+//! What the race and the papers' experiments share.
+
+pub mod formulas;
+pub mod svg;

@@ -1,0 +1,32 @@
+//! Records a search's decisions, for the phase-saving experiment.
+
+use super::Solver;
+
+/// The variables that a new solver decides, in order, until it has an answer or reaches a limit.
+/// It must not simplify, which would renumber them.
+pub fn decided_variables(mut solver: Solver) -> Vec<i32> {
+    let (engine, mut decided) = (&mut solver.engine, Vec::new());
+    engine.control.begin_call(&engine.search.stats);
+    let clauses = engine.take_in(std::mem::take(&mut solver.intake.clauses), &[]);
+    if engine.load(clauses).is_ok() {
+        let _ = engine.run_with(|search| {
+            if search.stats.decisions > decided.len() as u64 {
+                decided.extend(search.trail.lits().last().copied());
+            }
+            Ok(search.propagate())
+        });
+    }
+    decided.into_iter().map(|lit| engine.numbering.user(lit).abs()).collect()
+}
+
+#[test]
+fn only_decisions_are_recorded() {
+    let mut solver = Solver::new();
+    solver.apply_preset(crate::Preset::Plain);
+    [[7, 8], [-7, -8], [3, 4], [-3, -4]]
+        .iter()
+        .for_each(|clause| solver.add_clause(clause).unwrap());
+    let mut pairs: Vec<i32> = decided_variables(solver).iter().map(|var| (var + 1) / 2).collect();
+    pairs.sort();
+    assert_eq!(pairs, [2, 4]);
+}
