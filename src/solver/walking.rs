@@ -194,8 +194,8 @@ impl Walking {
         log::debug!("the walks have left {fewest} of {} clauses false", snapshot.formula.len());
         // High glue says that clause learning is getting nowhere, and a long stall that the walks
         // are not either.
-        let most = (search.mean_glue().powi(2) / 10.0).min(*SCALES.end())
-            / (1.0 + f64::from(self.stale_slices) / 50.0);
+        let most = (search.mean_glue() / 5.5).powi(4).min(*SCALES.end())
+            / (1.0 + f64::from(self.stale_slices.min(100)) / 100.0);
         self.scale =
             (self.scale * if is_close { 3.0 } else { 0.5 }).clamp(*SCALES.start(), most.max(2.0));
         self.kept = (is_close && fewest > 0).then_some((snapshot, pair));
