@@ -122,6 +122,7 @@ options! {
     structure_delay "structure-delay": u64 = 300 in 0..=1_000_000, "ticks of search for each literal before those two look";
 
     threads_delay "threads-delay": u64 = 100 in 0..=1_000_000, "ticks for each clause that a later call searches alone before its threads start";
+    part_clauses "part-clauses": u64 = 50_000 in 1..=1_000_000_000, "the fewest clauses for each thread that shares the first elimination";
     share_glue "share-glue": u64 = 4 in 0..=255, "the highest glue that two threads trade; more threads trade less";
     share_interval "share-interval": u64 = 50_000 in 1..=1_000_000_000, "ticks between a thread's trades";
     parallel_propagation "parallel-propagation": bool = false, "the threads share one search's propagation";

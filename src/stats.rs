@@ -109,6 +109,7 @@ counters! {
     refused "team-refused",
     editions "team-editions",
     worker_models "team-models",
+    parts "team-eliminated-parts",
     waves_from_1 "parallel-waves-from-1",
     waves_from_4 "parallel-waves-from-4",
     waves_from_16 "parallel-waves-from-16",

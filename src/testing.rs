@@ -301,6 +301,7 @@ pub(crate) fn eager_solver(rng: &mut Rng) -> Solver {
             name if name.ends_with("-interval") => rng.random_range(1..12),
             "engine" => rng.random_range(0..2),
             "threads" => 1,
+            "part-clauses" => 20,
             "compact-effort" => option.max,
             "circuit-reward" => rng.random_range(0..50_000),
             "compact-delay" | "threads-delay" | "structure-delay" => rng.random_range(0..2),

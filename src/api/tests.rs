@@ -6,6 +6,20 @@ use rand::RngExt;
 use super::*;
 use crate::testing::*;
 
+impl Solver {
+    /// Loads the clauses so far, and simplifies them before any search.
+    pub(crate) fn simplify_for_test(&mut self, is_final: bool) {
+        if is_final {
+            self.promise_final_call();
+        }
+        let clauses = self.engine.take_in(std::mem::take(&mut self.intake.clauses), &[]);
+        self.refuted |= self.engine.load(clauses).is_err() || self.engine.compact().is_err();
+        if self.refuted {
+            self.engine.search.proof.add(&[]);
+        }
+    }
+}
+
 #[test]
 fn small_formulas_agree_with_brute_force() {
     for seed in 0..cases(1500) {

@@ -122,7 +122,6 @@ impl Team {
         let options = engine.search.options.clone();
         if engine.is_empty() {
             self.start(engine, first_member, findings)?;
-
             engine.load(clauses)?;
         } else {
             // A later call may be easy, and calling workers in costs a rebuild.
@@ -238,6 +237,7 @@ impl Worker {
                 Err(Halt::Paused) => self.post.trade(self.seat, engine)?,
                 Err(halt) => return Err(halt),
             }
+            self.alert.wait_for_core();
             let edition = {
                 let mut papers = self.desk().papers();
                 papers.stats.clone_from(&engine.search.stats);

@@ -196,3 +196,40 @@ fn a_silent_rank_is_an_error() {
     let loss = too_hard(1).solve_as_rank(&Node(&wires[0]), &[]).unwrap_err();
     assert!(loss.starts_with("rank 1 is lost"), "{loss}");
 }
+
+#[test]
+fn elimination_in_parts_gives_certified_answers_and_gives_clauses_back() {
+    let (mut totals, mut answers) = (Totals::new(), [0; 2]);
+    for seed in 0..cases(300) {
+        let mut rng = rng(seed);
+        // Blocks in a row, each of which shares three variables with the next.
+        let mut formula = Formula::new();
+        for shift in (0..4).map(|block| 27 * block) {
+            let mut blocks = std::iter::repeat_with(|| structured_formula(&mut rng, 30));
+            let block = blocks
+                .find(|it| certified(it, Solver::new(), &mut Totals::new()))
+                .unwrap()
+                .into_iter();
+            formula
+                .extend(block.map(|it| it.iter().map(|lit| lit + lit.signum() * shift).collect()));
+        }
+        let (mut solver, proof) =
+            (on_threads(&mut rng, 2 + seed % 3, false), SharedBytes::default());
+        solver.write_proof(proof.clone(), crate::ProofFormat::Text).unwrap();
+        formula.iter().for_each(|clause| solver.add_clause(clause).unwrap());
+        solver.simplify_for_test(seed % 2 == 0);
+        for clause in (0..seed % 2 * 30).map(|_| random_clause(&mut rng, 111, 3)) {
+            solver.add_clause(&clause).unwrap();
+            formula.push(clause);
+        }
+        let is_sat = solver.solve().unwrap() == Answer::Sat;
+        assert_eq!(check_proof(&formula, &proof.0.lock().unwrap()), !is_sat, "seed {seed}");
+        assert_eq!(satisfies(&formula, |it| solver.value(it) == Some(true)), is_sat, "seed {seed}");
+        answers[usize::from(is_sat)] += 1;
+        solver.stats().iter().for_each(|(name, count)| *totals.entry(name).or_default() += count);
+    }
+    assert!(
+        answers.iter().all(|&count| count > 20) && totals["team-eliminated-parts"] > 200,
+        "{answers:?} {totals:?}"
+    );
+}

@@ -44,6 +44,20 @@ impl Proof {
         Proof { writer, numbers: Vec::new(), deletions: Deletions::Dropped }
     }
 
+    /// The same proof, for a thread that simplifies the clauses over `vars`.
+    pub(crate) fn for_part(&self, vars: &[Var]) -> Proof {
+        let numbers = vars.iter().map_while(|var| self.numbers.get(var.index())).copied().collect();
+        Proof { numbers, deletions: Deletions::Held(Vec::new()), ..self.reader() }
+    }
+
+    pub(crate) fn take_deletions_of(&mut self, mut part: Proof) {
+        match (part.hold_deletions(), &mut self.deletions) {
+            (steps, Deletions::Held(held)) => held.extend(steps),
+            (steps, Deletions::Written) => self.write_encoded(&steps),
+            (_, Deletions::Dropped) => {}
+        }
+    }
+
     /// Holds deletions back from now on, and returns those held so far.
     pub(crate) fn hold_deletions(&mut self) -> Vec<u8> {
         match std::mem::replace(&mut self.deletions, Deletions::Held(Vec::new())) {

@@ -5,7 +5,8 @@
 //! last one cost, and longer if that one removed little.
 
 use super::control::Control;
-use super::effort::{Effort, metered};
+use super::effort::{Effort, metered, step};
+use super::elimination::Elimination;
 use super::numbering::Numbering;
 use crate::formats::lit::{Lit, Var};
 use crate::search::rebuild::{Dismantled, Learnts, Renumbering};
@@ -13,38 +14,19 @@ use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
 use crate::simplify::budget::Budget;
 use crate::simplify::database::Database;
-use crate::simplify::eliminate::Eliminator;
 use crate::simplify::gate_list::GateList;
-use crate::simplify::subsume::Subsumer;
 use crate::simplify::sweep::Sweeper;
 use crate::simplify::{add, congruence, substitute};
-use crate::stats::Stats;
 use crate::store::clause_list::ClauseList;
 use crate::structure::{circuit, parity};
 
 /// Ticks for each clause that the passes get which are useless unless they finish.
 const PASS_TICKS: u64 = 60;
-const MAX_ELIMINATION_PASSES: usize = 4;
-
-/// Runs a technique for up to `ticks`, and reports it. Returns what it spent too.
-fn step<'a, T>(
-    name: &'static str,
-    account: fn(&mut Stats) -> &mut u64,
-    ticks: u64,
-    database: &mut Database<'a>,
-    control: &mut Control,
-    technique: impl FnOnce(&mut Database<'a>, &Budget<'_>) -> T,
-) -> (T, u64) {
-    let result = metered(database, account, ticks, &|| control.must_stop(), technique);
-    control.report_database(name, database);
-    result
-}
 
 #[derive(Default)]
 pub(super) struct Compaction {
-    eliminator: Eliminator,
+    elimination: Elimination,
     sweeper: Sweeper,
-    eliminate_effort: Effort,
     sweep_effort: Effort,
     add_effort: Effort,
     parity_effort: Effort,
@@ -174,7 +156,7 @@ impl Compaction {
             let before = database.clause_count();
             let (ticks, bound) = (
                 self.add_effort.earned(database.stats, options.add_effort, 300_000),
-                self.eliminator.bound(),
+                self.elimination.bound(),
             );
             let run = |database: &mut Database<'_>, budget: &Budget<'_>| {
                 add::run(database, bound, budget)
@@ -185,7 +167,7 @@ impl Compaction {
             self.add_effort
                 .settle(spent, 1_000 * before.saturating_sub(database.clause_count()) as u64);
         }
-        self.eliminate(database, pass, control)
+        self.elimination.run(database, pass, control)
     }
 
     /// Elimination may hide the constraints, so the first round is generous if they are many.
@@ -239,49 +221,6 @@ impl Compaction {
             }
         }
         control.report_database("sweep", database);
-        Ok(())
-    }
-
-    /// Subsumption and elimination each make work for the other, so they take turns.
-    fn eliminate(
-        &mut self,
-        database: &mut Database<'_>,
-        grant: u64,
-        control: &mut Control,
-    ) -> Result<(), Unsat> {
-        let (options, mut subsumer) = (database.options, Subsumer::default());
-        let (start, eliminated) = (database.stats.ticks, database.stats.eliminated);
-        let end =
-            start + self.eliminate_effort.earned(database.stats, options.eliminate_effort, grant);
-        for _ in 0..MAX_ELIMINATION_PASSES {
-            if options.subsume {
-                let ticks = end.saturating_sub(database.stats.ticks).max(grant / 8) / 2;
-                let run = |database: &mut Database<'_>, budget: &Budget<'_>| {
-                    subsumer.run(database, budget)
-                };
-                step("subsume", |it| &mut it.subsume_ticks, ticks, database, control, run).0?;
-            }
-            if !options.eliminate {
-                break;
-            }
-            let (before, ticks) =
-                (database.active_vars(), end.saturating_sub(database.stats.ticks));
-            let run = |database: &mut Database<'_>, budget: &Budget<'_>| {
-                self.eliminator.run(database, budget)
-            };
-            let finished =
-                step("eliminate", |it| &mut it.eliminate_ticks, ticks, database, control, run).0?;
-            if !finished {
-                break;
-            } else if database.active_vars() * 100 >= before * 98 {
-                self.eliminator.raise_bound(options.eliminate_bound);
-                break;
-            }
-        }
-        self.eliminate_effort.settle(
-            database.stats.ticks - start,
-            10_000 * (database.stats.eliminated - eliminated),
-        );
         Ok(())
     }
 }

@@ -1,8 +1,8 @@
 //! What stops a call early, and who is told how it goes. The clock only ever stops a search; it
 //! never steers one.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, RwLock};
 use std::time::{Duration, Instant};
 
 use crate::search::{Search, Unsat};
@@ -58,6 +58,8 @@ impl Interrupter {
 pub(crate) struct Alert {
     is_raised: AtomicBool,
     is_refuted: AtomicBool,
+    /// Is written while the engine uses the other threads' cores.
+    cores: RwLock<()>,
 }
 
 impl Alert {
@@ -69,6 +71,15 @@ impl Alert {
 
     pub(crate) fn take(&self) -> bool {
         self.is_raised.swap(false, Ordering::AcqRel)
+    }
+
+    /// The other threads pause until the result goes.
+    pub(crate) fn borrow_cores(&self) -> impl Sized {
+        self.cores.write()
+    }
+
+    pub(crate) fn wait_for_core(&self) {
+        drop(self.cores.read());
     }
 
     /// Spares the engine the rest of a long step.

@@ -1,7 +1,9 @@
 //! What each technique may spend: a share of the ticks that the search has spent since it last
 //! ran. The share doubles while the technique pays, and halves while it does not.
 
+use super::control::Control;
 use crate::simplify::budget::Budget;
+use crate::simplify::database::Database;
 use crate::stats::Stats;
 
 const LEAST_SCALE: f64 = 1.0 / 16.0;
@@ -46,7 +48,7 @@ impl Metered for crate::search::Search {
     }
 }
 
-impl Metered for crate::simplify::database::Database<'_> {
+impl Metered for Database<'_> {
     fn stats(&mut self) -> &mut Stats {
         self.stats
     }
@@ -68,4 +70,18 @@ pub(super) fn metered<M: Metered, T>(
     *account(stats) += spent;
     stats.simplify_ticks += spent;
     (result, spent)
+}
+
+/// The same on the database, with a report.
+pub(super) fn step<'a, T>(
+    name: &'static str,
+    account: fn(&mut Stats) -> &mut u64,
+    ticks: u64,
+    database: &mut Database<'a>,
+    control: &mut Control,
+    technique: impl FnOnce(&mut Database<'a>, &Budget<'_>) -> T,
+) -> (T, u64) {
+    let result = metered(database, account, ticks, &|| control.must_stop(), technique);
+    control.report_database(name, database);
+    result
 }

@@ -4,6 +4,7 @@ mod compaction;
 pub(crate) mod control;
 pub(crate) mod edition;
 mod effort;
+mod elimination;
 pub(crate) mod engine;
 pub(crate) mod numbering;
 mod probing;

@@ -93,6 +93,8 @@ pub(crate) struct Lists<T: Copy> {
 
 // SAFETY: the heads point only into `spill`, which moves between threads with them.
 unsafe impl<T: Copy + Send> Send for Lists<T> {}
+// SAFETY: a shared reference only reads.
+unsafe impl<T: Copy + Sync> Sync for Lists<T> {}
 
 pub(crate) type WatchLists = Lists<Watch>;
 

@@ -7,6 +7,7 @@
 //! clause is flagged. After `propagate`, no live clause has an assigned variable.
 
 mod occurrence;
+mod parts;
 mod transfer;
 
 pub(crate) use occurrence::{Bundle, Occurrence, Occurs};
