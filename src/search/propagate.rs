@@ -23,6 +23,7 @@ use super::trail::{Assigned, Level, Trail};
 use crate::formats::lit::Lit;
 use crate::stats::Stats;
 use crate::store::arena::{ClauseRef, RawArena};
+use crate::store::bits::places;
 use crate::store::layout::{BLOCKERS, INLINE_WATCHES, LINE_BYTES, PREFETCH};
 use crate::store::memory::prefetch;
 use crate::store::values::RawValues;
@@ -370,16 +371,6 @@ fn request(list: *const Watch, len: usize) {
     const LINE_WATCHES: usize = LINE_BYTES / size_of::<Watch>();
     prefetch(list);
     (LINE_WATCHES..len).step_by(LINE_WATCHES).for_each(|place| prefetch(list.wrapping_add(place)));
-}
-
-/// The set bits of `mask`, lowest first.
-#[inline(always)]
-fn places(mut mask: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let place = (mask != 0).then(|| mask.trailing_zeros() as usize);
-        mask &= mask.wrapping_sub(1);
-        place
-    })
 }
 
 #[inline(always)]

@@ -9,6 +9,7 @@ use super::extract::Row;
 use crate::formats::lit::Var;
 use crate::simplify::budget::Budget;
 use crate::stats::Stats;
+use crate::store::bits::ones;
 
 const WORDS_PER_TICK: usize = 32;
 
@@ -21,14 +22,6 @@ pub(super) struct Matrix {
 
 /// A row of at most two variables, and the indices of the rows that it is the sum of.
 pub(super) type Consequence = (Row, Vec<usize>);
-
-fn ones(words: &[u64]) -> impl Iterator<Item = usize> {
-    words.iter().enumerate().flat_map(|(word, &bits)| {
-        let rest = std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
-        rest.take_while(|&bits| bits != 0)
-            .map(move |bits| 64 * word + bits.trailing_zeros() as usize)
-    })
-}
 
 impl Matrix {
     /// `None` if the budget is too small.

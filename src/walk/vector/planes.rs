@@ -25,11 +25,7 @@ impl Planes {
 
     /// The planes that are true, lowest first.
     pub(crate) fn ones(self) -> impl Iterator<Item = usize> {
-        self.0.into_iter().enumerate().flat_map(|(word, bits)| {
-            let rest = std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
-            rest.take_while(|&bits| bits != 0)
-                .map(move |bits| 64 * word + bits.trailing_zeros() as usize)
-        })
+        crate::store::bits::ones(self.0)
     }
 }
 
