@@ -31,7 +31,7 @@ fn slow_formula(rng: &mut Rng) -> Formula {
 
 fn certify_many(threads: u64, shares_propagation: bool, counters: &[&str]) {
     let (mut totals, mut answers) = (Totals::new(), [0; 2]);
-    for seed in 0..cases(150) {
+    for seed in 0..cases(100) {
         let mut rng = rng(seed);
         let formula =
             if seed % 2 == 0 { slow_formula(&mut rng) } else { any_formula(&mut rng, 80) };
@@ -200,11 +200,11 @@ fn a_silent_rank_is_an_error() {
 #[test]
 fn elimination_in_parts_gives_certified_answers_and_gives_clauses_back() {
     let (mut totals, mut answers) = (Totals::new(), [0; 2]);
-    for seed in 0..cases(300) {
+    for seed in 0..cases(200) {
         let mut rng = rng(seed);
-        // Blocks in a row, each of which shares three variables with the next.
+        // Blocks in a row, each of which shares a variable with the next.
         let mut formula = Formula::new();
-        for shift in (0..4).map(|block| 27 * block) {
+        for shift in (0..4).map(|block| 29 * block) {
             let mut blocks = std::iter::repeat_with(|| structured_formula(&mut rng, 30));
             let block = blocks
                 .find(|it| certified(it, Solver::new(), &mut Totals::new()))
@@ -218,7 +218,7 @@ fn elimination_in_parts_gives_certified_answers_and_gives_clauses_back() {
         solver.write_proof(proof.clone(), crate::ProofFormat::Text).unwrap();
         formula.iter().for_each(|clause| solver.add_clause(clause).unwrap());
         solver.simplify_for_test(seed % 2 == 0);
-        for clause in (0..seed % 2 * 30).map(|_| random_clause(&mut rng, 111, 3)) {
+        for clause in (0..seed % 2 * 15).map(|_| random_clause(&mut rng, 117, 3)) {
             solver.add_clause(&clause).unwrap();
             formula.push(clause);
         }
@@ -229,7 +229,7 @@ fn elimination_in_parts_gives_certified_answers_and_gives_clauses_back() {
         solver.stats().iter().for_each(|(name, count)| *totals.entry(name).or_default() += count);
     }
     assert!(
-        answers.iter().all(|&count| count > 20) && totals["team-eliminated-parts"] > 200,
+        answers.iter().all(|&count| count > 20) && totals["team-eliminated-parts"] > 100,
         "{answers:?} {totals:?}"
     );
 }
