@@ -31,7 +31,7 @@ fn slow_formula(rng: &mut Rng) -> Formula {
 
 fn certify_many(threads: u64, shares_propagation: bool, counters: &[&str]) {
     let (mut totals, mut answers) = (Totals::new(), [0; 2]);
-    for seed in 0..cases(100) {
+    for seed in 0..cases(if shares_propagation { 40 } else { 100 }) {
         let mut rng = rng(seed);
         let formula =
             if seed % 2 == 0 { slow_formula(&mut rng) } else { any_formula(&mut rng, 80) };

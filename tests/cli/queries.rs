@@ -111,7 +111,9 @@ fn the_walks_find_models_and_never_guess_unsatisfiable() {
         with(&[], "p cnf 2 0\n").exits(10);
         assert_eq!(with(&["--models=0"], CHAIN).exits(10).values().len(), 8 * 5);
     }
-    assert!(!linesat(&["-s"], random_formula(1500, 6000)).exits(10).out.contains("walk-models: 0"));
+    assert!(
+        linesat(&["-s"], random_formula(1500, 6000)).exits(10).out.contains("c walk-models: 1\n")
+    );
 }
 
 #[test]
