@@ -34,7 +34,7 @@ impl Solver {
         search
             .clauses
             .for_each_irredundant(search.trail.vars(), |clause| spell(&mut map.simplified, clause));
-        for (pivot, clauses) in numbering.reconstruction.records().rev() {
+        for (pivot, clauses) in numbering.reconstruction.records().iter().rev() {
             clauses.for_each(|clause| spell(&mut map.records, clause));
             spell(&mut map.records, &[!pivot]);
         }
@@ -42,10 +42,8 @@ impl Solver {
     }
 
     fn simplify_in_rounds(&mut self) -> Result<(), Unsat> {
+        self.begin_bare_call()?;
         let engine = &mut self.engine;
-        engine.control.begin_call(&engine.search.stats);
-        let clauses = engine.take_in(std::mem::take(&mut self.intake.clauses), &[]);
-        engine.load(clauses)?;
         for _ in 0..MAX_ROUNDS {
             let before = engine.search.trail.vars();
             match engine.simplify_now() {

@@ -17,8 +17,8 @@ use crate::formats::drat::{DratWriter, ProofFormat};
 use crate::formats::lit::Lit;
 use crate::options::Preset;
 use crate::parallel::Company;
-use crate::search::Random;
 use crate::search::proof::Proof;
+use crate::search::{Random, Unsat};
 use crate::solver::control::{Control, Interrupter, Limits, Stop};
 use crate::solver::engine::{Engine, Halt};
 use crate::stats::Stats;
@@ -88,6 +88,14 @@ impl Solver {
     /// Promises that the next call to solve is the last, which saves memory and allows more.
     pub(crate) fn promise_final_call(&mut self) {
         self.engine.numbering.is_final = true;
+    }
+
+    /// Begins a call that drives the engine itself, with the clauses so far and no assumptions.
+    fn begin_bare_call(&mut self) -> Result<(), Unsat> {
+        let engine = &mut self.engine;
+        engine.control.begin_call(&engine.search.stats);
+        let clauses = engine.take_in(std::mem::take(&mut self.intake.clauses), &[]);
+        engine.load(clauses)
     }
 
     pub(crate) fn uses_threads(&self) -> bool {

@@ -12,8 +12,7 @@ impl Solver {
         if is_final {
             self.promise_final_call();
         }
-        let clauses = self.engine.take_in(std::mem::take(&mut self.intake.clauses), &[]);
-        self.refuted |= self.engine.load(clauses).is_err() || self.engine.compact().is_err();
+        self.refuted |= self.begin_bare_call().is_err() || self.engine.compact().is_err();
         if self.refuted {
             self.engine.search.proof.add(&[]);
         }

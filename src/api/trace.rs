@@ -5,18 +5,16 @@ use super::Solver;
 /// The variables that a new solver decides, in order, until it has an answer or reaches a limit.
 /// It must not simplify, which would renumber them.
 pub fn decided_variables(mut solver: Solver) -> Vec<i32> {
-    let (engine, mut decided) = (&mut solver.engine, Vec::new());
-    engine.control.begin_call(&engine.search.stats);
-    let clauses = engine.take_in(std::mem::take(&mut solver.intake.clauses), &[]);
-    if engine.load(clauses).is_ok() {
-        let _ = engine.run_with(|search| {
+    let mut decided = Vec::new();
+    if solver.begin_bare_call().is_ok() {
+        let _ = solver.engine.run_with(|search| {
             if search.stats.decisions > decided.len() as u64 {
                 decided.extend(search.trail.lits().last().copied());
             }
             Ok(search.propagate())
         });
     }
-    decided.into_iter().map(|lit| engine.numbering.user(lit).abs()).collect()
+    decided.into_iter().map(|lit| solver.engine.numbering.user(lit).abs()).collect()
 }
 
 #[test]

@@ -8,15 +8,14 @@
 
 use crate::formats::lit::{Lit, Var};
 use crate::store::clause_list::ClauseList;
+use crate::store::records::Records;
 use crate::store::values::Values;
 
 const NO_RECORD: u32 = u32::MAX;
 
 #[derive(Default, Clone)]
 pub(crate) struct Reconstruction {
-    clauses: ClauseList,
-    /// Each record's pivot, `Lit::NONE` once it is restored, and the place of its first clause.
-    records: Vec<(Lit, usize)>,
+    records: Records,
     record_of: Vec<u32>,
 }
 
@@ -26,34 +25,20 @@ impl Reconstruction {
         if self.record_of.len() <= index {
             self.record_of.resize(index + 1, NO_RECORD);
         }
-        self.record_of[index] = self.records.len() as u32;
-        self.records.push((pivot, self.clauses.end()));
+        self.record_of[index] = self.records.begin(pivot) as u32;
     }
 
     pub(crate) fn record(&mut self, clause: &[Lit], to_outer: impl FnMut(Lit) -> Lit) {
-        self.clauses.push_mapped(clause, to_outer);
+        self.records.push_mapped(clause, to_outer);
     }
 
-    fn clauses_of(&self, record: usize) -> impl Iterator<Item = &[Lit]> + Clone {
-        let end = self.records.get(record + 1).map_or(self.clauses.end(), |next| next.1);
-        self.clauses.between(self.records[record].1, end)
-    }
-
-    /// The live records, oldest first: each pivot with its clauses.
-    pub(crate) fn records(
-        &self,
-    ) -> impl DoubleEndedIterator<Item = (Lit, impl Iterator<Item = &[Lit]> + Clone)> {
-        let all = self
-            .records
-            .iter()
-            .enumerate()
-            .map(|(record, &(pivot, _))| (pivot, self.clauses_of(record)));
-        all.filter(|&(pivot, _)| pivot != Lit::NONE)
+    pub(crate) fn records(&self) -> &Records {
+        &self.records
     }
 
     /// Gives a value to each removed variable; all others have one.
     pub(crate) fn extend(&self, model: &mut Values) {
-        for (pivot, mut clauses) in self.records().rev() {
+        for (pivot, mut clauses) in self.records.iter().rev() {
             let needed = clauses.any(|clause| {
                 clause[0] == pivot && !clause[1..].iter().any(|&lit| model.is_true(lit))
             });
@@ -74,9 +59,9 @@ impl Reconstruction {
             if self.has_record(var) {
                 let record =
                     std::mem::replace(&mut self.record_of[var.index()], NO_RECORD) as usize;
-                self.records[record].0 = Lit::NONE;
+                self.records.withdraw(record);
                 restored.push(var);
-                for clause in self.clauses_of(record) {
+                for clause in self.records.clauses_of(record) {
                     clauses.push(clause);
                     waiting.extend(
                         clause.iter().map(|lit| lit.var()).filter(|&var| self.has_record(var)),

@@ -6,6 +6,7 @@ pub(crate) mod block;
 pub(crate) mod clause_list;
 pub(crate) mod layout;
 pub(crate) mod memory;
+pub(crate) mod records;
 mod spill;
 pub(crate) mod values;
 pub(crate) mod watch;

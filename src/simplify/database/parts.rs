@@ -19,6 +19,7 @@ use crate::search::{Search, Unsat};
 use crate::simplify::marks::Marks;
 use crate::stats::Stats;
 use crate::store::clause_list::ClauseList;
+use crate::store::records::Records;
 use crate::store::watch_lists::Lists;
 
 /// What the threads read of the whole database.
@@ -43,15 +44,12 @@ struct Part {
 struct Journal<'a> {
     vars: &'a [Var],
     may_restore: bool,
-    /// Each pivot, and the place of its first clause.
-    records: Vec<(Lit, usize)>,
-    clauses: ClauseList,
+    records: Records,
 }
 
 /// What has become of a part, in the whole's numbering.
 struct Outcome {
-    records: Vec<(Lit, usize)>,
-    recorded: ClauseList,
+    records: Records,
     clauses: ClauseList,
     /// Those of frozen variables are still to be propagated in the whole.
     units: Vec<(Lit, bool)>,
@@ -72,11 +70,11 @@ impl Ledger for Journal<'_> {
     }
 
     fn begin(&mut self, pivot: Lit) {
-        self.records.push((in_whole(pivot, self.vars), self.clauses.end()));
+        self.records.begin(in_whole(pivot, self.vars));
     }
 
     fn record(&mut self, clause: &[Lit]) {
-        self.clauses.push_mapped(clause, |lit| in_whole(lit, self.vars));
+        self.records.push_mapped(clause, |lit| in_whole(lit, self.vars));
     }
 
     fn add_var(&mut self, _: &mut Proof) -> bool {
@@ -161,12 +159,7 @@ impl Part {
         work: impl Fn(&mut Database<'_>) -> Result<(), Unsat>,
     ) -> Result<Outcome, Unsat> {
         let Part { vars, frozen, clauses } = self;
-        let mut journal = Journal {
-            vars: &vars,
-            may_restore,
-            records: Vec::new(),
-            clauses: ClauseList::default(),
-        };
+        let mut journal = Journal { vars: &vars, may_restore, records: Records::default() };
         let mut database = Database::new(&mut search, &mut journal, vars.len(), &frozen);
         let filled = database.fill(&[], &clauses);
         drop(clauses);
@@ -186,9 +179,8 @@ impl Part {
         let active: Vec<Var> = all().filter(|&var| database.is_active(var)).collect();
         let mut clauses = database.into_clauses(&active);
         clauses.map_lits(|lit| in_whole(lit, &vars));
-        let (Journal { records, clauses: recorded, .. }, Search { stats, proof, .. }) =
-            (journal, search);
-        Ok(Outcome { records, recorded, clauses, units, untouched, ungrown, stats, proof })
+        let (Journal { records, .. }, Search { stats, proof, .. }) = (journal, search);
+        Ok(Outcome { records, clauses, units, untouched, ungrown, stats, proof })
     }
 }
 
@@ -261,16 +253,10 @@ impl Database<'_> {
     fn join(&mut self, outcomes: Vec<Outcome>) -> Result<(), Unsat> {
         let (mut clauses, mut shared_units) = (ClauseList::default(), Vec::new());
         for outcome in outcomes {
-            let ends = outcome
-                .records
-                .iter()
-                .skip(1)
-                .map(|record| record.1)
-                .chain([outcome.recorded.end()]);
-            for (&(pivot, start), end) in outcome.records.iter().zip(ends) {
+            for (pivot, recorded) in outcome.records.iter() {
                 self.removed.insert(pivot.var());
                 self.ledger.begin(pivot);
-                outcome.recorded.between(start, end).for_each(|clause| self.ledger.record(clause));
+                recorded.for_each(|clause| self.ledger.record(clause));
             }
             for (unit, is_frozen) in outcome.units {
                 if is_frozen { shared_units.push(unit) } else { self.values.set(unit) }
