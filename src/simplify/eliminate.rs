@@ -25,6 +25,8 @@ pub(crate) struct Eliminator {
     bound: usize,
     sides: [Bundle; 2],
     in_gate: [Vec<bool>; 2],
+    /// The negative clauses that meet a positive one outside the gate, and one inside.
+    partners: [Vec<usize>; 2],
     finder: GateFinder,
     marks: Marks<Lit>,
     resolvent: Vec<Lit>,
@@ -125,27 +127,35 @@ impl Eliminator {
         let most = self.sides[0].len() + self.sides[1].len() + self.bound;
         let (longest, mut steps) = (database.options.eliminate_length as usize, most);
         self.resolvents.clear();
+        // A gate's clause meets only those outside the gate, and the other way round.
+        self.partners.iter_mut().for_each(Vec::clear);
+        for negative in 0..self.sides[1].len() {
+            self.partners[usize::from(has_gate && !self.in_gate[1][negative])].push(negative);
+        }
+        let widest = self.sides[1].iter().map(<[Lit]>::len).max().unwrap_or(0);
         let within_bounds = self.sides[0].iter().enumerate().all(|(positive, clause)| {
-            self.marks.insert_all(&clause[1..]);
-            let within_bounds = self.sides[1].iter().enumerate().all(|(negative, other)| {
-                if has_gate && self.in_gate[0][positive] == self.in_gate[1][negative] {
+            let (own, partners) =
+                (&clause[1..], &self.partners[usize::from(has_gate && self.in_gate[0][positive])]);
+            self.marks.insert_all(own);
+            self.resolvent.resize(self.resolvent.len().max(own.len() + widest), Lit::NONE);
+            self.resolvent[..own.len()].copy_from_slice(own);
+            let within_bounds = partners.iter().all(|&negative| {
+                let other = &self.sides[1].clause(negative)[1..];
+                steps += 1 + other.len();
+                let (mut len, mut clashes) = (own.len(), false);
+                for &lit in other {
+                    self.resolvent[len] = lit;
+                    len += usize::from(!self.marks.has(lit));
+                    clashes |= self.marks.has(!lit);
+                }
+                if clashes {
                     return true;
                 }
-                steps += other.len();
-                if other[1..].iter().any(|&lit| self.marks.has(!lit)) {
-                    return true;
-                }
-                self.resolvent.clear();
-                self.resolvent.extend(
-                    clause[1..]
-                        .iter()
-                        .chain(other[1..].iter().filter(|&&lit| !self.marks.has(lit))),
-                );
-                self.resolvents.push(&self.resolvent);
-                steps += self.resolvent.len();
-                self.resolvents.len() <= most && self.resolvent.len() <= longest
+                self.resolvents.push(&self.resolvent[..len]);
+                steps += len;
+                self.resolvents.len() <= most && len <= longest
             });
-            self.marks.remove_all(&clause[1..]);
+            self.marks.remove_all(own);
             steps += clause.len() + self.sides[1].len() / 4;
             within_bounds
         });

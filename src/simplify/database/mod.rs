@@ -56,6 +56,8 @@ pub(crate) struct Database<'a> {
     /// Assigned, and not yet propagated.
     units: Vec<Lit>,
     removed: Marks<Var>,
+    /// Literals whose lists may have dead entries.
+    stale: Marks<Lit>,
     /// Variables that must stay, because the call assumes them.
     frozen: Marks<Var>,
     /// For each variable: its own positive literal, or an equivalent that replaced it.
@@ -71,6 +73,14 @@ pub(crate) struct Database<'a> {
 fn long_clause(long: &[Lit], offset: usize) -> Option<&[Lit]> {
     let len = long[offset].code();
     (len & DEAD == 0).then(|| &long[offset + 1..][..len as usize])
+}
+
+#[inline(always)]
+fn is_live(occurrence: Occurrence, removed: &Marks<Var>, long: &[Lit]) -> bool {
+    match occurrence.short_or_long() {
+        Ok([a, b]) => !removed.has(a.var()) & !removed.has(b.var()),
+        Err(offset) => long[offset].code() & DEAD == 0,
+    }
 }
 
 impl Database<'_> {
@@ -125,16 +135,19 @@ impl Database<'_> {
     }
 
     /// Drops the dead entries of a literal's list.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn tidy(&mut self, lit: Lit) -> usize {
         self.stats.ticks += 1 + self.count(lit) as u64 / 4;
-        let (removed, long) = (&self.removed, &self.long);
-        self.lists.retain(lit, |occurrence| match occurrence.kind() {
-            Occurs::Binary(a) => !removed.has(a.var()),
-            Occurs::Ternary(a, b) => !removed.has(a.var()) & !removed.has(b.var()),
-            Occurs::Long(offset) => long_clause(long, offset).is_some(),
-        });
+        if self.stale.remove(lit) {
+            self.drop_dead_entries(lit);
+        }
+        debug_assert!(self.lists[lit].iter().all(|&it| is_live(it, &self.removed, &self.long)));
         self.count(lit)
+    }
+
+    fn drop_dead_entries(&mut self, lit: Lit) {
+        let (removed, long) = (&self.removed, &self.long[..]);
+        self.lists.retain(lit, |occurrence| is_live(*occurrence, removed, long));
     }
 
     /// A literal's entries; the dead ones too, unless it has just been tidied.
@@ -155,17 +168,12 @@ impl Database<'_> {
         bundle.clear();
         for &occurrence in &self.lists[lit] {
             match occurrence.kind() {
-                Occurs::Binary(a) => bundle.push(occurrence, [lit, a]),
-                Occurs::Ternary(a, b) => bundle.push(occurrence, [lit, a, b]),
                 Occurs::Long(offset) => {
-                    let others =
-                        long_clause(&self.long, offset).unwrap_or_default().iter().copied();
-                    self.stats.ticks += 1 + others.len() as u64 / 16;
-                    bundle.push(
-                        occurrence,
-                        [lit].into_iter().chain(others.filter(|&other| other != lit)),
-                    );
+                    let clause = long_clause(&self.long, offset).unwrap_or_default();
+                    self.stats.ticks += 1 + clause.len() as u64 / 16;
+                    bundle.push_long(lit, occurrence, clause);
                 }
+                _ => bundle.push_short(lit, occurrence),
             }
         }
     }
@@ -247,7 +255,10 @@ impl Database<'_> {
     #[inline]
     fn retire(&mut self, clause: &[Lit], occurrence: Occurrence) {
         self.clause_count -= 1;
-        clause.iter().for_each(|lit| _ = self.touched.insert(lit.var()));
+        for &lit in clause {
+            self.touched.insert(lit.var());
+            self.stale.insert(lit);
+        }
         if let Occurs::Long(offset) = occurrence.kind() {
             self.long[offset] = Lit::from_code(self.long[offset].code() | DEAD);
         }
@@ -410,6 +421,7 @@ impl Database<'_> {
     fn grow(&mut self, vars: usize) {
         self.lists.grow(vars);
         self.values.grow(vars);
+        self.stale.grow(vars);
         self.replacements.extend((self.vars()..vars).map(|index| Var::new(index).lit(true)));
         [&mut self.removed, &mut self.frozen, &mut self.grown, &mut self.touched]
             .into_iter()

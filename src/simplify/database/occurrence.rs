@@ -1,5 +1,7 @@
 //! One clause in one literal's occurrence list, and a list's clauses copied out side by side.
 
+use std::hint::select_unpredictable;
+
 use crate::formats::lit::Lit;
 
 /// The rest of a binary or ternary clause, or where a longer one is. Eight bytes, like a watch.
@@ -38,6 +40,15 @@ impl Occurrence {
         }
     }
 
+    /// A short clause's other literals, with a binary one's twice; or where a long one is.
+    #[inline(always)]
+    pub(super) fn short_or_long(self) -> Result<[Lit; 2], usize> {
+        match self {
+            Occurrence(Lit::NONE, offset) => Err(offset.index()),
+            Occurrence(a, b) => Ok([a, select_unpredictable(b == Lit::NONE, a, b)]),
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn kind(self) -> Occurs {
         match self {
@@ -62,11 +73,20 @@ impl Bundle {
         self.clauses.clear();
     }
 
+    /// Takes no branch on whether the clause is binary: that one is followed by a spare word.
     #[inline(always)]
-    pub(super) fn push(&mut self, occurrence: Occurrence, lits: impl IntoIterator<Item = Lit>) {
-        let start = self.lits.len() as u32;
-        self.lits.extend(lits);
-        self.clauses.push((start, self.lits.len() as u32, occurrence));
+    pub(super) fn push_short(&mut self, lit: Lit, occurrence: Occurrence) {
+        let (start, Occurrence(a, b)) = (self.lits.len() as u32, occurrence);
+        self.lits.extend([lit, a, b]);
+        self.clauses.push((start, start + 2 + u32::from(b != Lit::NONE), occurrence));
+    }
+
+    #[inline(always)]
+    pub(super) fn push_long(&mut self, lit: Lit, occurrence: Occurrence, clause: &[Lit]) {
+        let (start, first) = (self.lits.len(), clause[0]);
+        self.lits.extend(clause.iter().map(|&it| select_unpredictable(it == lit, first, it)));
+        self.lits[start] = lit;
+        self.clauses.push((start as u32, self.lits.len() as u32, occurrence));
     }
 
     pub(crate) fn len(&self) -> usize {

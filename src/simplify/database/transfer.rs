@@ -25,6 +25,7 @@ impl<'a> Database<'a> {
             values: Default::default(),
             units: Vec::new(),
             removed: Default::default(),
+            stale: Default::default(),
             frozen: Default::default(),
             replacements: Vec::new(),
             grown: Default::default(),
