@@ -33,6 +33,8 @@ const MITER_TWINS: usize = 17;
 const LESSER_REWARD: u64 = 50;
 /// No more than so many rewards can be saved up.
 const MOST_REWARDS: u64 = 3000;
+/// They must pay for this many rounds of simulation, or too few candidates would be true.
+const LEAST_ROUNDS: u64 = 16;
 
 enum Verdict {
     Proved,
@@ -70,6 +72,9 @@ pub(crate) fn run(
         }
         _ => return Ok(()),
     };
+    if 2 * gates as u64 * LEAST_ROUNDS > MOST_REWARDS * reward {
+        return Ok(());
+    }
     let mut classes = Classes::new(&netlist, database.vars(), seed);
     for _ in 0..RANDOM_ROUNDS {
         database.stats.ticks += classes.ticks(&netlist);
