@@ -67,4 +67,18 @@ pub fn summary(contestants: &[Contestant], heats: &[Heat], limit: f64) {
             ratio(&rate),
         );
     }
+    if let [_, _, .., last] = contestants {
+        let pairs = heats.iter().filter_map(|heat| {
+            let (own, others) = heat.split_last()?;
+            Some((time(own), others.iter().map(time).fold(f64::MAX, f64::min)))
+        });
+        let logs: f64 = pairs.clone().map(|(own, best)| ((own + 0.1) / (best + 0.1)).ln()).sum();
+        println!(
+            "\n{} against the fastest of the others in each run: time ratio {:.2}; {} runs take \
+             more than three times as long, plus 0.1 s",
+            last.name,
+            (logs / heats.len() as f64).exp(),
+            pairs.filter(|&(own, best)| own > 3.0 * best + 0.1).count()
+        );
+    }
 }
