@@ -98,7 +98,7 @@ options! {
 
     compact "compact": bool = true, "rebuild the formula densely from time to time, which the techniques below need";
     compact_interval "compact-interval": u64 = 4000 in 1..=1_000_000_000, "base number of conflicts between rebuilds";
-    compact_delay "compact-delay": u64 = 6 in 0..=1_000_000, "ticks of search for each clause before the first rebuild";
+    compact_delay "compact-delay": u64 = 10 in 0..=1_000_000, "ticks of search for each clause before the first rebuild";
     compact_effort "compact-effort": u64 = 150 in 1..=1_000_000, "the most that later rebuilds cost of the search's ticks, in thousandths";
     compact_order "compact-order": bool = true, "number the variables in the order in which propagation reaches them";
     substitute "substitute": bool = true, "replace literals that binary clauses make equivalent";

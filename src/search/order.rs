@@ -21,7 +21,7 @@ impl Order {
 
     /// `kept` lists the old variable of each new one, and `new_lit` is its inverse.
     pub(super) fn renumber(&mut self, kept: &[Var], new_lit: &[Lit]) {
-        self.grow(new_lit.len());
+        self.scores.grow(new_lit.len());
         self.queue = self.queue.renumbered(new_lit, kept.len());
         self.scores.renumber(kept);
     }
@@ -66,6 +66,15 @@ mod tests {
     use super::*;
     use crate::testing::rng;
     use rand::RngExt;
+
+    #[test]
+    fn added_variables_are_decided_last() {
+        let mut order = Order::default();
+        order.grow(2);
+        let kept = [2, 0, 1].map(Var::new);
+        order.renumber(&kept, &[1, 2, 0].map(|index| Var::new(index).lit(true)));
+        assert!(Var::all(3).map(|var| order.rank(var, false)).eq([0, 1, 2]));
+    }
 
     #[test]
     fn the_next_variable_is_the_unassigned_one_of_highest_rank() {

@@ -31,10 +31,12 @@ impl Queue {
         }
     }
 
-    /// The queue over the variables that `new_lit` keeps.
+    /// The queue over the variables that `new_lit` keeps. Those that it has not seen go to the
+    /// back: simplification has added them, and they follow from the others.
     pub(super) fn renumbered(&self, new_lit: &[Lit], vars: usize) -> Queue {
-        let old =
+        let seen =
             self.slots.iter().filter(|&&index| index != HOLE).map(|&index| new_lit[index as usize]);
+        let old = new_lit[self.places.len()..].iter().copied().chain(seen);
         let slots: HugeVec<u32> =
             old.filter(|&lit| lit != Lit::NONE).map(|lit| lit.var().index() as u32).collect();
         let mut places = HugeVec::filled(vars, 0);

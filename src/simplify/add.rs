@@ -16,6 +16,9 @@ use crate::search::Unsat;
 const MAX_CLAUSE_LEN: usize = 5;
 /// Elimination would undo a small saving.
 const MIN_SAVING: isize = 2;
+/// A literal in fewer clauses than this is not tried.
+const MIN_COUNT: usize = 3;
+const SAMPLE: usize = 100;
 
 /// A clause that is one of the first literal's with `lit` in its place.
 #[derive(Clone, Copy)]
@@ -39,13 +42,33 @@ fn saving(lits: usize, remainders: usize) -> isize {
 }
 
 /// `bound` is what elimination may add; a saving must be larger.
+fn least_saving(bound: usize) -> isize {
+    MIN_SAVING.max(bound as isize + 1)
+}
+
+/// The percentage of literals that a run would find worth replacing, by a sample from all over
+/// the formula. A run starts with the most frequent ones, which need not be those that pay.
+pub(crate) fn survey(database: &mut Database<'_>, bound: usize, budget: &Budget<'_>) -> u64 {
+    let (mut adder, mut paying) = (Adder::default(), 0);
+    // An odd step meets both signs.
+    let step = (2 * database.vars() / SAMPLE) | 1;
+    for lit in Lit::all(database.vars()).step_by(step) {
+        if !budget.is_spent(database.stats.ticks) && database.tidy(lit) >= MIN_COUNT {
+            adder.find_twins(lit, database, budget);
+            let (lits, remainders) = adder.choose(database);
+            paying += u64::from(saving(lits.len() + 1, remainders.len()) >= least_saving(bound));
+        }
+    }
+    100 * paying * step as u64 / (2 * database.vars() as u64).max(1)
+}
+
 pub(crate) fn run(
     database: &mut Database<'_>,
     bound: usize,
     budget: &Budget<'_>,
 ) -> Result<(), Unsat> {
-    let (mut adder, least) = (Adder::default(), MIN_SAVING.max(bound as isize + 1));
-    let is_frequent = |&(count, _): &(usize, _)| count >= 3;
+    let (mut adder, least) = (Adder::default(), least_saving(bound));
+    let is_frequent = |&(count, _): &(usize, _)| count >= MIN_COUNT;
     let mut queue: BinaryHeap<_> = Lit::all(database.vars())
         .map(|lit| (database.count(lit), Reverse(lit)))
         .filter(is_frequent)
@@ -186,5 +209,27 @@ impl Adder {
         self.marks.remove_all(lits);
         database.stats.added_vars += 1;
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Solver;
+
+    /// The literals of the remainders are the most frequent, and no use as a start.
+    #[test]
+    fn a_formula_full_of_products_is_factored_throughout() {
+        const GRIDS: i32 = 4000;
+        let mut solver = Solver::new();
+        for first in (0..GRIDS).map(|grid| 9 * grid + 1) {
+            for (row, column) in (0..9).map(|cell| (cell / 3, 3 + cell % 3)) {
+                let clause = [row, column, 6, 7, 8].map(|offset| first + offset);
+                solver.add_clause(&clause).unwrap();
+            }
+        }
+        solver.simplify_for_test(true);
+        assert_eq!(solver.solve().unwrap(), crate::Answer::Sat);
+        let added = solver.stats().iter().find(|&(name, _)| name == "add-variables");
+        assert!(added.unwrap().1 > GRIDS as u64 / 2, "{added:?}");
     }
 }

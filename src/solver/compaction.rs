@@ -1,8 +1,8 @@
 //! The round of techniques that work on occurrence lists, and ends in a rebuilt, compact search.
 //!
-//! The first round waits until the search has spent about what loading cost, because some
-//! formulas need no more. A later one waits until the search has spent a multiple of what the
-//! last one cost, and longer if that one removed little.
+//! The first round waits until the search has spent about a third of what it will cost, because
+//! some formulas need no more. A later one waits until the search has spent a multiple of what
+//! the last one cost, and longer if that one removed little.
 
 use super::control::Control;
 use super::effort::{Effort, metered, step};
@@ -153,21 +153,31 @@ impl Compaction {
             self.sweep(database, control)?;
         }
         if options.add {
-            let before = database.clause_count();
-            let (ticks, bound) = (
-                self.add_effort.earned(database.stats, options.add_effort, 300_000),
-                self.elimination.bound(),
-            );
-            let run = |database: &mut Database<'_>, budget: &Budget<'_>| {
-                add::run(database, bound, budget)
-            };
-            let (result, spent) =
-                step("add", |it| &mut it.add_ticks, ticks, database, control, run);
-            result?;
-            self.add_effort
-                .settle(spent, 1_000 * before.saturating_sub(database.clause_count()) as u64);
+            self.add(database, pass, control)?;
         }
         self.elimination.run(database, pass, control)
+    }
+
+    /// It gets a whole `pass` more if it pays nearly everywhere. Where it pays only here and there,
+    /// many new variables hinder elimination and the search.
+    fn add(
+        &mut self,
+        database: &mut Database<'_>,
+        pass: u64,
+        control: &mut Control,
+    ) -> Result<(), Unsat> {
+        const GRANT: u64 = 300_000;
+        const TICKS_PER_CLAUSE_SAVED: u64 = 1_000;
+        let (before, bound) = (database.clause_count(), self.elimination.bound());
+        let survey = |it: &mut Database<'_>, budget: &Budget<'_>| add::survey(it, bound, budget);
+        let percent = metered(database, |it| &mut it.add_ticks, GRANT / 8, &|| false, survey).0;
+        let ticks = self.add_effort.earned(database.stats, database.options.add_effort, GRANT)
+            + if percent >= 25 { pass } else { 0 };
+        let run = |it: &mut Database<'_>, budget: &Budget<'_>| add::run(it, bound, budget);
+        let (result, spent) = step("add", |it| &mut it.add_ticks, ticks, database, control, run);
+        let saved = before.saturating_sub(database.clause_count()) as u64;
+        self.add_effort.settle(spent, TICKS_PER_CLAUSE_SAVED * saved);
+        result
     }
 
     /// Elimination may hide the constraints, so the first round is generous if they are many.
