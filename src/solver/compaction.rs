@@ -45,8 +45,10 @@ impl Compaction {
         let (options, stats) = (&search.options, &search.stats);
         let due = match stats.compactions {
             0 => {
+                // In a team, a second thread searches the raw formula too.
+                let searches = if search.outbox.max_glue > 0 { 2 } else { 1 };
                 stats.conflicts > 0
-                    && stats.search_ticks()
+                    && searches * stats.search_ticks()
                         >= options.compact_delay * search.clauses.irredundant_count() as u64
             }
             rounds => {
