@@ -166,7 +166,8 @@ unsafe extern "C" fn ipasir_set_learn(
         handle.solver.control().learner = learn.map(|learn| {
             let tell = move |mut clause: Vec<i32>| {
                 clause.push(0);
-                // SAFETY: the caller lets us call the function with its data, and the clause ends in 0.
+                // SAFETY: the caller lets us call the function with its data, and the clause ends
+                // in 0.
                 unsafe { learn(data.get(), clause.as_mut_ptr()) }
             };
             (max_length.max(0) as usize, Box::new(tell) as _)

@@ -1,4 +1,5 @@
-//! What the unit tests and the fuzz targets share: seeded formulas, brute force, and a plain proof checker.
+//! What the unit tests and the fuzz targets share: seeded formulas, brute force, and a plain proof
+//! checker.
 
 use std::collections::HashMap;
 use std::io::{self, Read, Write};

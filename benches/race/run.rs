@@ -53,7 +53,8 @@ fn measure(mut command: Command, limit: f64) -> io::Result<(Option<i32>, f64, f6
             if waiting.recv_timeout(Duration::from_secs_f64(seconds))
                 == Err(mpsc::RecvTimeoutError::Timeout)
             {
-                // SAFETY: plain numbers; the id is our child's until it is reaped, after this thread.
+                // SAFETY: plain numbers; the id is our child's until it is reaped, after this
+                // thread.
                 unsafe { libc::kill(id, signal) };
             }
         }

@@ -1,7 +1,8 @@
 //! Alternates between focused mode, which is good at refuting, and stable mode, which is good at
 //! finding models (Oh, 2015; Biere and Fleury, 2020).
 //!
-//! Focused phases grow in conflicts, and each stable phase gets ticks by those of the one before it.
+//! Focused phases grow in conflicts, and each stable phase gets ticks by those of the one before
+//! it.
 
 use super::Search;
 

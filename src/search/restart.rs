@@ -1,7 +1,8 @@
 //! When to restart, and how much of the trail to keep.
 //!
 //! Focused mode restarts when recent glue is well above its long-run mean (Audemard and Simon,
-//! 2012; Biere and Fröhlich, 2015). Stable mode follows the Luby sequence. Decisions that would be repeated stay (van der Tak, Ramos and Heule, 2011).
+//! 2012; Biere and Fröhlich, 2015). Stable mode follows the Luby sequence. Decisions that would be
+//! repeated stay (van der Tak, Ramos and Heule, 2011).
 
 use super::Search;
 use super::trail::Level;

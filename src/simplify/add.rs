@@ -229,7 +229,6 @@ mod tests {
         }
         solver.simplify_for_test(true);
         assert_eq!(solver.solve().unwrap(), crate::Answer::Sat);
-        let added = solver.stats().iter().find(|&(name, _)| name == "add-variables");
-        assert!(added.unwrap().1 > GRIDS as u64 / 2, "{added:?}");
+        assert!(solver.stats().added_vars > GRIDS as u64 / 2);
     }
 }

@@ -44,7 +44,8 @@ impl Subsumer {
         self.marks.grow(database.vars());
         let found = |database: &Database<'_>| database.stats.subsumed + database.stats.strengthened;
         let (start, found_before) = (database.stats.ticks, found(database));
-        // Runs of neighbours, spread over the formula, so that an early stop has seen a fair sample.
+        // Runs of neighbours, spread over the formula, so that an early stop has seen a fair
+        // sample.
         let (vars, runs) =
             (database.vars(), database.vars().div_ceil(RUN).next_power_of_two().max(2));
         for run in (0..runs).map(|run| run.reverse_bits() >> (usize::BITS - runs.ilog2())) {

@@ -13,6 +13,7 @@ use crate::search::Unsat;
 use crate::search::load::Batch;
 use crate::search::proof::Proof;
 use crate::search::rebuild::{Learnts, Renumbering};
+use crate::store::layout::SHARED_CLAUSES;
 
 pub(crate) struct Edition {
     pub(super) batch: Arc<Batch>,
@@ -60,7 +61,7 @@ impl Engine {
     /// Makes the whole formula an edition, which goes out if there is a publisher.
     pub(super) fn publish(&mut self, mut batch: Batch) -> Arc<Edition> {
         let (proof, is_read) = (&mut self.search.proof, self.publisher.is_some());
-        if is_read {
+        if is_read && SHARED_CLAUSES {
             batch.share_long_clauses();
         }
         let edition = Arc::new(Edition {

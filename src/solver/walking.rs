@@ -40,7 +40,8 @@ struct Snapshot {
     /// The outer variable of each of the formula's.
     vars: Vec<Var>,
     start: Vec<bool>,
-    /// What the assumptions imply. No clause has these variables, so a walk may give them any value.
+    /// What the assumptions imply. No clause has these variables, so a walk may give them any
+    /// value.
     implied: Values,
 }
 

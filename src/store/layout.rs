@@ -48,3 +48,6 @@ pub(crate) const PREFETCH: bool = switch(option_env!("LINESAT_PREFETCH"));
 
 /// Big arrays ask Linux for 2 MiB pages.
 pub(crate) const HUGE_PAGES: bool = switch(option_env!("LINESAT_HUGE_PAGES"));
+
+/// Threads read one copy of the long irredundant clauses, rather than one each.
+pub(crate) const SHARED_CLAUSES: bool = switch(option_env!("LINESAT_SHARED_CLAUSES"));

@@ -184,7 +184,8 @@ impl Merger<'_, '_> {
             let len = self.mapped.len();
             self.mapped.dedup();
             if self.mapped.windows(2).all(|pair| pair[0] != !pair[1]) {
-                // A checker's propagation sees through equivalences, but not that two literals are one.
+                // A checker's propagation sees through equivalences, but not that two literals are
+                // one.
                 if self.mapped.len() < len {
                     self.database.proof.add(&self.mapped);
                 }

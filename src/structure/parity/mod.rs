@@ -52,7 +52,8 @@ fn groups(pieces: &[Row], database: &Database<'_>) -> Vec<Group> {
     }
     let (mut is_taken, mut groups) = (vec![false; pieces.len()], Vec::new());
     for first in 0..pieces.len() {
-        // Depth first, so that neighbours in the group share variables, and partial sums stay short.
+        // Depth first, so that neighbours in the group share variables, and partial sums stay
+        // short.
         let (mut group, mut waiting) = (Group::new(), vec![(first, None)]);
         while let Some((piece, link)) = waiting.pop() {
             if !std::mem::replace(&mut is_taken[piece], true) {
