@@ -10,7 +10,12 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 
+use crate::formats::drat::DratWriter;
+use crate::formats::lit::Lit;
 use crate::formats::packed::PackedFormula;
+use crate::search::proof::Proof;
+use crate::solver::engine::Engine;
+use crate::store::clause_list::ClauseList;
 use crate::{Answer, OPTIONS, ProofFormat, Solver};
 
 pub(crate) type Rng = Xoshiro256PlusPlus;
@@ -82,6 +87,20 @@ impl Write for SharedBytes {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
+}
+
+/// An engine that has learnt the units 1 and 2, as outer literals, and not yet handed them over.
+pub(crate) fn engine_with_unwritten_units() -> (Engine, [Lit; 2], SharedBytes) {
+    let (mut engine, proof) = (Engine::default(), SharedBytes::default());
+    engine.search.proof = Proof::new(DratWriter::new(Box::new(proof.clone()), ProofFormat::Text));
+    let units = [1, 2].map(|literal| engine.numbering.users.get_or_add(literal).unwrap());
+    let mut clauses = ClauseList::default();
+    clauses.push(&units);
+    let clauses = engine.take_in(clauses, &[]);
+    engine.load(clauses).unwrap();
+    units.iter().for_each(|&unit| engine.search.learn_unit(unit).unwrap());
+    assert!(proof.0.lock().unwrap().is_empty());
+    (engine, units, proof)
 }
 
 /// Hands out a few bytes at a time, as a pipe may.

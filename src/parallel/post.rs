@@ -31,6 +31,21 @@ fn let_go(parcel: Arc<Parcel>, proof: &mut Proof) {
     Arc::into_inner(parcel).into_iter().for_each(|last| proof.write_encoded(&last.deletions));
 }
 
+fn import(Offers { clauses, glues }: &Offers, engine: &mut Engine) -> Result<(), Unsat> {
+    let (search, mut lits) = (&mut engine.search, Vec::new());
+    for (clause, &glue) in clauses.iter().zip(glues) {
+        lits.clear();
+        lits.extend(clause.iter().map_while(|&outer| engine.numbering.inner(outer)));
+        search.stats.ticks += 3;
+        if lits.len() == clause.len() {
+            search.import(&mut lits, glue.into())?;
+        } else {
+            search.stats.refused += 1;
+        }
+    }
+    Ok(())
+}
+
 impl Post {
     pub(super) fn new(seats: usize) -> Post {
         Post((0..seats).map(|_| ArrayQueue::new(PARCELS_IN_AN_INBOX)).collect())
@@ -55,22 +70,12 @@ impl Post {
 
     /// Sends what the engine has to offer, and gives it what has arrived.
     pub(super) fn trade(&self, seat: usize, engine: &mut Engine) -> Result<(), Unsat> {
+        let (mut offers, mut parcels) = (engine.search.take_offers(), self.receive(seat));
+        let imported = parcels.iter().try_for_each(|parcel| import(&parcel.offers, engine));
         let (search, numbering) = (&mut engine.search, &engine.numbering);
-        let (mut offers, mut parcels, mut lits) =
-            (search.take_offers(), self.receive(seat), Vec::new());
-        for Offers { clauses, glues } in parcels.iter().map(|parcel| &parcel.offers) {
-            for (clause, &glue) in clauses.iter().zip(glues) {
-                lits.clear();
-                lits.extend(clause.iter().map_while(|&outer| numbering.inner(outer)));
-                search.stats.ticks += 3;
-                if lits.len() == clause.len() {
-                    search.import(&mut lits, glue.into())?;
-                } else {
-                    search.stats.refused += 1;
-                }
-            }
-        }
+        // A refutation too must be in the proof before the parcels' clauses can be deleted.
         search.proof.hand_over();
+        imported?;
         if !offers.clauses.is_empty() {
             let deletions = search.proof.encode_deletions(&offers.clauses);
             offers.clauses.map_lits(|lit| numbering.outer(lit));
@@ -80,4 +85,14 @@ impl Post {
         parcels.into_iter().for_each(|parcel| let_go(parcel, &mut search.proof));
         Ok(())
     }
+}
+
+#[test]
+fn a_refutation_by_a_parcel_is_in_the_proof_before_the_parcel_goes() {
+    let (mut engine, [a, b], proof) = crate::testing::engine_with_unwritten_units();
+    let (post, mut offers) = (Post::new(2), Offers { glues: vec![1], ..Offers::default() });
+    offers.clauses.push(&[!a, !b]);
+    post.send(0, &Arc::new(Parcel { offers, deletions: Vec::new() }));
+    assert_eq!(post.trade(1, &mut engine), Err(Unsat));
+    assert!(proof.0.lock().unwrap().starts_with(b"1 0\n2 0\n"));
 }

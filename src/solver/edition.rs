@@ -84,9 +84,12 @@ impl Engine {
     /// Swaps this reader's formula for an edition.
     pub(crate) fn adopt(&mut self, edition: Arc<Edition>) -> Result<(), Unsat> {
         self.walking.has_structure |= edition.has_structure;
-        self.replace_formula(edition.outer.clone(), &edition.proof_numbers, &edition.batch)?;
-        self.assumptions.clone_from(&edition.assumptions);
+        let replaced =
+            self.replace_formula(edition.outer.clone(), &edition.proof_numbers, &edition.batch);
+        // A refutation too must be in the proof before either edition's clauses can be deleted.
         self.search.proof.hand_over();
+        replaced?;
+        self.assumptions.clone_from(&edition.assumptions);
         self.lease = edition.lease.clone();
         self.search.stats.editions += 1;
         Ok(())
@@ -131,4 +134,21 @@ impl Engine {
         self.walking.begin_call(search);
         Ok(())
     }
+}
+
+#[test]
+fn a_refutation_by_an_edition_is_in_the_proof_before_the_edition_goes() {
+    let (mut engine, [a, b], proof) = crate::testing::engine_with_unwritten_units();
+    let mut batch = Batch::default();
+    batch.clauses.push(&[!a]);
+    let edition = Edition {
+        batch: Arc::new(batch),
+        outer: vec![a.var(), b.var()],
+        proof_numbers: vec![1, 2],
+        assumptions: Vec::new(),
+        has_structure: false,
+        lease: Lease::default(),
+    };
+    assert_eq!(engine.adopt(Arc::new(edition)), Err(Unsat));
+    assert!(proof.0.lock().unwrap().starts_with(b"1 0\n2 0\n"));
 }

@@ -68,6 +68,10 @@ impl Engine {
 
     pub(super) fn consult_specialists(&mut self) -> Result<(), Unsat> {
         let Some(mut own) = self.specialists.take() else { return Ok(()) };
+        // They may have been switched off since the first call.
+        let options = &self.search.options;
+        own.counts &= options.simplify && options.counting;
+        own.breaks_symmetry &= options.simplify && options.symmetry;
         let (seed, stats) = (self.search.random.0.random(), &mut self.search.stats);
         let (start, must_stop) = (stats.ticks, || self.control.must_stop());
         let (glance, ticks) = (start / GLANCE_DIVISOR + GRANT, start / BUDGET_DIVISOR + 10 * GRANT);
