@@ -113,6 +113,28 @@ fn random_call_sequences_agree_with_brute_force() {
     assert!(restored > 100, "{restored}");
 }
 
+/// With one gate of a miter broken, congruence closure would miss all that lies behind it.
+#[test]
+fn transitive_reduction_waits_until_the_gates_are_recognised() {
+    let mut solver = Solver::new();
+    for name in ["eliminate", "subsume", "sweep", "substitute", "vivify-originals"] {
+        solver.set_option(name, 0).unwrap();
+    }
+    // 1 is 2 and 3, and 4 is 5 and 6. In each gate one input implies the other.
+    for [output, a, b] in [[1, 2, 3], [4, 5, 6]] {
+        for clause in [&[-output, a][..], &[-output, b], &[output, -a, -b]] {
+            solver.add_clause(clause).unwrap();
+        }
+    }
+    solver.add_clause(&[-2, 3]).and(solver.add_clause(&[-6, 5])).unwrap();
+    solver.begin_bare_call().unwrap();
+    let dropped = [(); 2].map(|()| {
+        solver.engine.simplify_now().unwrap();
+        solver.engine.search.stats.transitive_clauses
+    });
+    assert!(dropped[0] == 0 && dropped[1] > 0, "{dropped:?}");
+}
+
 #[test]
 fn a_stopped_call_can_be_resumed() {
     let formula: Formula = {

@@ -54,7 +54,12 @@ const TECHNIQUES: [Technique; 5] = [
     },
     Technique {
         name: "transitive",
-        share: |search| search.options.transitive.then_some(search.options.transitive_effort),
+        // It would drop clauses of gates that the first compaction is still to recognise.
+        share: |search| {
+            let options = &search.options;
+            let is_safe = search.stats.compactions > 0 || !options.compact;
+            (options.transitive && is_safe).then_some(options.transitive_effort)
+        },
         run: |round, search, budget| {
             transitive::run(round, search, budget);
             Ok(())
