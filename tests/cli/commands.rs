@@ -120,9 +120,6 @@ fn damaged_proofs_get_the_same_verdict_as_from_rate() {
     let (formula, rate) =
         (folder.file("f.cnf", random_formula(70, 370)), std::env::var("LINESAT_RATE").unwrap());
     let proof = linesat(&["--no-binary", &formula, "-"], "").exits(20).out;
-    // Trimmed, every lemma is needed, so it does not matter which ones a checker would skip.
-    linesat(&["check", &formula, "-", "--lrat", &folder.path("lrat")], proof).exits(0);
-    let lrat = fs::read_to_string(folder.path("lrat")).unwrap();
     let lemma = |line: &str| -> Vec<i32> {
         line.split(' ')
             .skip(1)
@@ -130,26 +127,38 @@ fn damaged_proofs_get_the_same_verdict_as_from_rate() {
             .take_while(|&literal| literal != 0)
             .collect()
     };
-    let lemmas: Vec<Vec<i32>> =
-        lrat.lines().filter(|line| !line.contains('d')).map(lemma).collect();
-    let mut verdicts = [0; 2];
+    let trimmed = |proof: &str| -> Option<Vec<Vec<i32>>> {
+        let lrat = folder.path("lrat");
+        linesat(&["check", &formula, proof, "--lrat", &lrat], "").status.success().then(|| {
+            let lrat = fs::read_to_string(lrat).unwrap();
+            lrat.lines().filter(|line| !line.contains('d')).map(lemma).collect()
+        })
+    };
+    let written = |lemmas: &[Vec<i32>]| {
+        let line = |lemma: &Vec<i32>| {
+            lemma.iter().map(|literal| format!("{literal} ")).collect::<String>() + "0\n"
+        };
+        folder.file("lemmas", lemmas.iter().map(line).collect::<String>())
+    };
+    let rate_accepts = |flag: &str, proof: &str| {
+        shell(&format!("{rate} {flag} --skip-unit-deletions {formula} {proof}")).status.success()
+    };
+    // Trimmed, nearly every lemma is needed, so it seldom matters which ones a checker skips.
+    let lemmas = trimmed(&folder.file("proof", proof)).unwrap();
+    let mut agreed = [0; 2];
     for round in 0..150 {
         let (mut damaged, place) = (lemmas.clone(), rng.random_range(0..lemmas.len() - 1));
         match round % 2 {
             0 => drop(damaged.remove(place)),
             _ => damaged[place][rng.random_range(0..lemmas[place].len())] *= -1,
         }
-        let line = |lemma: &Vec<i32>| {
-            lemma.iter().map(|literal| format!("{literal} ")).collect::<String>() + "0\n"
-        };
-        let file = folder.file("damaged", damaged.iter().map(line).collect::<String>());
-        let accepted = linesat(&["check", &formula, &file], "").status.success();
-        assert_eq!(
-            accepted,
-            shell(&format!("{rate} --skip-unit-deletions {formula} {file}")).status.success(),
-            "round {round}"
-        );
-        verdicts[usize::from(accepted)] += 1;
+        let file = written(&damaged);
+        // If the two differ, one has found a refutation that avoids the damage.
+        match (trimmed(&file), rate_accepts("", &file)) {
+            (Some(needed), false) => assert!(rate_accepts("", &written(&needed)), "round {round}"),
+            (None, true) => assert!(!rate_accepts("--forward", &file), "round {round}"),
+            (_, accepted) => agreed[usize::from(accepted)] += 1,
+        }
     }
-    assert!(verdicts.iter().all(|&count| count > 3), "{verdicts:?}");
+    assert!(agreed.iter().all(|&count| count > 3) && agreed[0] + agreed[1] > 130, "{agreed:?}");
 }
