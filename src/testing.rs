@@ -96,7 +96,7 @@ pub(crate) fn engine_with_unwritten_units() -> (Engine, [Lit; 2], SharedBytes) {
     let units = [1, 2].map(|literal| engine.numbering.users.get_or_add(literal).unwrap());
     let mut clauses = ClauseList::default();
     clauses.push(&units);
-    let clauses = engine.take_in(clauses, &[]);
+    let clauses = engine.import(clauses, &[]);
     engine.load(clauses).unwrap();
     units.iter().for_each(|&unit| engine.search.learn_unit(unit).unwrap());
     assert!(proof.0.lock().unwrap().is_empty());

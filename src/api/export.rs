@@ -52,7 +52,7 @@ impl Solver {
                 _ => break,
             }
         }
-        engine.search.clear_fixed()
+        engine.search.remove_fixed()
     }
 }
 

@@ -94,7 +94,7 @@ impl Solver {
     fn begin_bare_call(&mut self) -> Result<(), Unsat> {
         let engine = &mut self.engine;
         engine.control.begin_call(&engine.search.stats);
-        let clauses = engine.take_in(std::mem::take(&mut self.intake.clauses), &[]);
+        let clauses = engine.import(std::mem::take(&mut self.intake.clauses), &[]);
         engine.load(clauses)
     }
 

@@ -39,7 +39,7 @@ impl Company {
         let learns = matches!(options.engine(), EngineChoice::Auto | EngineChoice::Cdcl);
         let threads = if learns { options.thread_count() as usize } else { 1 };
         let shares_propagation = threads > 1 && options.parallel_propagation;
-        let clauses = engine.take_in(clauses, assumptions);
+        let clauses = engine.import(clauses, assumptions);
         if shares_propagation {
             engine.load(clauses)?;
             propagation::solve(engine, threads)

@@ -90,7 +90,7 @@ fn call_sequences_on_threads_agree_with_one_thread() {
         }
         let is_sat = solver.solve().unwrap() == Answer::Sat;
         assert_eq!(check_proof(&formula, &proof.0.lock().unwrap()), !is_sat, "seed {seed}");
-        editions += solver.stats().editions;
+        editions += solver.stats().snapshots;
     }
     assert!(editions > 50, "{editions}");
 }

@@ -149,7 +149,7 @@ impl Clauses {
     /// Accounts for an inline clause whose watches the caller removes.
     pub(super) fn forget_inline(&mut self, lits: &[Lit], proof: &mut Proof) {
         *if lits.len() == 2 { &mut self.binaries } else { &mut self.inline_ternaries } -= 1;
-        proof.delete(lits.iter().copied());
+        proof.delete_irredundant(lits.iter().copied());
     }
 
     /// Deletes a stored clause but leaves its watches: `collect_garbage` must run before the
@@ -157,8 +157,8 @@ impl Clauses {
     pub(crate) fn discard(&mut self, clause: ClauseRef, proof: &mut Proof) {
         debug_assert!(!self.arena.meta(clause).is_garbage());
         match self.arena.meta(clause).is_redundant() {
-            true => proof.delete_own(self.arena.lits(clause)),
-            false => proof.delete(self.arena.lits(clause)),
+            true => proof.delete_redundant(self.arena.lits(clause)),
+            false => proof.delete_irredundant(self.arena.lits(clause)),
         }
         self.arena.meta_mut(clause).mark_garbage();
         self.garbage.push(clause);

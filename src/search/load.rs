@@ -47,7 +47,7 @@ impl Batch {
 
 impl Search {
     pub(crate) fn load(&mut self, batch: &Batch) -> Result<(), Unsat> {
-        self.settle_at_root()?;
+        self.return_to_root()?;
         self.attach_batch(batch)?;
         self.propagate_root()?;
         self.outbox.restart(self.trail.lits().len());
@@ -77,7 +77,7 @@ impl Search {
                 if clause.iter().any(|lit| values.is_assigned(lit.var())) {
                     if clause.iter().any(|&lit| values.is_true(lit)) {
                         if clause.len() > 1 {
-                            self.proof.delete(clause.iter().copied());
+                            self.proof.delete_irredundant(clause.iter().copied());
                         }
                         continue;
                     }
@@ -85,7 +85,7 @@ impl Search {
                     shortened.extend(clause.iter().filter(|&&lit| !values.is_false(lit)));
                     if !shortened.is_empty() {
                         self.proof.add(&shortened);
-                        self.proof.delete(clause.iter().copied());
+                        self.proof.delete_irredundant(clause.iter().copied());
                     }
                     (clause, place) = (&shortened, None);
                 }

@@ -123,14 +123,14 @@ impl Search {
     }
 
     /// Backtracks from a probe, which is to leave the phases alone.
-    pub(crate) fn retract(&mut self, level: Level) {
+    pub(crate) fn backtrack_without_phases(&mut self, level: Level) {
         self.trail.backtrack(level, |_| {});
         self.order.note_backtrack(&self.trail.values, level);
     }
 
     /// Adds a unit that follows by unit propagation, and propagates it at the root.
     pub(crate) fn learn_unit(&mut self, lit: Lit) -> Result<(), Unsat> {
-        self.retract(Level::ROOT);
+        self.backtrack_without_phases(Level::ROOT);
         self.proof.add(&[lit]);
         match self.trail.values.get(lit) {
             Some(true) => {}

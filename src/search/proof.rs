@@ -131,7 +131,7 @@ impl Proof {
         clause.pop();
         self.add(clause);
         for value in [true, false] {
-            self.delete_own(clause.iter().copied().chain([var.lit(value)]));
+            self.delete_redundant(clause.iter().copied().chain([var.lit(value)]));
         }
     }
 
@@ -148,19 +148,19 @@ impl Proof {
     }
 
     #[inline]
-    pub(crate) fn delete(&mut self, clause: impl IntoIterator<Item = Lit>) {
+    pub(crate) fn delete_irredundant(&mut self, clause: impl IntoIterator<Item = Lit>) {
         match (&mut self.deletions, &self.writer) {
             (_, None) | (Deletions::Dropped, _) => {}
             (Deletions::Held(held), Some(writer)) => {
                 writer.format.encode(Step::Delete, spelt(clause, &self.numbers), held)
             }
-            (Deletions::Written, _) => self.delete_own(clause),
+            (Deletions::Written, _) => self.delete_redundant(clause),
         }
     }
 
     /// Deletes a clause that is in no edition: a learnt one, or a passing lemma.
     #[inline]
-    pub(crate) fn delete_own(&mut self, clause: impl IntoIterator<Item = Lit>) {
+    pub(crate) fn delete_redundant(&mut self, clause: impl IntoIterator<Item = Lit>) {
         self.write(Step::Delete, clause);
     }
 

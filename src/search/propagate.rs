@@ -23,7 +23,7 @@ use super::trail::{Assigned, Level, Trail};
 use crate::formats::lit::Lit;
 use crate::stats::Stats;
 use crate::store::arena::{ClauseRef, RawArena};
-use crate::store::bits::places;
+use crate::store::bits::set_bits;
 use crate::store::layout::{BLOCKERS, INLINE_WATCHES, LINE_BYTES, PREFETCH};
 use crate::store::memory::prefetch;
 use crate::store::values::RawValues;
@@ -120,7 +120,7 @@ impl Propagator {
         let (start, wave_end) = (trail.propagated, trail.lits.len());
         let mut state = Loop::<VECTORS> {
             level: trail.level(),
-            has_strays: trail.has_waiting_strays(),
+            has_strays: trail.has_waiting_out_of_order(),
             sift_ternaries: clauses.is_rich_in_ternaries(),
             strays: &mut trail.strays,
             moves: &mut self.moves,
@@ -259,16 +259,16 @@ impl<const VECTORS: bool> Loop<'_, VECTORS> {
                 self.sift::<false>(batch)
             };
             if PREFETCH {
-                places(due & stored).for_each(|place| self.arena.prefetch(*watches.add(place)));
+                set_bits(due & stored).for_each(|place| self.arena.prefetch(*watches.add(place)));
             }
             // Short clauses go first: they make better reasons, and the heads need time to arrive.
-            for place in places(due & !stored) {
+            for place in set_bits(due & !stored) {
                 let (lit, watch) = (owner(place), *watches.add(place));
                 if self.visit_inline(lit, watch) {
                     return Some(Conflict { lit, watch });
                 }
             }
-            for place in places(due & stored) {
+            for place in set_bits(due & stored) {
                 let (lit, watch) = (owner(place), *watches.add(place));
                 let clause = watch.clause().unwrap_unchecked();
                 if self.visit_stored(lit, base(place).wrapping_add(place), clause) {
@@ -305,7 +305,7 @@ impl<const VECTORS: bool> Loop<'_, VECTORS> {
                 return false;
             }
             let implied = select_unpredictable(b_false & 1 != 0, a, b);
-            self.imply(lit, implied, watch.turned(lit, implied.other(a, b)))
+            self.imply(lit, implied, watch.seen_from(lit, implied.other(a, b)))
         }
     }
 
@@ -332,7 +332,7 @@ impl<const VECTORS: bool> Loop<'_, VECTORS> {
             }
             *slot = lit;
             *self.arena.watched(clause) = [other, replacement];
-            self.lists.prefetch_head(replacement);
+            self.lists.prefetch_header(replacement);
             self.moves.push(Move { entry, from: lit, to: replacement });
             self.ticks += 1;
             false
@@ -348,7 +348,7 @@ impl<const VECTORS: bool> Loop<'_, VECTORS> {
             if self.values.is_true(!implied) {
                 return true;
             }
-            self.lists.prefetch_head(!implied);
+            self.lists.prefetch_header(!implied);
             let mut level = self.level;
             if self.has_strays && self.assigned.get_unchecked(lit.var().index()).level < level {
                 level = highest_level(self.assigned, &self.arena, implied, reason);

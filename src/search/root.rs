@@ -21,7 +21,7 @@ pub(super) struct Root {
 const TICKS_PER_CLAUSE: u64 = 40;
 
 impl Search {
-    pub(crate) fn clearing_due(&self) -> bool {
+    pub(crate) fn remove_fixed_due(&self) -> bool {
         let cost = (self.clauses.irredundant_count() + self.clauses.learnts.len()) as u64
             * TICKS_PER_CLAUSE;
         self.trail.len_at(Level::ROOT) > self.root.cleared
@@ -46,7 +46,7 @@ impl Search {
     }
 
     /// Backtracks to the root and propagates.
-    pub(crate) fn settle_at_root(&mut self) -> Result<(), Unsat> {
+    pub(crate) fn return_to_root(&mut self) -> Result<(), Unsat> {
         self.backtrack(Level::ROOT);
         self.propagate_root()
     }
@@ -67,8 +67,8 @@ impl Search {
         Ok(())
     }
 
-    pub(crate) fn clear_fixed(&mut self) -> Result<(), Unsat> {
-        self.settle_at_root()?;
+    pub(crate) fn remove_fixed(&mut self) -> Result<(), Unsat> {
+        self.return_to_root()?;
         if self.root.cleared < self.root.logged {
             self.clear_inline();
             self.clear_stored();

@@ -82,7 +82,7 @@ impl Trail {
     }
 
     #[inline(always)]
-    pub(crate) fn has_waiting_strays(&self) -> bool {
+    pub(crate) fn has_waiting_out_of_order(&self) -> bool {
         self.strays.last().is_some_and(|&stray| stray as usize >= self.propagated)
     }
 

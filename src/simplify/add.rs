@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::budget::Budget;
-use super::database::{Bundle, Database, Occurrence, Occurs};
+use super::database::{Database, Gathered, Occurrence, Occurs};
 use super::marks::Marks;
 use crate::formats::lit::Lit;
 use crate::search::Unsat;
@@ -31,7 +31,7 @@ struct Twin {
 
 #[derive(Default)]
 struct Adder {
-    bundle: Bundle,
+    gathered: Gathered,
     marks: Marks<Lit>,
     twins: Vec<Twin>,
     counts: Vec<u32>,
@@ -53,7 +53,7 @@ pub(crate) fn survey(database: &mut Database<'_>, bound: usize, budget: &Budget<
     // An odd step meets both signs.
     let step = (2 * database.vars() / SAMPLE) | 1;
     for lit in Lit::all(database.vars()).step_by(step) {
-        if !budget.is_spent(database.stats.ticks) && database.tidy(lit) >= MIN_COUNT {
+        if !budget.is_spent(database.stats.ticks) && database.flush_list(lit) >= MIN_COUNT {
             adder.find_twins(lit, database, budget);
             let (lits, remainders) = adder.choose(database);
             paying += u64::from(saving(lits.len() + 1, remainders.len()) >= least_saving(bound));
@@ -77,7 +77,7 @@ pub(crate) fn run(
         if budget.is_spent(database.stats.ticks) {
             break;
         }
-        let now = database.tidy(lit);
+        let now = database.flush_list(lit);
         if now < count {
             queue.extend(Some((now, Reverse(lit))).filter(is_frequent));
             continue;
@@ -104,9 +104,9 @@ impl Adder {
         self.marks.grow(database.vars());
         self.counts.resize(2 * database.vars(), 0);
         self.twins.clear();
-        database.gather(lit, &mut self.bundle);
+        database.gather(lit, &mut self.gathered);
         for (remainder, clause) in
-            (0..).zip(self.bundle.iter()).filter(|(_, clause)| clause.len() <= MAX_CLAUSE_LEN)
+            (0..).zip(self.gathered.iter()).filter(|(_, clause)| clause.len() <= MAX_CLAUSE_LEN)
         {
             if budget.is_spent(database.stats.ticks) {
                 break;
@@ -171,7 +171,7 @@ impl Adder {
         lits.truncate(best.0);
         // The first literal may have a clause twice, but its twins can go only once.
         let sorted = |&remainder: &u32| {
-            let mut lits = self.bundle.clause(remainder as usize).to_vec();
+            let mut lits = self.gathered.clause(remainder as usize).to_vec();
             lits.sort_unstable();
             lits
         };
@@ -188,16 +188,16 @@ impl Adder {
         database: &mut Database<'_>,
     ) -> Result<(), Unsat> {
         let with_first = |first: Lit, remainder: u32| {
-            [&[first], &self.bundle.clause(remainder as usize)[1..]].concat()
+            [&[first], &self.gathered.clause(remainder as usize)[1..]].concat()
         };
         lits.iter()
-            .chain(&self.bundle.clause(0)[..1])
+            .chain(&self.gathered.clause(0)[..1])
             .try_for_each(|&lit| database.add(&[new, lit]))?;
         remainders.iter().try_for_each(|&remainder| database.add(&with_first(!new, remainder)))?;
         for &remainder in remainders {
             database.delete(
-                self.bundle.clause(remainder as usize),
-                self.bundle.occurrence(remainder as usize),
+                self.gathered.clause(remainder as usize),
+                self.gathered.occurrence(remainder as usize),
             );
         }
         self.marks.insert_all(lits);

@@ -4,12 +4,12 @@
 
 use super::budget::Budget;
 use super::marks::Marks;
-use super::probe::{Round, implied_by};
+use super::probe::{Cursor, implied_by};
 use crate::formats::lit::Lit;
 use crate::search::{Search, Unsat};
 
 pub(crate) fn run(
-    round: &mut Round,
+    round: &mut Cursor,
     search: &mut Search,
     budget: &Budget<'_>,
 ) -> Result<(), Unsat> {

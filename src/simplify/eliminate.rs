@@ -9,7 +9,7 @@
 use std::ops::ControlFlow;
 
 use super::budget::Budget;
-use super::database::{Bundle, Database};
+use super::database::{Database, Gathered};
 use super::gates::{GateFinder, Kind};
 use super::marks::Marks;
 use crate::formats::lit::{Lit, Var};
@@ -23,7 +23,7 @@ const COST_CLASSES: usize = 48;
 pub(crate) struct Eliminator {
     /// How many clauses an elimination may add.
     bound: usize,
-    sides: [Bundle; 2],
+    sides: [Gathered; 2],
     in_gate: [Vec<bool>; 2],
     /// The negative clauses that meet a positive one outside the gate, and one inside.
     partners: [Vec<usize>; 2],
@@ -61,12 +61,15 @@ impl Eliminator {
         let mut classes = vec![Vec::new(); COST_CLASSES];
         let class_of = |database: &mut Database<'_>, var: Var| {
             let (positive, negative) =
-                (database.tidy(var.lit(true)), database.tidy(var.lit(false)));
+                (database.flush_list(var.lit(true)), database.flush_list(var.lit(false)));
             (positive + negative <= MAX_CLAUSES || positive * negative == 0)
                 .then(|| cost_class(positive, negative))
         };
         for var in Var::all(database.vars()) {
-            if database.is_active(var) && !database.is_frozen(var) && database.touched.has(var) {
+            if database.is_active(var)
+                && !database.is_frozen(var)
+                && database.eliminate_candidates.has(var)
+            {
                 class_of(database, var).into_iter().for_each(|class| classes[class].push(var));
             }
         }
@@ -88,7 +91,7 @@ impl Eliminator {
     }
 
     fn try_var(&mut self, var: Var, database: &mut Database<'_>) -> Result<(), Unsat> {
-        database.touched.remove(var);
+        database.eliminate_candidates.remove(var);
         database.gather_both(var, &mut self.sides);
         let gate = database.options.eliminate_gates.then(|| self.find_gate()).flatten();
         if !self.resolve(gate.is_some(), database) {

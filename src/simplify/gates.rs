@@ -5,7 +5,7 @@
 
 use std::ops::ControlFlow;
 
-use super::database::Bundle;
+use super::database::Gathered;
 use super::marks::Marks;
 use crate::formats::lit::Lit;
 
@@ -53,7 +53,7 @@ impl GateFinder {
     #[inline]
     pub(crate) fn find(
         &mut self,
-        sides: &[Bundle; 2],
+        sides: &[Gathered; 2],
         with_clauses: bool,
         mut found: impl FnMut(Gate<'_>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
@@ -75,7 +75,7 @@ impl GateFinder {
     #[inline]
     fn find_ands(
         &mut self,
-        sides: &[Bundle; 2],
+        sides: &[Gathered; 2],
         side: usize,
         with_clauses: bool,
         found: &mut impl FnMut(Gate<'_>) -> ControlFlow<()>,
@@ -111,7 +111,7 @@ impl GateFinder {
     /// Two branches with opposite conditions. If their values are opposite too, it is a parity.
     fn find_ites(
         &mut self,
-        sides: &[Bundle; 2],
+        sides: &[Gathered; 2],
         found: &mut impl FnMut(Gate<'_>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let ternaries = |side: usize| {
@@ -165,12 +165,12 @@ impl GateFinder {
     /// negations.
     fn find_xors(
         &mut self,
-        sides: &[Bundle; 2],
+        sides: &[Gathered; 2],
         found: &mut impl FnMut(Gate<'_>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         self.rows.clear();
-        for (side, bundle) in sides.iter().enumerate() {
-            for (index, clause) in bundle
+        for (side, gathered) in sides.iter().enumerate() {
+            for (index, clause) in gathered
                 .iter()
                 .enumerate()
                 .filter(|(_, clause)| (4..=MAX_XOR_INPUTS + 1).contains(&clause.len()))

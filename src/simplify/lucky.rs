@@ -20,7 +20,7 @@ pub(crate) fn run(search: &mut Search, budget: &Budget<'_>) {
                         search.trail.decide(var.lit(value));
                         let failed = search.propagate().is_some();
                         if failed {
-                            search.retract(search.trail.level().below());
+                            search.backtrack_without_phases(search.trail.level().below());
                         }
                         !failed
                     })
@@ -29,6 +29,6 @@ pub(crate) fn run(search: &mut Search, budget: &Budget<'_>) {
             search.stats.lucky_models += 1;
             return;
         }
-        search.retract(Level::ROOT);
+        search.backtrack_without_phases(Level::ROOT);
     }
 }

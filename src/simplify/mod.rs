@@ -14,7 +14,7 @@ pub(crate) mod gates;
 pub(crate) mod lucky;
 pub(crate) mod marks;
 pub(crate) mod probe;
-pub(crate) mod prover;
+pub(crate) mod subsolver;
 pub(crate) mod substitute;
 pub(crate) mod subsume;
 pub(crate) mod sweep;

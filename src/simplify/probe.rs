@@ -11,11 +11,11 @@ use crate::store::watch::Watched;
 
 /// Goes round the literals, and on in each run from where the last one stopped.
 #[derive(Default)]
-pub(crate) struct Round {
+pub(crate) struct Cursor {
     next: usize,
 }
 
-impl Round {
+impl Cursor {
     /// Each literal at most once.
     pub(crate) fn lits(&mut self, vars: usize) -> impl Iterator<Item = Lit> {
         (0..2 * vars).map(move |_| {
@@ -34,7 +34,7 @@ pub(crate) fn implied_by(search: &Search, lit: Lit) -> impl Iterator<Item = Lit>
 }
 
 pub(crate) fn run(
-    round: &mut Round,
+    round: &mut Cursor,
     search: &mut Search,
     budget: &Budget<'_>,
 ) -> Result<(), Unsat> {
@@ -56,7 +56,7 @@ pub(crate) fn run(
             search.learn_unit(!lit)?;
         } else {
             harmless.insert_all(&search.trail.lits()[search.trail.len_at(Level::ROOT)..]);
-            search.retract(Level::ROOT);
+            search.backtrack_without_phases(Level::ROOT);
         }
     }
     Ok(())

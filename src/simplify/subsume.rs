@@ -5,7 +5,7 @@
 //! that has gained one. They are copied side by side, and most pairs differ in a 64-bit signature.
 
 use super::budget::Budget;
-use super::database::{Bundle, Database};
+use super::database::{Database, Gathered};
 use super::marks::Marks;
 use crate::formats::lit::{Lit, Var};
 use crate::search::Unsat;
@@ -27,7 +27,7 @@ struct Entry {
 
 #[derive(Default)]
 pub(crate) struct Subsumer {
-    sides: [Bundle; 2],
+    sides: [Gathered; 2],
     entries: Vec<Entry>,
     /// Of each entry's variables; 0 once its clause is gone.
     signatures: Vec<u64>,
@@ -55,11 +55,11 @@ impl Subsumer {
                 break;
             }
             for var in (run * RUN..vars.min(run * RUN + RUN)).map(Var::new) {
-                if database.is_active(var) && database.grown.has(var) {
+                if database.is_active(var) && database.subsume_candidates.has(var) {
                     if budget.is_spent(database.stats.ticks) {
                         return Ok(());
                     }
-                    database.grown.remove(var);
+                    database.subsume_candidates.remove(var);
                     self.compare_clauses_of(var, database)?;
                     database.propagate()?;
                 }
@@ -69,13 +69,13 @@ impl Subsumer {
     }
 
     fn compare_clauses_of(&mut self, var: Var, database: &mut Database<'_>) -> Result<(), Unsat> {
-        if database.tidy(var.lit(true)) + database.tidy(var.lit(false)) > MAX_CLAUSES {
+        if database.flush_list(var.lit(true)) + database.flush_list(var.lit(false)) > MAX_CLAUSES {
             return Ok(());
         }
         database.gather_both(var, &mut self.sides);
         self.entries.clear();
-        for (side, bundle) in (0..).zip(&self.sides) {
-            self.entries.extend((0..).zip(bundle.iter()).map(|(index, clause)| Entry {
+        for (side, gathered) in (0..).zip(&self.sides) {
+            self.entries.extend((0..).zip(gathered.iter()).map(|(index, clause)| Entry {
                 len: clause.len() as u32,
                 side,
                 index,

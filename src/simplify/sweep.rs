@@ -5,9 +5,9 @@
 //! Each model splits the classes of candidates; what no model splits is proved pair by pair.
 
 use super::budget::Budget;
-use super::database::{Bundle, Database};
+use super::database::{Database, Gathered};
 use super::marks::Marks;
-use super::prover::{Finding, Prover};
+use super::subsolver::{Finding, Subsolver};
 use crate::formats::lit::{Lit, Var};
 use crate::search::Unsat;
 use crate::store::clause_list::ClauseList;
@@ -30,8 +30,8 @@ pub(crate) struct Sweeper {
 
 #[derive(Default)]
 struct Neighbourhood {
-    prover: Prover,
-    sides: [Bundle; 2],
+    subsolver: Subsolver,
+    sides: [Gathered; 2],
     clauses: ClauseList,
     /// Variables all of whose clauses were offered, and those that cannot flip in a model.
     expanded: Marks<Var>,
@@ -66,7 +66,7 @@ impl Sweeper {
             if database.is_active(centre) && covered.insert(centre) {
                 around.copy(centre, FIRST_VARS << self.passes.min(MAX_GROWTH), database);
                 // The nearest variables would have much the same neighbourhood.
-                covered.insert_all(&around.prover.vars()[..around.prover.vars().len() / 8]);
+                covered.insert_all(&around.subsolver.vars()[..around.subsolver.vars().len() / 8]);
                 around.examine(database, budget)?;
                 let start = urgent.len();
                 around.apply(database, &mut urgent)?;
@@ -81,40 +81,43 @@ impl Sweeper {
 impl Neighbourhood {
     /// Breadth first, up to `most` variables.
     fn copy(&mut self, centre: Var, most: usize, database: &mut Database<'_>) {
-        self.prover.reset(database);
-        self.prover.introduce(centre);
+        self.subsolver.reset(database);
+        self.subsolver.introduce(centre);
         self.clauses.clear();
         let mut done = 0;
         while let Some(&var) =
-            self.prover.vars().get(done).filter(|_| self.clauses.len() < 4 * most)
+            self.subsolver.vars().get(done).filter(|_| self.clauses.len() < 4 * most)
         {
             done += 1;
             if database.count(var.lit(true)) + database.count(var.lit(false)) > 2 * most {
                 continue;
             }
             database.gather_both(var, &mut self.sides);
-            for clause in self.sides.iter().flat_map(Bundle::iter) {
-                let new_vars = clause.iter().filter(|lit| !self.prover.knows(lit.var())).count();
-                if self.prover.vars().len() + new_vars <= most
+            for clause in self.sides.iter().flat_map(Gathered::iter) {
+                let new_vars = clause.iter().filter(|lit| !self.subsolver.knows(lit.var())).count();
+                if self.subsolver.vars().len() + new_vars <= most
                     && !clause.iter().any(|lit| self.expanded.has(lit.var()))
                 {
-                    self.prover.add(clause);
+                    self.subsolver.add(clause);
                     self.clauses.push(clause);
                 }
             }
             database.stats.ticks += (self.sides[0].len() + self.sides[1].len()) as u64 / 2;
             self.expanded.insert(var);
         }
-        self.expanded.remove_all(&self.prover.vars()[..done]);
+        self.expanded.remove_all(&self.subsolver.vars()[..done]);
     }
 
     fn examine(&mut self, database: &mut Database<'_>, budget: &Budget<'_>) -> Result<(), Unsat> {
-        if self.prover.solve(&[], CONFLICTS_PER_QUESTION, database)? != Finding::Model {
+        if self.subsolver.solve(&[], CONFLICTS_PER_QUESTION, database)? != Finding::Model {
             return Ok(());
         }
         self.candidates.clear();
         self.candidates.extend(
-            self.prover.vars().iter().map(|var| (0, var.lit(self.prover.is_true(var.lit(true))))),
+            self.subsolver
+                .vars()
+                .iter()
+                .map(|var| (0, var.lit(self.subsolver.is_true(var.lit(true))))),
         );
         self.refine(database);
         while let Some(&(class, lit)) =
@@ -134,11 +137,11 @@ impl Neighbourhood {
             };
             let mut finding = Finding::GaveUp;
             for (asked, question) in questions.iter().enumerate() {
-                self.prover.shake();
-                finding = self.prover.solve(question, CONFLICTS_PER_QUESTION, database)?;
+                self.subsolver.shake();
+                finding = self.subsolver.solve(question, CONFLICTS_PER_QUESTION, database)?;
                 if finding != Finding::Refuted {
                     questions[..asked].iter().for_each(|proved| {
-                        database.proof.delete_own(proved.iter().map(|&lit| !lit))
+                        database.proof.delete_redundant(proved.iter().map(|&lit| !lit))
                     });
                     break;
                 }
@@ -161,23 +164,23 @@ impl Neighbourhood {
     /// Splits the classes by the model, and drops the variables that could be flipped in it.
     fn refine(&mut self, database: &mut Database<'_>) {
         for clause in self.clauses.iter() {
-            let mut true_lits = clause.iter().filter(|&&lit| self.prover.is_true(lit));
+            let mut true_lits = clause.iter().filter(|&&lit| self.subsolver.is_true(lit));
             if let (Some(only), None) = (true_lits.next(), true_lits.next()) {
                 self.pinned.insert(only.var());
             }
         }
         self.candidates.retain_mut(|(class, lit)| {
-            *class = (class.rotate_left(17) ^ u64::from(!self.prover.is_true(*lit)))
+            *class = (class.rotate_left(17) ^ u64::from(!self.subsolver.is_true(*lit)))
                 .wrapping_mul(0x9e37_79b9_7f4a_7c15);
             self.pinned.has(lit.var())
         });
-        self.pinned.remove_all(self.prover.vars());
+        self.pinned.remove_all(self.subsolver.vars());
         self.candidates.sort_unstable_by(|a, b| b.cmp(a));
         database.stats.ticks += (self.clauses.len() / 2 + self.candidates.len()) as u64;
     }
 
     fn apply(&mut self, database: &mut Database<'_>, merged: &mut Vec<Var>) -> Result<(), Unsat> {
-        self.prover.reset(database);
+        self.subsolver.reset(database);
         database.stats.sweep_units += self.units.len() as u64;
         self.units.drain(..).try_for_each(|unit| database.add(&[unit]))?;
         database.propagate()?;

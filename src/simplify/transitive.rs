@@ -3,7 +3,7 @@
 
 use super::budget::Budget;
 use super::marks::Marks;
-use super::probe::{Round, implied_by};
+use super::probe::{Cursor, implied_by};
 use crate::formats::lit::Lit;
 use crate::search::Search;
 use crate::store::watch::Watch;
@@ -11,7 +11,7 @@ use crate::store::watch::Watch;
 /// How many literals the search from one literal may reach.
 const MAX_REACHED: usize = 200;
 
-pub(crate) fn run(round: &mut Round, search: &mut Search, budget: &Budget<'_>) {
+pub(crate) fn run(round: &mut Cursor, search: &mut Search, budget: &Budget<'_>) {
     let mut reached = Marks::<Lit>::new(search.trail.vars());
     let (mut direct, mut queue) = (Vec::new(), Vec::new());
     for source in round.lits(search.trail.vars()) {

@@ -9,7 +9,7 @@
 use std::cmp::Reverse;
 
 use super::budget::Budget;
-use super::probe::Round;
+use super::probe::Cursor;
 use crate::formats::lit::Lit;
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
@@ -72,7 +72,7 @@ pub(crate) fn run_on_learnts(search: &mut Search, budget: &Budget<'_>) -> Result
 }
 
 pub(crate) fn run_on_originals(
-    round: &mut Round,
+    round: &mut Cursor,
     search: &mut Search,
     budget: &Budget<'_>,
 ) -> Result<(), Unsat> {
@@ -137,7 +137,7 @@ impl Vivifier {
             }
             self.vivify(candidate, &lits[candidate.lits.clone()], search)?;
         }
-        search.retract(Level::ROOT);
+        search.backtrack_without_phases(Level::ROOT);
         Ok(finished)
     }
 
@@ -193,7 +193,7 @@ impl Vivifier {
             Some(_) => return Ok(()),
             None => Level::ROOT,
         };
-        search.retract(keep);
+        search.backtrack_without_phases(keep);
         if let (true, &[unit]) = (is_shorter, &self.needed[..]) {
             search.learn_unit(unit)?;
         } else if is_shorter {
@@ -226,7 +226,7 @@ fn assume_false(lits: &[Lit], search: &mut Search) -> Option<(Lit, Watch, Option
             continue;
         }
         if search.trail.decisions_above(level).next() != Some(!lit) {
-            search.retract(level);
+            search.backtrack_without_phases(level);
             if lits.iter().any(|&lit| search.trail.values.is_true(lit)) {
                 break;
             }
@@ -237,7 +237,7 @@ fn assume_false(lits: &[Lit], search: &mut Search) -> Option<(Lit, Watch, Option
         }
         level = Level::new(level.index() + 1);
     }
-    search.retract(level);
+    search.backtrack_without_phases(level);
     let true_lits = lits.iter().copied().filter(|&lit| search.trail.values.is_true(lit));
     let implied = true_lits.min_by_key(|&lit| search.trail.of(lit).position)?;
     let assigned = search.trail.of(implied);

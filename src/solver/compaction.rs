@@ -69,7 +69,7 @@ impl Compaction {
         frozen: &mut [Lit],
         control: &mut Control,
     ) -> Result<(Renumbering, ClauseList, Learnts), Unsat> {
-        search.settle_at_root()?;
+        search.return_to_root()?;
         search.stats.compactions += 1;
         let (start, start_simplify) = (search.stats.ticks, search.stats.simplify_ticks);
         let (vars_before, searched) = (search.trail.vars(), search.stats.search_ticks());
@@ -77,7 +77,7 @@ impl Compaction {
         if search.options.compact_order {
             search.descend();
             order = search.trail.lits().iter().map(|lit| lit.var()).collect();
-            search.retract(Level::ROOT);
+            search.backtrack_without_phases(Level::ROOT);
         }
         control.alert.heed_refutation()?;
         let Dismantled { vars, units, originals, learnts } = search.dismantle();

@@ -91,7 +91,7 @@ impl Engine {
         replaced?;
         self.assumptions.clone_from(&edition.assumptions);
         self.lease = edition.lease.clone();
-        self.search.stats.editions += 1;
+        self.search.stats.snapshots += 1;
         Ok(())
     }
 
@@ -104,7 +104,7 @@ impl Engine {
         batch: &Batch,
     ) -> Result<(), Unsat> {
         let (search, numbering) = (&mut self.search, &mut self.numbering);
-        search.settle_at_root()?;
+        search.return_to_root()?;
         let (mut old_vars, units, old) =
             (search.trail.vars(), search.trail.lits().to_vec(), search.learnts());
         search.forget_clauses();
@@ -122,7 +122,7 @@ impl Engine {
                 learnts.clauses.push(clause);
                 learnts.metas.push(meta);
             } else {
-                search.proof.delete_own(clause.iter().copied());
+                search.proof.delete_redundant(clause.iter().copied());
             }
         }
         search.proof.numbers = proof_numbers.to_vec();

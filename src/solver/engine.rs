@@ -72,7 +72,7 @@ pub(crate) struct Engine {
 impl Engine {
     /// Takes new clauses and the next call's assumptions, both in outer numbering. Returns what
     /// is to be loaded.
-    pub(crate) fn take_in(&mut self, mut clauses: ClauseList, assumptions: &[Lit]) -> ClauseList {
+    pub(crate) fn import(&mut self, mut clauses: ClauseList, assumptions: &[Lit]) -> ClauseList {
         self.full_model.take();
         if !self.numbering.reconstruction.is_empty() {
             let (mut back, named) =
@@ -182,8 +182,8 @@ impl Engine {
                 } else if self.probing.is_due(search) {
                     self.probing.run(search, &mut self.control)?;
                     continue;
-                } else if search.clearing_due() {
-                    search.clear_fixed()?;
+                } else if search.remove_fixed_due() {
+                    search.remove_fixed()?;
                     "units"
                 } else {
                     search.decide();
@@ -241,7 +241,7 @@ impl Engine {
 
     /// Follows another thread's model, in outer literals.
     pub(crate) fn take_model(&mut self, model: &Phases) -> Result<(), Halt> {
-        self.search.settle_at_root()?;
+        self.search.return_to_root()?;
         for index in 0..self.assumptions.len() {
             self.assume(self.assumptions[index])?;
             if self.search.propagate().is_some() {
@@ -306,7 +306,7 @@ impl Engine {
             && search.stats.decisions + search.stats.lucky_ticks == 0
             && self.assumptions.is_empty()
         {
-            search.settle_at_root()?;
+            search.return_to_root()?;
             if !search.trail.is_complete() {
                 self.control.check(search)?;
                 let ticks = search.clauses.irredundant_count() as u64 + 100_000;

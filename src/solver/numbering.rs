@@ -8,7 +8,7 @@ use super::reconstruction::Reconstruction;
 use crate::formats::lit::{Lit, Var};
 use crate::formats::var_map::VarMap;
 use crate::search::proof::Proof;
-use crate::simplify::database::Ledger;
+use crate::simplify::database::ReconstructionStack;
 
 #[derive(Default)]
 pub(crate) struct Numbering {
@@ -87,7 +87,7 @@ impl Numbering {
     }
 }
 
-impl Ledger for Numbering {
+impl ReconstructionStack for Numbering {
     fn may_restore(&self) -> bool {
         !self.is_final
     }

@@ -4,7 +4,7 @@ use super::control::Control;
 use super::effort::{Effort, metered};
 use crate::search::{Search, Unsat};
 use crate::simplify::budget::Budget;
-use crate::simplify::probe::Round;
+use crate::simplify::probe::Cursor;
 use crate::simplify::{backbone, probe, transitive, vivify};
 use crate::stats::Stats;
 
@@ -15,7 +15,7 @@ struct Technique {
     name: &'static str,
     /// Its share of the ticks, if it is switched on.
     share: fn(&Search) -> Option<u64>,
-    run: fn(&mut Round, &mut Search, &Budget<'_>) -> Result<(), Unsat>,
+    run: fn(&mut Cursor, &mut Search, &Budget<'_>) -> Result<(), Unsat>,
     account: fn(&mut Stats) -> &mut u64,
     /// All that it has achieved, in ticks that it is worth.
     worth: fn(&Stats) -> u64,
@@ -71,7 +71,7 @@ const TECHNIQUES: [Technique; 5] = [
 
 #[derive(Default)]
 pub(super) struct Probing {
-    states: [(Effort, Round); TECHNIQUES.len()],
+    states: [(Effort, Cursor); TECHNIQUES.len()],
     rounds: u64,
     last_conflicts: u64,
 }
@@ -87,7 +87,7 @@ impl Probing {
     pub(super) fn run(&mut self, search: &mut Search, control: &mut Control) -> Result<(), Unsat> {
         self.rounds += 1;
         self.last_conflicts = search.stats.conflicts;
-        search.settle_at_root()?;
+        search.return_to_root()?;
         for (technique, (effort, round)) in TECHNIQUES.iter().zip(&mut self.states) {
             let Some(share) = (technique.share)(search) else { continue };
             let (ticks, before) =

@@ -2,7 +2,7 @@
 //!
 //! They wait until the search has spent some fifty times what a look costs, so an easy formula
 //! never pays for one. One that has not finished tries again when the search has spent twice as
-//! much. They get more than a glance only while they find their structure.
+//! much. They get more than a trial_ticks only while they find their structure.
 
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ use crate::search::{Search, Unsat};
 use crate::simplify::budget::Budget;
 use crate::store::clause_list::ClauseList;
 use crate::structure::counting;
-use crate::structure::residue::Residue;
+use crate::structure::residual::Residual;
 use crate::structure::symmetry::{Breaker, Finding};
 
 /// A bigger formula is not worth keeping a copy of.
@@ -74,22 +74,25 @@ impl Engine {
         own.breaks_symmetry &= options.simplify && options.symmetry;
         let (seed, stats) = (self.search.random.0.random(), &mut self.search.stats);
         let (start, must_stop) = (stats.ticks, || self.control.must_stop());
-        let (glance, ticks) = (start / GLANCE_DIVISOR + GRANT, start / BUDGET_DIVISOR + 10 * GRANT);
+        let (trial_ticks, ticks) =
+            (start / GLANCE_DIVISOR + GRANT, start / BUDGET_DIVISOR + 10 * GRANT);
         let mut breaker = match own.breaker.take() {
             Some(breaker) => breaker,
             None => Breaker {
-                residue: Residue::new(own.outer.len(), &own.batch, stats)?,
+                residual: Residual::new(own.outer.len(), &own.batch, stats)?,
                 has_fixed: false,
             },
         };
         if own.counts {
-            // With literals fixed it refutes only the residue, but that is as satisfiable.
+            // With literals fixed it refutes only the residual, but that is as satisfiable.
             let budget = Budget::new(stats.ticks, ticks / 4, &must_stop);
-            own.counts = !counting::run(&mut breaker.residue, stats, glance, &budget)?;
+            own.counts = !counting::run(&mut breaker.residual, stats, trial_ticks, &budget)?;
         }
         let counted = stats.ticks;
         let finding = match own.breaks_symmetry {
-            true => breaker.run(seed, stats, glance, &Budget::new(counted, ticks, &must_stop))?,
+            true => {
+                breaker.run(seed, stats, trial_ticks, &Budget::new(counted, ticks, &must_stop))?
+            }
             false => Finding::Nothing,
         };
         stats.counting_ticks += counted - start;

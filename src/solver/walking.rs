@@ -17,10 +17,10 @@ use crate::search::Search;
 use crate::simplify::budget::Budget;
 use crate::store::values::Values;
 use crate::structure::clause_set::ClauseSet;
-use crate::structure::symmetry::{self, Mirror};
+use crate::structure::symmetry::{self, SymmetricWalk};
 use crate::walk::Walk;
 use crate::walk::formula::Formula;
-use crate::walk::pair::{Method, Pair};
+use crate::walk::scalar::{Method, ScalarWalks};
 use crate::walk::vector::{VectorWalk, evaluator};
 
 /// About a millisecond.
@@ -69,20 +69,20 @@ impl Snapshot {
     }
 }
 
-fn pair(snapshot: &Snapshot, seed: u64, options: &Options) -> Pair {
+fn pair(snapshot: &Snapshot, seed: u64, options: &Options) -> ScalarWalks {
     let methods: &[Method] = match options.walk_method {
         1 => &[Method::ProbSat],
         2 => &[Method::Weighting],
         _ => &[Method::Weighting, Method::ProbSat],
     };
-    Pair::new(&snapshot.formula, &snapshot.start, seed, methods)
+    ScalarWalks::new(&snapshot.formula, &snapshot.start, seed, methods)
 }
 
 /// The walks' part in the default solver.
 pub(super) struct Walking {
-    kept: Option<(Snapshot, Pair)>,
+    kept: Option<(Snapshot, ScalarWalks)>,
     /// With the outer variable of each of its own. It gets half of the ticks.
-    pub(super) mirror: Option<(Box<Mirror>, Vec<Var>)>,
+    pub(super) mirror: Option<(Box<SymmetricWalk>, Vec<Var>)>,
     /// In a circuit, one false clause can be as far from a model as a thousand: a single gate may
     /// lie. Gates and counting show as binary clauses, at least before elimination.
     pub(super) has_structure: bool,
@@ -152,7 +152,7 @@ impl Walking {
                     let model =
                         outer.iter().zip(values).map(|(var, value)| var.lit(value)).collect();
                     book(search, spent);
-                    search.stats.mirror_models += 1;
+                    search.stats.symmetric_walk_models += 1;
                     self.mirror = None;
                     return Some((model, true));
                 }
@@ -215,12 +215,12 @@ fn find_mirror(
     seed: u64,
     search: &mut Search,
     control: &Control,
-) -> Option<Mirror> {
+) -> Option<SymmetricWalk> {
     const TICKS_PER_LITERAL: u64 = 50;
     let set = ClauseSet::new(formula.vars(), |add| formula.clauses().for_each(add));
     let ticks = TICKS_PER_LITERAL * formula.size() as u64;
     let find = |search: &mut Search, budget: &Budget<'_>| {
-        symmetry::mirror(&set, seed, &mut search.stats, budget)
+        symmetry::find_symmetric_walk(&set, seed, &mut search.stats, budget)
     };
     metered(search, |stats| &mut stats.symmetry_ticks, ticks, &|| control.must_stop(), find).0
 }
@@ -287,7 +287,7 @@ pub(super) fn walk_alone(
             if let Some(mirror) = &mut mirror {
                 book(search, mirror.run(SLICE_TICKS).ticks);
                 model = mirror.model().map(|values| snapshot.phases(values));
-                search.stats.mirror_models += u64::from(model.is_some());
+                search.stats.symmetric_walk_models += u64::from(model.is_some());
             }
             result = control.check(search);
         }
@@ -316,11 +316,11 @@ mod tests {
         let (mut engine, mut clauses) = (Engine::default(), ClauseList::default());
         let [a, b] = [1, 2].map(|literal| engine.numbering.users.get_or_add(literal).unwrap());
         clauses.push(&[!a, b]);
-        let clauses = engine.take_in(clauses, &[a]);
+        let clauses = engine.import(clauses, &[a]);
         engine.load(clauses).unwrap();
         engine.run().unwrap();
         let snapshot = Snapshot::take(&engine.search, &engine.numbering);
-        let walk = Pair::new(&snapshot.formula, &[false, false], 0, &[Method::ProbSat]);
+        let walk = ScalarWalks::new(&snapshot.formula, &[false, false], 0, &[Method::ProbSat]);
         assert_eq!(snapshot.phases(walk.best()), [a, b]);
     }
 }

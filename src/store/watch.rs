@@ -67,7 +67,7 @@ impl Watch {
 
     /// The same inline clause as seen from another literal; a binary one ignores `b`.
     #[inline(always)]
-    pub(crate) const fn turned(self, a: Lit, b: Lit) -> Watch {
+    pub(crate) const fn seen_from(self, a: Lit, b: Lit) -> Watch {
         Watch { blocker: a, data: Watch::ternary(a, b).data & (self.data & TERNARY).wrapping_neg() }
     }
 

@@ -298,7 +298,7 @@ impl RawLists<'_> {
     }
 
     #[inline(always)]
-    pub(crate) fn prefetch_head(&self, lit: Lit) {
+    pub(crate) fn prefetch_header(&self, lit: Lit) {
         prefetch(self.head(lit));
     }
 }

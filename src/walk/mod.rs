@@ -2,8 +2,8 @@
 //! never proves that there is none.
 
 pub(crate) mod formula;
-pub(crate) mod pair;
 mod probsat;
+pub(crate) mod scalar;
 mod state;
 #[cfg(test)]
 mod tests;

@@ -113,7 +113,7 @@ impl Crew<'_> {
                 _ => &mut stats.waves_from_256,
             } += 1;
             let is_wide = width as u64 >= search.options.parallel_width;
-            let conflict = match is_wide && !search.trail.has_waiting_strays() {
+            let conflict = match is_wide && !search.trail.has_waiting_out_of_order() {
                 true => self.together(search)?,
                 false => search.propagate_wave(),
             };

@@ -10,7 +10,7 @@ mod occurrence;
 mod parts;
 mod transfer;
 
-pub(crate) use occurrence::{Bundle, Occurrence, Occurs};
+pub(crate) use occurrence::{Gathered, Occurrence, Occurs};
 
 use super::marks::Marks;
 use crate::formats::lit::{Lit, Var};
@@ -23,7 +23,7 @@ use crate::store::values::Values;
 use crate::store::watch_lists::Lists;
 
 /// Keeps what is needed to extend a model to the removed variables.
-pub(crate) trait Ledger {
+pub(crate) trait ReconstructionStack {
     /// Whether removed clauses may be needed back, for later clauses or assumptions.
     fn may_restore(&self) -> bool;
 
@@ -48,7 +48,7 @@ pub(crate) struct Database<'a> {
     pub(crate) options: &'a Options,
     pub(crate) stats: &'a mut Stats,
     pub(crate) proof: &'a mut Proof,
-    ledger: &'a mut dyn Ledger,
+    stack: &'a mut dyn ReconstructionStack,
     lists: Lists<Occurrence>,
     /// Clauses of four or more literals, each after its length.
     long: HugeVec<Lit>,
@@ -63,8 +63,8 @@ pub(crate) struct Database<'a> {
     /// For each variable: its own positive literal, or an equivalent that replaced it.
     replacements: Vec<Lit>,
     /// Variables that gained a clause, and variables that gained or lost one.
-    pub(crate) grown: Marks<Var>,
-    pub(crate) touched: Marks<Var>,
+    pub(crate) subsume_candidates: Marks<Var>,
+    pub(crate) eliminate_candidates: Marks<Var>,
     clause_count: usize,
     scratch: Vec<Lit>,
 }
@@ -136,7 +136,7 @@ impl Database<'_> {
 
     /// Drops the dead entries of a literal's list.
     #[inline(always)]
-    pub(crate) fn tidy(&mut self, lit: Lit) -> usize {
+    pub(crate) fn flush_list(&mut self, lit: Lit) -> usize {
         self.stats.ticks += 1 + self.count(lit) as u64 / 4;
         if self.stale.remove(lit) {
             self.drop_dead_entries(lit);
@@ -163,24 +163,24 @@ impl Database<'_> {
 
     /// Copies out a literal's live clauses.
     #[inline]
-    pub(crate) fn gather(&mut self, lit: Lit, bundle: &mut Bundle) {
-        self.tidy(lit);
-        bundle.clear();
+    pub(crate) fn gather(&mut self, lit: Lit, gathered: &mut Gathered) {
+        self.flush_list(lit);
+        gathered.clear();
         for &occurrence in &self.lists[lit] {
             match occurrence.kind() {
                 Occurs::Long(offset) => {
                     let clause = long_clause(&self.long, offset).unwrap_or_default();
                     self.stats.ticks += 1 + clause.len() as u64 / 16;
-                    bundle.push_long(lit, occurrence, clause);
+                    gathered.push_long(lit, occurrence, clause);
                 }
-                _ => bundle.push_short(lit, occurrence),
+                _ => gathered.push_short(lit, occurrence),
             }
         }
     }
 
     /// The clauses of the positive literal, then of the negative one.
     #[inline]
-    pub(crate) fn gather_both(&mut self, var: Var, sides: &mut [Bundle; 2]) {
+    pub(crate) fn gather_both(&mut self, var: Var, sides: &mut [Gathered; 2]) {
         self.gather(var.lit(true), &mut sides[0]);
         self.gather(var.lit(false), &mut sides[1]);
     }
@@ -206,8 +206,8 @@ impl Database<'_> {
                 self.proof.add(&lits);
                 self.attach(&lits);
                 for lit in &lits {
-                    self.grown.insert(lit.var());
-                    self.touched.insert(lit.var());
+                    self.subsume_candidates.insert(lit.var());
+                    self.eliminate_candidates.insert(lit.var());
                 }
             }
         }
@@ -256,7 +256,7 @@ impl Database<'_> {
     fn retire(&mut self, clause: &[Lit], occurrence: Occurrence) {
         self.clause_count -= 1;
         for &lit in clause {
-            self.touched.insert(lit.var());
+            self.eliminate_candidates.insert(lit.var());
             self.stale.insert(lit);
         }
         if let Occurs::Long(offset) = occurrence.kind() {
@@ -266,7 +266,7 @@ impl Database<'_> {
 
     /// Deletes a live clause that the others imply. `occurrence` is its first literal's entry.
     pub(crate) fn delete(&mut self, clause: &[Lit], occurrence: Occurrence) {
-        self.proof.delete(clause.iter().copied());
+        self.proof.delete_irredundant(clause.iter().copied());
         self.retire(clause, occurrence);
         if clause.len() <= 3 {
             for (from, &lit) in clause.iter().enumerate() {
@@ -282,12 +282,12 @@ impl Database<'_> {
     }
 
     /// Removes a variable with its clauses, as just gathered. They stay in the proof if `keep`.
-    fn remove(&mut self, var: Var, sides: &[Bundle; 2], keep: bool) {
+    fn remove(&mut self, var: Var, sides: &[Gathered; 2], keep: bool) {
         for side in sides {
             for (index, clause) in side.iter().enumerate() {
                 self.retire(clause, side.occurrence(index));
                 if !keep {
-                    self.proof.delete(clause.iter().copied());
+                    self.proof.delete_irredundant(clause.iter().copied());
                 }
             }
         }
@@ -297,12 +297,12 @@ impl Database<'_> {
     }
 
     /// Removes a variable whose resolvents have all been added.
-    pub(crate) fn eliminate(&mut self, var: Var, sides: &[Bundle; 2]) -> Result<(), Unsat> {
+    pub(crate) fn eliminate(&mut self, var: Var, sides: &[Gathered; 2]) -> Result<(), Unsat> {
         let (smaller, restorable) =
-            (usize::from(sides[1].len() < sides[0].len()), self.ledger.may_restore());
-        self.ledger.begin(var.lit(smaller == 0));
+            (usize::from(sides[1].len() < sides[0].len()), self.stack.may_restore());
+        self.stack.begin(var.lit(smaller == 0));
         for side in if restorable { &sides[..] } else { &sides[smaller..=smaller] } {
-            side.iter().for_each(|clause| self.ledger.record(clause));
+            side.iter().for_each(|clause| self.stack.record(clause));
         }
         self.remove(var, sides, restorable);
         self.propagate()
@@ -328,8 +328,8 @@ impl Database<'_> {
 
     fn record_unit(&mut self, unit: Lit) {
         if !self.is_frozen(unit.var()) {
-            self.ledger.begin(unit);
-            self.ledger.record(&[unit]);
+            self.stack.begin(unit);
+            self.stack.record(&[unit]);
         }
     }
 
@@ -344,16 +344,16 @@ impl Database<'_> {
             self.replacements[old.var().index()] = new ^ old.is_negative();
             self.proof.add(&[old, !new]);
             self.proof.add(&[!old, new]);
-            self.ledger.begin(old);
-            self.ledger.record(&[old, !new]);
-            if self.ledger.may_restore() {
-                self.ledger.record(&[!old, new]);
+            self.stack.begin(old);
+            self.stack.record(&[old, !new]);
+            if self.stack.may_restore() {
+                self.stack.record(&[!old, new]);
             }
         }
-        let (mut sides, mut mapped): ([Bundle; 2], _) = Default::default();
+        let (mut sides, mut mapped): ([Gathered; 2], _) = Default::default();
         for &(old, _) in pairs {
             self.gather_both(old.var(), &mut sides);
-            for clause in sides.iter().flat_map(Bundle::iter) {
+            for clause in sides.iter().flat_map(Gathered::iter) {
                 if self.map_clause(clause, &mut mapped) {
                     self.add(&mapped)?;
                 }
@@ -403,7 +403,7 @@ impl Database<'_> {
     /// A variable that no clause has yet, if new variables are allowed.
     pub(crate) fn add_var(&mut self) -> Option<Var> {
         let vars = self.vars() + 1;
-        if vars > crate::formats::lit::MAX_VARS || !self.ledger.add_var(self.proof) {
+        if vars > crate::formats::lit::MAX_VARS || !self.stack.add_var(self.proof) {
             return None;
         }
         self.grow(vars);
@@ -414,7 +414,7 @@ impl Database<'_> {
     pub(crate) fn add_proof_var(&mut self) -> Option<Lit> {
         let index =
             Some(self.proof.numbers.len()).filter(|&it| it < crate::formats::lit::MAX_VARS)?;
-        self.proof.name_next_var(self.ledger.unused_number()?);
+        self.proof.name_next_var(self.stack.unused_number()?);
         Some(Var::new(index).lit(true))
     }
 
@@ -423,8 +423,13 @@ impl Database<'_> {
         self.values.grow(vars);
         self.stale.grow(vars);
         self.replacements.extend((self.vars()..vars).map(|index| Var::new(index).lit(true)));
-        [&mut self.removed, &mut self.frozen, &mut self.grown, &mut self.touched]
-            .into_iter()
-            .for_each(|marks| marks.grow(vars));
+        [
+            &mut self.removed,
+            &mut self.frozen,
+            &mut self.subsume_candidates,
+            &mut self.eliminate_candidates,
+        ]
+        .into_iter()
+        .for_each(|marks| marks.grow(vars));
     }
 }

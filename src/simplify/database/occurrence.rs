@@ -61,13 +61,13 @@ impl Occurrence {
 
 /// The clauses of one literal, each with that literal first.
 #[derive(Default)]
-pub(crate) struct Bundle {
+pub(crate) struct Gathered {
     lits: Vec<Lit>,
     /// Each clause's start and end in `lits`, and the entry that it came from.
     clauses: Vec<(u32, u32, Occurrence)>,
 }
 
-impl Bundle {
+impl Gathered {
     pub(crate) fn clear(&mut self) {
         self.lits.clear();
         self.clauses.clear();

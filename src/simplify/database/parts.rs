@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use foldhash::HashMap;
 
-use super::{Database, Ledger, Occurrence, Occurs, long_clause};
+use super::{Database, Occurrence, Occurs, ReconstructionStack, long_clause};
 use crate::formats::lit::{Lit, Var};
 use crate::search::proof::Proof;
 use crate::search::{Search, Unsat};
@@ -40,7 +40,7 @@ struct Part {
     clauses: ClauseList,
 }
 
-/// A part's records, for the whole's ledger.
+/// A part's records, for the whole's stack.
 struct Journal<'a> {
     vars: &'a [Var],
     may_restore: bool,
@@ -64,7 +64,7 @@ fn in_whole(lit: Lit, vars: &[Var]) -> Lit {
     vars[lit.var().index()].lit(!lit.is_negative())
 }
 
-impl Ledger for Journal<'_> {
+impl ReconstructionStack for Journal<'_> {
     fn may_restore(&self) -> bool {
         self.may_restore
     }
@@ -171,11 +171,13 @@ impl Part {
             Some((vars[var.index()].lit(database.value(var.lit(true))?), database.is_frozen(var)))
         };
         let units = all().filter_map(unit).collect();
-        let [untouched, ungrown] = [&database.touched, &database.grown].map(|marks| {
-            let is_done =
-                |&var: &Var| database.is_active(var) && !database.is_frozen(var) && !marks.has(var);
-            all().filter(is_done).map(|var| vars[var.index()]).collect()
-        });
+        let [untouched, ungrown] = [&database.eliminate_candidates, &database.subsume_candidates]
+            .map(|marks| {
+                let is_done = |&var: &Var| {
+                    database.is_active(var) && !database.is_frozen(var) && !marks.has(var)
+                };
+                all().filter(is_done).map(|var| vars[var.index()]).collect()
+            });
         let active: Vec<Var> = all().filter(|&var| database.is_active(var)).collect();
         let mut clauses = database.into_clauses(&active);
         clauses.map_lits(|lit| in_whole(lit, &vars));
@@ -233,7 +235,7 @@ impl Database<'_> {
         poll: &dyn Fn(),
         work: impl Fn(&mut Database<'_>) -> Result<(), Unsat> + Sync,
     ) -> Result<(), Unsat> {
-        let (whole, may_restore) = (self.whole(), self.ledger.may_restore());
+        let (whole, may_restore) = (self.whole(), self.stack.may_restore());
         let parts = side_by_side(ranges, poll, |range| whole.part(range));
         (self.lists, self.long, self.clause_count) = Default::default();
         self.stats.parts += parts.len() as u64;
@@ -255,14 +257,14 @@ impl Database<'_> {
         for outcome in outcomes {
             for (pivot, recorded) in outcome.records.iter() {
                 self.removed.insert(pivot.var());
-                self.ledger.begin(pivot);
-                recorded.for_each(|clause| self.ledger.record(clause));
+                self.stack.begin(pivot);
+                recorded.for_each(|clause| self.stack.record(clause));
             }
             for (unit, is_frozen) in outcome.units {
                 if is_frozen { shared_units.push(unit) } else { self.values.set(unit) }
             }
-            outcome.untouched.iter().for_each(|&var| _ = self.touched.remove(var));
-            outcome.ungrown.iter().for_each(|&var| _ = self.grown.remove(var));
+            outcome.untouched.iter().for_each(|&var| _ = self.eliminate_candidates.remove(var));
+            outcome.ungrown.iter().for_each(|&var| _ = self.subsume_candidates.remove(var));
             outcome.clauses.iter().for_each(|clause| clauses.push(clause));
             self.stats.add(&outcome.stats);
             self.proof.take_deletions_of(outcome.proof);

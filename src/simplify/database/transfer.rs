@@ -1,6 +1,6 @@
 //! Fills the database from a dismantled search, and empties it for a new one.
 
-use super::{DEAD, Database, Ledger, Occurs, long_clause};
+use super::{DEAD, Database, Occurs, ReconstructionStack, long_clause};
 use crate::formats::lit::{Lit, Var};
 use crate::search::rebuild::Learnts;
 use crate::search::{Search, Unsat};
@@ -11,7 +11,7 @@ impl<'a> Database<'a> {
     /// Of `search` it borrows the options, the counters and the proof.
     pub(crate) fn new(
         search: &'a mut Search,
-        ledger: &'a mut dyn Ledger,
+        stack: &'a mut dyn ReconstructionStack,
         vars: usize,
         frozen: &[Lit],
     ) -> Database<'a> {
@@ -19,7 +19,7 @@ impl<'a> Database<'a> {
             options: &search.options,
             stats: &mut search.stats,
             proof: &mut search.proof,
-            ledger,
+            stack,
             lists: Default::default(),
             long: HugeVec::default(),
             values: Default::default(),
@@ -28,16 +28,16 @@ impl<'a> Database<'a> {
             stale: Default::default(),
             frozen: Default::default(),
             replacements: Vec::new(),
-            grown: Default::default(),
-            touched: Default::default(),
+            subsume_candidates: Default::default(),
+            eliminate_candidates: Default::default(),
             clause_count: 0,
             scratch: Vec::new(),
         };
         database.grow(vars);
         frozen.iter().for_each(|lit| _ = database.frozen.insert(lit.var()));
         for var in Var::all(vars) {
-            database.grown.insert(var);
-            database.touched.insert(var);
+            database.subsume_candidates.insert(var);
+            database.eliminate_candidates.insert(var);
         }
         database
     }
@@ -58,7 +58,7 @@ impl<'a> Database<'a> {
                 self.attach(clause);
             } else {
                 self.add(clause)?;
-                self.proof.delete(clause.iter().copied());
+                self.proof.delete_irredundant(clause.iter().copied());
             }
         }
         self.propagate()
@@ -88,7 +88,7 @@ impl<'a> Database<'a> {
                     new.metas.push(meta);
                 }
             }
-            self.proof.delete_own(clause.iter().copied());
+            self.proof.delete_redundant(clause.iter().copied());
         }
         self.propagate()?;
         if found_unit { self.update_learnts(&new) } else { Ok(new) }

@@ -16,12 +16,12 @@ use crate::search::Unsat;
 use crate::simplify::budget::Budget;
 use crate::simplify::database::Database;
 use crate::simplify::gate_list::GateList;
-use crate::simplify::prover::{Finding, Prover};
+use crate::simplify::subsolver::{Finding, Subsolver};
 use census::Census;
 use classes::{COUNTEREXAMPLES_AT_ONCE, Classes, Partner};
 use netlist::Netlist;
 
-/// How many gates behind a pair the prover sees, one attempt after another.
+/// How many gates behind a pair the subsolver sees, one attempt after another.
 const WINDOWS: [usize; 4] = [12, 80, 600, usize::MAX];
 const CONFLICTS_PER_ATTEMPT: u64 = 1000;
 const RANDOM_ROUNDS: usize = 3;
@@ -47,7 +47,7 @@ struct Merger<'a, 'b> {
     netlist: Netlist,
     /// What each variable has been proved to equal.
     proved: Vec<Partner>,
-    prover: Prover,
+    subsolver: Subsolver,
     mapped: Vec<Lit>,
 }
 
@@ -84,7 +84,7 @@ pub(crate) fn run(
         database.stats.ticks + (20 * (gates as u64 + reward)).min(MOST_REWARDS * reward);
     let proved = vec![Partner::None; database.vars()];
     let mut merger =
-        Merger { database, netlist, proved, prover: Prover::default(), mapped: Vec::new() };
+        Merger { database, netlist, proved, subsolver: Subsolver::default(), mapped: Vec::new() };
     let (mut start, mut counterexamples) = (0, Vec::new());
     'levels: for end in std::mem::take(&mut merger.netlist.level_ends) {
         let level = &merger.netlist.list.gates[std::mem::replace(&mut start, end)..end];
@@ -140,25 +140,30 @@ impl Merger<'_, '_> {
             Partner::Lit(other) => vec![vec![!own, other], vec![own, !other]],
             _ => vec![vec![own ^ (partner == Partner::Constant(true))]],
         };
-        self.prover.reset(self.database);
-        questions[0].iter().for_each(|lit| self.prover.introduce(lit.var()));
+        self.subsolver.reset(self.database);
+        questions[0].iter().for_each(|lit| self.subsolver.introduce(lit.var()));
         let (mut windows, mut expanded) = (WINDOWS.into_iter().peekable(), 0);
         while let (Some(question), Some(&window)) = (questions.last(), windows.peek()) {
-            while let Some(&next) = self.prover.vars().get(expanded).filter(|_| expanded < window) {
+            while let Some(&next) =
+                self.subsolver.vars().get(expanded).filter(|_| expanded < window)
+            {
                 self.copy_gate(next);
                 expanded += 1;
             }
-            let is_whole = expanded == self.prover.vars().len();
-            match self.prover.solve(question, CONFLICTS_PER_ATTEMPT, self.database)? {
+            let is_whole = expanded == self.subsolver.vars().len();
+            match self.subsolver.solve(question, CONFLICTS_PER_ATTEMPT, self.database)? {
                 Finding::Refuted => {
                     self.database.proof.add(&question.iter().map(|&lit| !lit).collect::<Vec<_>>());
                     questions.pop();
                 }
                 Finding::Model if is_whole => {
-                    let inputs =
-                        self.prover.vars().iter().filter(|&&it| self.netlist.gate_of(it).is_none());
+                    let inputs = self
+                        .subsolver
+                        .vars()
+                        .iter()
+                        .filter(|&&it| self.netlist.gate_of(it).is_none());
                     let values =
-                        inputs.map(|input| input.lit(self.prover.is_true(input.lit(true))));
+                        inputs.map(|input| input.lit(self.subsolver.is_true(input.lit(true))));
                     return Ok(Verdict::Counterexample(values.collect()));
                 }
                 Finding::GaveUp if is_whole => return Ok(Verdict::Unknown),
@@ -168,7 +173,7 @@ impl Merger<'_, '_> {
         Ok(Verdict::Proved)
     }
 
-    /// Gives the prover a variable's gate, over what its inputs are known to equal.
+    /// Gives the subsolver a variable's gate, over what its inputs are known to equal.
     fn copy_gate(&mut self, var: Var) {
         let Some(gate) = self.netlist.gate_of(var) else { return };
         self.netlist.list.for_each_clause(gate, |clause| {
@@ -189,13 +194,13 @@ impl Merger<'_, '_> {
                 if self.mapped.len() < len {
                     self.database.proof.add(&self.mapped);
                 }
-                self.prover.add(&self.mapped);
+                self.subsolver.add(&self.mapped);
             }
         });
     }
 
     fn apply(mut self) -> Result<(), Unsat> {
-        self.prover.reset(self.database);
+        self.subsolver.reset(self.database);
         let (mut units, mut pairs) = (Vec::new(), Vec::new());
         for var in
             Var::all(self.proved.len()).filter(|var| self.proved[var.index()] != Partner::None)

@@ -6,7 +6,7 @@
 
 mod recover;
 
-use super::residue::Residue;
+use super::residual::Residual;
 use crate::formats::lit::{Lit, Var};
 use crate::search::Unsat;
 use crate::simplify::budget::Budget;
@@ -25,15 +25,15 @@ struct Constraints {
     least: Vec<u32>,
 }
 
-/// Says whether it is done; if not, a larger budget may do more. It spends more than a `glance`
+/// Says whether it is done; if not, a larger budget may do more. It spends more than a `trial_ticks`
 /// only if cardinality constraints are most of the formula.
 pub(crate) fn run(
-    residue: &mut Residue,
+    residual: &mut Residual,
     stats: &mut Stats,
-    glance: u64,
+    trial_ticks: u64,
     budget: &Budget<'_>,
 ) -> Result<bool, Unsat> {
-    let Some((constraints, clauses)) = recover::run(residue, stats, glance, budget) else {
+    let Some((constraints, clauses)) = recover::run(residual, stats, trial_ticks, budget) else {
         return Ok(false);
     };
     let recovered = constraints.least.iter().filter(|&&least| least > 1).count();
@@ -41,8 +41,9 @@ pub(crate) fn run(
     if recovered == 0 {
         return Ok(true);
     }
-    let glance = budget.within(stats.ticks, glance);
-    constraints.descend(stats, if 2 * constraints.least.len() < clauses { budget } else { &glance })
+    let trial_ticks = budget.within(stats.ticks, trial_ticks);
+    constraints
+        .descend(stats, if 2 * constraints.least.len() < clauses { budget } else { &trial_ticks })
 }
 
 impl Constraints {

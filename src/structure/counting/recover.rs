@@ -11,24 +11,24 @@ use crate::simplify::marks::Marks;
 use crate::stats::Stats;
 use crate::store::clause_list::ClauseList;
 use crate::structure::clause_set::ClauseSet;
-use crate::structure::residue::Residue;
+use crate::structure::residual::Residual;
 use crate::walk::formula::Formula;
 
 const MAX_CLAUSE_LEN: usize = 12;
 
 /// Binary clauses that keep the literals of longer clauses apart.
-fn implied_pairs(residue: &mut Residue, stats: &mut Stats, budget: &Budget<'_>) -> ClauseList {
-    let (mut in_long, mut pairs) = (Marks::<Lit>::new(residue.vars()), ClauseList::default());
-    residue.for_each_clause(&mut |clause| {
+fn implied_pairs(residual: &mut Residual, stats: &mut Stats, budget: &Budget<'_>) -> ClauseList {
+    let (mut in_long, mut pairs) = (Marks::<Lit>::new(residual.vars()), ClauseList::default());
+    residual.for_each_clause(&mut |clause| {
         if clause.len() > 2 {
             in_long.insert_all(clause);
         }
     });
-    for lit in Lit::all(residue.vars()).filter(|&lit| in_long.has(lit)) {
+    for lit in Lit::all(residual.vars()).filter(|&lit| in_long.has(lit)) {
         if budget.is_spent(stats.ticks + 3 * pairs.len() as u64) {
             break;
         }
-        let implied = residue.probe(lit, stats).unwrap_or_default();
+        let implied = residual.probe(lit, stats).unwrap_or_default();
         let rivals = implied.into_iter().filter(|&other| other > lit && in_long.has(!other));
         rivals.for_each(|other| pairs.push(&[!lit, other]));
     }
@@ -56,21 +56,21 @@ fn all_subsets(
 /// The constraints, with the clauses that none covers; and how many clauses they stand for. Each
 /// covered clause earns back what it cost. `None` if the budget is too small.
 pub(super) fn run(
-    residue: &mut Residue,
+    residual: &mut Residual,
     stats: &mut Stats,
-    glance: u64,
+    trial_ticks: u64,
     budget: &Budget<'_>,
 ) -> Option<(Constraints, usize)> {
-    let pairs = implied_pairs(residue, stats, &budget.within(stats.ticks, glance / 2));
-    let set = ClauseSet::new(residue.vars(), |add| {
-        residue.for_each_clause(add);
+    let pairs = implied_pairs(residual, stats, &budget.within(stats.ticks, trial_ticks / 2));
+    let set = ClauseSet::new(residual.vars(), |add| {
+        residual.for_each_clause(add);
         pairs.iter().for_each(add);
     });
     stats.ticks += set.ticks();
     let (formula, mut covered) = (&set.formula, vec![false; set.formula.len()]);
     let (mut rows, mut least, mut found, mut scratch) =
         (ClauseList::default(), vec![], vec![], vec![]);
-    let mut last_tick = stats.ticks + glance;
+    let mut last_tick = stats.ticks + trial_ticks;
     for (index, clause) in formula.clauses().enumerate() {
         if stats.ticks > last_tick || budget.is_spent(stats.ticks) {
             return None;
@@ -106,6 +106,6 @@ pub(super) fn run(
         rows.push(&members);
         least.push((members.len() - clause.len() + 1) as u32);
     }
-    let constraints = Formula::new(residue.vars(), |add| rows.iter().for_each(add));
+    let constraints = Formula::new(residual.vars(), |add| rows.iter().for_each(add));
     Some((Constraints { formula: constraints, least }, formula.len()))
 }

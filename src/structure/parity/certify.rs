@@ -94,7 +94,7 @@ impl Certifier<'_, '_> {
         }
         proof.add(&[sum.unit()]);
         let spent = lemmas.into_iter().chain(left.definitions()).chain(right.definitions());
-        spent.for_each(|clause| proof.delete_own(clause));
+        spent.for_each(|clause| proof.delete_redundant(clause));
         Some(sum)
     }
 }

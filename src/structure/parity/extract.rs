@@ -2,7 +2,7 @@
 //! clauses that have an even, or all that have an odd, number of negations.
 
 use crate::formats::lit::{Lit, Var};
-use crate::simplify::database::Bundle;
+use crate::simplify::database::Gathered;
 
 const MAX_LEN: usize = 16;
 
@@ -31,7 +31,7 @@ impl Row {
 }
 
 /// Adds the rows among one variable's clauses; if `as_first`, only those that start with it.
-pub(super) fn find(sides: &[Bundle; 2], as_first: bool, rows: &mut Vec<Row>) {
+pub(super) fn find(sides: &[Gathered; 2], as_first: bool, rows: &mut Vec<Row>) {
     let fewer = sides[0].len().min(sides[1].len());
     let may_be_in_row = |clause: &&[Lit]| {
         (3..=MAX_LEN).contains(&clause.len())
@@ -48,7 +48,7 @@ pub(super) fn find(sides: &[Bundle; 2], as_first: bool, rows: &mut Vec<Row>) {
         };
         clause.iter().map(mixed).fold(0, u64::wrapping_add) << 1 | u64::from(forbids_even(clause))
     };
-    let clauses = sides.iter().flat_map(Bundle::iter).filter(may_be_in_row);
+    let clauses = sides.iter().flat_map(Gathered::iter).filter(may_be_in_row);
     let mut keyed: Vec<(u64, &[Lit])> = clauses.map(|clause| (key(clause), clause)).collect();
     keyed.sort_unstable_by_key(|&(key, _)| key);
     for group in keyed.chunk_by(|a, b| a.0 == b.0).filter(|it| it.len() >= 1 << (it[0].1.len() - 1))

@@ -64,12 +64,12 @@ struct Step {
     trace: u64,
 }
 
-/// Generators of the symmetries. It spends at most a `glance` on failures between two finds.
+/// Generators of the symmetries. It spends at most a `trial_ticks` on failures between two finds.
 /// `None` if it runs out of either.
 pub(super) fn find(
     set: &ClauseSet,
     stats: &mut Stats,
-    glance: u64,
+    trial_ticks: u64,
     budget: &Budget<'_>,
 ) -> Option<Vec<Symmetry>> {
     let (mut colouring, lits) = (Colouring::new(&set.formula), 2 * set.formula.vars());
@@ -84,7 +84,7 @@ pub(super) fn find(
     stats.ticks += std::mem::take(&mut colouring.ticks);
     let (leaf, mut orbits, mut found) =
         (colouring.order[..lits].to_vec(), Partition::new(lits), vec![]);
-    let mut last_tick = stats.ticks + glance;
+    let mut last_tick = stats.ticks + trial_ticks;
     for (depth, step) in path.iter().enumerate().rev() {
         colouring.undo(step.splits_before);
         let (start, end) = (step.colour as usize, colouring.ends[step.colour as usize] as usize);
@@ -109,7 +109,7 @@ pub(super) fn find(
                 Some(symmetry) => {
                     symmetry.0.iter().for_each(|(from, to)| orbits.join(from.index(), to.index()));
                     found.push(symmetry);
-                    last_tick = stats.ticks + glance;
+                    last_tick = stats.ticks + trial_ticks;
                 }
                 None => tried.push(other as usize),
             }

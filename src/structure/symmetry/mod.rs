@@ -8,14 +8,14 @@
 mod colouring;
 mod generators;
 mod lex_leader;
-mod mirror;
 mod rows;
+mod symmetric_walk;
 
-pub(crate) use mirror::Mirror;
+pub(crate) use symmetric_walk::SymmetricWalk;
 
 use super::clause_set::ClauseSet;
 use super::partition::Partition;
-use super::residue::Residue;
+use super::residual::Residual;
 use crate::formats::lit::{Lit, Var};
 use crate::search::Unsat;
 use crate::simplify::budget::Budget;
@@ -31,25 +31,25 @@ pub(crate) enum Finding {
     /// It needs a larger budget, and can go on from where it is.
     Unfinished,
     /// A single symmetry would halve the search at best. It is left for local search to use.
-    Single(Box<Mirror>),
+    Single(Box<SymmetricWalk>),
     /// A formula to take the place of the user's, with this many variables.
     Broken(ClauseList, usize),
 }
 
 pub(crate) struct Breaker {
-    pub(crate) residue: Residue,
-    /// Once it has, the residue no longer follows from the user's formula.
+    pub(crate) residual: Residual,
+    /// Once it has, the residual no longer follows from the user's formula.
     pub(crate) has_fixed: bool,
 }
 
 /// A walk for symmetric models, if a symmetry that suits it turns up within the budget.
-pub(crate) fn mirror(
+pub(crate) fn find_symmetric_walk(
     set: &ClauseSet,
     seed: u64,
     stats: &mut Stats,
     budget: &Budget<'_>,
-) -> Option<Mirror> {
-    Mirror::new(set, &generators::find(set, stats, budget.left(stats.ticks), budget)?, seed)
+) -> Option<SymmetricWalk> {
+    SymmetricWalk::new(set, &generators::find(set, stats, budget.left(stats.ticks), budget)?, seed)
 }
 
 impl Breaker {
@@ -57,37 +57,37 @@ impl Breaker {
         &mut self,
         seed: u64,
         stats: &mut Stats,
-        glance: u64,
+        trial_ticks: u64,
         budget: &Budget<'_>,
     ) -> Result<Finding, Unsat> {
         loop {
-            let set = self.residue.clause_set(stats);
+            let set = self.residual.clause_set(stats);
             // Until a literal is fixed, nothing shows that the symmetries are of use.
             let budget = &budget.part(stats.ticks, if self.has_fixed { 100 } else { 25 });
-            let Some(symmetries) = generators::find(&set, stats, glance, budget) else {
+            let Some(symmetries) = generators::find(&set, stats, trial_ticks, budget) else {
                 return Ok(Finding::Unfinished);
             };
             stats.symmetries += symmetries.len() as u64;
             let (choices, moved) = self.choose(&set, &symmetries, stats);
             if !self.has_fixed {
-                let free = self.residue.vars() - self.residue.units().len();
+                let free = self.residual.vars() - self.residual.units().len();
                 if 100 * moved <= LEAST_PERCENT_MOVED * free {
                     return Ok(Finding::Nothing);
                 } else if symmetries.len() == 1 {
-                    let mirror = Mirror::new(&set, &symmetries, seed).map(Box::new);
+                    let mirror = SymmetricWalk::new(&set, &symmetries, seed).map(Box::new);
                     return Ok(mirror.map_or(Finding::Nothing, Finding::Single));
                 }
             }
             if choices.is_empty() {
                 let mut clauses = ClauseList::default();
-                self.residue.units().iter().for_each(|&unit| clauses.push(&[unit]));
+                self.residual.units().iter().for_each(|&unit| clauses.push(&[unit]));
                 set.formula.clauses().for_each(|clause| clauses.push(clause));
                 let vars = lex_leader::add_clauses(symmetries, &set, &mut clauses, stats, budget);
                 return Ok(Finding::Broken(clauses, vars));
             }
             self.has_fixed = true;
             stats.symmetry_units += choices.len() as u64;
-            choices.into_iter().try_for_each(|lit| self.residue.fix(lit))?;
+            choices.into_iter().try_for_each(|lit| self.residual.fix(lit))?;
         }
     }
 
@@ -122,7 +122,7 @@ impl Breaker {
         candidates.dedup();
         let mut scored: Vec<(usize, usize, Lit)> = Vec::new();
         for lit in candidates.into_iter().map(|code| Lit::from_code(code as u32)) {
-            let implied = self.residue.probe(lit, stats).map_or(usize::MAX, |lits| lits.len());
+            let implied = self.residual.probe(lit, stats).map_or(usize::MAX, |lits| lits.len());
             // A literal that implies nothing would cost more symmetry than it is worth.
             scored.extend((implied > 1).then(|| (parts.find(lit.var().index()), implied, lit)));
         }

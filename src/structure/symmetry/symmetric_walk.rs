@@ -8,19 +8,23 @@ use crate::formats::lit::{Lit, Var};
 use crate::structure::clause_set::ClauseSet;
 use crate::structure::partition::Partition;
 use crate::walk::formula::Formula;
-use crate::walk::pair::{Method, Pair};
+use crate::walk::scalar::{Method, ScalarWalks};
 use crate::walk::{Cost, Walk};
 
-pub(crate) struct Mirror {
+pub(crate) struct SymmetricWalk {
     folded: Formula,
     /// What stands for each variable.
     stand_ins: Vec<Lit>,
-    pair: Pair,
+    pair: ScalarWalks,
 }
 
-impl Mirror {
+impl SymmetricWalk {
     /// For the symmetry that moves the most, unless that is few of the variables.
-    pub(super) fn new(set: &ClauseSet, symmetries: &[Symmetry], seed: u64) -> Option<Mirror> {
+    pub(super) fn new(
+        set: &ClauseSet,
+        symmetries: &[Symmetry],
+        seed: u64,
+    ) -> Option<SymmetricWalk> {
         let vars = set.formula.vars();
         let fold = |symmetry: &Symmetry| {
             let mut cycles = Partition::new(2 * vars);
@@ -40,9 +44,13 @@ impl Mirror {
             set.formula.clauses().for_each(|it| add(&it.iter().map(stand_in).collect::<Vec<_>>()))
         })
         .formula;
-        let pair =
-            Pair::new(&folded, &vec![false; vars], seed, &[Method::Weighting, Method::ProbSat]);
-        Some(Mirror { folded, stand_ins, pair })
+        let pair = ScalarWalks::new(
+            &folded,
+            &vec![false; vars],
+            seed,
+            &[Method::Weighting, Method::ProbSat],
+        );
+        Some(SymmetricWalk { folded, stand_ins, pair })
     }
 
     pub(crate) fn run(&mut self, ticks: u64) -> Cost {

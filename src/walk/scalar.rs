@@ -39,22 +39,27 @@ impl Method {
     }
 }
 
-pub(crate) struct Pair {
+pub(crate) struct ScalarWalks {
     runners: Vec<Runner>,
     random: Random,
     turns: usize,
     best: (usize, Vec<bool>),
 }
 
-impl Pair {
+impl ScalarWalks {
     /// `methods` are one or two.
-    pub(crate) fn new(formula: &Formula, values: &[bool], seed: u64, methods: &[Method]) -> Pair {
+    pub(crate) fn new(
+        formula: &Formula,
+        values: &[bool],
+        seed: u64,
+        methods: &[Method],
+    ) -> ScalarWalks {
         let runner = |&method: &Method| {
             let walk = method.start(formula, values.to_vec(), seed);
             Runner { method, fewest_false: walk.fewest_false(), walk, starts: 1, stale_ticks: 0 }
         };
         let runners: Vec<Runner> = methods.iter().map(runner).collect();
-        Pair {
+        ScalarWalks {
             best: (runners[0].fewest_false, values.to_vec()),
             runners,
             random: Random::new(!seed),
@@ -63,7 +68,7 @@ impl Pair {
     }
 }
 
-impl Walk for Pair {
+impl Walk for ScalarWalks {
     fn run(&mut self, formula: &Formula, ticks: u64) -> Cost {
         self.turns += 1;
         let last = self.runners.len() - 1;

@@ -20,7 +20,7 @@ pub(crate) enum Finding {
 }
 
 #[derive(Default)]
-pub(crate) struct Prover {
+pub(crate) struct Subsolver {
     search: Search,
     /// The database's variable for each local one, and the other way.
     vars: Vec<Var>,
@@ -31,12 +31,12 @@ pub(crate) struct Prover {
     logged: usize,
 }
 
-impl Prover {
+impl Subsolver {
     /// Forgets all clauses.
     pub(crate) fn reset(&mut self, database: &mut Database<'_>) {
         self.lemmas
             .between(0, self.logged)
-            .for_each(|lemma| database.proof.delete_own(lemma.iter().copied()));
+            .for_each(|lemma| database.proof.delete_redundant(lemma.iter().copied()));
         self.vars.drain(..).for_each(|var| self.locals[var.index()] = Lit::NONE);
         self.locals.resize(database.vars(), Lit::NONE);
         self.lemmas.clear();

@@ -7,14 +7,14 @@ use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
 use crate::stats::Stats;
 
-pub(crate) struct Residue(Box<Search>);
+pub(crate) struct Residual(Box<Search>);
 
-impl Residue {
-    pub(crate) fn new(vars: usize, batch: &Batch, stats: &mut Stats) -> Result<Residue, Unsat> {
+impl Residual {
+    pub(crate) fn new(vars: usize, batch: &Batch, stats: &mut Stats) -> Result<Residual, Unsat> {
         let mut search = Box::<Search>::default();
         search.grow(vars);
         stats.ticks += 2 * batch.clauses.len() as u64;
-        search.load(batch).map(|()| Residue(search))
+        search.load(batch).map(|()| Residual(search))
     }
 
     pub(crate) fn units(&self) -> &[Lit] {
@@ -46,7 +46,7 @@ impl Residue {
         let units = search.trail.lits().len();
         search.trail.decide(lit);
         let implied = search.propagate().is_none().then(|| search.trail.lits()[units..].to_vec());
-        search.retract(Level::ROOT);
+        search.backtrack_without_phases(Level::ROOT);
         stats.ticks += 2 + search.stats.ticks - start;
         implied
     }
