@@ -11,7 +11,7 @@ use rand::{RngExt, SeedableRng};
 
 const INPUTS: i32 = 64;
 
-/// A random circuit of and-gates, most of which read recent gates.
+/// A random circuit of AND gates. Each reads one of the last 200 signals, and any earlier signal.
 fn circuit(gates: i32) -> Vec<Vec<i32>> {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     let mut clauses = Vec::new();
@@ -27,9 +27,9 @@ fn circuit(gates: i32) -> Vec<Vec<i32>> {
 fn parsing(criterion: &mut Criterion) {
     let mut text = String::new();
     for clause in circuit(200_000) {
-        clause
-            .iter()
-            .for_each(|literal| write!(text, "{literal} ").expect("a string takes any text"));
+        for literal in clause {
+            write!(text, "{literal} ").expect("a string takes any text");
+        }
         text += "0\n";
     }
     let mut group = criterion.benchmark_group("parse");
@@ -48,18 +48,22 @@ fn parsing(criterion: &mut Criterion) {
 fn propagation(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("propagate");
     for gates in [1_000, 30_000, 1_000_000] {
-        let (mut solver, mut rng) = (Solver::new(), Xoshiro256PlusPlus::seed_from_u64(2));
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(2);
+        let mut solver = Solver::new();
         solver.apply_preset(Preset::Plain);
-        circuit(gates).iter().for_each(|clause| solver.add_clause(clause).expect("valid literals"));
+        for clause in &circuit(gates) {
+            solver.add_clause(clause).expect("valid literals");
+        }
         let mut inputs: Vec<i32> = (1..=INPUTS).collect();
         group.throughput(Throughput::Elements(gates as u64)).bench_function(
             format!("{gates} gates"),
             |bencher| {
                 bencher.iter(|| {
+                    // The first assumption changes, so that the last trail cannot be reused.
                     inputs[0] = -inputs[0];
-                    inputs[1..]
-                        .iter_mut()
-                        .for_each(|input| *input *= if rng.random() { 1 } else { -1 });
+                    for input in &mut inputs[1..] {
+                        *input *= if rng.random() { 1 } else { -1 };
+                    }
                     assert_eq!(
                         solver.solve_assuming(&inputs).expect("no proof to fail"),
                         Answer::Sat

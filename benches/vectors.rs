@@ -2,26 +2,35 @@
 //! `cargo bench --bench vectors`. An element is one literal evaluated in one assignment.
 
 use std::hint::black_box;
+use std::time::Instant;
 
-use criterion::{Criterion, Throughput};
+use criterion::measurement::WallTime;
+use criterion::{BenchmarkGroup, Criterion, Throughput};
 use linesat::unstable::{Assignments, Evaluator, Kernel, Planes};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
+/// The cache level that a formula fits in, and its number of variables.
 /// Each variable takes 128 bytes of planes, and its clauses about 50 more.
 const SIZES: [(&str, usize); 3] = [("L1", 120), ("L2", 1500), ("beyond", 400_000)];
 
+/// A formula near the threshold, with 4.25 clauses a variable.
 fn random_3sat(vars: usize, rng: &mut Xoshiro256PlusPlus) -> Vec<Vec<i32>> {
     let mut literal = |_| rng.random_range(1..=vars as i32) * if rng.random() { 1 } else { -1 };
     (0..vars * 17 / 4).map(|_| (0..3).map(&mut literal).collect()).collect()
 }
 
-/// Nested vectors and one assignment, as in the textbook. It evaluates every literal.
-fn naive(formula: &[Vec<(bool, usize)>], values: &[bool]) -> bool {
+struct NaiveLiteral {
+    negated: bool,
+    var: usize,
+}
+
+/// The textbook evaluator: nested vectors, and one assignment. It evaluates every literal.
+fn naive(formula: &[Vec<NaiveLiteral>], values: &[bool]) -> bool {
     let mut all = true;
     for clause in formula {
         let mut any = false;
-        for &(negated, var) in clause {
+        for &NaiveLiteral { negated, var } in clause {
             any |= if negated { !values[var] } else { values[var] };
         }
         all &= any;
@@ -30,7 +39,8 @@ fn naive(formula: &[Vec<(bool, usize)>], values: &[bool]) -> bool {
 }
 
 /// The peak: one load and one `or` for each register's worth of `planes`, with no index to read
-/// and no dependence between neighbours. The compiler cannot shorten it.
+/// and no dependence between neighbours. It is assembly, so that the compiler cannot shorten it.
+/// Requires AVX-512 if `wide`, and AVX2 otherwise.
 #[cfg(target_arch = "x86_64")]
 fn peak(planes: &[Planes; 64], wide: bool) {
     macro_rules! sweep {
@@ -54,58 +64,82 @@ fn peak(planes: &[Planes; 64], wide: bool) {
     unsafe { if wide { sweep!("vporq", "zmm", 64, 16) } else { sweep!("vpor", "ymm", 32, 32) } }
 }
 
+type Group<'a> = BenchmarkGroup<'a, WallTime>;
+
+fn bench_two_threads(
+    group: &mut Group<'_>,
+    evaluator: &Evaluator,
+    assignments: &Assignments,
+    literals: u64,
+) {
+    let widest = Kernel::available().pop().expect("the portable kernel");
+    group.throughput(Throughput::Elements(2 * literals * Planes::COUNT as u64));
+    group.bench_function("two threads", |bencher| {
+        bencher.iter_custom(|iterations| {
+            let work = || {
+                for _ in 0..iterations {
+                    black_box(evaluator.evaluate(black_box(assignments), widest));
+                }
+            };
+            let started = Instant::now();
+            std::thread::scope(|scope| {
+                scope.spawn(work);
+                scope.spawn(work);
+            });
+            started.elapsed()
+        })
+    });
+}
+
+#[cfg(target_arch = "x86_64")]
+fn bench_peak(group: &mut Group<'_>) {
+    let planes = [Planes::all(true); 64];
+    for (bits, is_supported) in
+        [(256, is_x86_feature_detected!("avx2")), (512, is_x86_feature_detected!("avx512f"))]
+    {
+        if is_supported {
+            group.throughput(Throughput::Elements(64 * Planes::COUNT as u64));
+            group.bench_function(format!("{bits}-bit peak"), |bencher| {
+                bencher.iter(|| peak(black_box(&planes), bits == 512))
+            });
+        }
+    }
+}
+
+fn bench_naive(group: &mut Group<'_>, clauses: &[Vec<i32>], values: &[bool], literals: u64) {
+    let convert = |&literal: &i32| NaiveLiteral {
+        negated: literal < 0,
+        var: literal.unsigned_abs() as usize - 1,
+    };
+    let formula: Vec<Vec<NaiveLiteral>> =
+        clauses.iter().map(|clause| clause.iter().map(convert).collect()).collect();
+    group.throughput(Throughput::Elements(literals)).bench_function("naive", |bencher| {
+        bencher.iter(|| naive(black_box(&formula), black_box(values)))
+    });
+}
+
 fn main() {
     let mut criterion = Criterion::default().sample_size(20).configure_from_args();
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
-    for (place, vars) in SIZES {
+    for (cache_level, vars) in SIZES {
         let clauses = random_3sat(vars, &mut rng);
-        let (evaluator, literals) =
-            (Evaluator::from_dimacs(vars, &clauses), 3 * clauses.len() as u64);
+        let literals = 3 * clauses.len() as u64;
+        let evaluator = Evaluator::from_dimacs(vars, &clauses);
         let assignments = Assignments::new(vars, |_| Planes(rng.random()));
-        let mut group = criterion.benchmark_group(place);
+        let mut group = criterion.benchmark_group(cache_level);
         group.throughput(Throughput::Elements(literals * Planes::COUNT as u64));
         for kernel in Kernel::available() {
             group.bench_function(kernel.to_string(), |bencher| {
                 bencher.iter(|| evaluator.evaluate(black_box(&assignments), kernel))
             });
         }
-        if place != "L1" {
-            continue;
+        if cache_level == "L1" {
+            bench_two_threads(&mut group, &evaluator, &assignments, literals);
+            #[cfg(target_arch = "x86_64")]
+            bench_peak(&mut group);
+            let values: Vec<bool> = (0..vars).map(|_| rng.random()).collect();
+            bench_naive(&mut group, &clauses, &values, literals);
         }
-        let widest = Kernel::available().pop().expect("the portable kernel");
-        group.throughput(Throughput::Elements(2 * literals * Planes::COUNT as u64)).bench_function(
-            "two threads",
-            |bencher| {
-                bencher.iter_custom(|turns| {
-                    let (started, work) = (std::time::Instant::now(), || {
-                        (0..turns).for_each(|_| {
-                            _ = black_box(evaluator.evaluate(black_box(&assignments), widest))
-                        })
-                    });
-                    std::thread::scope(|scope| _ = [scope.spawn(work), scope.spawn(work)]);
-                    started.elapsed()
-                })
-            },
-        );
-        #[cfg(target_arch = "x86_64")]
-        for (bits, is_there) in
-            [(256, is_x86_feature_detected!("avx2")), (512, is_x86_feature_detected!("avx512f"))]
-        {
-            let planes = [Planes::all(true); 64];
-            if is_there {
-                group.throughput(Throughput::Elements(64 * Planes::COUNT as u64));
-                group.bench_function(format!("{bits}-bit peak"), |bencher| {
-                    bencher.iter(|| peak(black_box(&planes), bits == 512))
-                });
-            }
-        }
-        let pair = |literal: &i32| (*literal < 0, literal.unsigned_abs() as usize - 1);
-        let nested: Vec<Vec<(bool, usize)>> =
-            clauses.iter().map(|clause| clause.iter().map(pair).collect()).collect();
-        let values: Vec<bool> = (0..vars).map(|_| rng.random()).collect();
-        group.throughput(Throughput::Elements(literals)).bench_function("naive", |bencher| {
-            bencher.iter(|| naive(black_box(&nested), black_box(&values)))
-        });
     }
     criterion.final_summary();
 }

@@ -26,7 +26,8 @@ impl Formula {
         self.clauses.push(literals);
     }
 
-    /// A new variable that is `function` of `inputs`, by its truth table.
+    /// Returns a new variable that equals `function` of `inputs`. It adds a clause for each row of
+    /// the truth table.
     fn gate<const N: usize>(
         &mut self,
         inputs: [i32; N],
@@ -35,19 +36,23 @@ impl Formula {
         self.variables += 1;
         for row in 0..1 << N {
             let values: [bool; N] = std::array::from_fn(|bit| row >> bit & 1 == 1);
-            let unless =
+            let inputs_differ =
                 inputs.iter().zip(values).map(|(&input, value)| if value { -input } else { input });
             let output = if function(values) { self.variables } else { -self.variables };
-            self.clauses.push(unless.chain([output]).collect());
+            self.clauses.push(inputs_differ.chain([output]).collect());
         }
         self.variables
     }
 
     fn write(&self, mut out: impl Write) -> io::Result<()> {
-        self.comment.lines().try_for_each(|line| writeln!(out, "c {line}"))?;
+        for line in self.comment.lines() {
+            writeln!(out, "c {line}")?;
+        }
         writeln!(out, "p cnf {} {}", self.variables, self.clauses.len())?;
         for clause in &self.clauses {
-            clause.iter().try_for_each(|literal| write!(out, "{literal} "))?;
+            for literal in clause {
+                write!(out, "{literal} ")?;
+            }
             writeln!(out, "0")?;
         }
         Ok(())
@@ -61,6 +66,7 @@ fn sudoku() -> Formula {
     );
     let holds = |row: i32, column: i32, digit: i32| 100 * (row + 1) + 10 * (column + 1) + digit + 1;
     for (i, j) in (0..81).map(|cell| (cell / 9, cell % 9)) {
+        // Cell (i, j) holds one digit, and digit j occurs once in row i, column i and box i.
         formula.exactly_one((0..9).map(|digit| holds(i, j, digit)));
         formula.exactly_one((0..9).map(|column| holds(i, column, j)));
         formula.exactly_one((0..9).map(|row| holds(row, i, j)));
@@ -77,9 +83,14 @@ fn sudoku() -> Formula {
 fn petersen_colouring() -> Formula {
     let comment = "Three colours for the Petersen graph. Variable 3V+C+1 says that vertex V has colour C,\nboth counted from 0. Satisfiable.";
     let mut formula = Formula::new(comment, 30);
-    (0..10).for_each(|vertex| formula.exactly_one((1..=3).map(|colour| 3 * vertex + colour)));
+    for vertex in 0..10 {
+        formula.exactly_one((1..=3).map(|colour| 3 * vertex + colour));
+    }
+    // The edges: the outer cycle, the spokes and the inner star.
     for (a, b) in (0..5).flat_map(|i| [(i, (i + 1) % 5), (i, i + 5), (i + 5, (i + 2) % 5 + 5)]) {
-        (1..=3).for_each(|colour| formula.at_most_one(&[3 * a + colour, 3 * b + colour]));
+        for colour in 1..=3 {
+            formula.at_most_one(&[3 * a + colour, 3 * b + colour]);
+        }
     }
     formula
 }
@@ -88,9 +99,9 @@ fn pigeonhole() -> Formula {
     let comment = "Seven pigeons in six holes. Variable 6P+H says that pigeon P (from 0) is in hole H (from 1).\nUnsatisfiable.";
     let mut formula = Formula::new(comment, 42);
     formula.clauses.extend((0..7).map(|pigeon| (1..=6).map(|hole| 6 * pigeon + hole).collect()));
-    (1..=6).for_each(|hole| {
-        formula.at_most_one(&[0, 1, 2, 3, 4, 5, 6].map(|pigeon| 6 * pigeon + hole))
-    });
+    for hole in 1..=6 {
+        formula.at_most_one(&[0, 1, 2, 3, 4, 5, 6].map(|pigeon| 6 * pigeon + hole));
+    }
     formula
 }
 
@@ -98,7 +109,9 @@ fn adder_miter() -> Formula {
     let comment = "Can two designs of an 8-bit adder differ? Variables 1-8 and 9-16 are the summands.\nUnsatisfiable: they cannot.";
     let mut formula = Formula::new(comment, 16);
     let zero = formula.gate([], |[]| false);
-    let (mut first_carry, mut second_carry, mut differences) = (zero, zero, Vec::new());
+    let mut first_carry = zero;
+    let mut second_carry = zero;
+    let mut differences = Vec::new();
     for (a, b) in (1..=8).zip(9..) {
         let first_sum = formula.gate([a, b, first_carry], |[a, b, c]| a ^ b ^ c);
         first_carry = formula.gate([a, b, first_carry], |[a, b, c]| a & b | a & c | b & c);
@@ -116,10 +129,10 @@ fn adder_miter() -> Formula {
 fn main() -> io::Result<()> {
     let create =
         |name: &str| File::create(format!("{}/instances/{name}", env!("CARGO_MANIFEST_DIR")));
-    let mut packed =
+    let mut compressed =
         flate2::write::GzEncoder::new(create("sudoku.cnf.gz")?, flate2::Compression::best());
-    sudoku().write(&mut packed)?;
-    packed.finish()?;
+    sudoku().write(&mut compressed)?;
+    compressed.finish()?;
     petersen_colouring().write(create("petersen-colouring.cnf")?)?;
     pigeonhole().write(create("pigeonhole.cnf")?)?;
     adder_miter().write(create("adder-miter.cnf")?)

@@ -25,12 +25,11 @@ mod check;
 #[doc(hidden)]
 pub mod cli;
 mod error;
+mod ffi;
 mod formats;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
-#[cfg(feature = "ipasir")]
-mod ipasir;
 mod options;
 mod parallel;
 mod search;

@@ -1,5 +1,6 @@
-//! Finds the formulas of a benchmark, their known answers, and unpacks them.
+//! Finds the formulas of a benchmark and their known answers, and reads them.
 
+use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -8,30 +9,38 @@ use linesat::dimacs::{Item, Reader, Strictness};
 
 pub struct Formula {
     pub name: String,
+    /// The known answer, if there is one.
     pub satisfiable: Option<bool>,
     path: PathBuf,
 }
 
-/// Those whose name contains one of `only`, if that has any.
-pub fn in_folder(folder: &Path, only: &[String]) -> io::Result<Vec<Formula>> {
-    let folder = folder.canonicalize()?;
-    let mut answers: Vec<(PathBuf, bool)> = Vec::new();
+/// Reads `answers.tsv` in `folder` and in its parent. Returns whether each file listed there is
+/// satisfiable; the first entry for a file counts.
+fn known_answers(folder: &Path) -> HashMap<PathBuf, bool> {
+    let mut answers = HashMap::new();
     for place in folder.ancestors().take(2) {
         for line in fs::read_to_string(place.join("answers.tsv")).unwrap_or_default().lines() {
             if let [file, answer @ ("SAT" | "UNSAT"), ..] = line.split('\t').collect::<Vec<_>>()[..]
             {
-                answers.push((place.join(file), answer == "SAT"));
+                answers.entry(place.join(file)).or_insert(answer == "SAT");
             }
         }
     }
+    answers
+}
+
+/// Returns the formulas in `folder`, sorted by name. Unless `only` is empty, a formula's name must
+/// contain one of its strings.
+pub fn in_folder(folder: &Path, only: &[String]) -> io::Result<Vec<Formula>> {
+    let folder = folder.canonicalize()?;
+    let answers = known_answers(&folder);
     let mut formulas = Vec::new();
     for entry in fs::read_dir(&folder)? {
         let path = entry?.path();
         if let Some((name, _)) =
             path.file_name().unwrap_or_default().to_string_lossy().rsplit_once(".cnf")
         {
-            let satisfiable =
-                answers.iter().find(|(known, _)| *known == path).map(|&(_, answer)| answer);
+            let satisfiable = answers.get(&path).copied();
             formulas.push(Formula { name: name.to_owned(), satisfiable, path: path.clone() });
         }
     }
@@ -45,7 +54,8 @@ pub fn in_folder(folder: &Path, only: &[String]) -> io::Result<Vec<Formula>> {
 }
 
 impl Formula {
-    pub fn unpack_into(&self, folder: &Path) -> io::Result<PathBuf> {
+    /// Writes the formula into `folder` as plain DIMACS, and returns the new path.
+    pub fn decompress_into(&self, folder: &Path) -> io::Result<PathBuf> {
         let file = File::open(&self.path)?;
         let mut bytes: Box<dyn Read> =
             match self.path.extension().and_then(|suffix| suffix.to_str()) {
@@ -61,7 +71,7 @@ impl Formula {
     }
 }
 
-/// Returns the number of variables.
+/// Passes each clause of `input` to `visit`, and returns the number of variables.
 pub fn for_each_clause(
     input: &Path,
     mut visit: impl FnMut(&[i32]) -> io::Result<()>,

@@ -1,4 +1,5 @@
 //! What the race and the papers' experiments share.
 
 pub mod formulas;
+pub mod mean;
 pub mod svg;

@@ -1,16 +1,18 @@
-//! Tables 1 and 2 of Chu, Harwood and Stuckey (2009): what each layout choice buys.
+//! Tables 1 and 2 of Chu, Harwood and Stuckey (2009): the gain from each layout choice.
 //!
 //! Every layout runs the plain search for as many conflicts as the baseline reaches in the time
-//! limit, and cachegrind for a tenth of those. What loading costs is measured and taken off.
+//! limit, and under cachegrind for a tenth of those. The cost of loading the formula is measured by
+//! a run with no conflicts, and subtracted.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 use std::{fs, io};
 
+use crate::Args;
 use crate::common::formulas::Formula;
+use crate::common::mean::geometric_mean;
 use crate::common::svg::*;
-use crate::{Args, geometric_mean};
 
 /// Each switch of `src/store/layout.rs`, with its default. In the baseline all are 0.
 const SWITCHES: [(&str, u8); 9] = [
@@ -25,7 +27,7 @@ const SWITCHES: [(&str, u8); 9] = [
     ("HUGE_PAGES", 1),
 ];
 
-/// The first is the baseline, and the last the whole layout.
+/// Each layout's name, and the switches in which it differs from the baseline.
 const LAYOUTS: [(&str, &[(&str, u8)]); 13] = [
     ("conventional", &[]),
     ("inline lists", &[("INLINE_WATCHES", 3)]),
@@ -42,11 +44,17 @@ const LAYOUTS: [(&str, &[(&str, u8)]); 13] = [
     ("all", &SWITCHES),
 ];
 
-/// Bytes, ways and line size; fixed, so that the counts are the same on any machine.
-const CACHES: [&str; 3] = ["--I1=32768,8,64", "--D1=32768,8,64", "--LL=1048576,16,64"];
-/// Instructions, first-level data misses and last-level data misses.
-const EVENTS: [&[&str]; 3] = [&["Ir"], &["D1mr", "D1mw"], &["DLmr", "DLmw"]];
+/// Indices into `LAYOUTS`.
+const BASELINE: usize = 0;
+const FULL_LAYOUT: usize = LAYOUTS.len() - 1;
+/// The layouts that are also timed on two threads.
+const TWO_THREAD_LAYOUTS: [usize; 2] = [BASELINE, FULL_LAYOUT];
 
+/// The simulated caches: bytes, ways and line size. They are fixed, so that the counts are the same
+/// on any machine.
+const CACHES: [&str; 3] = ["--I1=32768,8,64", "--D1=32768,8,64", "--LL=1048576,16,64"];
+
+/// Builds linesat with `switches` set and all others at 0, and copies it to `binary`.
 fn build(switches: &[(&str, u8)], binary: &Path) -> io::Result<()> {
     let target = Path::new(env!("CARGO_TARGET_TMPDIR")).join("layouts");
     let mut cargo = Command::new(env!("CARGO"));
@@ -60,6 +68,7 @@ fn build(switches: &[(&str, u8)], binary: &Path) -> io::Result<()> {
     fs::copy(target.join("release/linesat"), binary).map(drop)
 }
 
+/// A finished run of the plain search, with its JSON output.
 struct Run {
     seconds: f64,
     report: serde_json::Value,
@@ -81,52 +90,71 @@ impl Run {
     }
 }
 
-/// An unpacked formula, and the conflicts to run it for.
-type Task = (PathBuf, u64);
+/// A decompressed formula, and the number of conflicts to run it for.
+struct Task {
+    input: PathBuf,
+    conflicts: u64,
+}
 
-fn propagations_a_second(
-    binary: &Path,
-    (input, conflicts): &Task,
-    seed: u64,
-    threads: u8,
-) -> io::Result<f64> {
+fn propagations_a_second(binary: &Path, task: &Task, seed: u64, threads: u8) -> io::Result<f64> {
     let run = |conflicts: u64| {
         let flags = [
             format!("--conflicts={conflicts}"),
             format!("--seed={seed}"),
             format!("--threads={threads}"),
         ];
-        Run::new(Command::new(binary), input, &flags)
+        Run::new(Command::new(binary), &task.input, &flags)
     };
-    let (load, whole) = (run(0)?, run(*conflicts)?);
+    let load = run(0)?;
+    let whole = run(task.conflicts)?;
     Ok((whole.count("propagations") - load.count("propagations")) / (whole.seconds - load.seconds))
 }
 
-/// The `EVENTS` for each watch visited, and the watches visited for each propagation.
-fn simulate(binary: &Path, (input, conflicts): &Task) -> io::Result<[f64; 4]> {
-    let totals = |conflicts: u64| -> io::Result<[f64; 5]> {
-        let (mut valgrind, profile) = (Command::new("valgrind"), binary.with_extension("profile"));
-        valgrind.args(["--tool=cachegrind", "--cache-sim=yes"]).args(CACHES);
-        valgrind.arg(format!("--cachegrind-out-file={}", profile.display())).arg(binary);
-        let run = Run::new(valgrind, input, &[format!("--conflicts={conflicts}")])?;
-        let profile = fs::read_to_string(profile)?;
-        let row = |start: &str| {
-            profile
-                .lines()
-                .find_map(|line| line.strip_prefix(start))
-                .unwrap_or_default()
-                .split_whitespace()
-        };
-        let [instructions, first, last] = EVENTS.map(|events| {
-            let wanted =
-                row("events:").zip(row("summary:")).filter(|(event, _)| events.contains(event));
-            wanted.filter_map(|(_, count)| count.parse::<f64>().ok()).sum()
-        });
-        Ok([instructions, first, last, run.count("watch-visits"), run.count("propagations")])
+/// The totals of a run under cachegrind. The misses are those of the data caches.
+struct Counts {
+    instructions: f64,
+    first_level_misses: f64,
+    last_level_misses: f64,
+    watch_visits: f64,
+    propagations: f64,
+}
+
+fn cachegrind(binary: &Path, input: &Path, conflicts: u64) -> io::Result<Counts> {
+    let profile = binary.with_extension("profile");
+    let mut valgrind = Command::new("valgrind");
+    valgrind.args(["--tool=cachegrind", "--cache-sim=yes"]).args(CACHES);
+    valgrind.arg(format!("--cachegrind-out-file={}", profile.display())).arg(binary);
+    let run = Run::new(valgrind, input, &[format!("--conflicts={conflicts}")])?;
+    let profile = fs::read_to_string(profile)?;
+    let row = |label: &str| {
+        let line = profile.lines().find_map(|line| line.strip_prefix(label));
+        line.unwrap_or_default().split_whitespace()
     };
-    let (load, whole) = (totals(0)?, totals(conflicts.div_ceil(10))?);
-    let net = |index: usize| (whole[index] - load[index]).max(1.0);
-    Ok([net(0) / net(3), net(1) / net(3), net(2) / net(3), net(3) / net(4)])
+    let total = |events: &[&str]| -> f64 {
+        let wanted =
+            row("events:").zip(row("summary:")).filter(|(event, _)| events.contains(event));
+        wanted.filter_map(|(_, count)| count.parse::<f64>().ok()).sum()
+    };
+    Ok(Counts {
+        instructions: total(&["Ir"]),
+        first_level_misses: total(&["D1mr", "D1mw"]),
+        last_level_misses: total(&["DLmr", "DLmw"]),
+        watch_visits: run.count("watch-visits"),
+        propagations: run.count("propagations"),
+    })
+}
+
+/// Returns the counts of the search without those of loading. Each is at least 1, for the ratios.
+fn search_counts(binary: &Path, task: &Task) -> io::Result<Counts> {
+    let load = cachegrind(binary, &task.input, 0)?;
+    let whole = cachegrind(binary, &task.input, task.conflicts.div_ceil(10))?;
+    Ok(Counts {
+        instructions: (whole.instructions - load.instructions).max(1.0),
+        first_level_misses: (whole.first_level_misses - load.first_level_misses).max(1.0),
+        last_level_misses: (whole.last_level_misses - load.last_level_misses).max(1.0),
+        watch_visits: (whole.watch_visits - load.watch_visits).max(1.0),
+        propagations: (whole.propagations - load.propagations).max(1.0),
+    })
 }
 
 /// Prints the tables, and returns the plot.
@@ -137,73 +165,90 @@ pub fn run(args: &Args, formulas: &[Formula], scratch: &Path) -> io::Result<Stri
         eprintln!("building: {name}");
         build(switches, binary)?;
     }
-    let mut tasks: Vec<Task> = Vec::new();
+    let mut tasks = Vec::new();
     for formula in formulas {
-        let input = formula.unpack_into(scratch)?;
-        let run =
-            Run::new(Command::new(&binaries[0]), &input, &[format!("--time={}", args.limit)])?;
-        tasks.push((input, run.count("conflicts") as u64));
+        let input = formula.decompress_into(scratch)?;
+        let flags = [format!("--time={}", args.limit)];
+        let run = Run::new(Command::new(&binaries[BASELINE]), &input, &flags)?;
+        tasks.push(Task { input, conflicts: run.count("conflicts") as u64 });
     }
-    let mut counts = Vec::new();
+    let mut counts: Vec<Vec<Counts>> = Vec::new();
     for ((name, _), binary) in LAYOUTS.iter().zip(&binaries) {
         eprintln!("cachegrind: {name}");
-        let each =
-            tasks.iter().map(|task| simulate(binary, task)).collect::<io::Result<Vec<_>>>()?;
-        counts.push([0, 1, 2, 3].map(|index| geometric_mean(each.iter().map(|it| it[index]))));
+        counts
+            .push(tasks.iter().map(|task| search_counts(binary, task)).collect::<Result<_, _>>()?);
     }
     eprintln!("timing");
-    let entrants: Vec<(&PathBuf, u8)> = binaries
-        .iter()
-        .map(|binary| (binary, 1))
-        .chain([0, LAYOUTS.len() - 1].map(|index| (&binaries[index], 2)))
-        .collect();
-    let mut rates = vec![Vec::new(); entrants.len()];
-    for (seed, task) in (0..args.seeds).flat_map(|seed| tasks.iter().map(move |task| (seed, task)))
-    {
-        for (&(binary, threads), rates) in entrants.iter().zip(&mut rates) {
-            rates.push(propagations_a_second(binary, task, seed, threads)?);
+    let rates = measure_rates(&binaries, &tasks, args.seeds)?;
+    let (one_thread, two_threads) = rates.split_at(LAYOUTS.len());
+    print_layout_table(one_thread, &counts);
+    print_thread_table(one_thread, two_threads);
+    Ok(bar_chart(one_thread))
+}
+
+/// Returns millions of propagations a second: for each layout on one thread, and then for the
+/// `TWO_THREAD_LAYOUTS`. They take turns, so that changes in the machine's speed affect them alike.
+fn measure_rates(binaries: &[PathBuf], tasks: &[Task], seeds: u64) -> io::Result<Vec<f64>> {
+    let one_thread = binaries.iter().map(|binary| (binary, 1));
+    let two_threads = TWO_THREAD_LAYOUTS.map(|index| (&binaries[index], 2));
+    let setups: Vec<(&PathBuf, u8)> = one_thread.chain(two_threads).collect();
+    let mut samples = vec![Vec::new(); setups.len()];
+    for seed in 0..seeds {
+        for task in tasks {
+            for (&(binary, threads), samples) in setups.iter().zip(&mut samples) {
+                samples.push(propagations_a_second(binary, task, seed, threads)?);
+            }
         }
     }
-    let rates: Vec<f64> =
-        rates.into_iter().map(|rates| geometric_mean(rates.into_iter()) / 1e6).collect();
+    Ok(samples.into_iter().map(|samples| geometric_mean(samples) / 1e6).collect())
+}
+
+/// `counts` has an entry for each layout and task. Instructions and misses are printed per watch
+/// visited.
+fn print_layout_table(rates: &[f64], counts: &[Vec<Counts>]) {
     println!(
         "| Layout | M propagations/s | Speed | Instructions | L1 misses | LL misses | Watches a propagation |\n{}|",
         "| --- ".repeat(7)
     );
-    for (((name, _), rate), [instructions, first, last, visits]) in
-        LAYOUTS.iter().zip(&rates).zip(counts)
-    {
+    for (((name, _), rate), counts) in LAYOUTS.iter().zip(rates).zip(counts) {
+        let mean = |ratio: fn(&Counts) -> f64| geometric_mean(counts.iter().map(ratio));
         println!(
-            "| {name} | {rate:.2} | {:.2} | {instructions:.1} | {first:.2} | {last:.3} | {visits:.1} |",
-            rate / rates[0]
+            "| {name} | {rate:.2} | {:.2} | {:.1} | {:.2} | {:.3} | {:.1} |",
+            rate / rates[BASELINE],
+            mean(|run| run.instructions / run.watch_visits),
+            mean(|run| run.first_level_misses / run.watch_visits),
+            mean(|run| run.last_level_misses / run.watch_visits),
+            mean(|run| run.watch_visits / run.propagations),
         );
     }
-    let (one, two) = rates.split_at(LAYOUTS.len());
+}
+
+fn print_thread_table(one_thread: &[f64], two_threads: &[f64]) {
     println!(
         "\n| Two threads | M propagations/s | Against one thread | Speed |\n{}|",
         "| --- ".repeat(4)
     );
-    for (index, rate) in [0, LAYOUTS.len() - 1].into_iter().zip(two) {
+    for (index, rate) in TWO_THREAD_LAYOUTS.into_iter().zip(two_threads) {
+        let (name, _) = LAYOUTS[index];
         println!(
-            "| {} | {rate:.2} | {:.2} | {:.2} |",
-            LAYOUTS[index].0,
-            rate / one[index],
-            rate / two[0]
+            "| {name} | {rate:.2} | {:.2} | {:.2} |",
+            rate / one_thread[index],
+            rate / two_threads[0]
         );
     }
-    Ok(bars(one))
 }
 
-fn bars(rates: &[f64]) -> String {
+fn bar_chart(rates: &[f64]) -> String {
     let x = |rate: f64| 160.0 + 420.0 * rate / rates.iter().copied().fold(0.0, f64::max);
     let mut svg =
         text(320.0, 20.0, CENTRED, "propagations a second, against the conventional layout");
-    svg += &line(&[(x(rates[0]), 32.0), (x(rates[0]), 392.0)], GRID, 2);
+    svg += &line(&[(x(rates[BASELINE]), 32.0), (x(rates[BASELINE]), 392.0)], GRID, 2);
     for ((row, (name, _)), &rate) in (0..).zip(LAYOUTS).zip(rates) {
         let y = 50.0 + 27.0 * f64::from(row);
         svg += &text(150.0, y + 4.0, RIGHT_ALIGNED, name);
-        svg += &line(&[(x(0.0), y), (x(rate), y)], COLOURS[usize::from(rate >= rates[0])], 16);
-        svg += &text(x(rate) + 8.0, y + 4.0, "", &format!("{:.2}", rate / rates[0]));
+        svg +=
+            &line(&[(x(0.0), y), (x(rate), y)], COLOURS[usize::from(rate >= rates[BASELINE])], 16);
+        svg += &text(x(rate) + 8.0, y + 4.0, "", &format!("{:.2}", rate / rates[BASELINE]));
     }
     picture(&svg)
 }

@@ -43,24 +43,20 @@ struct Args {
     bench: bool,
 }
 
-fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
-    let count = values.len() as f64;
-    (values.map(f64::ln).sum::<f64>() / count).exp()
-}
-
 fn main() -> io::Result<()> {
     let args = Args::parse();
-    let Some((experiment, folder)) = args.experiment.zip(args.folder.as_ref()) else {
-        return Ok(());
+    let Some(experiment) = args.experiment else { return Ok(()) };
+    let folder = args.folder.as_ref().expect("clap requires a folder with an experiment");
+    let formulas = common::formulas::in_folder(folder, &args.only)?;
+    let scratch = tempfile::tempdir()?;
+    let plot = match experiment {
+        Experiment::Layout => layout::run(&args, &formulas, scratch.path())?,
+        Experiment::PhaseSaving => phase_saving::run(&args, &formulas, scratch.path())?,
     };
-    let (formulas, scratch) =
-        (common::formulas::in_folder(folder, &args.only)?, tempfile::tempdir()?);
-    let (name, plot) = match experiment {
-        Experiment::Layout => ("layout.svg", layout::run(&args, &formulas, scratch.path())?),
-        Experiment::PhaseSaving => {
-            ("phase-saving.svg", phase_saving::run(&args, &formulas, scratch.path())?)
-        }
-    };
-    println!("\nplot: {}", args.plots.join(name).display());
-    std::fs::write(args.plots.join(name), plot)
+    let path = args.plots.join(match experiment {
+        Experiment::Layout => "layout.svg",
+        Experiment::PhaseSaving => "phase-saving.svg",
+    });
+    println!("\nplot: {}", path.display());
+    std::fs::write(path, plot)
 }

@@ -8,9 +8,10 @@ use std::time::{Duration, Instant};
 
 use linesat::{Answer, Limits, Preset, Solver};
 
+use crate::Args;
 use crate::common::formulas::{Formula, for_each_clause};
+use crate::common::mean::geometric_mean;
 use crate::common::svg::*;
-use crate::{Args, geometric_mean};
 
 const COPIES: i32 = 4;
 /// How many of a run's decisions the plot shows.
@@ -21,18 +22,33 @@ struct Clauses {
     variables: i32,
 }
 
+/// The time to solve a formula.
+struct Timing {
+    /// The geometric mean over the seeds.
+    seconds: f64,
+    /// Whether some run reached the limit, which makes `seconds` a lower bound.
+    timed_out: bool,
+}
+
+impl Timing {
+    fn prefix(&self) -> &'static str {
+        if self.timed_out { "> " } else { "" }
+    }
+}
+
 impl Clauses {
+    /// Returns a plain CDCL solver that holds `copies` of the clauses, on disjoint variables.
     fn solver(
         &self,
         copies: i32,
-        saves: bool,
+        phase_saving: bool,
         seed: u64,
         limit: f64,
     ) -> Result<Solver, linesat::Error> {
         let mut solver = Solver::new();
         solver.apply_preset(Preset::Plain);
         solver.set_option("seed", seed)?;
-        solver.set_option("phase-saving", saves.into())?;
+        solver.set_option("phase-saving", phase_saving.into())?;
         let mut limits = Limits::default();
         limits.time = Some(Duration::from_secs_f64(limit));
         solver.set_limits(limits);
@@ -46,23 +62,18 @@ impl Clauses {
         Ok(solver)
     }
 
-    /// The geometric mean over the seeds, and a mark if some run reached the limit.
-    fn seconds(
-        &self,
-        args: &Args,
-        copies: i32,
-        saves: bool,
-    ) -> Result<(f64, &'static str), linesat::Error> {
-        let (mut times, mut mark) = (Vec::new(), "");
+    fn time(&self, args: &Args, copies: i32, phase_saving: bool) -> Result<Timing, linesat::Error> {
+        let mut times = Vec::new();
+        let mut timed_out = false;
         for seed in 0..args.seeds {
-            let mut solver = self.solver(copies, saves, seed, args.limit)?;
+            let mut solver = self.solver(copies, phase_saving, seed, args.limit)?;
             let started = Instant::now();
             if solver.solve()? != Answer::Sat {
-                mark = "> ";
+                timed_out = true;
             }
             times.push(started.elapsed().as_secs_f64());
         }
-        Ok((geometric_mean(times.into_iter()), mark))
+        Ok(Timing { seconds: geometric_mean(times), timed_out })
     }
 }
 
@@ -75,38 +86,45 @@ pub fn run(args: &Args, formulas: &[Formula], scratch: &Path) -> io::Result<Stri
     let mut plot = None;
     for formula in formulas.iter().filter(|formula| formula.satisfiable != Some(false)) {
         let mut all = Vec::new();
-        let variables = for_each_clause(&formula.unpack_into(scratch)?, |clause| {
+        let variables = for_each_clause(&formula.decompress_into(scratch)?, |clause| {
             all.push(clause.to_vec());
             Ok(())
         })?;
-        let (clauses, mut row) =
-            (Clauses { all, variables: variables as i32 }, format!("| `{}` |", formula.name));
-        for saves in [false, true] {
-            let time = |copies| clauses.seconds(args, copies, saves).map_err(io::Error::other);
-            let ((alone, alone_mark), (copied, mark)) = (time(1)?, time(COPIES)?);
-            let ratio = if alone_mark.is_empty() {
-                format!("{mark}{:.1}", copied / alone)
+        let clauses = Clauses { all, variables: variables as i32 };
+        let mut row = format!("| `{}` |", formula.name);
+        for phase_saving in [false, true] {
+            let alone = clauses.time(args, 1, phase_saving).map_err(io::Error::other)?;
+            let copied = clauses.time(args, COPIES, phase_saving).map_err(io::Error::other)?;
+            for timing in [&alone, &copied] {
+                row += &format!(" {}{:.3} |", timing.prefix(), timing.seconds);
+            }
+            if alone.timed_out {
+                row += " - |";
             } else {
-                "-".into()
-            };
-            row += &format!(" {alone_mark}{alone:.3} | {mark}{copied:.3} | {ratio} |");
+                row += &format!(" {}{:.1} |", copied.prefix(), copied.seconds / alone.seconds);
+            }
         }
         println!("{row}");
         if plot.is_none() {
-            plot = Some(decisions(&formula.name, &clauses, args.limit).map_err(io::Error::other)?);
+            plot = Some(
+                plot_decisions(&formula.name, &clauses, args.limit).map_err(io::Error::other)?,
+            );
         }
     }
     plot.ok_or_else(|| io::Error::other("no satisfiable formulas"))
 }
 
-fn decisions(name: &str, clauses: &Clauses, limit: f64) -> Result<String, linesat::Error> {
+/// Plots the variable of each decision against time, without phase saving and with it.
+fn plot_decisions(name: &str, clauses: &Clauses, limit: f64) -> Result<String, linesat::Error> {
     let mut svg =
         text(320.0, 20.0, CENTRED, &format!("decision variables on four copies of {name}"));
     let y =
         |variable: i32| 360.0 - 320.0 * f64::from(variable) / f64::from(COPIES * clauses.variables);
-    for (saves, left, label) in [(false, 60.0, "without saving"), (true, 355.0, "with saving")] {
+    for (phase_saving, left, label) in
+        [(false, 60.0, "without saving"), (true, 355.0, "with saving")]
+    {
         let decided =
-            linesat::unstable::decided_variables(clauses.solver(COPIES, saves, 0, limit)?);
+            linesat::unstable::decided_variables(clauses.solver(COPIES, phase_saving, 0, limit)?);
         for edge in (0..=COPIES).map(|copy| y(copy * clauses.variables)) {
             svg += &line(&[(left, edge), (left + 275.0, edge)], GRID, 1);
         }
@@ -122,7 +140,7 @@ fn decisions(name: &str, clauses: &Clauses, limit: f64) -> Result<String, linesa
             .collect();
         svg += &format!(
             "<path stroke='{}' stroke-linecap='round' stroke-width='1.5' d='{}'/>\n",
-            COLOURS[usize::from(saves)],
+            COLOURS[usize::from(phase_saving)],
             String::from_iter(dots)
         );
         svg += &text(

@@ -1,10 +1,12 @@
 //! Races solver commands on folders of formulas: `cargo bench --bench race -- --help`.
 //!
-//! The solvers take turns on the same unpacked file, so that a slow minute hits them alike.
+//! The solvers take turns on the same decompressed file, so that changes in the machine's speed
+//! affect them alike.
 //! Every model and every known answer is checked, and the exit code is 1 if anything was wrong.
 
 #[path = "../common/mod.rs"]
 mod common;
+mod measure;
 mod plot;
 mod report;
 mod run;
@@ -70,38 +72,46 @@ impl Contestant {
     }
 }
 
-/// One formula and seed: an outcome for each contestant.
+/// The runs on one formula with one seed: an outcome for each contestant, in the order given.
 type Heat = Vec<Outcome>;
 
+/// Runs a heat for each seed. `turn` and the seed rotate which contestant goes first.
 fn race_formula(args: &Args, formula: &Formula, turn: usize) -> io::Result<Vec<Heat>> {
     let scratch = tempfile::tempdir()?;
-    let input = formula.unpack_into(scratch.path())?;
+    let input = formula.decompress_into(scratch.path())?;
     let mut heats: Vec<Heat> = Vec::new();
     for seed in 0..args.seeds {
         let mut heat = vec![Outcome::default(); args.contestants.len()];
         for index in (0..heat.len()).map(|index| (index + turn + seed) % args.contestants.len()) {
             heat[index] = run::run(args, &args.contestants[index], &input, seed, scratch.path())?;
         }
-        // A checked model settles an answer that was not known.
-        let expected = formula
-            .satisfiable
-            .or(heat.iter().any(|outcome| outcome.has_checked_model).then_some(true));
-        for outcome in &mut heat {
-            if outcome.satisfiable.zip(expected).is_some_and(|(given, expected)| given != expected)
-            {
-                outcome.fault = Some("wrong answer".into());
-            }
-        }
+        flag_wrong_answers(&mut heat, formula.satisfiable);
         report::heat(&formula.name, &heat);
         heats.push(heat);
     }
     Ok(heats)
 }
 
+fn flag_wrong_answers(heat: &mut Heat, known: Option<bool>) {
+    let expected = match known {
+        Some(satisfiable) => satisfiable,
+        // A checked model settles an answer that was not known.
+        None if heat.iter().any(|outcome| outcome.has_checked_model) => true,
+        None => return,
+    };
+    for outcome in heat {
+        if outcome.satisfiable == Some(!expected) {
+            outcome.fault = Some("wrong answer".into());
+        }
+    }
+}
+
+/// Prints the tables and writes the plot. Returns whether no run had a fault.
 fn race_folder(args: &Args, folder: &std::path::Path) -> io::Result<bool> {
     let formulas = formulas::in_folder(folder, &args.only)?;
     report::heading(folder, &args.contestants);
-    let (next, heats) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
+    let next = AtomicUsize::new(0);
+    let heats = Mutex::new(Vec::new());
     let work = || -> io::Result<()> {
         loop {
             let turn = next.fetch_add(1, Ordering::Relaxed);

@@ -1,9 +1,9 @@
 //! A cactus plot as SVG: how many runs each solver finishes within a given time.
 
 use crate::common::svg::*;
-use crate::report::is_solved;
 use crate::{Contestant, Heat};
 
+// The plot's area within the picture.
 const LEFT: f64 = 60.0;
 const TOP: f64 = 30.0;
 const WIDTH: f64 = 560.0;
@@ -33,7 +33,7 @@ pub fn cactus(title: &str, contestants: &[Contestant], heats: &[Heat], limit: f6
         let mut times: Vec<f64> = heats
             .iter()
             .map(|heat| &heat[index])
-            .filter(|run| is_solved(run))
+            .filter(|run| run.is_solved())
             .map(|run| run.seconds)
             .collect();
         times.sort_by(f64::total_cmp);

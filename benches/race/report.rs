@@ -1,13 +1,17 @@
 //! The race's tables.
 //!
-//! An unsolved formula counts as twice the limit, and PAR-2 is the mean of those times. The time
-//! ratio is the geometric mean of (time + 0.1 s) / (the reference's time + 0.1 s). The other
-//! ratios are geometric means too.
+//! An unsolved formula counts as twice the limit, and PAR-2 is the mean of those times. Each ratio
+//! is a geometric mean over the heats, against the first solver. In a time ratio, `TIME_OFFSET` is
+//! added to both times.
 
 use std::path::Path;
 
+use crate::common::mean::geometric_mean;
 use crate::run::Outcome;
 use crate::{Contestant, Heat};
+
+/// The seconds added to each time in a comparison, so that noise in short runs does not decide it.
+const TIME_OFFSET: f64 = 0.1;
 
 pub fn heading(folder: &Path, contestants: &[Contestant]) {
     let names: String =
@@ -15,70 +19,88 @@ pub fn heading(folder: &Path, contestants: &[Contestant]) {
     println!("\n{}\n{:40}{names}", folder.display(), "seconds, MiB, million propagations/s");
 }
 
-fn rate(outcome: &Outcome) -> Option<f64> {
-    outcome.propagations.filter(|&count| count > 0.0).map(|count| count / outcome.seconds)
-}
-
+/// Prints one row, with a cell for each contestant.
 pub fn heat(formula: &str, heat: &Heat) {
-    let cell = |outcome: &Outcome| {
-        let answer = outcome.satisfiable.map_or("-", |sat| if sat { "SAT" } else { "UNSAT" });
-        let rate = rate(outcome).map_or(String::new(), |rate| format!("{:.2}", rate / 1e6));
-        let fault =
-            outcome.fault.as_ref().map_or(String::new(), |fault| format!(" FAULT: {fault}"));
-        format!(" |{answer:>6}{:8.2}{:7.0}{rate:>7}{fault}", outcome.seconds, outcome.peak_mib)
-    };
     println!("{formula:40.40}{}", heat.iter().map(cell).collect::<String>());
 }
 
-pub fn is_solved(outcome: &Outcome) -> bool {
-    outcome.satisfiable.is_some() && outcome.fault.is_none()
+fn cell(outcome: &Outcome) -> String {
+    let answer = match outcome.satisfiable {
+        Some(true) => "SAT",
+        Some(false) => "UNSAT",
+        None => "-",
+    };
+    let rate = propagation_rate(outcome).map_or(String::new(), |rate| format!("{:.2}", rate / 1e6));
+    let fault = outcome.fault.as_ref().map_or(String::new(), |fault| format!(" FAULT: {fault}"));
+    format!(" |{answer:>6}{:8.2}{:7.0}{rate:>7}{fault}", outcome.seconds, outcome.peak_mib)
+}
+
+fn propagation_rate(outcome: &Outcome) -> Option<f64> {
+    outcome.propagations.filter(|&count| count > 0.0).map(|count| count / outcome.seconds)
+}
+
+fn par2_seconds(outcome: &Outcome, limit: f64) -> f64 {
+    if outcome.is_solved() { outcome.seconds } else { 2.0 * limit }
+}
+
+fn time_ratio(seconds: f64, reference: f64) -> f64 {
+    (seconds + TIME_OFFSET) / (reference + TIME_OFFSET)
+}
+
+/// Formats the geometric mean of `ratios`, or a dash if there are none.
+fn mean_cell(ratios: impl Iterator<Item = f64>) -> String {
+    let ratios: Vec<f64> = ratios.collect();
+    if ratios.is_empty() { "-".into() } else { format!("{:.2}", geometric_mean(ratios)) }
 }
 
 pub fn summary(contestants: &[Contestant], heats: &[Heat], limit: f64) {
-    let time = |outcome: &Outcome| if is_solved(outcome) { outcome.seconds } else { 2.0 * limit };
     println!(
         "\n| solver | solved | faults | proofs checked | PAR-2 | time ratio | memory ratio | peak MiB | propagations/s ratio |"
     );
     println!("{}|", "| --- ".repeat(9));
     for (index, contestant) in contestants.iter().enumerate() {
-        let own = || heats.iter().map(|heat| &heat[index]);
-        let ratio = |measure: &dyn Fn(&Outcome) -> Option<f64>| {
-            let logs: Vec<f64> = heats
-                .iter()
-                .filter_map(|heat| Some((measure(&heat[index])? / measure(&heat[0])?).ln()))
-                .collect();
-            if logs.is_empty() {
-                "-".into()
-            } else {
-                format!("{:.2}", (logs.iter().sum::<f64>() / logs.len() as f64).exp())
-            }
-        };
-        println!(
-            "| {} | {} of {} | {} | {} | {:.2} | {} | {} | {:.0} | {} |",
-            contestant.name,
-            own().filter(|outcome| is_solved(outcome)).count(),
-            heats.len(),
-            own().filter(|outcome| outcome.fault.is_some()).count(),
-            own().filter(|outcome| outcome.has_checked_proof).count(),
-            own().map(time).sum::<f64>() / heats.len() as f64,
-            ratio(&|outcome| Some(time(outcome) + 0.1)),
-            ratio(&|outcome| Some(outcome.peak_mib)),
-            own().map(|outcome| outcome.peak_mib).fold(0.0, f64::max),
-            ratio(&rate),
-        );
+        summary_row(&contestant.name, index, heats, limit);
     }
     if let [_, _, .., last] = contestants {
-        let pairs = heats.iter().filter_map(|heat| {
-            let (own, others) = heat.split_last()?;
-            Some((time(own), others.iter().map(time).fold(f64::MAX, f64::min)))
-        });
-        let logs: f64 = pairs.clone().map(|(own, best)| ((own + 0.1) / (best + 0.1)).ln()).sum();
-        println!(
-            "\n{} against the fastest of the others in each run: time ratio {:.2}; {} runs take \
-             more than three times as long, plus 0.1 s",
-            last.name,
-            (logs / heats.len() as f64).exp(),
-            pairs.filter(|&(own, best)| own > 3.0 * best + 0.1).count()
-        );
+        compare_last_with_virtual_best(&last.name, heats, limit);
     }
+}
+
+fn summary_row(name: &str, index: usize, heats: &[Heat], limit: f64) {
+    let time = |outcome: &Outcome| par2_seconds(outcome, limit);
+    let outcomes = || heats.iter().map(|heat| &heat[index]);
+    let with_reference = || heats.iter().map(|heat| (&heat[index], &heat[0]));
+    println!(
+        "| {name} | {} of {} | {} | {} | {:.2} | {} | {} | {:.0} | {} |",
+        outcomes().filter(|outcome| outcome.is_solved()).count(),
+        heats.len(),
+        outcomes().filter(|outcome| outcome.fault.is_some()).count(),
+        outcomes().filter(|outcome| outcome.has_checked_proof).count(),
+        outcomes().map(time).sum::<f64>() / heats.len() as f64,
+        mean_cell(with_reference().map(|(own, reference)| time_ratio(time(own), time(reference)))),
+        mean_cell(with_reference().map(|(own, reference)| own.peak_mib / reference.peak_mib)),
+        outcomes().map(|outcome| outcome.peak_mib).fold(0.0, f64::max),
+        mean_cell(with_reference().filter_map(|(own, reference)| {
+            Some(propagation_rate(own)? / propagation_rate(reference)?)
+        })),
+    );
+}
+
+/// Compares the last contestant with whichever other one was fastest in each heat.
+fn compare_last_with_virtual_best(name: &str, heats: &[Heat], limit: f64) {
+    let mut ratios = Vec::new();
+    let mut much_slower = 0;
+    for (last, others) in heats.iter().filter_map(|heat| heat.split_last()) {
+        let own = par2_seconds(last, limit);
+        let best = others.iter().map(|other| par2_seconds(other, limit)).fold(f64::MAX, f64::min);
+        ratios.push(time_ratio(own, best));
+        if own > 3.0 * best + TIME_OFFSET {
+            much_slower += 1;
+        }
+    }
+    println!(
+        "\n{name} against the fastest of the others in each run: time ratio {:.2}; {much_slower} \
+         runs take more than three times as long, plus {TIME_OFFSET} s",
+        geometric_mean(ratios),
+    );
 }

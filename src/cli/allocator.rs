@@ -1,31 +1,44 @@
-//! Turns running out of memory into a message and an unknown answer, in place of an abort.
+//! The binary's global allocator. When memory runs out, it prints a message and an unknown answer
+//! and exits, where Rust would abort. Nothing on that path may allocate.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::Mutex;
 
-/// The system's allocator, but it ends the run when that has nothing left.
+use super::failure::EXIT_ERROR;
+
+/// The system allocator, except that a failed allocation ends the process with a message.
 pub struct Allocator;
 
-/// What to print then, and the exit code. It is prepared, because nothing can be allocated.
-static LAST_WORDS: Mutex<(&str, i32)> = Mutex::new(("", 1));
+/// How the process ends if memory runs out.
+#[derive(Clone, Copy)]
+struct Exit {
+    /// The text for standard output.
+    answer: &'static str,
+    code: i32,
+}
 
-pub(super) fn set_last_words(answer: &'static str, code: i32) {
-    if let Ok(mut words) = LAST_WORDS.lock() {
-        *words = (answer, code);
+const DEFAULT_EXIT: Exit = Exit { answer: "", code: EXIT_ERROR };
+
+static OUT_OF_MEMORY_EXIT: Mutex<Exit> = Mutex::new(DEFAULT_EXIT);
+
+/// Sets the standard output and the exit code for the case that memory runs out from now on.
+pub(super) fn set_out_of_memory_exit(answer: &'static str, code: i32) {
+    if let Ok(mut exit) = OUT_OF_MEMORY_EXIT.lock() {
+        *exit = Exit { answer, code };
     }
 }
 
 #[inline]
-fn checked(memory: *mut u8) -> *mut u8 {
+fn exit_if_null(memory: *mut u8) -> *mut u8 {
     if memory.is_null() { out_of_memory() } else { memory }
 }
 
 #[cold]
 fn out_of_memory() -> ! {
     const MESSAGE: &str = "linesat: out of memory; allow more, or try --plain and fewer threads\n";
-    // The lock stays held, so that a second thread does not repeat the words.
-    let words = LAST_WORDS.lock();
-    let (answer, code) = words.as_deref().copied().unwrap_or(("", 1));
+    // The lock is held until the exit, so that a second thread does not print as well.
+    let guard = OUT_OF_MEMORY_EXIT.lock();
+    let Exit { answer, code } = guard.as_deref().copied().unwrap_or(DEFAULT_EXIT);
     // SAFETY: both writes pass a live buffer with its length.
     unsafe {
         libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
@@ -38,17 +51,17 @@ fn out_of_memory() -> ! {
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller keeps the trait's contract.
-        checked(unsafe { System.alloc(layout) })
+        exit_if_null(unsafe { System.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as above.
-        checked(unsafe { System.alloc_zeroed(layout) })
+        exit_if_null(unsafe { System.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: as above.
-        checked(unsafe { System.realloc(memory, layout, size) })
+        exit_if_null(unsafe { System.realloc(memory, layout, size) })
     }
 
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {

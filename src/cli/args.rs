@@ -1,4 +1,6 @@
-//! The arguments. Where Kissat and CaDiCaL agree on a spelling, it is theirs.
+//! The command-line arguments. Where Kissat and CaDiCaL agree on a flag, linesat uses it too.
+//!
+//! Clap turns the doc comments on its commands and fields into `--help` and the manual page.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -56,7 +58,7 @@ pub(super) struct CheckArgs {
     #[arg(long, value_name = "FILE")]
     pub(super) core: Option<PathBuf>,
     /// Add these literals to the formula as unit clauses
-    #[arg(long, value_name = "LITERALS", value_parser = literals, allow_hyphen_values = true)]
+    #[arg(long, value_name = "LITERALS", value_parser = parse_literals, allow_hyphen_values = true)]
     pub(super) assume: Vec<Literals>,
     #[command(flatten)]
     pub(super) common: Common,
@@ -102,31 +104,6 @@ pub(super) struct Common {
     pub(super) resources: Resources,
 }
 
-#[derive(Clone)]
-pub(super) struct Literals(Vec<i32>);
-
-pub(super) fn joined(lists: &[Literals]) -> Vec<i32> {
-    lists.iter().flat_map(|list| list.0.iter().copied()).collect()
-}
-
-fn literals(text: &str) -> Result<Literals, &'static str> {
-    let words = text.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty());
-    let mut list: Vec<i32> =
-        words.map(str::parse).collect::<Result<_, _>>().unwrap_or(vec![i32::MIN]);
-    list.pop_if(|last| *last == 0);
-    match list.iter().any(|&literal| literal == 0 || literal == i32::MIN) {
-        true => Err("expected non-zero numbers up to 2147483647, such as \"1 -5\""),
-        false => Ok(Literals(list)),
-    }
-}
-
-fn variables(text: &str) -> Result<Literals, &'static str> {
-    literals(text)
-        .ok()
-        .filter(|list| list.0.iter().all(|&var| var > 0))
-        .ok_or("expected variables, such as \"1 2 3\"")
-}
-
 #[derive(clap::Args)]
 pub(super) struct SolveArgs {
     /// DIMACS or iCNF formula, plain or packed by gzip, xz, bzip2 or zstd [default: standard input]
@@ -150,13 +127,13 @@ pub(super) struct SolveArgs {
     #[arg(long)]
     pub(super) no_binary: bool,
     /// Solve with these literals true; if there is no model, an `f` line lists those to blame
-    #[arg(long, value_name = "LITERALS", value_parser = literals, allow_hyphen_values = true)]
+    #[arg(long, value_name = "LITERALS", value_parser = parse_literals, allow_hyphen_values = true)]
     pub(super) assume: Vec<Literals>,
     /// Print up to N distinct models; 0 means all
     #[arg(long, value_name = "N")]
     pub(super) models: Option<u64>,
     /// Print models over these variables only
-    #[arg(long, value_name = "VARIABLES", value_parser = variables)]
+    #[arg(long, value_name = "VARIABLES", value_parser = parse_variables)]
     pub(super) project: Vec<Literals>,
 
     #[command(flatten)]
@@ -187,10 +164,12 @@ pub(super) struct Reading {
 
 impl Reading {
     pub(super) fn strictness(&self) -> Strictness {
-        match (self.strict, self.relaxed) {
-            (true, _) => Strictness::Strict,
-            (_, true) => Strictness::Relaxed,
-            _ => Strictness::Normal,
+        if self.strict {
+            Strictness::Strict
+        } else if self.relaxed {
+            Strictness::Relaxed
+        } else {
+            Strictness::Normal
         }
     }
 }
@@ -199,7 +178,7 @@ impl Reading {
 #[command(next_help_heading = "Limits")]
 pub(super) struct Resources {
     /// Give up after this much wall-clock time
-    #[arg(short, long, value_name = "SECONDS", value_parser = seconds)]
+    #[arg(short, long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub(super) time: Option<Duration>,
     /// Give up above this much resident memory
     #[arg(long, value_name = "MIB")]
@@ -228,43 +207,90 @@ pub(super) struct Tuning {
     #[arg(long)]
     pub(super) unsat: bool,
     /// Set a technique's switch or tuning value; may be repeated
-    #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
-    pub(super) set: Vec<(String, u64)>,
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_setting)]
+    pub(super) set: Vec<Setting>,
 }
 
 impl Tuning {
+    /// Returns a solver with these options. Flags override presets, and `--set` overrides both.
     pub(super) fn solver(&self) -> Result<Solver, Failure> {
         let mut solver = Solver::new();
-        let presets =
-            [(self.sat, Preset::Sat), (self.unsat, Preset::Unsat), (self.plain, Preset::Plain)];
-        presets
-            .into_iter()
-            .filter(|&(wanted, _)| wanted)
-            .for_each(|(_, preset)| solver.apply_preset(preset));
-        for (name, value) in [
-            ("seed", self.seed),
-            ("engine", self.engine.map(|engine| engine as u64)),
-            ("threads", self.threads),
-        ] {
-            value.map_or(Ok(()), |value| solver.set_option(name, value))?;
+        if self.sat {
+            solver.apply_preset(Preset::Sat);
         }
-        self.set.iter().try_for_each(|(name, value)| solver.set_option(name, *value))?;
+        if self.unsat {
+            solver.apply_preset(Preset::Unsat);
+        }
+        if self.plain {
+            solver.apply_preset(Preset::Plain);
+        }
+        if let Some(seed) = self.seed {
+            solver.set_option("seed", seed)?;
+        }
+        if let Some(engine) = self.engine {
+            solver.set_option("engine", engine as u64)?;
+        }
+        if let Some(threads) = self.threads {
+            solver.set_option("threads", threads)?;
+        }
+        for setting in &self.set {
+            solver.set_option(&setting.name, setting.value)?;
+        }
         Ok(solver)
     }
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse::<f64>().ok().filter(|&seconds| seconds >= 0.0);
-    let seconds = seconds.ok_or("expected a number of seconds, such as 30 or 0.5")?;
-    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+/// The value of one `--assume` or `--project`.
+#[derive(Clone)]
+pub(super) struct Literals(Vec<i32>);
+
+/// Joins the values of a flag that may be repeated.
+pub(super) fn concat_literals(lists: &[Literals]) -> Vec<i32> {
+    lists.iter().flat_map(|Literals(list)| list).copied().collect()
 }
 
-fn setting(text: &str) -> Result<(String, u64), &'static str> {
+/// The value of one `--set`.
+#[derive(Clone)]
+pub(super) struct Setting {
+    name: String,
+    value: u64,
+}
+
+/// Parses literals separated by commas or white space. A final 0, as in DIMACS, is allowed.
+fn parse_literals(text: &str) -> Result<Literals, &'static str> {
+    const EXPECTED: &str = "expected non-zero numbers up to 2147483647, such as \"1 -5\"";
+    let words = text.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty());
+    let mut list: Vec<i32> =
+        words.map(str::parse).collect::<Result<_, _>>().map_err(|_| EXPECTED)?;
+    list.pop_if(|last| *last == 0);
+    if list.iter().any(|&literal| literal == 0 || literal == i32::MIN) {
+        return Err(EXPECTED);
+    }
+    Ok(Literals(list))
+}
+
+fn parse_variables(text: &str) -> Result<Literals, &'static str> {
+    match parse_literals(text) {
+        Ok(Literals(list)) if list.iter().all(|&var| var > 0) => Ok(Literals(list)),
+        _ => Err("expected variables, such as \"1 2 3\""),
+    }
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds >= 0.0 => {
+            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        }
+        _ => Err("expected a number of seconds, such as 30 or 0.5"),
+    }
+}
+
+fn parse_setting(text: &str) -> Result<Setting, &'static str> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE; see --list-options")?;
     let value = match value {
         "true" => 1,
         "false" => 0,
         _ => value.parse().map_err(|_| "the value must be true, false or a whole number")?,
     };
-    Ok((name.to_owned(), value))
+    Ok(Setting { name: name.to_owned(), value })
 }

@@ -1,83 +1,111 @@
-//! The check command. It exits with 0 only after `s VERIFIED`.
+//! The check command: checks a certificate, which is a model or a proof, against a formula. It
+//! exits with 0 only if the certificate is verified.
 
 use std::io::{self, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use super::args::{CheckArgs, joined};
-use super::failure::{Failure, tell};
-use super::files::{FormulaFile, InputFile, is_standard_stream, protect_formulas, protect_inputs};
-use super::output::{Content, check_destinations, write_whole};
-use super::watchdog::Watchdog;
+use super::args::{CheckArgs, concat_literals};
+use super::failure::{EXIT_ERROR, Failure, ignore_closed_pipe, print_message};
+use super::input::{FormulaFile, InputFile};
+use super::output::{
+    Output, check_destinations, protect_formulas, protect_inputs, write_atomically,
+};
+use super::paths::is_standard_stream;
+use super::watchdog::{Progress, Watchdog};
 use crate::check::{Refusal, Verified, check};
 use crate::formats::packed::PackedFormula;
 
 pub(super) fn run(args: &CheckArgs, started: Instant) -> Result<i32, Failure> {
-    let unfinished = || refuse("the check was stopped before its end").unwrap_or(1);
-    let watchdog =
-        Watchdog::start(started, args.common.resources, args.common.quiet, Box::new(unfinished))?;
-    Ok(watchdog.end(verify(args, &watchdog), |verdict| match verdict {
-        Ok(()) => say("s VERIFIED\n").map(|()| 0),
-        Err(Refusal(reason)) => refuse(&reason),
+    let fallback = Box::new(|| {
+        print_not_verified("the check was stopped before its end").unwrap_or(EXIT_ERROR)
+    });
+    let watchdog = Watchdog::start(started, args.common.resources, args.common.quiet, fallback)?;
+    Ok(watchdog.finish(verify(args, &watchdog.progress), |verdict| match verdict {
+        Ok(()) => print("s VERIFIED\n").map(|()| 0),
+        Err(Refusal(reason)) => print_not_verified(&reason),
     }))
 }
 
-/// A closed pipe must not turn a refusal into exit code 0.
-fn say(text: &str) -> Result<(), Failure> {
-    match io::stdout().write_all(text.as_bytes()).map_err(Failure::of_stdout) {
-        Err(Failure::ClosedPipe) => Ok(()),
-        result => result,
-    }
+/// Ignores a closed pipe, which as a `Failure` would give a rejected certificate exit code 0.
+fn print(text: &str) -> Result<(), Failure> {
+    ignore_closed_pipe(io::stdout().write_all(text.as_bytes()).map_err(Failure::of_stdout))
 }
 
-fn refuse(reason: &str) -> Result<i32, Failure> {
-    say(&format!("c {reason}\ns NOT VERIFIED\n")).map(|()| 1)
+/// Returns the exit code.
+fn print_not_verified(reason: &str) -> Result<i32, Failure> {
+    print(&format!("c {reason}\ns NOT VERIFIED\n"))?;
+    Ok(EXIT_ERROR)
 }
 
-fn verify(args: &CheckArgs, watchdog: &Watchdog) -> Result<Result<(), Refusal>, Failure> {
+/// Checks the certificate, and writes the LRAT proof and the core if they are asked for. The inner
+/// result is the verdict; the outer one is for errors such as a missing file.
+fn verify(args: &CheckArgs, progress: &Progress) -> Result<Result<(), Refusal>, Failure> {
     if is_standard_stream(&args.formula) && is_standard_stream(&args.certificate) {
-        return Err("only one of FORMULA and CERTIFICATE can be standard input".to_owned().into());
+        return Err("only one of FORMULA and CERTIFICATE can be standard input".into());
     }
-    let (input, certificate) =
-        (InputFile::open(Some(&args.formula))?, InputFile::open(Some(&args.certificate))?);
-    let outputs: Vec<&Path> =
-        [&args.lrat, &args.core].into_iter().filter_map(Option::as_deref).collect();
-    outputs.iter().try_for_each(|path| protect_inputs(path, &[&input, &certificate]))?;
-    args.lrat.iter().try_for_each(|path| protect_formulas(path, args.common.force))?;
-    check_destinations(&outputs)?;
+    let input = InputFile::open(Some(&args.formula))?;
+    let certificate = InputFile::open(Some(&args.certificate))?;
+    check_output_paths(args, &[&input, &certificate])?;
 
-    let (mut file, mut formula) =
-        (FormulaFile::new(input, &args.common, watchdog, false)?, PackedFormula::default());
-    file.refuse_queries("a certificate")?;
+    let mut file = FormulaFile::new(input, &args.common, progress, false)?;
+    let mut formula = read_formula(&mut file)?;
+    let mut variables = file.reader.variables();
+    for assumption in concat_literals(&args.assume) {
+        formula.push(&[assumption]);
+        variables = variables.max(assumption.unsigned_abs());
+    }
+
+    let has_outputs = args.lrat.is_some() || args.core.is_some();
+    let result = check(&formula, Box::new(certificate.file), has_outputs, &|status| {
+        progress.set_status(status.to_string())
+    });
+    match result {
+        Err(refusal) => return Ok(Err(refusal)),
+        Ok(Verified::Model) => {
+            if has_outputs && !args.common.quiet {
+                let warning = "warning: a model has no core and no LRAT proof, so none is written";
+                progress.suspend(|| print_message(warning));
+            }
+        }
+        Ok(Verified::Refutation(derivation)) => {
+            let write_lrat = |out: &mut dyn Write| derivation.write_lrat(out);
+            let write_core = |out: &mut dyn Write| {
+                formula.write_dimacs(variables, |index| derivation.uses_original(index), out)
+            };
+            let mut outputs = Vec::new();
+            if let Some(path) = &args.lrat {
+                outputs.push(Output { path, write: &write_lrat });
+            }
+            if let Some(path) = &args.core {
+                outputs.push(Output { path, write: &write_core });
+            }
+            write_atomically(&outputs)?;
+        }
+    }
+    Ok(Ok(()))
+}
+
+fn check_output_paths(args: &CheckArgs, inputs: &[&InputFile]) -> Result<(), Failure> {
+    let paths: Vec<&Path> =
+        [args.lrat.as_deref(), args.core.as_deref()].into_iter().flatten().collect();
+    for path in &paths {
+        protect_inputs(path, inputs)?;
+    }
+    // The core is itself a formula, so it may replace one.
+    if let Some(path) = &args.lrat {
+        protect_formulas(path, args.common.force)?;
+    }
+    check_destinations(&paths)
+}
+
+fn read_formula(file: &mut FormulaFile<'_>) -> Result<PackedFormula, Failure> {
+    file.reject_icnf("a certificate")?;
+    let mut formula = PackedFormula::default();
     file.read(|clause| {
         formula.push(clause);
         Ok(())
     })?;
     formula.xors.append(&mut file.xors);
-    let assumptions = joined(&args.assume);
-    assumptions.iter().for_each(|&literal| formula.push(&[literal]));
-    let variables = assumptions
-        .iter()
-        .map(|literal| literal.unsigned_abs())
-        .fold(file.reader.variables(), u32::max);
-
-    match check(&formula, Box::new(certificate.file), !outputs.is_empty(), &|status| {
-        watchdog.set_status(status.to_string())
-    }) {
-        Err(refusal) => return Ok(Err(refusal)),
-        Ok(Verified::Model) if outputs.is_empty() || args.common.quiet => {}
-        Ok(Verified::Model) => watchdog
-            .aside(|| tell("warning: a model has no core and no LRAT proof, so none is written")),
-        Ok(Verified::Refutation(derivation)) => {
-            let lrat: Content<'_> = &|out| derivation.write_lrat(out);
-            let core: Content<'_> = &|out| {
-                formula.write_dimacs(variables, |index| derivation.uses_original(index), out)
-            };
-            let wanted = [(&args.lrat, lrat), (&args.core, core)]
-                .into_iter()
-                .filter_map(|(path, content)| Some((path.as_deref()?, content)));
-            write_whole(&wanted.collect::<Vec<_>>())?;
-        }
-    }
-    Ok(Ok(()))
+    Ok(formula)
 }

@@ -1,11 +1,12 @@
-//! The extend command, which undoes `simplify` for a model. It prints only checked models.
+//! The extend command: turns a model of a formula that `simplify` wrote into a model of the
+//! original. Both models are checked before anything is printed.
 
-use std::io::Read;
+use std::io::{self, Read};
 use std::time::Instant;
 
 use super::args::ExtendArgs;
-use super::failure::Failure;
-use super::files::InputFile;
+use super::failure::{Failure, ignore_closed_pipe};
+use super::input::InputFile;
 use super::print::{Printer, Style, Verdict, true_literals};
 use super::watchdog::Watchdog;
 use crate::Stats;
@@ -17,19 +18,74 @@ use crate::formats::map::Map;
 use crate::formats::scanner::Scanner;
 use crate::formats::solution::{self, Solution};
 
-/// A model of the original, and how many variables that has.
-type Model = (Claim, u32);
+/// How much of a file is read to see whether it is a map; more than a map's magic string.
+const MAP_PREFIX_BYTES: u64 = 1 << 10;
+
+/// The answer for the original formula.
+enum Outcome {
+    Sat { model: Claim, variables: u32 },
+    Unsat,
+    Unknown,
+}
+
+impl Outcome {
+    fn verdict(&self) -> Verdict {
+        match self {
+            Outcome::Sat { .. } => Verdict::Sat,
+            Outcome::Unsat => Verdict::Unsat,
+            Outcome::Unknown => Verdict::Unknown,
+        }
+    }
+
+    fn print(&self) -> io::Result<()> {
+        let mut printer = Printer::new(Style::default());
+        printer.verdict(self.verdict())?;
+        if let Outcome::Sat { model, variables } = self {
+            printer.model(true_literals(1..=*variables as i32, |var| model.is_true(var)))?;
+        }
+        printer.finish(&Stats::default())
+    }
+}
 
 pub(super) fn run(args: &ExtendArgs, started: Instant) -> Result<i32, Failure> {
-    let unfinished = || print((Verdict::Unknown, None)).unwrap_or_else(Failure::report);
-    let watchdog = Watchdog::start(started, args.resources, true, Box::new(unfinished))?;
-    Ok(watchdog.end(answer(args), print))
+    let fallback = Box::new(|| conclude(Outcome::Unknown).unwrap_or_else(Failure::report));
+    let quiet = true;
+    let watchdog = Watchdog::start(started, args.resources, quiet, fallback)?;
+    Ok(watchdog.finish(read_and_extend(args), conclude))
+}
+
+/// Prints `outcome`, and returns the exit code.
+fn conclude(outcome: Outcome) -> Result<i32, Failure> {
+    ignore_closed_pipe(outcome.print().map_err(Failure::of_stdout))?;
+    Ok(outcome.verdict().exit_code())
+}
+
+fn read_and_extend(args: &ExtendArgs) -> Result<Outcome, Failure> {
+    let map_input = InputFile::open(Some(&args.map))?;
+    let solution_input = InputFile::open(args.solution.as_deref())?;
+    let map =
+        read_map(map_input.file).map_err(|error| Failure::in_file(&map_input.name, &error))?;
+    let solution = read_solution(solution_input.file)
+        .map_err(|error| Failure::in_file(&solution_input.name, &error))?;
+    let literals = match solution {
+        Solution::Unsatisfiable => return Ok(Outcome::Unsat),
+        Solution::Unknown => return Ok(Outcome::Unknown),
+        Solution::Model(literals) => literals,
+    };
+    let model = extend_model(&map, &literals).map_err(|problem| {
+        format!(
+            "{}: this is no solution of the simplified formula that {} belongs to: {problem}",
+            solution_input.name, map_input.name
+        )
+    })?;
+    Ok(Outcome::Sat { model, variables: map.variables })
 }
 
 fn read_map(file: impl Read) -> Result<Map, ReadError> {
-    // Whatever is not a map shows that at once, and need not be read to its end.
-    let (mut input, mut bytes) = (unpacked(Box::new(file))?.bytes, Vec::new());
-    input.by_ref().take(1 << 10).read_to_end(&mut bytes)?;
+    let mut input = unpacked(Box::new(file))?.bytes;
+    let mut bytes = Vec::new();
+    // The first bytes suffice to reject a file that is not a map, however long it is.
+    input.by_ref().take(MAP_PREFIX_BYTES).read_to_end(&mut bytes)?;
     if Map::may_start_with(&bytes) {
         input.read_to_end(&mut bytes)?;
     }
@@ -40,55 +96,23 @@ fn read_solution(file: impl Read) -> Result<Solution, ReadError> {
     solution::read(&mut Scanner::new(unpacked(Box::new(file))?)?)
 }
 
-/// The model of the original, checked against it.
-fn extended(map: &Map, literals: &[i32]) -> Result<Claim, String> {
+/// Checks that `literals` satisfy the simplified formula, and returns a checked model of the
+/// original. An error says what is wrong with `literals`.
+fn extend_model(map: &Map, literals: &[i32]) -> Result<Claim, String> {
+    let variables = map.kept.len();
     if let Some(literal) =
-        literals.iter().find(|literal| literal.unsigned_abs() as usize > map.kept.len())
+        literals.iter().find(|literal| literal.unsigned_abs() as usize > variables)
     {
         return Err(format!(
-            "it has variable {}, and that formula has only {}",
-            literal.abs(),
-            map.kept.len()
+            "it has variable {}, and that formula has only {variables}",
+            literal.abs()
         ));
     }
-    let claim = Claim::new(literals)?;
-    check_model(&map.simplified, |literal| claim.is_true(literal))?;
-    let model = Claim::new(&export::extend(map, |literal| claim.is_true(literal)))?;
+    let given = Claim::new(literals)?;
+    check_model(&map.simplified, |literal| given.is_true(literal))?;
+    let model = Claim::new(&export::extend(map, |literal| given.is_true(literal)))?;
+    // This checks the model as it is printed, where a variable without a value is false.
     check_model(&map.original, |literal| model.is_true(literal.abs()) == (literal > 0))
-        .map_err(|fault| format!("in the original, {fault}"))?;
+        .map_err(|problem| format!("in the original, {problem}"))?;
     Ok(model)
-}
-
-fn answer(args: &ExtendArgs) -> Result<(Verdict, Option<Model>), Failure> {
-    let (map, solution) =
-        (InputFile::open(Some(&args.map))?, InputFile::open(args.solution.as_deref())?);
-    let (map_name, name) = (map.name, solution.name);
-    let map = read_map(map.file).map_err(|error| Failure::in_file(&map_name, &error))?;
-    Ok(match read_solution(solution.file).map_err(|error| Failure::in_file(&name, &error))? {
-        Solution::Unsatisfiable => (Verdict::Unsat, None),
-        Solution::Unknown => (Verdict::Unknown, None),
-        Solution::Model(literals) => {
-            let misfit = |fault| {
-                format!(
-                    "{name}: this is no solution of the simplified formula that {map_name} belongs to: {fault}"
-                )
-            };
-            (Verdict::Sat, Some((extended(&map, &literals).map_err(misfit)?, map.variables)))
-        }
-    })
-}
-
-fn print((verdict, model): (Verdict, Option<Model>)) -> Result<i32, Failure> {
-    let mut printer = Printer::new(Style::default());
-    let print = || {
-        printer.verdict(verdict)?;
-        model.map_or(Ok(()), |(model, variables)| {
-            printer.model(true_literals(1..=variables as i32, |var| model.is_true(var)))
-        })?;
-        printer.finish(&Stats::default())
-    };
-    match { print }().map_err(Failure::of_stdout) {
-        Ok(()) | Err(Failure::ClosedPipe) => Ok(verdict.exit_code()),
-        Err(failure) => Err(failure),
-    }
 }

@@ -1,4 +1,4 @@
-//! How a run ends badly, and messages on standard error.
+//! The failures that end a command early, and messages on standard error.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -6,19 +6,31 @@ use std::io::{self, Write};
 use crate::error::Error;
 use crate::formats::error::ReadError;
 
+/// The exit code after an error, and for a certificate that is not verified.
+pub(super) const EXIT_ERROR: i32 = 1;
+
 pub(super) enum Failure {
-    /// What is wrong, where, and what to do.
+    /// An error. The text says what is wrong, where, and what to do about it.
     Message(String),
-    /// The reader of our output has seen enough, which is no error.
+    /// The reader of standard output has closed it, as `head` does. This is not an error.
     ClosedPipe,
 }
 
-/// Writes one line to standard error; if that fails there is no one left to tell.
-pub(super) fn tell(message: impl Display) {
+/// Treats a closed standard output as success, for a caller that has its own exit code to return.
+pub(super) fn ignore_closed_pipe(result: Result<(), Failure>) -> Result<(), Failure> {
+    match result {
+        Err(Failure::ClosedPipe) => Ok(()),
+        other => other,
+    }
+}
+
+/// Writes one line to standard error. A failed write is ignored, as it could not be reported.
+pub(super) fn print_message(message: impl Display) {
     let _ = io::stderr().write_all(format!("linesat: {message}\n").as_bytes());
 }
 
 impl Failure {
+    /// Describes a failed write to standard output.
     pub(super) fn of_stdout(error: io::Error) -> Failure {
         match error.kind() {
             io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
@@ -26,17 +38,18 @@ impl Failure {
         }
     }
 
+    /// Describes a read error as `name:line:column: text`, or as `name: text` without a position.
     pub(super) fn in_file(name: &str, error: &ReadError) -> Failure {
         let gap = if error.position().is_some() { "" } else { " " };
         Failure::Message(format!("{name}:{gap}{error}"))
     }
 
-    /// Tells the user, and returns the exit code.
+    /// Prints the message, if there is one, and returns the exit code.
     pub(super) fn report(self) -> i32 {
         match self {
             Failure::Message(message) => {
-                tell(format_args!("error: {message}"));
-                1
+                print_message(format_args!("error: {message}"));
+                EXIT_ERROR
             }
             Failure::ClosedPipe => 0,
         }
@@ -46,6 +59,12 @@ impl Failure {
 impl From<String> for Failure {
     fn from(message: String) -> Failure {
         Failure::Message(message)
+    }
+}
+
+impl From<&str> for Failure {
+    fn from(message: &str) -> Failure {
+        Failure::Message(message.to_owned())
     }
 }
 

@@ -1,100 +1,78 @@
 //! The command line: arguments, printing, progress and signals. It has no solving logic, and it
-//! is public only for the binary's sake.
+//! is public only so that the binary can call it.
+//!
+//! Each command has a file with a function `run`, which returns the exit code: `solve`, `check`,
+//! `simplify` and `extend`.
 
 mod allocator;
 mod args;
 mod check;
 mod extend;
 mod failure;
-mod files;
+mod help;
+mod input;
 mod output;
+mod paths;
 mod pipeline;
 mod print;
 #[cfg(feature = "mpi")]
 mod ranks;
+mod report;
 mod simplify;
 mod solve;
 mod watchdog;
 
 use std::io::Write;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 pub use allocator::Allocator;
-use clap::{CommandFactory, Parser};
+use clap::Parser;
 
 use args::{Args, Command};
-use failure::Failure;
+use failure::{EXIT_ERROR, Failure};
 
-/// Runs the command. It ends the process, which is quicker than freeing a big solver.
+/// Runs the command line, and exits the process without freeing the solver, which would be slow.
 pub fn main() -> ! {
     let started = Instant::now();
     let result = match Args::try_parse() {
-        Ok(args) => {
-            start_logging(args.solve.verbose, started);
-            match &args.command {
-                None => solve::run(&args.solve, started),
-                Some(Command::Check(args)) => check::run(args, started),
-                Some(Command::Simplify(args)) => simplify::run(args, started),
-                Some(Command::Extend(args)) => extend::run(args, started),
-                Some(Command::Completions { shell }) => print_generated(|text| {
-                    clap_complete::generate(*shell, &mut Args::command(), "linesat", text);
-                    Ok(())
-                }),
-                Some(Command::Manpage) => print_generated(write_manpage),
-            }
-        }
+        Ok(args) => run(&args, started),
         Err(error) if error.use_stderr() => {
             let _ = error.print();
-            Ok(1)
+            Ok(EXIT_ERROR)
         }
+        // Clap returns the text of --help and --version as an error.
         Err(help) => help.print().map(|()| 0).map_err(Failure::of_stdout),
     };
     std::process::exit(result.unwrap_or_else(Failure::report))
 }
 
-fn print_generated(
-    generate: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>,
-) -> Result<i32, Failure> {
-    let (mut text, mut out) = (Vec::new(), std::io::stdout());
-    generate(&mut text)
-        .and_then(|()| out.write_all(&text))
-        .and_then(|()| out.flush())
-        .map(|()| 0)
-        .map_err(Failure::of_stdout)
-}
-
-/// One page, with a section for each subcommand in place of references to pages of their own.
-fn write_manpage(text: &mut Vec<u8>) -> std::io::Result<()> {
-    let mut command = Args::command().disable_help_subcommand(true);
-    command.build();
-    let page = clap_mangen::Man::new(command.clone());
-    page.render_title(text)?;
-    page.render_name_section(text)?;
-    page.render_synopsis_section(text)?;
-    page.render_description_section(text)?;
-    page.render_options_section(text)?;
-    for subcommand in command.get_subcommands() {
-        let (page, mut part) = (clap_mangen::Man::new(subcommand.clone()), Vec::new());
-        page.render_synopsis_section(&mut part)?;
-        page.render_description_section(&mut part)?;
-        page.render_options_section(&mut part)?;
-        writeln!(text, ".SH \"LINESAT {}\"", subcommand.get_name().to_uppercase())?;
-        text.extend(String::from_utf8_lossy(&part).replace(".SH ", ".SS ").bytes());
+fn run(args: &Args, started: Instant) -> Result<i32, Failure> {
+    start_logging(args.solve.verbose, started);
+    match &args.command {
+        None => solve::run(&args.solve, started),
+        Some(Command::Check(args)) => check::run(args, started),
+        Some(Command::Simplify(args)) => simplify::run(args, started),
+        Some(Command::Extend(args)) => extend::run(args, started),
+        Some(Command::Completions { shell }) => {
+            help::print_completions(*shell).map(|()| 0).map_err(Failure::of_stdout)
+        }
+        Some(Command::Manpage) => help::print_manpage().map(|()| 0).map_err(Failure::of_stdout),
     }
-    page.render_extra_section(text)
 }
 
+/// Logs to standard error under `-vv`, or as `RUST_LOG` says.
 fn start_logging(verbosity: u8, started: Instant) {
     let level = if verbosity >= 2 { "debug" } else { "off" };
     env_logger::Builder::from_env(env_logger::Env::default().default_filter_or(level))
         .format(move |out, record| {
-            writeln!(
-                out,
-                "[{:8.3} {}] {}",
-                started.elapsed().as_secs_f64(),
-                record.level(),
-                record.args()
-            )
+            let seconds = started.elapsed().as_secs_f64();
+            writeln!(out, "[{seconds:8.3} {}] {}", record.level(), record.args())
         })
         .init();
+}
+
+/// Locks `mutex` even if a thread panicked while holding it, so that the run can still be ended.
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

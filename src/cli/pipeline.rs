@@ -1,82 +1,110 @@
-//! Reading on several threads: one unpacks, one parses, and one takes the clauses in.
+//! Reads a formula on up to three threads: one decompresses, one parses, and one adds the clauses
+//! to the solver. Bounded channels join them, and keep the clauses in the order of the file.
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
-use std::sync::mpsc::{Receiver, sync_channel};
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread;
 
 use super::failure::Failure;
 use crate::formats::decompress::{Unpacked, unpacked};
 
+/// The size of the blocks that pass from one thread to the next. Guessed.
 const BLOCK_BYTES: usize = 1 << 18;
+/// How many blocks a thread may be ahead of the next one. Guessed.
 const BLOCKS_AHEAD: usize = 16;
+/// Extra capacity in a block of clauses, in case it ends in a longer clause than the block before
+/// it. Guessed.
+const BLOCK_SLACK_LITERALS: usize = 64;
 
-pub(super) type Visit<'a> = &'a mut dyn FnMut(&[i32]) -> Result<(), Failure>;
+pub(super) type ClauseVisitor<'a> = &'a mut dyn FnMut(&[i32]) -> Result<(), Failure>;
 
-struct Blocks(Receiver<io::Result<Vec<u8>>>, Cursor<Vec<u8>>);
+/// Reads the blocks that `send_blocks` sends.
+struct BlockReader {
+    blocks: Receiver<io::Result<Vec<u8>>>,
+    current: Cursor<Vec<u8>>,
+}
 
-impl Read for Blocks {
+impl Read for BlockReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.1.position() == self.1.get_ref().len() as u64 {
-            let block = self
-                .0
-                .recv()
-                .unwrap_or_else(|_| Err(io::Error::other("the reading thread failed")));
-            self.1 = Cursor::new(block?);
+        if self.current.position() == self.current.get_ref().len() as u64 {
+            let Ok(block) = self.blocks.recv() else {
+                return Err(io::Error::other("the reading thread failed"));
+            };
+            self.current = Cursor::new(block?);
         }
-        self.1.read(buffer)
+        self.current.read(buffer)
     }
 }
 
-/// Reads and unpacks ahead. Each block goes on as it comes, so a dialogue over a pipe works.
-pub(super) fn unpack_ahead(file: File) -> io::Result<Unpacked<'static>> {
-    let ((kind_sender, kind), (sender, blocks)) = (sync_channel(1), sync_channel(BLOCKS_AHEAD));
-    thread::Builder::new().spawn(move || {
-        let mut input = match unpacked(Box::new(file)) {
-            Ok(input) => input,
-            Err(error) => return drop(kind_sender.send(Err(error))),
-        };
-        let (mut buffer, mut has_ended) = (vec![0; BLOCK_BYTES], false);
-        let _ = kind_sender.send(Ok(input.from_archive));
-        loop {
-            let len = if has_ended { Ok(0) } else { input.bytes.read(&mut buffer) };
-            has_ended = matches!(len, Ok(0));
-            if sender.send(len.map(|len| buffer[..len].to_vec())).is_err() {
-                break;
-            }
+/// Sends the result of each read at once, without waiting for a full block, so that iCNF queries
+/// over a pipe get their answers. After the end of `input` it sends empty blocks until the receiver
+/// is dropped, so a closed channel always means a failure.
+fn send_blocks(mut input: impl Read, sender: &SyncSender<io::Result<Vec<u8>>>) {
+    let mut buffer = vec![0; BLOCK_BYTES];
+    let mut has_ended = false;
+    loop {
+        let len = if has_ended { Ok(0) } else { input.read(&mut buffer) };
+        has_ended = matches!(len, Ok(0));
+        if sender.send(len.map(|len| buffer[..len].to_vec())).is_err() {
+            return;
         }
-    })?;
-    let from_archive = kind.recv().map_err(io::Error::other)??;
-    Ok(Unpacked { bytes: Box::new(Blocks(blocks, Cursor::default())), from_archive })
+    }
 }
 
-/// Runs `produce` here, and shows the clauses that it gives to `consume` on another thread.
-pub(super) fn overlap<T>(
-    produce: impl FnOnce(Visit<'_>) -> Result<T, Failure>,
+/// Returns the decompressed content of `file`, which a new thread reads ahead.
+pub(super) fn decompress_on_thread(file: File) -> io::Result<Unpacked<'static>> {
+    // The thread first reports whether the file is compressed, or why it cannot be read.
+    let (format_sender, format) = sync_channel(1);
+    let (block_sender, blocks) = sync_channel(BLOCKS_AHEAD);
+    thread::Builder::new().spawn(move || match unpacked(Box::new(file)) {
+        Ok(input) => {
+            let _ = format_sender.send(Ok(input.from_archive));
+            send_blocks(input.bytes, &block_sender);
+        }
+        Err(error) => {
+            let _ = format_sender.send(Err(error));
+        }
+    })?;
+    let from_archive = format.recv().map_err(io::Error::other)??;
+    let reader = BlockReader { blocks, current: Cursor::default() };
+    Ok(Unpacked { bytes: Box::new(reader), from_archive })
+}
+
+/// Runs `produce` on this thread, and passes the clauses that it emits to `consume` on a new one.
+/// Returns the result of `produce` once all clauses are consumed.
+pub(super) fn consume_on_thread<T>(
+    produce: impl FnOnce(ClauseVisitor<'_>) -> Result<T, Failure>,
     mut consume: impl FnMut(&[i32]) -> Result<(), Failure> + Send,
 ) -> Result<T, Failure> {
+    // A block holds whole clauses, each followed by 0.
     let (sender, blocks) = sync_channel::<Vec<i32>>(BLOCKS_AHEAD);
-    let take_in = move || {
-        blocks.into_iter().try_for_each(|block| {
-            let mut clauses = block.split_inclusive(|&literal| literal == 0);
-            clauses.try_for_each(|clause| consume(&clause[..clause.len() - 1]))
-        })
+    let consume_blocks = move || -> Result<(), Failure> {
+        for block in blocks {
+            for clause in block.split_inclusive(|&literal| literal == 0) {
+                consume(&clause[..clause.len() - 1])?;
+            }
+        }
+        Ok(())
     };
-    let broken = || Failure::from("the thread that loads the formula failed".to_owned());
+    let thread_failure = || Failure::from("the thread that loads the formula failed");
     thread::scope(|scope| {
-        let consumer = thread::Builder::new().spawn_scoped(scope, take_in).map_err(|_| broken())?;
+        let consumer = thread::Builder::new()
+            .spawn_scoped(scope, consume_blocks)
+            .map_err(|_| thread_failure())?;
         let mut block = Vec::new();
         let produced = produce(&mut |clause| {
             block.extend(clause.iter().chain(&[0]));
             if size_of_val(&block[..]) < BLOCK_BYTES {
                 return Ok(());
             }
-            let next = Vec::with_capacity(block.len() + 64);
-            sender.send(std::mem::replace(&mut block, next)).map_err(|_| broken())
+            let next = Vec::with_capacity(block.len() + BLOCK_SLACK_LITERALS);
+            sender.send(std::mem::replace(&mut block, next)).map_err(|_| thread_failure())
         });
-        // If the consumer has gone, its own error says why.
+        // A send fails only if the consumer has stopped, and then the consumer's error is returned.
         let _ = sender.send(block);
         drop(sender);
-        consumer.join().map_err(|_| broken())?.and(produced)
+        let consumed = consumer.join().map_err(|_| thread_failure())?;
+        consumed.and(produced)
     })
 }

@@ -1,16 +1,16 @@
-//! check, simplify, extend, completions and manpage.
+//! The subcommands: check, simplify, extend, completions and manpage.
 
 use std::fs;
 
 use crate::harness::*;
 
 #[test]
-fn check_takes_proofs_and_solutions_in_any_wrapping() {
+fn check_takes_proofs_and_solutions_in_any_format() {
     let folder = Folder::new();
-    let (formula, [lrat, core]) = (
-        folder.file("f.cnf", small_unsat()),
-        ["lrat.xz", "core.cnf"].map(|name| folder.path(name)),
-    );
+    let formula = folder.file("f.cnf", small_unsat());
+    let lrat = folder.path("lrat.xz");
+    let core = folder.path("core.cnf");
+    // `-n` only fills the place of a flag, and leaves the proof binary.
     for (flag, proof) in
         [("-n", "proof"), ("--no-binary", "text"), ("-n", "proof.zst"), ("--no-binary", "text.bz2")]
     {
@@ -54,8 +54,9 @@ fn a_refusal_gives_its_reason_and_writes_nothing() {
 #[test]
 fn simplify_and_extend_make_a_round_trip() {
     let folder = Folder::new();
-    let ([small, map], sudoku) =
-        (["small.cnf", "map"].map(|name| folder.path(name)), instance("sudoku.cnf.gz"));
+    let sudoku = instance("sudoku.cnf.gz");
+    let small = folder.path("small.cnf");
+    let map = folder.path("map");
     linesat(&["simplify", &sudoku, &small, "--map", &map], "").exits(0);
     let solution = linesat(&["--strict", &small], "").exits(10);
     assert!(solution.values().len() < 400);
@@ -87,7 +88,8 @@ fn a_map_of_version_1_still_opens() {
 #[test]
 fn simplify_writes_both_outputs_or_neither() {
     let folder = Folder::new();
-    let (small, map) = (folder.file("small.cnf", "old"), folder.path("map"));
+    let small = folder.file("small.cnf", "old");
+    let map = folder.path("map");
     linesat(&["simplify", "-", &small, "--map", &map], "p cnf 1 2\n1 0\n").fails_with(&["cut off"]);
     linesat(&["simplify", "-", &small, "--map", &folder.path("gone/map")], small_unsat())
         .fails_with(&["gone/map"]);
@@ -112,53 +114,66 @@ fn completions_and_the_manual_know_the_arguments() {
     );
 }
 
+/// Returns the lemmas of `proof` that linesat's checker needs, or `None` if it rejects the proof.
+fn trimmed_lemmas(folder: &Folder, formula: &str, proof: &str) -> Option<Vec<Vec<i32>>> {
+    let lrat = folder.path("lrat");
+    if !linesat(&["check", formula, proof, "--lrat", &lrat], "").status.success() {
+        return None;
+    }
+    // An LRAT line is an id, the literals, 0, and then the hints.
+    let lemma = |line: &str| -> Vec<i32> {
+        let numbers = line.split(' ').skip(1).map(|word| word.parse().unwrap());
+        numbers.take_while(|&literal| literal != 0).collect()
+    };
+    let lrat = fs::read_to_string(lrat).unwrap();
+    Some(lrat.lines().filter(|line| !line.contains('d')).map(lemma).collect())
+}
+
+/// Writes `lemmas` as a text proof, and returns its path.
+fn write_proof(folder: &Folder, lemmas: &[Vec<i32>]) -> String {
+    let line = |lemma: &Vec<i32>| {
+        lemma.iter().map(|literal| format!("{literal} ")).collect::<String>() + "0\n"
+    };
+    folder.file("lemmas", lemmas.iter().map(line).collect::<String>())
+}
+
 #[test]
 #[ignore = "needs the path of the rate checker in LINESAT_RATE"]
 fn damaged_proofs_get_the_same_verdict_as_from_rate() {
     use rand::{RngExt, SeedableRng};
-    let (folder, mut rng) = (Folder::new(), rand::rngs::Xoshiro256PlusPlus::seed_from_u64(1));
-    let (formula, rate) =
-        (folder.file("f.cnf", random_formula(70, 370)), std::env::var("LINESAT_RATE").unwrap());
+    let mut rng = rand::rngs::Xoshiro256PlusPlus::seed_from_u64(1);
+    let folder = Folder::new();
+    let formula = folder.file("f.cnf", random_formula(70, 370));
+    let rate = std::env::var("LINESAT_RATE").unwrap();
     let proof = linesat(&["--no-binary", &formula, "-"], "").exits(20).out;
-    let lemma = |line: &str| -> Vec<i32> {
-        line.split(' ')
-            .skip(1)
-            .map(|word| word.parse().unwrap())
-            .take_while(|&literal| literal != 0)
-            .collect()
-    };
-    let trimmed = |proof: &str| -> Option<Vec<Vec<i32>>> {
-        let lrat = folder.path("lrat");
-        linesat(&["check", &formula, proof, "--lrat", &lrat], "").status.success().then(|| {
-            let lrat = fs::read_to_string(lrat).unwrap();
-            lrat.lines().filter(|line| !line.contains('d')).map(lemma).collect()
-        })
-    };
-    let written = |lemmas: &[Vec<i32>]| {
-        let line = |lemma: &Vec<i32>| {
-            lemma.iter().map(|literal| format!("{literal} ")).collect::<String>() + "0\n"
-        };
-        folder.file("lemmas", lemmas.iter().map(line).collect::<String>())
-    };
     let rate_accepts = |flag: &str, proof: &str| {
         shell(&format!("{rate} {flag} --skip-unit-deletions {formula} {proof}")).status.success()
     };
-    // Trimmed, nearly every lemma is needed, so it seldom matters which ones a checker skips.
-    let lemmas = trimmed(&folder.file("proof", proof)).unwrap();
-    let mut agreed = [0; 2];
+    // A trimmed proof needs nearly every lemma, so it seldom matters which ones a checker skips.
+    let lemmas = trimmed_lemmas(&folder, &formula, &folder.file("proof", proof)).unwrap();
+    let mut both_accept = 0;
+    let mut both_reject = 0;
     for round in 0..150 {
-        let (mut damaged, place) = (lemmas.clone(), rng.random_range(0..lemmas.len() - 1));
-        match round % 2 {
-            0 => drop(damaged.remove(place)),
-            _ => damaged[place][rng.random_range(0..lemmas[place].len())] *= -1,
+        let mut damaged = lemmas.clone();
+        let index = rng.random_range(0..lemmas.len() - 1);
+        if round % 2 == 0 {
+            damaged.remove(index);
+        } else {
+            damaged[index][rng.random_range(0..lemmas[index].len())] *= -1;
         }
-        let file = written(&damaged);
-        // If the two differ, one has found a refutation that avoids the damage.
-        match (trimmed(&file), rate_accepts("", &file)) {
-            (Some(needed), false) => assert!(rate_accepts("", &written(&needed)), "round {round}"),
+        let file = write_proof(&folder, &damaged);
+        // If the checkers differ, one of them must have found a refutation that avoids the damage.
+        match (trimmed_lemmas(&folder, &formula, &file), rate_accepts("", &file)) {
+            (Some(needed), false) => {
+                assert!(rate_accepts("", &write_proof(&folder, &needed)), "round {round}");
+            }
             (None, true) => assert!(!rate_accepts("--forward", &file), "round {round}"),
-            (_, accepted) => agreed[usize::from(accepted)] += 1,
+            (Some(_), true) => both_accept += 1,
+            (None, false) => both_reject += 1,
         }
     }
-    assert!(agreed.iter().all(|&count| count > 3) && agreed[0] + agreed[1] > 130, "{agreed:?}");
+    assert!(
+        both_accept > 3 && both_reject > 3 && both_accept + both_reject > 130,
+        "both accept {both_accept}, both reject {both_reject}"
+    );
 }

@@ -30,8 +30,10 @@ pub fn finish(child: Child) -> Run {
     Run { status: output.status, out: text(&output.stdout), err: text(&output.stderr) }
 }
 
+/// Runs the binary to its end, with `input` on standard input.
 pub fn linesat(args: &[&str], input: impl AsRef<[u8]>) -> Run {
-    let (mut child, input) = (spawn(args), input.as_ref().to_vec());
+    let mut child = spawn(args);
+    let input = input.as_ref().to_vec();
     let mut stdin = child.stdin.take().unwrap();
     // The solver may rightly stop before it has read everything.
     std::thread::spawn(move || stdin.write_all(&input));
@@ -59,7 +61,7 @@ impl Run {
         self
     }
 
-    /// An error: exit 1, no answer, and a message with all of `words`.
+    /// Asserts an error: exit code 1, no answer, and a message with all of `words`.
     #[track_caller]
     pub fn fails_with(self, words: &[&str]) {
         assert!(!self.out.lines().any(|line| line.starts_with("s ")), "{self:?}");
@@ -74,6 +76,7 @@ impl Run {
     }
 }
 
+/// A temporary directory, which is removed when it is dropped.
 pub struct Folder(tempfile::TempDir);
 
 impl Folder {
@@ -85,12 +88,14 @@ impl Folder {
         self.0.path().join(name).to_str().unwrap().to_owned()
     }
 
+    /// Writes a file, and returns its path.
     pub fn file(&self, name: &str, content: impl AsRef<[u8]>) -> String {
         std::fs::write(self.path(name), content).unwrap();
         self.path(name)
     }
 }
 
+/// The path of a formula in `instances/`.
 pub fn instance(name: &str) -> String {
     PathBuf::from(env!("CARGO_MANIFEST_DIR"))
         .join("instances")
@@ -100,8 +105,8 @@ pub fn instance(name: &str) -> String {
         .to_owned()
 }
 
-/// Random 3-SAT. With five clauses a variable it has no model, and from 600 variables on no
-/// solver will find that out.
+/// Random 3-SAT. With five clauses a variable it is unsatisfiable, and with 600 variables or more
+/// it is then too hard for any solver to refute.
 pub fn random_formula(vars: u64, clauses: u64) -> String {
     use rand::{RngExt, SeedableRng};
     let mut rng = rand::rngs::Xoshiro256PlusPlus::seed_from_u64(vars);

@@ -34,7 +34,7 @@ fn running_out_of_memory_is_no_abort() {
     gives_up(shell("yes '1 2 3 4 5 6 7 8 9 0' | (ulimit -v 200000; $0)"), "out of memory");
 }
 
-fn send(child: &std::process::Child, signal: i32) {
+fn send_signal(child: &std::process::Child, signal: i32) {
     // SAFETY: `kill` takes plain numbers, and the process is our own child.
     assert_eq!(unsafe { libc::kill(child.id() as i32, signal) }, 0);
 }
@@ -45,11 +45,12 @@ fn a_signal_gives_an_answer_a_whole_proof_and_death_by_that_signal() {
         let folder = Folder::new();
         let mut child =
             spawn(&["-v", "--no-binary", &folder.file("f.cnf", too_hard()), &folder.path("proof")]);
-        let (mut out, mut text) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+        let mut out = BufReader::new(child.stdout.take().unwrap());
+        let mut text = String::new();
         while !text.contains("c reduce") {
             assert!(out.read_line(&mut text).unwrap() > 0);
         }
-        send(&child, signal);
+        send_signal(&child, signal);
         out.read_to_string(&mut text).unwrap();
         assert!(text.ends_with("\ns UNKNOWN\n"));
         assert_eq!(finish(child).status.signal(), Some(signal));
@@ -63,13 +64,13 @@ fn a_signal_ends_a_wait_for_input() {
     let mut input = child.stdin.take().unwrap();
     // More than a pipe holds, so the solver is known to be reading.
     input.write_all("1 2 0\n".repeat(100_000).as_bytes()).unwrap();
-    send(&child, libc::SIGTERM);
+    send_signal(&child, libc::SIGTERM);
     let run = finish(child);
     assert_eq!((&*run.out, run.status.signal()), ("s UNKNOWN\n", Some(libc::SIGTERM)));
 }
 
 #[test]
-fn an_archive_that_unpacks_without_end_stops_at_the_memory_limit() {
+fn endless_compressed_input_stops_at_the_memory_limit() {
     gives_up(shell("yes '1 2 3 0' | gzip -1 | $0 --memory=40"), "memory limit");
     gives_up(
         shell("yes 'linesat-map 1' | gzip -1 | $0 extend --memory=40 - /dev/null"),

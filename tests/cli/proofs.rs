@@ -5,6 +5,7 @@ use std::io::Read;
 
 use crate::harness::*;
 
+/// Converts binary DRAT to text, independently of the code under test.
 fn binary_to_text(bytes: &[u8]) -> String {
     let mut text = String::new();
     for step in bytes.split_inclusive(|&byte| byte == 0) {
@@ -19,7 +20,7 @@ fn binary_to_text(bytes: &[u8]) -> String {
 }
 
 #[test]
-fn text_binary_packed_and_piped_proofs_have_the_same_steps() {
+fn text_binary_compressed_and_piped_proofs_have_the_same_steps() {
     let folder = Folder::new();
     let formula = folder.file("f.cnf", small_unsat());
     linesat(&["--no-binary", &formula, &folder.path("text")], "").exits(20);
@@ -29,11 +30,11 @@ fn text_binary_packed_and_piped_proofs_have_the_same_steps() {
     assert_eq!(binary_to_text(&fs::read(folder.path("binary")).unwrap()), text);
 
     linesat(&["--no-binary", &formula, &folder.path("text.gz")], "").exits(20);
-    let mut unpacked = String::new();
+    let mut decompressed = String::new();
     flate2::read::GzDecoder::new(fs::File::open(folder.path("text.gz")).unwrap())
-        .read_to_string(&mut unpacked)
+        .read_to_string(&mut decompressed)
         .unwrap();
-    assert_eq!(unpacked, text);
+    assert_eq!(decompressed, text);
     assert_eq!(
         linesat(&["--no-binary", &formula, "-"], "").out,
         text.clone() + "s UNSATISFIABLE\n"
@@ -43,7 +44,8 @@ fn text_binary_packed_and_piped_proofs_have_the_same_steps() {
 
 #[test]
 fn a_proof_overwrites_no_formula() {
-    let (folder, formula) = (Folder::new(), small_unsat());
+    let folder = Folder::new();
+    let formula = small_unsat();
     let input = folder.file("a.cnf", &formula);
     for (name, content) in [
         ("b.cnf", "anything"),
@@ -66,6 +68,7 @@ fn a_proof_overwrites_no_formula() {
 #[test]
 fn a_proof_overwrites_an_old_proof() {
     let folder = Folder::new();
+    // Each run overwrites the proof of the one before. With `-n` the proof is binary.
     for flag in ["--no-binary", "--no-binary", "-n", "-n"] {
         linesat(&[flag, "-", &folder.path("out")], small_unsat()).exits(20);
     }

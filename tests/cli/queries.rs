@@ -26,7 +26,8 @@ fn failed_assumptions_are_listed() {
 #[test]
 fn a_proof_under_assumptions_checks_only_with_them() {
     let folder = Folder::new();
-    let (formula, proof) = (folder.file("f.cnf", random_formula(150, 560)), folder.path("proof"));
+    let formula = folder.file("f.cnf", random_formula(150, 560));
+    let proof = folder.path("proof");
     let assume = "--assume=1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24";
     linesat(&[&formula], "").exits(10);
     linesat(&[assume, &formula, &proof], "").exits(20);
@@ -72,17 +73,17 @@ fn a_list_that_is_cut_short_says_so() {
 }
 
 #[test]
-fn icnf_holds_a_dialogue_over_a_pipe() {
+fn icnf_answers_each_query_as_it_arrives_on_a_pipe() {
     let mut child = spawn(&[]);
-    let (mut input, mut lines) =
-        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
-    for (said, heard) in [
+    let mut input = child.stdin.take().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    for (query, expected) in [
         ("p inccnf\n1 2 0\na -1 0\n", ["s SATISFIABLE", "v -1 2 0"]),
         ("-2 3 0\na -1 -3 0\n", ["s UNSATISFIABLE", "f -1 -3 0"]),
         ("-1 0\na 0\n", ["s SATISFIABLE", "v -1 2 3 0"]),
     ] {
-        input.write_all(said.as_bytes()).unwrap();
-        assert_eq!(heard.map(|_| lines.next().unwrap().unwrap()), heard);
+        input.write_all(query.as_bytes()).unwrap();
+        assert_eq!(expected.map(|_| lines.next().unwrap().unwrap()), expected);
     }
     drop(input);
     assert!(lines.next().is_none());
@@ -135,7 +136,8 @@ fn x_lines_are_parity_constraints_and_refuse_a_proof() {
 #[test]
 fn threads_answer_prove_list_and_stop() {
     let folder = Folder::new();
-    let (formula, proof) = (folder.file("f.cnf", random_formula(190, 950)), folder.path("proof"));
+    let formula = folder.file("f.cnf", random_formula(190, 950));
+    let proof = folder.path("proof");
     for threads in ["--threads=2", "--threads=8"] {
         let run = linesat(&[threads, "-v", &formula, &proof], "").exits(20);
         assert!(run.out.contains("c counting and symmetry breaking are left out"));

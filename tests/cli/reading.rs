@@ -1,4 +1,4 @@
-//! Each way in which a DIMACS file can be spelt, or broken.
+//! The variants of DIMACS that are accepted, and the messages for broken input.
 
 use std::io::Write;
 
@@ -36,7 +36,8 @@ fn archives(text: &str) -> [(&'static str, Vec<u8>); 4] {
 
 #[test]
 fn archives_are_recognised_by_content_and_may_have_several_members() {
-    let (folder, (start, end)) = (Folder::new(), CLEAN.split_at(16));
+    let folder = Folder::new();
+    let (start, end) = CLEAN.split_at(16);
     for ((_, first), (_, second)) in archives(start).into_iter().zip(archives(end)) {
         let bytes = [first, second].concat();
         assert_eq!(linesat(&[&folder.file("formula.txt", &bytes)], "").out, ANSWER);
@@ -70,7 +71,7 @@ fn comments_stand_anywhere() {
 }
 
 #[test]
-fn line_ends_marks_and_capitals() {
+fn line_endings_byte_order_marks_and_upper_case() {
     reads_like_clean(CLEAN.replace('\n', "\r\n"));
     reads_like_clean(format!("c old Mac\n{CLEAN}").replace('\n', "\r"));
     reads_like_clean(format!("\u{feff}{CLEAN}"));
@@ -155,7 +156,7 @@ fn other_formats_are_named() {
 }
 
 #[test]
-fn a_stray_token_is_located_and_escaped() {
+fn an_unexpected_token_is_located_and_escaped() {
     let folder = Folder::new();
     let file = folder.file("f.cnf", "p cnf 3 2\r\n1 2 0\r\n  3 \x1b[2Jx 0\r\n");
     linesat(&[&file], "").fails_with(&["f.cnf:3:5:", "'\\u{1b}[2Jx'"]);
@@ -180,6 +181,6 @@ fn the_variable_limit_is_named() {
 #[test]
 fn memory_follows_what_is_used() {
     let text = "p cnf 2147483647 3\n2147483647 268435456 0\n-268435456 0\n-2147483647 7 0\n";
-    let file = Folder::new();
-    shell(&format!("ulimit -v 400000; $0 -n --memory=50 {}", file.file("f.cnf", text))).exits(10);
+    let folder = Folder::new();
+    shell(&format!("ulimit -v 400000; $0 -n --memory=50 {}", folder.file("f.cnf", text))).exits(10);
 }

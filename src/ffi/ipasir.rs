@@ -2,7 +2,7 @@
 //! `include/ipasir.h`, documents the functions.
 //!
 //! No panic crosses into C. IPASIR cannot report an error, so after one, such as `INT_MIN` as a
-//! literal, that solver says why on standard error and answers 0 for good.
+//! literal, the solver prints the reason on standard error, and all later calls on it return 0.
 //!
 //! # Safety
 //! Each `solver` is null or came from `ipasir_init`, is not yet released, and is used by one
@@ -15,42 +15,52 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::{Answer, Error, Solver};
 
+/// What a `solver` pointer points to.
 #[derive(Default)]
 struct Handle {
     solver: Solver,
+    /// The literals added since the last 0.
     clause: Vec<i32>,
+    /// The assumptions for the next `ipasir_solve`.
     assumptions: Vec<i32>,
-    /// Sorted.
+    /// The failed assumptions of the last `ipasir_solve`, sorted for binary search.
     failed: Vec<i32>,
+    /// Set by the first error or panic.
     is_broken: bool,
 }
 
-/// A callback's data.
+/// The pointer that the user wants passed to a callback.
 #[derive(Clone, Copy)]
-struct Data(*mut c_void);
+struct CallbackData(*mut c_void);
 
 // SAFETY: a solver of the C interface calls back only on the thread that called it.
-unsafe impl Send for Data {}
+unsafe impl Send for CallbackData {}
 
-impl Data {
+impl CallbackData {
+    /// A closure that read the field directly would capture only the pointer, which is not `Send`.
     fn get(self) -> *mut c_void {
         self.0
     }
 }
 
-unsafe fn with<T: Default>(
+/// Runs `call` on the handle behind `solver`. Returns the default value (0, or nothing) if the
+/// pointer is null or the handle is broken, and if `call` fails or panics, which breaks the handle.
+///
+/// # Safety
+/// `solver` must meet the conditions in the module's documentation.
+unsafe fn with_handle<T: Default>(
     solver: *mut c_void,
     call: impl FnOnce(&mut Handle) -> Result<T, Error>,
 ) -> T {
-    // SAFETY: see the head of this file.
-    let Some(handle) =
-        unsafe { solver.cast::<Handle>().as_mut() }.filter(|handle| !handle.is_broken)
-    else {
-        return T::default();
+    // SAFETY: the pointer is null, or points to a live `Handle` that nothing else is using.
+    let handle = match unsafe { solver.cast::<Handle>().as_mut() } {
+        Some(handle) if !handle.is_broken => handle,
+        _ => return T::default(),
     };
     match catch_unwind(AssertUnwindSafe(|| call(handle))) {
         Ok(Ok(result)) => return result,
         Ok(Err(error)) => _ = writeln!(std::io::stderr(), "linesat: error: {error}"),
+        // The panic hook has printed the message.
         Err(_) => {}
     }
     handle.is_broken = true;
@@ -87,8 +97,8 @@ unsafe extern "C" fn ipasir_add(solver: *mut c_void, literal: i32) {
         }
         Ok(())
     };
-    // SAFETY: see the head of this file.
-    unsafe { with(solver, add) }
+    // SAFETY: the caller meets the conditions in the module's documentation.
+    unsafe { with_handle(solver, add) }
 }
 
 #[unsafe(no_mangle)]
@@ -97,8 +107,8 @@ unsafe extern "C" fn ipasir_assume(solver: *mut c_void, literal: i32) {
         handle.assumptions.push(literal);
         Ok(())
     };
-    // SAFETY: see the head of this file.
-    unsafe { with(solver, assume) }
+    // SAFETY: the caller meets the conditions in the module's documentation.
+    unsafe { with_handle(solver, assume) }
 }
 
 #[unsafe(no_mangle)]
@@ -114,27 +124,28 @@ unsafe extern "C" fn ipasir_solve(solver: *mut c_void) -> c_int {
             Answer::Unknown(_) => 0,
         })
     };
-    // SAFETY: see the head of this file.
-    unsafe { with(solver, solve) }
+    // SAFETY: the caller meets the conditions in the module's documentation.
+    unsafe { with_handle(solver, solve) }
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn ipasir_val(solver: *mut c_void, literal: i32) -> i32 {
-    // SAFETY: see the head of this file.
-    unsafe {
-        with(solver, |handle| {
-            Ok(handle
-                .solver
-                .value(literal)
-                .map_or(0, |value| if value { literal } else { -literal }))
+    let value = |handle: &mut Handle| {
+        Ok(match handle.solver.value(literal) {
+            Some(true) => literal,
+            Some(false) => -literal,
+            None => 0,
         })
-    }
+    };
+    // SAFETY: the caller meets the conditions in the module's documentation.
+    unsafe { with_handle(solver, value) }
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn ipasir_failed(solver: *mut c_void, literal: i32) -> c_int {
-    // SAFETY: see the head of this file.
-    unsafe { with(solver, |handle| Ok(handle.failed.binary_search(&literal).is_ok().into())) }
+    let has_failed = |handle: &mut Handle| Ok(handle.failed.binary_search(&literal).is_ok().into());
+    // SAFETY: the caller meets the conditions in the module's documentation.
+    unsafe { with_handle(solver, has_failed) }
 }
 
 #[unsafe(no_mangle)]
@@ -143,15 +154,15 @@ unsafe extern "C" fn ipasir_set_terminate(
     data: *mut c_void,
     terminate: Option<unsafe extern "C" fn(*mut c_void) -> c_int>,
 ) {
-    let data = Data(data);
+    let data = CallbackData(data);
     let set = |handle: &mut Handle| {
         // SAFETY: the caller lets us call the function with its data.
         handle.solver.control().terminate =
             terminate.map(|terminate| Box::new(move || unsafe { terminate(data.get()) } != 0) as _);
         Ok(())
     };
-    // SAFETY: see the head of this file.
-    unsafe { with(solver, set) }
+    // SAFETY: the caller meets the conditions in the module's documentation.
+    unsafe { with_handle(solver, set) }
 }
 
 #[unsafe(no_mangle)]
@@ -161,19 +172,19 @@ unsafe extern "C" fn ipasir_set_learn(
     max_length: c_int,
     learn: Option<unsafe extern "C" fn(*mut c_void, *mut i32)>,
 ) {
-    let data = Data(data);
+    let data = CallbackData(data);
     let set = |handle: &mut Handle| {
         handle.solver.control().learner = learn.map(|learn| {
-            let tell = move |mut clause: Vec<i32>| {
+            let callback = move |mut clause: Vec<i32>| {
                 clause.push(0);
                 // SAFETY: the caller lets us call the function with its data, and the clause ends
                 // in 0.
                 unsafe { learn(data.get(), clause.as_mut_ptr()) }
             };
-            (max_length.max(0) as usize, Box::new(tell) as _)
+            (max_length.max(0) as usize, Box::new(callback) as _)
         });
         Ok(())
     };
-    // SAFETY: see the head of this file.
-    unsafe { with(solver, set) }
+    // SAFETY: the caller meets the conditions in the module's documentation.
+    unsafe { with_handle(solver, set) }
 }

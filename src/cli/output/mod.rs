@@ -1,0 +1,11 @@
+//! Output files, compressed as their suffix says. The solver's proof is a stream that grows during
+//! the run. Every other output appears complete or not at all.
+
+mod atomic;
+mod compress;
+mod overwrite;
+mod stream;
+
+pub(super) use atomic::{Output, check_destinations, write_atomically};
+pub(super) use overwrite::{protect_formulas, protect_inputs};
+pub(super) use stream::OutputStream;

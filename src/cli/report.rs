@@ -1,0 +1,44 @@
+//! The running report of `--verbose`: a table in comment lines, with a row for each step of the
+//! solver. It shows ticks and no times, so it is reproducible.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use crate::solver::control::Report;
+
+/// The heading is repeated after this many rows, about a screenful. Guessed.
+const ROWS_PER_HEADING: u64 = 25;
+
+#[derive(Default)]
+pub(super) struct ReportTable {
+    rows: u64,
+}
+
+impl ReportTable {
+    /// Prints the row for `step`. A remark is printed as a plain comment, and is not a row.
+    pub(super) fn print(&mut self, step: &str, report: &Report<'_>) -> io::Result<()> {
+        let mut out = io::stdout().lock();
+        if report.is_remark {
+            return writeln!(out, "c {step}");
+        }
+        if self.rows.is_multiple_of(ROWS_PER_HEADING) {
+            let heading = ["conflicts", "restarts", "megaticks", "variables", "clauses", "learnt"];
+            write_row(&mut out, "step", heading)?;
+        }
+        self.rows += 1;
+        let cells = [
+            report.stats.conflicts,
+            report.stats.restarts,
+            report.stats.ticks / 1_000_000,
+            report.variables as u64,
+            report.clauses as u64,
+            report.learnts as u64,
+        ];
+        write_row(&mut out, step, cells)
+    }
+}
+
+fn write_row(out: &mut impl Write, step: &str, cells: [impl Display; 6]) -> io::Result<()> {
+    let [a, b, c, d, e, f] = cells;
+    writeln!(out, "c {step:<11}{a:>11}{b:>10}{c:>11}{d:>11}{e:>11}{f:>10}")
+}

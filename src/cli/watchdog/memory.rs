@@ -1,0 +1,30 @@
+//! Measures the peak resident memory of this process.
+
+pub(super) const KIB_PER_MIB: u64 = 1024;
+
+pub(in crate::cli) fn peak_memory_mib() -> u64 {
+    peak_memory_kib() / KIB_PER_MIB
+}
+
+pub(super) fn peak_memory_kib() -> u64 {
+    // On Linux, `getrusage` also counts the parent's memory from before `exec`, so it comes second.
+    peak_from_proc().unwrap_or_else(peak_from_getrusage)
+}
+
+fn peak_from_proc() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    line.split_whitespace().next()?.parse().ok()
+}
+
+fn peak_from_getrusage() -> u64 {
+    // SAFETY: all zeros is a valid `rusage`, and the call only fills it.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_SELF, &mut usage);
+        usage
+    };
+    // Apple's systems count bytes, and the others KiB.
+    let units_per_kib = if cfg!(target_vendor = "apple") { 1024 } else { 1 };
+    usage.ru_maxrss as u64 / units_per_kib
+}

@@ -1,0 +1,4 @@
+//! The interfaces for other languages.
+
+#[cfg(feature = "ipasir")]
+mod ipasir;
