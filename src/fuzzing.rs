@@ -1,177 +1,253 @@
-//! What the targets in `fuzz/` do with their bytes. Each panics on a wrong result, not only on a
-//! crash, and says whether the bytes were well formed. The tests replay `fuzz/cases`.
+//! The bodies of the fuzz targets in `fuzz/`.
+//!
+//! Each public function takes the fuzzer's bytes, and returns whether they were well formed. It
+//! panics on a wrong result, not only on a crash. A unit test replays the inputs in `fuzz/cases`.
 
 use crate::api::export;
 use crate::check::{Verified, check};
 use crate::dimacs::{Item, Reader, Strictness};
+use crate::formats::drat::push_text;
 use crate::formats::map::Map;
 use crate::testing::*;
-use crate::{Answer, Limits, ProofFormat, Solver};
+use crate::{Answer, Limits, ProofFormat, ReadError, Solver};
 
-/// Each statement's letter and literals.
-type Statements = Vec<(char, Vec<i32>)>;
+/// The conflict limit of an incremental session, which keeps each input fast. Guessed.
+const MAX_CONFLICTS: u64 = 2000;
+/// How many queries of a session are answered. Guessed.
+const MAX_QUERIES: usize = 20;
+/// The longest XOR constraint that is used, since its reference encoding is exponential. Guessed.
+const MAX_XOR_LEN: usize = 6;
+/// The `proof` target clamps the formula to this many variables, for brute force. Guessed.
+const PROOF_VARS: i32 = 8;
 
-fn statements(bytes: &[u8], step: usize, strictness: Strictness) -> Result<Statements, String> {
-    let read = || -> Result<Statements, crate::ReadError> {
-        let (mut reader, mut all) = (Reader::new(Trickle(bytes, step), strictness)?, Vec::new());
-        while let Some(item) = reader.next_item()? {
-            all.push(match item {
-                Item::Clause(literals) => (' ', literals.to_vec()),
-                Item::Query(literals) => ('a', literals.to_vec()),
-                Item::Xor(literals) => ('x', literals.to_vec()),
-            });
-        }
-        Ok(all)
-    };
-    read().map_err(|error| error.to_string())
+// In the input of the `solver` target, each byte from `FIRST_END_BYTE` on ends a statement. All but
+// the two below end a clause.
+const FIRST_END_BYTE: u8 = 240;
+const XOR_END_BYTE: u8 = 254;
+const QUERY_END_BYTE: u8 = 255;
+/// The fewest variables in the `solver` target. Guessed.
+const MIN_SOLVER_VARS: i32 = 4;
+/// How many different numbers of variables the `solver` target has. Guessed.
+const SOLVER_SIZES: u8 = 60;
+/// From this value of its size byte on, the `solver` target starts with a circuit. Guessed.
+const FIRST_CIRCUIT_SIZE: u8 = 120;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
+    Clause,
+    Query,
+    Xor,
 }
 
-/// A file reads the same whole and byte by byte, and again after it is written back.
+/// An owned `dimacs::Item`.
+#[derive(Debug, PartialEq)]
+struct Statement {
+    kind: Kind,
+    literals: Vec<i32>,
+}
+
+/// Parses `bytes`, which arrive at most `chunk_len` at a time.
+fn parse(
+    bytes: &[u8],
+    chunk_len: usize,
+    strictness: Strictness,
+) -> Result<Vec<Statement>, ReadError> {
+    let mut reader = Reader::new(ChunkedReader { bytes, chunk_len }, strictness)?;
+    let mut statements = Vec::new();
+    while let Some(item) = reader.next_item()? {
+        statements.push(match item {
+            Item::Clause(literals) => Statement { kind: Kind::Clause, literals: literals.to_vec() },
+            Item::Query(literals) => Statement { kind: Kind::Query, literals: literals.to_vec() },
+            Item::Xor(literals) => Statement { kind: Kind::Xor, literals: literals.to_vec() },
+        });
+    }
+    Ok(statements)
+}
+
+/// The bytes are a DIMACS file. It must parse the same whole, byte by byte, and after it has been
+/// written back.
 pub fn dimacs(bytes: &[u8]) -> bool {
     let strictness = [Strictness::Strict, Strictness::Normal, Strictness::Relaxed][bytes.len() % 3];
-    let whole = statements(bytes, usize::MAX, strictness);
-    assert_eq!(whole.as_ref().ok(), statements(bytes, 1, strictness).as_ref().ok());
-    let Ok(whole) = whole else { return false };
+    let statements = parse(bytes, usize::MAX, strictness).ok();
+    assert_eq!(statements, parse(bytes, 1, strictness).ok());
+    let Some(statements) = statements else { return false };
     let mut text = b"p inccnf\n".to_vec();
-    for (letter, literals) in &whole {
-        text.extend([*letter as u8, b' ']);
-        crate::formats::drat::push_text(&mut text, literals.iter().copied());
+    for statement in &statements {
+        text.extend(match statement.kind {
+            Kind::Clause => b"  ",
+            Kind::Query => b"a ",
+            Kind::Xor => b"x ",
+        });
+        push_text(&mut text, statement.literals.iter().copied());
     }
-    assert_eq!(statements(&text, usize::MAX, Strictness::Strict), Ok(whole));
+    assert_eq!(parse(&text, usize::MAX, Strictness::Strict).unwrap(), statements);
     true
 }
 
-/// Runs the statements. Each model is checked, and each refusal is certified by a fresh solver.
-fn converse(mut solver: Solver, statements: &Statements) {
-    let (mut formula, mut queries) = (Formula::new(), 0);
-    solver.set_limits(Limits { conflicts: Some(2000), ..Limits::default() });
-    for (letter, literals) in statements.iter().chain([&('a', Vec::new())]) {
-        let with =
-            |units: &[i32]| [formula.clone(), units.iter().map(|&it| vec![it]).collect()].concat();
-        match letter {
-            ' ' => {
+/// The bytes are an iCNF file without its header. Each answer must be right.
+pub fn icnf(bytes: &[u8]) -> bool {
+    let text = [b"p inccnf\n", bytes].concat();
+    let Ok(statements) = parse(&text, usize::MAX, Strictness::Relaxed) else { return false };
+    run_session(Solver::new(), &statements);
+    true
+}
+
+/// Runs the statements incrementally, then a query without assumptions, and checks each answer.
+fn run_session(mut solver: Solver, statements: &[Statement]) {
+    solver.set_limits(Limits { conflicts: Some(MAX_CONFLICTS), ..Limits::default() });
+    let mut formula = Formula::new();
+    let mut queries = 0;
+    let last_query = Statement { kind: Kind::Query, literals: Vec::new() };
+    for Statement { kind, literals } in statements.iter().chain([&last_query]) {
+        match kind {
+            Kind::Clause => {
                 solver.add_clause(literals).unwrap();
                 formula.push(literals.clone());
             }
-            'x' if literals.len() < 7 => {
+            Kind::Xor if literals.len() <= MAX_XOR_LEN => {
                 solver.add_xor(literals).unwrap();
                 formula.extend(odd_clauses(literals));
             }
-            'a' if queries < 20 => {
+            Kind::Query if queries < MAX_QUERIES => {
                 queries += 1;
-                match solver.solve_assuming(literals).unwrap() {
-                    Answer::Sat => {
-                        assert!(satisfies(&with(literals), |it| solver.value(it) == Some(true)))
-                    }
-                    Answer::Unsat => {
-                        assert!(solver.failed_assumptions().iter().all(|it| literals.contains(it)));
-                        assert!(is_certified_unsatisfiable(&with(solver.failed_assumptions())));
-                    }
-                    Answer::Unknown(_) => {}
-                }
+                check_query(&mut solver, &formula, literals);
             }
-            _ => {}
+            Kind::Xor | Kind::Query => {}
         }
     }
 }
 
+/// Solves under `assumptions`, and checks the model, or that the failed assumptions are refutable.
+fn check_query(solver: &mut Solver, formula: &Formula, assumptions: &[i32]) {
+    let with_units = |units: &[i32]| -> Formula {
+        formula.iter().cloned().chain(units.iter().map(|&unit| vec![unit])).collect()
+    };
+    match solver.solve_assuming(assumptions).unwrap() {
+        Answer::Sat => {
+            let is_true = |literal| solver.value(literal) == Some(true);
+            assert!(satisfies(&with_units(assumptions), is_true));
+        }
+        Answer::Unsat => {
+            let failed = solver.failed_assumptions();
+            assert!(failed.iter().all(|literal| assumptions.contains(literal)));
+            assert!(is_certified_unsatisfiable(&with_units(failed)));
+        }
+        Answer::Unknown(_) => {}
+    }
+}
+
+/// Whether a fresh solver writes a refutation that the built-in checker accepts.
 fn is_certified_unsatisfiable(formula: &Formula) -> bool {
-    let (mut solver, proof) = (Solver::new(), SharedBytes::default());
+    let mut solver = Solver::new();
+    let proof = SharedBytes::default();
     solver.write_proof(proof.clone(), ProofFormat::Binary).unwrap();
-    formula.iter().for_each(|clause| solver.add_clause(clause).unwrap());
+    add_formula(&mut solver, formula);
     solver.solve().unwrap();
-    let proof = proof.0.lock().unwrap();
-    matches!(
-        check(&packed(formula), Box::new(&proof[..]), false, &|_| {}),
-        Ok(Verified::Refutation(_))
-    )
+    let proof = proof.contents();
+    let verdict = check(&packed(formula), Box::new(&proof[..]), false, &|_| {});
+    matches!(verdict, Ok(Verified::Refutation(_)))
 }
 
-/// The body of an iCNF file gets right answers.
-pub fn icnf(bytes: &[u8]) -> bool {
-    let text = [b"p inccnf\n", bytes].concat();
-    let statements = statements(&text, usize::MAX, Strictness::Relaxed);
-    statements.map(|statements| converse(Solver::new(), &statements)).is_ok()
-}
-
-/// The bytes are clauses, a `|`, and a certificate. What is verified is true by brute force, and
-/// the LRAT that is made of it is verified too.
+/// The bytes are clauses, a `|`, and a certificate. If the checker accepts it, brute force must
+/// agree, and the LRAT proof that the checker writes must be accepted too.
 pub fn proof(bytes: &[u8]) -> bool {
-    const VARS: i32 = 8;
     let mut parts = bytes.splitn(2, |&byte| byte == b'|');
-    let (Some(text), Some(certificate)) = (parts.next(), parts.next()) else { return false };
-    let clauses = statements(text, usize::MAX, Strictness::Relaxed).unwrap_or_default();
-    let formula: Formula = clauses
-        .into_iter()
-        .map(|(_, clause)| clause.iter().map(|it| it.clamp(&-VARS, &VARS)).copied().collect())
-        .collect();
+    let Some(text) = parts.next() else { return false };
+    let Some(certificate) = parts.next() else { return false };
+    let statements = parse(text, usize::MAX, Strictness::Relaxed).unwrap_or_default();
+    let clamp = |&literal: &i32| literal.clamp(-PROOF_VARS, PROOF_VARS);
+    let formula: Formula =
+        statements.iter().map(|statement| statement.literals.iter().map(clamp).collect()).collect();
     let Ok(verified) = check(&packed(&formula), Box::new(certificate), true, &|_| {}) else {
         return false;
     };
-    assert_eq!(matches!(verified, Verified::Model), brute_force(&formula, VARS).next().is_some());
+    let is_sat = brute_force(&formula, PROOF_VARS).next().is_some();
+    assert_eq!(matches!(verified, Verified::Model), is_sat);
     if let Verified::Refutation(derivation) = verified {
         let mut lrat = Vec::new();
         derivation.write_lrat(&mut lrat).unwrap();
-        check(&packed(&formula), Box::new(&lrat[..]), false, &|_| {}).map(drop).unwrap();
+        check(&packed(&formula), Box::new(&lrat[..]), false, &|_| {}).unwrap();
     }
     true
 }
 
-/// The bytes are a map without its checksum. One that opens extends a model, and is stable when
-/// it is written back.
+/// The bytes are a map without its checksum. If it parses, writing it and reading it back must
+/// change neither its encoding nor how it extends a model.
 pub fn map(bytes: &[u8]) -> bool {
-    let Ok(map) = Map::read(&[bytes, &crc32fast::hash(bytes).to_le_bytes()].concat()) else {
-        return false;
+    let checksum = crc32fast::hash(bytes).to_le_bytes();
+    let Ok(map) = Map::read(&[bytes, &checksum].concat()) else { return false };
+    let encode = |map: &Map| {
+        let mut bytes = Vec::new();
+        map.write(&mut bytes).unwrap();
+        bytes
     };
-    let (mut once, mut twice) = (Vec::new(), Vec::new());
-    map.write(&mut once).unwrap();
-    let again = Map::read(&once).unwrap();
-    again.write(&mut twice).unwrap();
-    assert_eq!(once, twice);
-    assert_eq!(
-        export::extend(&map, |var| var % 3 == 0),
-        export::extend(&again, |var| var % 3 == 0)
-    );
+    let encoded = encode(&map);
+    let reread = Map::read(&encoded).unwrap();
+    assert_eq!(encoded, encode(&reread));
+    let is_true = |var| var % 3 == 0;
+    assert_eq!(export::extend(&map, is_true), export::extend(&reread, is_true));
     true
 }
 
-/// The first two bytes choose options and a formula to start from; the rest are more statements,
-/// with bytes from 240 on as their ends. They are solved as a dialogue, as a final call, and with
-/// a proof of which every step is checked.
+/// The bytes are a seed for the options, a size that chooses a formula to start from, and further
+/// statements. They are solved three times: as an incremental session, with a proof of which every
+/// step is checked, and as a final call without a proof.
 pub fn solver(bytes: &[u8]) -> bool {
-    let Some((&[seed, size], rest)) = bytes.split_first_chunk() else { return false };
-    let (mut rng, vars) = (rng(seed.into()), 4 + i32::from(size % 60));
-    let start = if size < 120 { Formula::new() } else { structured_formula(&mut rng, vars) };
-    let mut statements: Statements = start.into_iter().map(|clause| (' ', clause)).collect();
-    for statement in rest.split_inclusive(|&byte| byte >= 240).filter(|bytes| bytes.len() > 1) {
-        let (end, body) = statement.split_last().unwrap();
-        let literal =
-            |&byte: &u8| (i32::from(byte / 2) % vars + 1) * [1, -1][usize::from(byte % 2)];
-        let letter = match end {
-            255 => 'a',
-            254 => 'x',
-            _ => ' ',
-        };
-        statements.push((letter, body.iter().map(literal).collect()));
+    let &[seed, size, ref rest @ ..] = bytes else { return false };
+    let mut rng = rng(seed.into());
+    let vars = MIN_SOLVER_VARS + i32::from(size % SOLVER_SIZES);
+    let mut statements = Vec::new();
+    if size >= FIRST_CIRCUIT_SIZE {
+        for literals in structured_formula(&mut rng, vars) {
+            statements.push(Statement { kind: Kind::Clause, literals });
+        }
     }
-    converse(eager_solver(&mut rng), &statements);
-    let formula: Formula = statements
-        .into_iter()
-        .flat_map(|(letter, literals)| match letter {
-            'x' if literals.len() < 7 => odd_clauses(&literals),
-            _ => vec![literals],
-        })
-        .collect();
-    let (is_sat, mut solver) =
-        (certified(&formula, eager_solver(&mut rng), &mut Totals::new()), eager_solver(&mut rng));
-    formula.iter().for_each(|clause| solver.add_clause(clause).unwrap());
+    statements.extend(decode_statements(rest, vars));
+    run_session(eager_solver(&mut rng), &statements);
+
+    // Here a query, and an XOR constraint that is too long, count as plain clauses.
+    let mut formula = Formula::new();
+    for Statement { kind, literals } in statements {
+        if kind == Kind::Xor && literals.len() <= MAX_XOR_LEN {
+            formula.extend(odd_clauses(&literals));
+        } else {
+            formula.push(literals);
+        }
+    }
+    let is_sat = certified(&formula, eager_solver(&mut rng), &mut Totals::new());
+
+    let mut solver = eager_solver(&mut rng);
+    add_formula(&mut solver, &formula);
     solver.promise_final_call();
     assert_eq!(solver.solve().unwrap() == Answer::Sat, is_sat);
     true
 }
 
+/// Decodes statements that have one byte for each literal and then one that gives their kind.
+/// Statements without literals are skipped.
+fn decode_statements(bytes: &[u8], vars: i32) -> Vec<Statement> {
+    let decode_literal = |&byte: &u8| {
+        let var = i32::from(byte / 2) % vars + 1;
+        if byte % 2 == 0 { var } else { -var }
+    };
+    let mut statements = Vec::new();
+    for encoded in bytes.split_inclusive(|&byte| byte >= FIRST_END_BYTE) {
+        let (&end, body) = encoded.split_last().unwrap();
+        let kind = match end {
+            QUERY_END_BYTE => Kind::Query,
+            XOR_END_BYTE => Kind::Xor,
+            _ => Kind::Clause,
+        };
+        if !body.is_empty() {
+            statements
+                .push(Statement { kind, literals: body.iter().map(decode_literal).collect() });
+        }
+    }
+    statements
+}
+
 #[test]
-fn the_kept_cases_pass() {
+fn the_saved_cases_pass() {
     let targets = [
         ("dimacs", dimacs as fn(&[u8]) -> bool),
         ("icnf", icnf),
@@ -181,9 +257,11 @@ fn the_kept_cases_pass() {
     ];
     for (name, target) in targets {
         let folder = format!("{}/fuzz/cases/{name}", env!("CARGO_MANIFEST_DIR"));
-        let cases = std::fs::read_dir(folder)
-            .unwrap()
-            .map(|entry| std::fs::read(entry.unwrap().path()).unwrap());
-        assert!(cases.filter(|bytes| target(bytes)).count() > 0, "{name}");
+        let mut well_formed = 0;
+        for entry in std::fs::read_dir(folder).unwrap() {
+            let bytes = std::fs::read(entry.unwrap().path()).unwrap();
+            well_formed += usize::from(target(&bytes));
+        }
+        assert!(well_formed > 0, "{name}");
     }
 }

@@ -1,13 +1,21 @@
-//! A checked refutation with its hints, from which come the trimmed LRAT proof and the core.
+//! A checked refutation with its hints, from which come the trimmed LRAT proof and the
+//! unsatisfiable core.
 //!
-//! Clauses go by keys from 1: the formula's clauses in order, then any others. A negative hint
-//! names a RAT candidate, as in LRAT.
+//! A clause is named by its *key*. The formula's clauses have the keys 1, 2, ... in order, and each
+//! lemma has some higher key; the LRAT ids are given only when the proof is written. A hint is a
+//! key, negated if it names a RAT candidate, as in LRAT.
 
 use std::io::{self, Write};
 use std::ops::Range;
 
 use crate::formats::drat::push_text;
 
+/// In `last_use`: the refutation does not need the clause.
+const UNUSED: usize = 0;
+/// In `last_use`: the empty clause, which is needed although no lemma uses it.
+const NEVER_DELETED: usize = usize::MAX;
+
+/// A lemma, as ranges of the derivation's `literals` and `hints`.
 struct Lemma {
     key: u64,
     literals: Range<usize>,
@@ -16,21 +24,30 @@ struct Lemma {
 
 #[derive(Default)]
 pub(crate) struct Derivation {
+    /// The number of the formula's clauses.
     originals: u64,
     lemmas: Vec<Lemma>,
     literals: Vec<i32>,
     hints: Vec<i64>,
-    /// By key: the last needed lemma that uses the clause, counted from 1, or 0.
+    /// By key: the position, counted from 1, of the last needed lemma that has the clause as a
+    /// hint. Filled by `trimmed`.
     last_use: Vec<usize>,
 }
 
+fn key_of(hint: i64) -> usize {
+    hint.unsigned_abs() as usize
+}
+
 impl Derivation {
+    /// An empty derivation from a formula with `originals` clauses.
     pub(super) fn new(originals: u64) -> Derivation {
         Derivation { originals, ..Derivation::default() }
     }
 
+    /// Appends a lemma.
     pub(super) fn push(&mut self, key: u64, literals: impl Iterator<Item = i32>, hints: &[i64]) {
-        let (first_literal, first_hint) = (self.literals.len(), self.hints.len());
+        let first_literal = self.literals.len();
+        let first_hint = self.hints.len();
         self.literals.extend(literals);
         self.hints.extend_from_slice(hints);
         self.lemmas.push(Lemma {
@@ -40,24 +57,22 @@ impl Derivation {
         });
     }
 
+    /// Reverses the order of the lemmas, for a checker that pushed them backwards.
     pub(super) fn reverse(&mut self) {
         self.lemmas.reverse();
     }
 
-    /// Finds what the last lemma, the empty clause, needs.
+    /// Finds the clauses that the empty clause depends on, and the last use of each. Requires that
+    /// the lemmas, if there are any, are in proof order and end with the empty clause.
     pub(super) fn trimmed(mut self) -> Derivation {
-        let Some(last) = self.lemmas.last() else { return self };
-        self.last_use = vec![
-            0;
-            self.lemmas.iter().map(|lemma| lemma.key).fold(self.originals, u64::max)
-                as usize
-                + 1
-        ];
-        self.last_use[last.key as usize] = usize::MAX;
+        let Some(empty_clause) = self.lemmas.last() else { return self };
+        let max_key = self.lemmas.iter().map(|lemma| lemma.key).fold(self.originals, u64::max);
+        self.last_use = vec![UNUSED; max_key as usize + 1];
+        self.last_use[empty_clause.key as usize] = NEVER_DELETED;
         for (index, lemma) in self.lemmas.iter().enumerate().rev() {
-            if self.last_use[lemma.key as usize] != 0 {
-                for hint in &self.hints[lemma.hints.clone()] {
-                    let last_use = &mut self.last_use[hint.unsigned_abs() as usize];
+            if self.is_needed(lemma.key) {
+                for &hint in &self.hints[lemma.hints.clone()] {
+                    let last_use = &mut self.last_use[key_of(hint)];
                     *last_use = (*last_use).max(index + 1);
                 }
             }
@@ -65,42 +80,52 @@ impl Derivation {
         self
     }
 
-    /// Whether the formula's clause at `index`, from 0, is in the core.
-    pub(crate) fn uses_original(&self, index: u64) -> bool {
-        self.last_use[index as usize + 1] != 0
+    fn is_needed(&self, key: u64) -> bool {
+        self.last_use[key as usize] != UNUSED
     }
 
-    /// Each clause is deleted after its last use, so a RAT step has no other candidates.
+    /// Whether the formula's clause at `index`, counted from 0, is in the unsatisfiable core.
+    pub(crate) fn uses_original(&self, index: u64) -> bool {
+        self.is_needed(index + 1)
+    }
+
+    /// Writes the needed lemmas as text LRAT, with consecutive ids.
+    ///
+    /// Each clause is deleted right after its last use. RAT steps rely on that: their hints cover
+    /// only the candidates that are still needed.
     pub(crate) fn write_lrat(&self, out: &mut dyn Write) -> io::Result<()> {
+        // By key. An original clause's id is its key; a lemma gets its id when it is written.
         let mut ids: Vec<i64> = (0..self.last_use.len() as i64).collect();
-        let (mut id, mut line) = (self.originals as i64, Vec::new());
-        let mut dead: Vec<i64> = (1..=id).filter(|&key| self.last_use[key as usize] == 0).collect();
-        for (index, lemma) in self
-            .lemmas
-            .iter()
-            .enumerate()
-            .filter(|(_, lemma)| self.last_use[lemma.key as usize] != 0)
-        {
-            line.clear();
-            if !dead.is_empty() {
-                write!(line, "{id} d ")?;
-                push_text(&mut line, dead.drain(..));
+        let mut last_id = self.originals as i64;
+        let mut to_delete: Vec<i64> =
+            (1..=last_id).filter(|&key| !self.is_needed(key as u64)).collect();
+        let mut text = Vec::new();
+        for (index, lemma) in self.lemmas.iter().enumerate() {
+            if !self.is_needed(lemma.key) {
+                continue;
             }
-            id += 1;
-            ids[lemma.key as usize] = id;
-            write!(line, "{id} ")?;
-            push_text(&mut line, self.literals[lemma.literals.clone()].iter().copied());
-            line.last_mut().into_iter().for_each(|newline| *newline = b' ');
+            text.clear();
+            if !to_delete.is_empty() {
+                write!(text, "{last_id} d ")?;
+                push_text(&mut text, to_delete.drain(..));
+            }
+            last_id += 1;
+            ids[lemma.key as usize] = last_id;
+            write!(text, "{last_id} ")?;
+            push_text(&mut text, self.literals[lemma.literals.clone()].iter().copied());
+            // The hints go on the same line, so a space replaces the newline.
+            text.pop();
+            text.push(b' ');
             let hints = &self.hints[lemma.hints.clone()];
-            push_text(
-                &mut line,
-                hints.iter().map(|hint| ids[hint.unsigned_abs() as usize] * hint.signum()),
-            );
-            out.write_all(&line)?;
-            let keys = hints.iter().map(|hint| hint.unsigned_abs() as usize);
-            dead.extend(keys.filter(|&key| self.last_use[key] == index + 1).map(|key| ids[key]));
-            dead.sort_unstable();
-            dead.dedup();
+            push_text(&mut text, hints.iter().map(|&hint| ids[key_of(hint)] * hint.signum()));
+            out.write_all(&text)?;
+            for &hint in hints {
+                if self.last_use[key_of(hint)] == index + 1 {
+                    to_delete.push(ids[key_of(hint)]);
+                }
+            }
+            to_delete.sort_unstable();
+            to_delete.dedup();
         }
         Ok(())
     }

@@ -1,7 +1,11 @@
-//! Checks answers. It shares only `formats` with the solver, so one bug cannot fool both.
+//! Checks a certificate, which is a model or a DRAT or LRAT proof, against a formula.
+//!
+//! The checkers share only `formats` with the solver, so that a bug in the solver's propagation or
+//! clause storage cannot also hide in the check.
 
 pub(crate) mod derivation;
 mod drat;
+mod importer;
 mod lrat;
 pub(crate) mod model;
 #[cfg(test)]
@@ -10,12 +14,15 @@ mod tests;
 use crate::formats::certificate::{self, Certificate};
 use crate::formats::decompress::Input;
 use crate::formats::error::ReadError;
-use crate::formats::lit::Lit;
 use crate::formats::packed::PackedFormula;
-use crate::formats::var_map::VarMap;
 use derivation::Derivation;
 
-/// Why a certificate is not accepted.
+/// The number of proof steps between two progress reports. Guessed.
+const STEPS_BETWEEN_REPORTS: u64 = 1 << 10;
+/// How many literals of a clause a message shows. Guessed.
+const EXCERPT_LITERALS: usize = 10;
+
+/// Why a certificate is rejected, as a message for the user.
 #[derive(Debug)]
 pub(crate) struct Refusal(pub(crate) String);
 
@@ -28,38 +35,40 @@ impl From<ReadError> for Refusal {
     }
 }
 
+/// What an accepted certificate was.
 pub(crate) enum Verified {
     Model,
-    /// The derivation is empty unless it was asked for.
+    /// The derivation is empty unless `check` was asked to keep it.
     Refutation(Derivation),
 }
 
-/// Is told now and then how far the check has come.
+/// A callback that receives a status line every `STEPS_BETWEEN_REPORTS` proof steps.
 pub(crate) type Progress<'a> = &'a dyn Fn(std::fmt::Arguments<'_>);
 
-const STEPS_BETWEEN_REPORTS: u64 = 1 << 10;
-
+/// Checks `certificate`, whose kind is detected from its content.
+///
+/// With `keep_derivation`, a refutation comes back with the hints that are needed to write a
+/// trimmed LRAT proof or an unsatisfiable core.
 pub(crate) fn check(
     formula: &PackedFormula,
     certificate: Input<'_>,
-    derive: bool,
+    keep_derivation: bool,
     progress: Progress<'_>,
 ) -> Result<Verified, Refusal> {
     match certificate::open(certificate, formula.len())? {
         Certificate::Model(literals) => {
             let claim = model::Claim::new(&literals).map_err(Refusal)?;
-            model::check_model(formula, |literal| claim.is_true(literal))
-                .map(|()| Verified::Model)
-                .map_err(Refusal)
+            model::check_model(formula, |literal| claim.is_true(literal)).map_err(Refusal)?;
+            Ok(Verified::Model)
         }
         _ if !formula.xors.is_empty() => {
             Err(Refusal("a proof knows only clauses, and the formula has 'x' lines".into()))
         }
-        Certificate::Drat(steps) => {
-            drat::check(formula, steps, derive, progress).map(Verified::Refutation)
+        Certificate::Drat(proof) => {
+            drat::check(formula, proof, keep_derivation, progress).map(Verified::Refutation)
         }
-        Certificate::Lrat(steps) => {
-            lrat::check(formula, steps, derive, progress).map(Verified::Refutation)
+        Certificate::Lrat(proof) => {
+            lrat::check(formula, proof, keep_derivation, progress).map(Verified::Refutation)
         }
     }
 }
@@ -70,48 +79,9 @@ fn no_empty_clause(steps: u64) -> Refusal {
     ))
 }
 
-/// Turns clauses into sets of dense literals.
-#[derive(Default)]
-struct Importer {
-    vars: VarMap,
-    /// By literal; all false between calls.
-    present: Vec<bool>,
-}
-
-impl Importer {
-    fn import(&mut self, clause: &[i32], lits: &mut Vec<Lit>) -> Result<(), Refusal> {
-        lits.clear();
-        for &literal in clause {
-            let lit = self
-                .vars
-                .get_or_add(literal)
-                .ok_or_else(|| Refusal("there are too many variables".into()))?;
-            if self.present.len() <= lit.index() | 1 {
-                self.present.resize(2 * self.vars.len(), false);
-            }
-            if !std::mem::replace(&mut self.present[lit.index()], true) {
-                lits.push(lit);
-            }
-        }
-        lits.iter().for_each(|lit| self.present[lit.index()] = false);
-        Ok(())
-    }
-
-    /// Shows each clause of the formula as such a set.
-    fn import_all(
-        &mut self,
-        formula: &PackedFormula,
-        mut visit: impl FnMut(&[Lit], usize) -> Result<(), Refusal>,
-    ) -> Result<(), Refusal> {
-        let (mut lits, mut result) = (Vec::new(), Ok(()));
-        formula.find(|clause| {
-            result = self.import(clause, &mut lits).and_then(|()| visit(&lits, self.vars.len()));
-            result.is_err()
-        });
-        result
-    }
-
-    fn export(&self, lit: Lit) -> i32 {
-        lit.signed(self.vars.number(lit.var()) as i32)
-    }
+/// A clause in DIMACS for a message, with `...` in place of all but its first literals.
+fn excerpt(clause: &[i32]) -> String {
+    let start: String =
+        clause.iter().take(EXCERPT_LITERALS).map(|literal| format!("{literal} ")).collect();
+    start + if clause.len() > EXCERPT_LITERALS { "... 0" } else { "0" }
 }

@@ -1,4 +1,4 @@
-//! The checkers on real proofs, on damaged ones, and on proofs for the wrong formula.
+//! Tests the checkers on real proofs, on damaged ones, and on proofs of a different formula.
 
 use rand::RngExt;
 
@@ -8,33 +8,73 @@ use crate::{Answer, ProofFormat};
 
 fn verdict(formula: &[Vec<i32>], certificate: impl AsRef<[u8]>) -> Result<Verified, String> {
     check(&packed(formula), Box::new(certificate.as_ref()), true, &|_| {})
-        .map_err(|refusal| refusal.0)
+        .map_err(|Refusal(message)| message)
 }
 
+/// The message with which the certificate is rejected. Panics if it is accepted.
+#[track_caller]
+fn rejection(formula: &[Vec<i32>], certificate: impl AsRef<[u8]>) -> String {
+    verdict(formula, certificate).err().expect("the certificate is rejected")
+}
+
+/// The derivation of a proof. Panics unless the proof is accepted.
+#[track_caller]
+fn derivation_of(formula: &[Vec<i32>], proof: impl AsRef<[u8]>) -> Derivation {
+    match verdict(formula, proof).unwrap() {
+        Verified::Refutation(derivation) => derivation,
+        Verified::Model => panic!("not a refutation"),
+    }
+}
+
+/// The DRAT proof of a solver with random options, or `None` if the formula is satisfiable.
 fn refutation(formula: &Formula, rng: &mut Rng, format: ProofFormat) -> Option<Vec<u8>> {
-    let (mut solver, proof) = (eager_solver(rng), SharedBytes::default());
+    let mut solver = eager_solver(rng);
+    let proof = SharedBytes::default();
     solver.write_proof(proof.clone(), format).unwrap();
-    formula.iter().for_each(|clause| solver.add_clause(clause).unwrap());
+    add_formula(&mut solver, formula);
     solver.promise_final_call();
-    (solver.solve().unwrap() == Answer::Unsat).then(|| proof.0.lock().unwrap().clone())
+    if solver.solve().unwrap() == Answer::Unsat { Some(proof.contents()) } else { None }
 }
 
-fn lrat_of(verified: Verified) -> (Derivation, String) {
-    let Verified::Refutation(derivation) = verified else { panic!("not a refutation") };
+fn text_lrat(derivation: &Derivation) -> String {
     let mut lrat = Vec::new();
     derivation.write_lrat(&mut lrat).unwrap();
-    (derivation, String::from_utf8(lrat).unwrap())
+    String::from_utf8(lrat).unwrap()
 }
 
+/// Converts text LRAT to binary LRAT, in which a deletion has no id.
 fn binary_lrat(text: &str) -> Vec<u8> {
     let mut bytes = Vec::new();
-    for words in text.lines().map(|line| line.split(' ').collect::<Vec<_>>()) {
-        bytes.push(if words[1] == "d" { b'd' } else { b'a' });
-        for word in &words[if words[1] == "d" { 2 } else { 0 }..] {
-            crate::formats::varint::push(&mut bytes, word.parse().unwrap());
+    for line in text.lines() {
+        let numbers = if let Some((_, deleted)) = line.split_once(" d ") {
+            bytes.push(b'd');
+            deleted
+        } else {
+            bytes.push(b'a');
+            line
+        };
+        for number in numbers.split(' ') {
+            crate::formats::varint::push(&mut bytes, number.parse().unwrap());
         }
     }
     bytes
+}
+
+/// Random DRAT steps: short lemmas, which are often RAT, and deletions of the formula's clauses,
+/// which make more of them RAT.
+fn random_steps(rng: &mut Rng, formula: &Formula, vars: i32) -> String {
+    let mut steps = String::new();
+    for _ in 0..rng.random_range(0..30) {
+        let len = rng.random_range(1..3);
+        let original = &formula[rng.random_range(0..formula.len())];
+        let step = if rng.random() {
+            format!("d {}\n", excerpt(original))
+        } else {
+            format!("{}\n", excerpt(&random_clause(rng, vars + 2, len)))
+        };
+        steps += &step.replace("... ", "");
+    }
+    steps
 }
 
 #[test]
@@ -47,9 +87,10 @@ fn proofs_are_accepted_and_give_an_unsatisfiable_core_and_valid_lrat() {
         let format = [ProofFormat::Text, ProofFormat::Binary][seed as usize % 2];
         let Some(proof) = refutation(&formula, &mut rng, format) else { continue };
         refuted += 1;
-        let (derivation, lrat) = lrat_of(verdict(&formula, &proof).unwrap());
-        assert_eq!(lrat_of(verdict(&formula, &lrat).unwrap()).1, lrat, "seed {seed}");
-        assert_eq!(lrat_of(verdict(&formula, binary_lrat(&lrat)).unwrap()).1, lrat, "seed {seed}");
+        let derivation = derivation_of(&formula, &proof);
+        let lrat = text_lrat(&derivation);
+        assert_eq!(text_lrat(&derivation_of(&formula, &lrat)), lrat, "seed {seed}");
+        assert_eq!(text_lrat(&derivation_of(&formula, binary_lrat(&lrat))), lrat, "seed {seed}");
         let core: Formula = (0..)
             .zip(&formula)
             .filter(|&(index, _)| derivation.uses_original(index))
@@ -57,10 +98,8 @@ fn proofs_are_accepted_and_give_an_unsatisfiable_core_and_valid_lrat() {
             .collect();
         assert!(check_proof(&core, &refutation(&core, &mut rng, ProofFormat::Text).unwrap()));
         for whole in [&proof[..], lrat.as_bytes()] {
-            assert!(
-                verdict(&formula, &whole[..rng.random_range(0..whole.len() - 1)]).is_err(),
-                "seed {seed}"
-            );
+            let truncated = &whole[..rng.random_range(0..whole.len() - 1)];
+            assert!(verdict(&formula, truncated).is_err(), "seed {seed}");
         }
     }
     assert!(refuted > 100);
@@ -74,23 +113,13 @@ fn nothing_is_accepted_for_a_satisfiable_formula() {
         let vars = rng.random_range(4..12);
         let mut formula = random_formula(&mut rng, vars);
         let Some(proof) = refutation(&formula, &mut rng, ProofFormat::Text) else { continue };
-        let lrat = lrat_of(verdict(&formula, &proof).unwrap()).1;
+        let lrat = text_lrat(&derivation_of(&formula, &proof));
+        // Replace clauses until the formula is satisfiable.
         while brute_force(&formula, vars).next().is_none() {
-            let place = rng.random_range(0..formula.len());
-            formula[place] = random_clause(&mut rng, vars, 4);
+            let index = rng.random_range(0..formula.len());
+            formula[index] = random_clause(&mut rng, vars, 4);
         }
-        // Random lemmas are often RAT, and random deletions make more of them so.
-        let mut noise = String::new();
-        for _ in 0..rng.random_range(0..30) {
-            let (len, old) =
-                (rng.random_range(1..3), formula[rng.random_range(0..formula.len())].clone());
-            let (start, clause) = if rng.random() {
-                ("d ", old)
-            } else {
-                ("", random_clause(&mut rng, vars + 2, len))
-            };
-            noise += &format!("{start}{}\n", model::excerpt(&clause).replace("... ", ""));
-        }
+        let noise = random_steps(&mut rng, &formula, vars);
         for certificate in [&proof[..], lrat.as_bytes(), &[noise.as_bytes(), &proof].concat()] {
             assert!(verdict(&formula, certificate).is_err(), "seed {seed}");
             attempts += 1;
@@ -99,6 +128,7 @@ fn nothing_is_accepted_for_a_satisfiable_formula() {
     assert!(attempts > 1000);
 }
 
+/// All four binary clauses over the variables 1 and 2, which are unsatisfiable.
 fn all_pairs() -> Formula {
     vec![vec![1, 2], vec![-1, 2], vec![1, -2], vec![-1, -2]]
 }
@@ -109,25 +139,20 @@ fn rat_steps_are_checked_and_written_as_lrat() {
         .iter()
         .flat_map(|pair| [3, -3].map(|last| [&pair[..], &[last]].concat()))
         .collect();
-    let lrat = lrat_of(verdict(&all_triples, "4 -1 0\n-4 1 0\n4 2 0\n4 0\n2 0\n0\n").unwrap()).1;
+    let lrat = text_lrat(&derivation_of(&all_triples, "4 -1 0\n-4 1 0\n4 2 0\n4 0\n2 0\n0\n"));
     assert!(lrat.contains("-4 1 0 -9 0"), "{lrat}");
     assert!(verdict(&all_triples, &lrat).is_ok());
-    assert!(
-        verdict(&all_pairs(), "5 3 0 0\n6 -3 0 0\n7 0 5 6 0\n")
-            .err()
-            .unwrap()
-            .contains("resolvent with clause 5")
-    );
+    let message = rejection(&all_pairs(), "5 3 0 0\n6 -3 0 0\n7 0 5 6 0\n");
+    assert!(message.contains("resolvent with clause 5"));
 }
 
 #[test]
-fn a_refusal_names_the_step() {
-    let refusal = |formula: &[Vec<i32>], proof| verdict(formula, proof).err().unwrap();
-    assert!(refusal(&all_pairs()[1..], "c note\n5 6 0\n1 0\n0\n").starts_with("step 2 (1 0)"));
-    assert!(refusal(&all_pairs(), "d 1 2 0\n0\n").starts_with("step 2: the empty clause"));
-    assert!(refusal(&all_pairs(), "5 2 0 1 3 0\n").starts_with("step 1, clause 5 (2 0)"));
-    assert!(refusal(&all_pairs(), "2 0\n").contains("cut off"));
-    assert!(refusal(&all_pairs(), "2 0\n1 x 0\n").starts_with("line 2, column 3"));
+fn a_rejection_names_the_step() {
+    assert!(rejection(&all_pairs()[1..], "c note\n5 6 0\n1 0\n0\n").starts_with("step 2 (1 0)"));
+    assert!(rejection(&all_pairs(), "d 1 2 0\n0\n").starts_with("step 2: the empty clause"));
+    assert!(rejection(&all_pairs(), "5 2 0 1 3 0\n").starts_with("step 1, clause 5 (2 0)"));
+    assert!(rejection(&all_pairs(), "2 0\n").contains("cut off"));
+    assert!(rejection(&all_pairs(), "2 0\n1 x 0\n").starts_with("line 2, column 3"));
 }
 
 #[test]
@@ -145,7 +170,7 @@ fn solutions_are_checked() {
     for good in ["c hi\ns SATISFIABLE\nv 1\nv 3 0\n", "v -1 2 0", "SAT\n1 -2 3 0\n"] {
         assert!(matches!(verdict(&formula, good), Ok(Verified::Model)));
     }
-    for (bad, words) in [
+    for (bad, expected) in [
         ("v 1 2 0", "clause 2"),
         ("v 1 3 -1 0", "both"),
         ("v 1 3", "cut off"),
@@ -153,17 +178,16 @@ fn solutions_are_checked() {
         ("s UNSATISFIABLE\n", "no proof"),
         ("s UNKNOWN", "no answer"),
     ] {
-        assert!(verdict(&formula, bad).err().unwrap().contains(words), "{bad}");
+        assert!(rejection(&formula, bad).contains(expected), "{bad}");
     }
 }
 
 #[test]
 fn an_endless_certificate_ends_at_a_limit() {
-    for (start, unit) in
+    for (start, repeated) in
         [("", "1 "), ("5 2 0 ", "1 "), ("v ", "1 "), ("v", " v"), ("c", "c"), ("a", "\x02")]
     {
-        let refusal =
-            verdict(&all_pairs(), start.to_owned() + &unit.repeat(3 << 20)).err().unwrap();
-        assert!(refusal.contains("limit"), "{start}{unit}: {refusal}");
+        let message = rejection(&all_pairs(), start.to_owned() + &repeated.repeat(3 << 20));
+        assert!(message.contains("limit"), "{start}{repeated}: {message}");
     }
 }

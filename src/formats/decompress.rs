@@ -1,8 +1,13 @@
-//! Unpacks gzip, xz, bzip2 and zstd, recognised by their first bytes.
+//! Decompresses gzip, xz, bzip2 and zstd input, which it recognises by the magic bytes.
 //!
-//! Sniffing never waits for a byte that it does not need, so a dialogue over a pipe works.
+//! Detection never waits for a byte that it does not need, so that an interactive session over a
+//! pipe does not block.
 
 use std::io::{self, Cursor, Read};
+
+/// The size of each input buffer: the decompressors', the scanner's and the proof reader's.
+/// Guessed.
+pub(super) const READ_BUFFER_BYTES: usize = 1 << 16;
 
 pub(crate) type Input<'a> = Box<dyn Read + 'a>;
 
@@ -23,37 +28,40 @@ const MAGIC: [(&[u8], Archive); 5] = [
     (b"\x50\x2a\x4d\x18", Archive::Zstd),
 ];
 
-/// Reads just enough to tell which of `marks` the input starts with, and puts it back.
+/// Reads byte by byte until it is clear which of the `prefixes` the input starts with, if any.
+/// Returns that prefix's value, and the whole input with those bytes put back.
 pub(super) fn sniff<'a, T: Copy>(
     mut input: Input<'a>,
-    marks: &[(&[u8], T)],
+    prefixes: &[(&[u8], T)],
 ) -> io::Result<(Option<T>, Input<'a>)> {
     let mut start = Vec::new();
     let found = loop {
-        if let Some(&(_, kind)) = marks.iter().find(|(mark, _)| *mark == start) {
+        if let Some(&(_, kind)) = prefixes.iter().find(|(prefix, _)| *prefix == start) {
             break Some(kind);
         }
-        if !marks.iter().any(|(mark, _)| mark.starts_with(&start)) {
+        if !prefixes.iter().any(|(prefix, _)| prefix.starts_with(&start)) {
             break None;
         }
         if input.by_ref().take(1).read_to_end(&mut start)? == 0 {
-            // A terminal would wait for more if it were read again after its end.
+            // Drop `input`: a terminal that is read again after its end would wait for more.
             return Ok((None, Box::new(Cursor::new(start))));
         }
     };
     Ok((found, Box::new(Cursor::new(start).chain(input))))
 }
 
+/// Decompressed input.
 pub(crate) struct Unpacked<'a> {
     pub(crate) bytes: Input<'a>,
+    /// Whether the input was compressed, in which case a syntax error may be due to damage.
     pub(crate) from_archive: bool,
 }
 
-/// The bytes of `input`, unpacked if it is an archive.
+/// The bytes of `input`, decompressed if they are compressed.
 pub(crate) fn unpacked(input: Input<'_>) -> io::Result<Unpacked<'_>> {
     let (archive, input) = sniff(input, &MAGIC)?;
     let bytes = match archive {
-        Some(archive) => Box::new(Unpacker { archive, decoder: archive.decoder(input)? }),
+        Some(archive) => Box::new(Decompressor { archive, decoder: archive.decoder(input)? }),
         None => input,
     };
     Ok(Unpacked { bytes, from_archive: archive.is_some() })
@@ -71,14 +79,14 @@ impl Archive {
 
     #[cfg(feature = "compression")]
     fn decoder(self, input: Input<'_>) -> io::Result<Input<'_>> {
-        let input = io::BufReader::with_capacity(1 << 16, input);
+        let input = io::BufReader::with_capacity(READ_BUFFER_BYTES, input);
         Ok(match self {
             Archive::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(input)),
             Archive::Xz => Box::new(liblzma::bufread::XzDecoder::new_multi_decoder(input)),
             Archive::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(input)),
             Archive::Zstd => {
                 let mut decoder = zstd::Decoder::with_buffer(input)?;
-                // Accept what `zstd --long` writes.
+                // Allow the largest window that zstd supports, as `zstd --long` may use it.
                 decoder.window_log_max(if usize::BITS == 64 { 31 } else { 30 })?;
                 Box::new(decoder)
             }
@@ -92,16 +100,17 @@ impl Archive {
     }
 }
 
-/// Words a decoder's failures for the user.
-struct Unpacker<'a> {
+/// Wraps a decoder, and turns its errors into messages that tell the user what to do.
+struct Decompressor<'a> {
     archive: Archive,
     decoder: Input<'a>,
 }
 
-impl Read for Unpacker<'_> {
+impl Read for Decompressor<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.decoder.read(buffer).map_err(|error| {
             let fault = match error.kind() {
+                // These two come from the underlying reader, and say nothing about the archive.
                 _ if error.raw_os_error().is_some() => return error,
                 io::ErrorKind::Interrupted => return error,
                 io::ErrorKind::UnexpectedEof => "cut off",

@@ -1,8 +1,8 @@
-//! What can go wrong while a file is read, and where.
+//! The error type of all file readers, with the position at fault.
 
 use std::{fmt, io};
 
-/// A place in a text file. Both numbers count from 1; columns count bytes.
+/// A position in a text file. Both numbers count from 1; columns count bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Position {
     pub(crate) line: u64,
@@ -31,7 +31,7 @@ impl ReadError {
 
     /// The line and column at fault, both counted from 1.
     pub fn position(&self) -> Option<(u64, u64)> {
-        self.position.map(|at| (at.line, at.column))
+        self.position.map(|position| (position.line, position.column))
     }
 
     /// What is wrong and what to do about it, without the position.
@@ -42,8 +42,8 @@ impl ReadError {
 
 impl fmt::Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(at) = self.position {
-            write!(f, "{}:{}: ", at.line, at.column)?;
+        if let Some(position) = self.position {
+            write!(f, "{}:{}: ", position.line, position.column)?;
         }
         f.write_str(&self.message)
     }

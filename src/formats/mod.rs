@@ -1,4 +1,6 @@
-//! File formats, and the literals and plain formulas that they describe. Nothing here solves.
+//! Readers and writers of file formats, and the literals and plain formulas that they describe.
+//!
+//! The solver and the checkers both use this module, so it depends on neither.
 
 pub(crate) mod certificate;
 pub(crate) mod decompress;
@@ -9,7 +11,9 @@ pub(crate) mod error;
 pub(crate) mod lit;
 pub(crate) mod map;
 pub(crate) mod packed;
+pub(crate) mod proof_reader;
 pub(crate) mod scanner;
 pub(crate) mod solution;
 pub(crate) mod var_map;
 pub(crate) mod varint;
+mod word;

@@ -1,115 +1,140 @@
-//! A formula exactly as it was read, kept small: it is only needed again to check a model.
+//! A compressed, append-only list of clauses, which keeps their literals exactly as they were read.
 //!
-//! Each literal is stored as the difference from the one before it, in 1 to 4 bytes after a
-//! 2-bit length; neighbours in a file tend to have close numbers. Length tag 3 escapes to the
-//! whole literal, and a zero byte ends a clause.
+//! It holds formulas that are only ever read from start to end, such as the input formula, which
+//! is needed again only to check the answer.
+//!
+//! Neighbouring literals in a file tend to have close variables, so a literal is stored as the
+//! difference from the previous variable. The low two bits of its first byte are a tag:
+//!
+//! | Tag | Bytes | The bits above the tag, little-endian |
+//! | --- | --- | --- |
+//! | 0, 1, 2 | tag + 1 | (zigzag-coded difference << 1, plus the sign) + 1 |
+//! | 3 | 5 | six zeros, then the literal as an `i32` |
+//!
+//! The added 1 keeps a literal from starting with the zero byte that ends a clause.
 
+use std::convert::Infallible;
 use std::io::{self, Write};
+
+use super::drat::push_text;
+
+const END_OF_CLAUSE: u8 = 0;
+const TAG_BITS: u32 = 2;
+const TAG_MASK: u8 = (1 << TAG_BITS) - 1;
+/// The tag of a literal that is stored in full, because its difference needs over three bytes.
+const ESCAPE_TAG: u8 = 3;
+const ESCAPED_BYTES: usize = 1 + size_of::<i32>();
 
 #[derive(Default)]
 pub(crate) struct PackedFormula {
     bytes: Vec<u8>,
+    /// The variable of the last literal pushed.
     last_var: i32,
     len: u64,
-    /// The `x` lines, which the methods leave out.
+    /// The XOR constraints (`x` lines). They are not packed, and no method looks at them.
     pub(crate) xors: Vec<Vec<i32>>,
 }
-
-const WHOLE: u8 = 3;
 
 impl PackedFormula {
     #[inline]
     pub(crate) fn push(&mut self, clause: &[i32]) {
         for &literal in clause {
             let var = literal.abs();
-            let step = var - std::mem::replace(&mut self.last_var, var);
-            let zigzag = u64::from((step << 1 ^ step >> 31) as u32);
-            // The added 1 keeps a literal's first byte from looking like a clause's end.
+            let difference = var - self.last_var;
+            self.last_var = var;
+            let zigzag = u64::from((difference << 1 ^ difference >> 31) as u32);
             let payload = (zigzag << 1 | u64::from(literal < 0)) + 1;
-            let extra_bytes = (payload.ilog2() + 2) / 8;
-            let (word, len) = if extra_bytes < u32::from(WHOLE) {
-                (payload << 2 | u64::from(extra_bytes), extra_bytes as usize + 1)
+            let extra_bytes = (payload.ilog2() + TAG_BITS) / 8;
+            if extra_bytes < u32::from(ESCAPE_TAG) {
+                let code = payload << TAG_BITS | u64::from(extra_bytes);
+                self.push_low_bytes(code, extra_bytes as usize + 1);
             } else {
-                (u64::from(literal as u32) << 8 | u64::from(WHOLE), 5)
-            };
-            let end = self.bytes.len() + len;
-            self.bytes.extend_from_slice(&word.to_le_bytes());
-            self.bytes.truncate(end);
+                let code = u64::from(literal as u32) << 8 | u64::from(ESCAPE_TAG);
+                self.push_low_bytes(code, ESCAPED_BYTES);
+            }
         }
-        self.bytes.push(0);
+        self.bytes.push(END_OF_CLAUSE);
         self.len += 1;
     }
 
+    /// Appends all eight bytes and truncates, because a copy of fixed size is a single store.
+    #[inline(always)]
+    fn push_low_bytes(&mut self, code: u64, count: usize) {
+        let end = self.bytes.len() + count;
+        self.bytes.extend_from_slice(&code.to_le_bytes());
+        self.bytes.truncate(end);
+    }
+
+    /// The number of clauses.
     pub(crate) fn len(&self) -> u64 {
         self.len
     }
 
+    /// Visits the clauses in the order in which they were pushed.
     pub(crate) fn for_each(&self, mut visit: impl FnMut(&[i32])) {
-        self.find(|clause| {
+        let Ok(()) = self.try_for_each(|_, clause| -> Result<(), Infallible> {
             visit(clause);
-            false
+            Ok(())
         });
     }
 
-    /// Writes the clauses for which `wanted` accepts the index, as DIMACS.
+    /// Visits each clause with its index, counted from 0, and stops at the first error.
+    pub(crate) fn try_for_each<E>(
+        &self,
+        mut visit: impl FnMut(u64, &[i32]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut clause = Vec::new();
+        let mut index = 0;
+        let mut var = 0;
+        let mut rest = &self.bytes[..];
+        while let Some(&first) = rest.first() {
+            let mut len = 1;
+            if first == END_OF_CLAUSE {
+                visit(index, &clause)?;
+                clause.clear();
+                index += 1;
+            } else if first == ESCAPE_TAG {
+                len = ESCAPED_BYTES;
+                let literal = i32::from_le_bytes([rest[1], rest[2], rest[3], rest[4]]);
+                var = literal.abs();
+                clause.push(literal);
+            } else {
+                len += usize::from(first & TAG_MASK);
+                let code = rest[..len].iter().rfold(0, |code, &byte| code << 8 | i32::from(byte));
+                let payload = (code >> TAG_BITS) - 1;
+                let zigzag = payload >> 1;
+                var += zigzag >> 1 ^ -(zigzag & 1);
+                clause.push(if payload & 1 != 0 { -var } else { var });
+            }
+            rest = &rest[len..];
+        }
+        Ok(())
+    }
+
+    /// Writes a DIMACS file of the clauses whose index, counted from 0, is `wanted`.
     pub(crate) fn write_dimacs(
         &self,
         variables: u32,
         wanted: impl Fn(u64) -> bool,
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        writeln!(
-            out,
-            "p cnf {variables} {}",
-            (0..self.len).filter(|&index| wanted(index)).count()
-        )?;
-        let (mut index, mut line, mut result) = (0, Vec::new(), Ok(()));
-        self.find(|clause| {
+        let clauses = (0..self.len).filter(|&index| wanted(index)).count();
+        writeln!(out, "p cnf {variables} {clauses}")?;
+        let mut line = Vec::new();
+        self.try_for_each(|index, clause| {
             if wanted(index) {
                 line.clear();
-                super::drat::push_text(&mut line, clause.iter().copied());
-                result = out.write_all(&line);
+                push_text(&mut line, clause.iter().copied());
+                out.write_all(&line)?;
             }
-            index += 1;
-            result.is_err()
-        });
-        result
-    }
-
-    /// The first clause that `test` accepts, and how many come before it.
-    pub(crate) fn find(&self, mut test: impl FnMut(&[i32]) -> bool) -> Option<(u64, Vec<i32>)> {
-        let (mut clause, mut count, mut var) = (Vec::new(), 0, 0);
-        let mut rest = &self.bytes[..];
-        while let Some(&first) = rest.first() {
-            let mut len = 1;
-            if first == 0 {
-                if test(&clause) {
-                    return Some((count, clause));
-                }
-                clause.clear();
-                count += 1;
-            } else if first == WHOLE {
-                len = 5;
-                let literal = i32::from_le_bytes([rest[1], rest[2], rest[3], rest[4]]);
-                var = literal.abs();
-                clause.push(literal);
-            } else {
-                len += usize::from(first & 3);
-                let word = rest[..len].iter().rev().fold(0, |word, &b| word << 8 | i32::from(b));
-                let payload = (word >> 2) - 1;
-                var += payload >> 2 ^ -(payload >> 1 & 1);
-                clause.push(if payload & 1 != 0 { -var } else { var });
-            }
-            rest = &rest[len..];
-        }
-        None
+            Ok(())
+        })
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-    use crate::testing::rng;
+    use crate::testing::{packed, rng};
     use rand::RngExt;
 
     #[test]
@@ -117,21 +142,19 @@ mod tests {
         let mut rng = rng(1);
         let clauses: Vec<Vec<i32>> = (0..20_000)
             .map(|_| {
-                let top = i32::MAX >> rng.random_range(0..31);
+                let max_var = i32::MAX >> rng.random_range(0..31);
                 let len = rng.random_range(0..5);
                 (0..len)
-                    .map(|_| rng.random_range(1..=top) * [1, -1][rng.random_range(0..2)])
+                    .map(|_| rng.random_range(1..=max_var) * [1, -1][rng.random_range(0..2)])
                     .collect()
             })
             .collect();
-        let mut packed = PackedFormula::default();
-        clauses.iter().for_each(|clause| packed.push(clause));
         let mut seen = Vec::new();
-        let found = packed.find(|clause| {
+        let stopped_at = packed(&clauses).try_for_each(|index, clause| {
             seen.push(clause.to_vec());
-            seen.len() == clauses.len()
+            if seen.len() == clauses.len() { Err(index) } else { Ok(()) }
         });
         assert_eq!(seen, clauses);
-        assert_eq!(found, Some((19_999, clauses[19_999].clone())));
+        assert_eq!(stopped_at, Err(19_999));
     }
 }

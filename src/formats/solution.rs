@@ -5,49 +5,51 @@ use super::scanner::{MAX_LIST_LEN, Scanner};
 
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Solution {
+    /// The literals of the model, without the closing 0.
     Model(Vec<i32>),
-    /// Whatever follows is still to be read.
+    /// The scanner stops right after this answer, because a proof may follow it.
     Unsatisfiable,
     Unknown,
 }
 
 /// Whether a file whose first word starts with `byte` can be a solution.
-pub(crate) fn may_start_with(byte: u8) -> bool {
+pub(super) fn may_start_with(byte: u8) -> bool {
     b"svSUI".contains(&byte)
 }
 
+/// Reads a model to the end of the input, and any other answer to the end of its keyword.
 pub(crate) fn read(scanner: &mut Scanner<'_>) -> Result<Solution, ReadError> {
-    let (mut literals, mut closed, mut started) = (Vec::new(), false, false);
+    let mut literals = Vec::new();
+    let mut is_closed = false;
     while let Some(word) = scanner.next_word()? {
+        let has_model = is_closed || !literals.is_empty();
         match word.bytes() {
-            b"s" | b"v" => {}
-            b"SATISFIABLE" | b"SAT" => {}
-            b"UNSATISFIABLE" | b"UNSAT" if !started => return Ok(Solution::Unsatisfiable),
-            b"UNKNOWN" | b"INDET" | b"INDETERMINATE" if !started => return Ok(Solution::Unknown),
-            _ => {
-                match word.literal().transpose()? {
-                    Some(_) if closed => {
-                        return Err(
-                            word.error("a second model starts here; give one at a time".into())
-                        );
-                    }
-                    Some(0) => closed = true,
-                    Some(_) if literals.len() == MAX_LIST_LEN => {
-                        return Err(word.error(format!(
-                            "the model has passed the limit of {MAX_LIST_LEN} literals"
-                        )));
-                    }
-                    Some(literal) => literals.push(literal),
-                    None => return Err(word.unexpected("an 's' line, a 'v' line or a comment")),
-                }
-                started = true;
-                scanner.renew_stretch();
-            }
+            b"s" | b"v" | b"SATISFIABLE" | b"SAT" => continue,
+            b"UNSATISFIABLE" | b"UNSAT" if !has_model => return Ok(Solution::Unsatisfiable),
+            b"UNKNOWN" | b"INDET" | b"INDETERMINATE" if !has_model => return Ok(Solution::Unknown),
+            _ => {}
         }
+        let Some(literal) = word.literal()? else {
+            return Err(word.unexpected("an 's' line, a 'v' line or a comment"));
+        };
+        if is_closed {
+            return Err(word.error("a second model starts here; give one at a time"));
+        } else if literal == 0 {
+            is_closed = true;
+        } else if literals.len() == MAX_LIST_LEN {
+            let message = format!("the model has passed the limit of {MAX_LIST_LEN} literals");
+            return Err(word.error(message));
+        } else {
+            literals.push(literal);
+        }
+        // A model has only one 0, and may be longer than the scanner's limit on text without one.
+        scanner.note_progress();
     }
-    match (closed, started) {
-        (true, _) => Ok(Solution::Model(literals)),
-        (_, true) => Err(ReadError::new("the model lacks its closing 0; it may be cut off")),
-        _ => Err(ReadError::new("there are no 'v' lines; let the solver print its model")),
+    if is_closed {
+        Ok(Solution::Model(literals))
+    } else if literals.is_empty() {
+        Err(ReadError::new("there are no 'v' lines; let the solver print its model"))
+    } else {
+        Err(ReadError::new("the model lacks its closing 0; it may be cut off"))
     }
 }

@@ -1,201 +1,245 @@
-//! The checker's own unit propagation, core first (Heule, Hunt and Wetzler, 2013): a clause
-//! outside the core is used only when the core has nothing more to say, so the core stays small.
+//! The DRAT checker's own unit propagation, which is core-first (Heule, Hunt and Wetzler, 2013): a
+//! clause outside the core propagates only when no core clause does, so the core stays small.
 //!
-//! A clause is watched by its first two literals. If one is false, the clause has a true literal
-//! that was assigned by the same proof step or an earlier one, so undoing steps keeps that so.
+//! A clause is watched by its first two literals. If one of them is false, the clause has a true
+//! literal that was assigned by the same proof step or an earlier one. Undoing steps in reverse
+//! order keeps this invariant, so the backward pass never has to repair watches.
 
-use super::store::{Clause, Store};
+use super::store::{ClauseRef, ClauseStore};
 use crate::formats::lit::Lit;
+
+/// A literal's value. The order matters: a greater value makes a better watch.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Value {
+    False = -1,
+    Unassigned = 0,
+    True = 1,
+}
 
 #[derive(Clone, Copy)]
 struct Watch {
-    /// A literal's code, shifted left, and whether it is the whole rest of the clause.
-    blocker: u32,
-    clause: Clause,
+    /// The blocker's code, shifted left by one, and in the low bit whether the clause is binary.
+    tagged_blocker: u32,
+    clause: ClauseRef,
 }
 
 impl Watch {
-    fn new(blocker: Lit, is_binary: bool, clause: Clause) -> Watch {
-        Watch { blocker: blocker.code() << 1 | u32::from(is_binary), clause }
+    fn new(blocker: Lit, is_binary: bool, clause: ClauseRef) -> Watch {
+        Watch { tagged_blocker: blocker.code() << 1 | u32::from(is_binary), clause }
+    }
+
+    #[inline(always)]
+    fn blocker(self) -> Lit {
+        Lit::from_code(self.tagged_blocker >> 1)
+    }
+
+    #[inline(always)]
+    fn is_binary(self) -> bool {
+        self.tagged_blocker & 1 != 0
     }
 }
 
-/// How a variable got its value.
+/// Why and when a variable was assigned.
 #[derive(Clone, Copy)]
-pub(super) struct Cause {
-    pub(super) reason: Option<Clause>,
-    pub(super) position: u32,
+pub(super) struct VarInfo {
+    /// `None` for an assumption: a negated literal of the clause that is being checked.
+    pub(super) reason: Option<ClauseRef>,
+    pub(super) trail_position: u32,
 }
 
 #[derive(Default)]
 pub(super) struct Propagator {
-    pub(super) store: Store,
-    /// By literal: of the other clauses, and of the core.
+    pub(super) store: ClauseStore,
+    /// Indexed by whether the clauses are in the core, and then by the watched literal.
     watches: [Vec<Vec<Watch>>; 2],
-    /// By literal: 1 if true, -1 if false.
-    values: Vec<i8>,
-    causes: Vec<Cause>,
+    /// By literal.
+    values: Vec<Value>,
+    var_infos: Vec<VarInfo>,
     pub(super) trail: Vec<Lit>,
 }
 
-enum Outcome {
-    Done,
-    /// A unit from outside the core; the list goes on at this place.
-    Paused(usize),
-    Conflict(Clause),
+/// How the visit of a watch list ended.
+enum Visit {
+    Finished,
+    /// A clause outside the core implied a literal, so the core must be propagated again before
+    /// the visit resumes.
+    Paused {
+        resume_at: usize,
+    },
+    Conflict(ClauseRef),
 }
 
 impl Propagator {
+    /// Makes room for `vars` variables.
     pub(super) fn grow(&mut self, vars: usize) {
-        if self.causes.len() < vars {
-            self.watches.iter_mut().for_each(|lists| lists.resize(2 * vars, Vec::new()));
-            self.values.resize(2 * vars, 0);
-            self.causes.resize(vars, Cause { reason: None, position: 0 });
+        if self.var_infos.len() < vars {
+            for lists in &mut self.watches {
+                lists.resize(2 * vars, Vec::new());
+            }
+            self.values.resize(2 * vars, Value::Unassigned);
+            self.var_infos.resize(vars, VarInfo { reason: None, trail_position: 0 });
         }
     }
 
     #[inline(always)]
-    pub(super) fn value(&self, lit: Lit) -> i8 {
+    pub(super) fn value(&self, lit: Lit) -> Value {
         self.values[lit.index()]
     }
 
+    /// Requires that the literal's variable is assigned.
     #[inline(always)]
-    pub(super) fn cause(&self, lit: Lit) -> Cause {
-        self.causes[lit.var().index()]
+    pub(super) fn var_info(&self, lit: Lit) -> VarInfo {
+        self.var_infos[lit.var().index()]
     }
 
     #[inline(always)]
-    pub(super) fn assign(&mut self, lit: Lit, reason: Option<Clause>) {
-        self.values[lit.index()] = 1;
-        self.values[(!lit).index()] = -1;
-        self.causes[lit.var().index()] = Cause { reason, position: self.trail.len() as u32 };
+    pub(super) fn assign(&mut self, lit: Lit, reason: Option<ClauseRef>) {
+        self.values[lit.index()] = Value::True;
+        self.values[(!lit).index()] = Value::False;
+        let trail_position = self.trail.len() as u32;
+        self.var_infos[lit.var().index()] = VarInfo { reason, trail_position };
         self.trail.push(lit);
     }
 
-    pub(super) fn undo(&mut self, len: usize) {
-        for lit in self.trail.drain(len..) {
-            self.values[lit.index()] = 0;
-            self.values[(!lit).index()] = 0;
+    pub(super) fn backtrack(&mut self, trail_len: usize) {
+        for lit in self.trail.drain(trail_len..) {
+            self.values[lit.index()] = Value::Unassigned;
+            self.values[(!lit).index()] = Value::Unassigned;
         }
     }
 
-    pub(super) fn is_reason(&self, clause: Clause) -> bool {
-        self.store
-            .lits(clause)
-            .iter()
-            .take(2)
-            .any(|&lit| self.value(lit) > 0 && self.cause(lit).reason == Some(clause))
+    /// Whether the clause is the reason of a literal on the trail. Only a watch can be implied.
+    pub(super) fn is_reason(&self, clause: ClauseRef) -> bool {
+        let mut watched = self.store.lits(clause).iter().take(2);
+        watched
+            .any(|&lit| self.value(lit) == Value::True && self.var_info(lit).reason == Some(clause))
     }
 
-    /// Attaches a new clause and propagates it. Returns a conflict.
-    pub(super) fn add(&mut self, clause: Clause) -> Option<Clause> {
-        let (_, lits) = self.store.open(clause);
-        for place in 0..lits.len().min(2) {
-            let best =
-                (place..lits.len()).rev().max_by_key(|&other| self.values[lits[other].index()]);
-            lits.swap(place, best.unwrap_or(place));
-        }
+    /// Watches a new clause and propagates it. Returns the conflicting clause, if there is one.
+    pub(super) fn attach_and_propagate(&mut self, clause: ClauseRef) -> Option<ClauseRef> {
+        self.move_best_watches_to_front(clause);
         self.attach(clause);
-        let (lits, start) = (self.store.lits(clause), self.trail.len());
-        match [0, 1].map(|place| lits.get(place).map_or(-1, |&lit| self.value(lit))) {
-            [-1, _] => return Some(clause),
-            [0, -1] => self.assign(lits[0], Some(clause)),
+        let lits = self.store.lits(clause);
+        let start = self.trail.len();
+        // The missing watches of a unit or an empty clause count as false.
+        let watch_value =
+            |index: usize| lits.get(index).map_or(Value::False, |&lit| self.value(lit));
+        match (watch_value(0), watch_value(1)) {
+            (Value::False, _) => return Some(clause),
+            (Value::Unassigned, Value::False) => self.assign(lits[0], Some(clause)),
             _ => {}
         }
         self.propagate(start)
     }
 
-    pub(super) fn attach(&mut self, clause: Clause) {
-        if let &[a, b, ref rest @ ..] = self.store.lits(clause) {
-            let lists = &mut self.watches[usize::from(self.store.is_core(clause))];
-            lists[a.index()].push(Watch::new(b, rest.is_empty(), clause));
-            lists[b.index()].push(Watch::new(a, rest.is_empty(), clause));
+    /// Prefers true literals, then unassigned ones, and among equals the earliest.
+    fn move_best_watches_to_front(&mut self, clause: ClauseRef) {
+        let lits = self.store.clause_mut(clause).lits;
+        for front in 0..lits.len().min(2) {
+            // `max_by_key` returns the last of equal elements, hence `rev`.
+            let best =
+                (front..lits.len()).rev().max_by_key(|&index| self.values[lits[index].index()]);
+            lits.swap(front, best.unwrap_or(front));
         }
     }
 
-    pub(super) fn detach(&mut self, clause: Clause) {
-        for lit in self.store.lits(clause).first_chunk::<2>().into_iter().flatten() {
+    /// Watches the clause's first two literals. A shorter clause has no watches.
+    pub(super) fn attach(&mut self, clause: ClauseRef) {
+        if let &[first, second, ref rest @ ..] = self.store.lits(clause) {
+            let lists = &mut self.watches[usize::from(self.store.is_core(clause))];
+            lists[first.index()].push(Watch::new(second, rest.is_empty(), clause));
+            lists[second.index()].push(Watch::new(first, rest.is_empty(), clause));
+        }
+    }
+
+    /// Removes the clause's watches. Requires that it is attached.
+    pub(super) fn detach(&mut self, clause: ClauseRef) {
+        let Some(watched) = self.store.lits(clause).first_chunk::<2>() else { return };
+        for lit in watched {
             let list = &mut self.watches[usize::from(self.store.is_core(clause))][lit.index()];
-            let place = list
+            let position = list
                 .iter()
                 .rposition(|watch| watch.clause == clause)
                 .expect("a live clause is watched");
-            list.swap_remove(place);
+            list.swap_remove(position);
         }
     }
 
-    /// Propagates the trail from `start`, and returns a conflict.
-    pub(super) fn propagate(&mut self, start: usize) -> Option<Clause> {
-        let (mut next_core, mut next_other, mut place) = (start, start, 0);
+    /// Propagates the trail from position `start`. Returns the conflicting clause, if there is one.
+    pub(super) fn propagate(&mut self, start: usize) -> Option<ClauseRef> {
+        // The core and the other clauses each have their own propagation position on the trail.
+        let mut next_core = start;
+        let mut next_non_core = start;
+        let mut next_watch = 0;
         loop {
-            let outcome = if let Some(&lit) = self.trail.get(next_core) {
+            if let Some(&lit) = self.trail.get(next_core) {
                 next_core += 1;
-                self.visit::<true>(!lit, 0)
+                if let Visit::Conflict(clause) = self.visit_watches::<true>(!lit, 0) {
+                    return Some(clause);
+                }
             } else {
-                let outcome = self.visit::<false>(!*self.trail.get(next_other)?, place);
-                (next_other, place) = match outcome {
-                    Outcome::Paused(place) => (next_other, place),
-                    _ => (next_other + 1, 0),
-                };
-                outcome
-            };
-            if let Outcome::Conflict(clause) = outcome {
-                return Some(clause);
+                let &lit = self.trail.get(next_non_core)?;
+                match self.visit_watches::<false>(!lit, next_watch) {
+                    Visit::Finished => {
+                        next_non_core += 1;
+                        next_watch = 0;
+                    }
+                    Visit::Paused { resume_at } => next_watch = resume_at,
+                    Visit::Conflict(clause) => return Some(clause),
+                }
             }
         }
     }
 
+    /// Visits the core or the non-core watches of `false_lit`, from index `next` on.
     #[inline(always)]
-    fn visit<const CORE: bool>(&mut self, lit: Lit, mut place: usize) -> Outcome {
-        let mut list = std::mem::take(&mut self.watches[usize::from(CORE)][lit.index()]);
+    fn visit_watches<const CORE: bool>(&mut self, false_lit: Lit, mut next: usize) -> Visit {
+        let mut list = std::mem::take(&mut self.watches[usize::from(CORE)][false_lit.index()]);
         let outcome = loop {
             let values = &self.values[..];
-            let Some(skipped) =
-                list[place..].iter().position(|watch| values[watch.blocker as usize >> 1] <= 0)
+            let value = |lit: Lit| values[lit.index()];
+            let Some(blocked) =
+                list[next..].iter().position(|watch| value(watch.blocker()) != Value::True)
             else {
-                break Outcome::Done;
+                break Visit::Finished;
             };
-            place += skipped;
-            let Watch { blocker, clause } = list[place];
-            let mut implied = Lit::from_code(blocker >> 1);
-            if blocker & 1 == 0 {
-                let (cursor, lits) = self.store.open(clause);
-                implied = lit.other(lits[0], lits[1]);
-                list[place] = Watch::new(implied, false, clause);
-                if values[implied.index()] > 0 {
-                    place += 1;
+            next += blocked;
+            let watch = list[next];
+            let mut other_watch = watch.blocker();
+            if !watch.is_binary() {
+                let mut clause = self.store.clause_mut(watch.clause);
+                other_watch = false_lit.other(clause.lits[0], clause.lits[1]);
+                list[next] = Watch::new(other_watch, false, watch.clause);
+                if value(other_watch) == Value::True {
+                    next += 1;
                     continue;
                 }
-                let is_open = |lit: &Lit| values[lit.index()] >= 0;
-                let after = lits[cursor.index()..]
-                    .iter()
-                    .position(is_open)
-                    .map(|found| found + cursor.index());
-                if let Some(found) = after.or_else(|| {
-                    lits[2..cursor.index()].iter().position(is_open).map(|found| found + 2)
-                }) {
-                    *cursor = Lit::from_code(found as u32);
-                    if values[lits[found].index()] > 0 {
-                        list[place] = Watch::new(lits[found], false, clause);
-                        place += 1;
+                if let Some(found) = clause.find_unwatched(|&lit| value(lit) != Value::False) {
+                    let replacement = clause.lits[found];
+                    if value(replacement) == Value::True {
+                        // The clause is satisfied, so a new blocker is enough.
+                        list[next] = Watch::new(replacement, false, watch.clause);
+                        next += 1;
                     } else {
-                        (lits[0], lits[1], lits[found]) = (implied, lits[found], lit);
-                        self.watches[usize::from(CORE)][lits[1].index()]
-                            .push(list.swap_remove(place));
+                        clause.lits[0] = other_watch;
+                        clause.lits[1] = replacement;
+                        clause.lits[found] = false_lit;
+                        let moved = list.swap_remove(next);
+                        self.watches[usize::from(CORE)][replacement.index()].push(moved);
                     }
                     continue;
                 }
             }
-            if values[implied.index()] < 0 {
-                break Outcome::Conflict(clause);
+            if value(other_watch) == Value::False {
+                break Visit::Conflict(watch.clause);
             }
-            self.assign(implied, Some(clause));
-            place += 1;
+            self.assign(other_watch, Some(watch.clause));
+            next += 1;
             if !CORE {
-                break Outcome::Paused(place);
+                break Visit::Paused { resume_at: next };
             }
         };
-        self.watches[usize::from(CORE)][lit.index()] = list;
+        self.watches[usize::from(CORE)][false_lit.index()] = list;
         outcome
     }
 }

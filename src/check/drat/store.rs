@@ -1,119 +1,109 @@
-//! Every clause of a formula and its proof in one array, and a hash table to find the live copy
-//! of a clause that is to be deleted.
+//! The DRAT checker's clause arena: every clause of the formula and of the proof, in one array.
+//!
+//! Nothing is ever freed, because the backward pass brings deleted clauses back. Each clause is
+//! three header words and then its literals:
+//!
+//! ```text
+//! | key << 1, core bit | search position | length | literal | literal | ...
+//!                                                   ^ ClauseRef
+//! ```
 
 use crate::check::Refusal;
 use crate::formats::lit::Lit;
 
-/// The offset of a clause's literals in the array. Its header is just before them.
+/// The offset of a clause's first literal in the arena. A later clause has a greater offset.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
-pub(super) struct Clause(pub(super) u32);
+pub(super) struct ClauseRef(u32);
 
-const LEN: usize = 1;
-/// Where the last search for a watch ended.
-const CURSOR: usize = 2;
-/// The key, shifted left, and whether the clause is in the core.
-const KEY: usize = 3;
-const HEADER: usize = 3;
+// How many words before the first literal each header word is.
+const LEN_OFFSET: usize = 1;
+const SEARCH_POSITION_OFFSET: usize = 2;
+const KEY_OFFSET: usize = 3;
+const HEADER_WORDS: usize = 3;
+
+const CORE_BIT: u32 = 1;
+/// The position of a clause's first literal that is not watched.
+pub(super) const FIRST_UNWATCHED: usize = 2;
 
 #[derive(Default)]
-pub(super) struct Store {
+pub(super) struct ClauseStore {
+    /// Header words are plain numbers, stored as the codes of `Lit`s.
     words: Vec<Lit>,
     count: u32,
 }
 
-impl Store {
-    pub(super) fn add(&mut self, lits: &[Lit]) -> Result<Clause, Refusal> {
-        if self.words.len() + HEADER + lits.len() > u32::MAX as usize {
+/// The parts of a clause that propagation changes.
+pub(super) struct ClauseMut<'a> {
+    pub(super) lits: &'a mut [Lit],
+    search_position: &'a mut Lit,
+}
+
+impl ClauseMut<'_> {
+    /// The position of an unwatched literal that `is_wanted`, if there is one. The search is
+    /// circular, and starts where the last successful one ended.
+    #[inline(always)]
+    pub(super) fn find_unwatched(&mut self, is_wanted: impl Fn(&Lit) -> bool) -> Option<usize> {
+        let start = self.search_position.index();
+        let found = match self.lits[start..].iter().position(&is_wanted) {
+            Some(offset) => start + offset,
+            None => {
+                FIRST_UNWATCHED + self.lits[FIRST_UNWATCHED..start].iter().position(&is_wanted)?
+            }
+        };
+        *self.search_position = Lit::from_code(found as u32);
+        Some(found)
+    }
+}
+
+impl ClauseStore {
+    pub(super) fn add(&mut self, lits: &[Lit]) -> Result<ClauseRef, Refusal> {
+        if self.words.len() + HEADER_WORDS + lits.len() > u32::MAX as usize {
             return Err(Refusal("the proof is above the checker's limit of 2^32 literals".into()));
         }
         self.count += 1;
-        self.words.extend([self.count << 1, 2, lits.len() as u32].map(Lit::from_code));
+        let header = [self.count << 1, FIRST_UNWATCHED as u32, lits.len() as u32];
+        self.words.extend(header.map(Lit::from_code));
+        let clause = ClauseRef(self.words.len() as u32);
         self.words.extend_from_slice(lits);
-        Ok(Clause((self.words.len() - lits.len()) as u32))
+        Ok(clause)
     }
 
+    /// The number of clauses, which is also the highest key.
     pub(super) fn count(&self) -> u64 {
         self.count.into()
     }
 
     #[inline(always)]
-    fn field(&self, clause: Clause, field: usize) -> u32 {
-        self.words[clause.0 as usize - field].code()
+    fn header_word(&self, clause: ClauseRef, offset: usize) -> u32 {
+        self.words[clause.0 as usize - offset].code()
     }
 
     #[inline(always)]
-    pub(super) fn lits(&self, clause: Clause) -> &[Lit] {
-        &self.words[clause.0 as usize..][..self.field(clause, LEN) as usize]
+    pub(super) fn lits(&self, clause: ClauseRef) -> &[Lit] {
+        &self.words[clause.0 as usize..][..self.header_word(clause, LEN_OFFSET) as usize]
     }
 
-    /// The search cursor, which is a place among the literals, and the literals.
     #[inline(always)]
-    pub(super) fn open(&mut self, clause: Clause) -> (&mut Lit, &mut [Lit]) {
-        let len = self.field(clause, LEN) as usize;
-        let (header, lits) =
-            self.words[clause.0 as usize - CURSOR..][..CURSOR + len].split_at_mut(CURSOR);
-        (&mut header[0], lits)
+    pub(super) fn clause_mut(&mut self, clause: ClauseRef) -> ClauseMut<'_> {
+        let len = self.header_word(clause, LEN_OFFSET) as usize;
+        let start = clause.0 as usize - SEARCH_POSITION_OFFSET;
+        let words = &mut self.words[start..][..SEARCH_POSITION_OFFSET + len];
+        let (header, lits) = words.split_at_mut(SEARCH_POSITION_OFFSET);
+        ClauseMut { lits, search_position: &mut header[0] }
     }
 
-    /// Clauses count from 1, in the order in which they came.
-    pub(super) fn key(&self, clause: Clause) -> u64 {
-        (self.field(clause, KEY) >> 1).into()
+    /// The clause's name in the `Derivation`: clauses count from 1 in the order of `add`.
+    pub(super) fn key(&self, clause: ClauseRef) -> u64 {
+        (self.header_word(clause, KEY_OFFSET) >> 1).into()
     }
 
-    pub(super) fn is_core(&self, clause: Clause) -> bool {
-        self.field(clause, KEY) & 1 != 0
+    pub(super) fn is_core(&self, clause: ClauseRef) -> bool {
+        self.header_word(clause, KEY_OFFSET) & CORE_BIT != 0
     }
 
-    pub(super) fn set_core(&mut self, clause: Clause) {
-        self.words[clause.0 as usize - KEY] = Lit::from_code(self.field(clause, KEY) | 1);
-    }
-}
-
-/// The live clauses by a hash that ignores the order of their literals.
-#[derive(Default)]
-pub(super) struct Index {
-    table: hashbrown::HashTable<(u32, Clause)>,
-    /// By literal; all false between calls.
-    wanted: Vec<bool>,
-}
-
-fn hash(lits: &[Lit]) -> u32 {
-    let mix = |lit: &Lit| {
-        let product = (u64::from(lit.code()) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        (product ^ product >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9)
-    };
-    (lits.iter().map(mix).fold(0, u64::wrapping_add) >> 32) as u32
-}
-
-fn widened(hash: u32) -> u64 {
-    u64::from(hash) * 0x1_0000_0001
-}
-
-impl Index {
-    pub(super) fn insert(&mut self, clause: Clause, lits: &[Lit]) {
-        let hash = hash(lits);
-        self.table.insert_unique(widened(hash), (hash, clause), |entry| widened(entry.0));
-    }
-
-    /// Takes out a clause with exactly these literals, if there is one that `may_go`.
-    pub(super) fn take(
-        &mut self,
-        lits: &[Lit],
-        store: &Store,
-        vars: usize,
-        may_go: impl Fn(Clause) -> bool,
-    ) -> Option<Clause> {
-        let hash = hash(lits);
-        self.wanted.resize(2 * vars, false);
-        lits.iter().for_each(|lit| self.wanted[lit.index()] = true);
-        let is_same = |other: &[Lit]| {
-            other.len() == lits.len() && other.iter().all(|lit| self.wanted[lit.index()])
-        };
-        let entry = self.table.find_entry(widened(hash), |&(other, clause)| {
-            other == hash && is_same(store.lits(clause)) && may_go(clause)
-        });
-        let found = entry.ok().map(|entry| entry.remove().0.1);
-        lits.iter().for_each(|lit| self.wanted[lit.index()] = false);
-        found
+    /// Requires that the clause is detached, because core clauses have watch lists of their own.
+    pub(super) fn set_core(&mut self, clause: ClauseRef) {
+        let word = self.header_word(clause, KEY_OFFSET) | CORE_BIT;
+        self.words[clause.0 as usize - KEY_OFFSET] = Lit::from_code(word);
     }
 }

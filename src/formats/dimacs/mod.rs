@@ -12,7 +12,8 @@
 //! # Ok::<(), linesat::ReadError>(())
 //! ```
 
-mod foreign;
+mod header;
+mod other_formats;
 #[cfg(test)]
 mod tests;
 
@@ -20,7 +21,9 @@ use std::io::Read;
 
 use super::decompress::{Unpacked, unpacked};
 use super::error::ReadError;
-use super::scanner::{CTRL_Z, Scanner, Word};
+use super::scanner::{CTRL_Z, Scanner};
+use super::word::Word;
+use header::Header;
 
 /// How closely a file must match its header.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,42 +50,49 @@ pub enum Item<'a> {
     Xor(&'a [i32]),
 }
 
-/// What the statement being read is.
+/// The kind of an `Item`.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Statement {
+enum StatementKind {
     #[default]
     Clause,
     Query,
     Xor,
 }
 
-#[derive(Clone, Copy)]
-struct Header {
-    variables: u32,
-    clauses: u64,
+/// What a word does to the statement that is being read.
+enum WordEffect {
+    ContinuesStatement,
+    EndsStatement,
+    EndsFormula,
 }
 
 /// Reads a formula one statement at a time.
 pub struct Reader<'a> {
     scanner: Scanner<'a>,
     strictness: Strictness,
+    /// `None` for iCNF too, whose header has no counts.
     header: Option<Header>,
     is_incremental: bool,
-    statement: Statement,
+    /// The kind of the statement that is being read.
+    kind: StatementKind,
+    /// The literals of the statement that is being read.
     literals: Vec<i32>,
-    clauses: u64,
-    highest_used: u32,
+    /// How many statements of any kind have been read.
+    statements: u64,
+    /// The highest variable in those statements.
+    max_var: u32,
     finished: bool,
     warning: Option<String>,
 }
 
 impl<'a> Reader<'a> {
-    /// Starts on `input` and reads its header. With the `compression` feature, `input` may be a
+    /// Opens `input` and reads its header. With the `compression` feature, `input` may be a
     /// gzip, xz, bzip2 or zstd archive.
     pub fn new(input: impl Read + 'a, strictness: Strictness) -> Result<Reader<'a>, ReadError> {
         Reader::from_unpacked(unpacked(Box::new(input))?, strictness)
     }
 
+    /// Like `new`, for input that is already decompressed.
     pub(crate) fn from_unpacked(
         input: Unpacked<'a>,
         strictness: Strictness,
@@ -92,14 +102,14 @@ impl<'a> Reader<'a> {
             strictness,
             header: None,
             is_incremental: false,
-            statement: Statement::Clause,
+            kind: StatementKind::Clause,
             literals: Vec::new(),
-            clauses: 0,
-            highest_used: 0,
+            statements: 0,
+            max_var: 0,
             finished: false,
             warning: None,
         };
-        if let Some(b'p' | b'P') = reader.scanner.next_start()? {
+        if let Some(b'p' | b'P') = reader.scanner.skip_to_word()? {
             reader.read_header().map_err(|error| reader.fail(error))?;
         }
         Ok(reader)
@@ -112,23 +122,24 @@ impl<'a> Reader<'a> {
         if self.finished {
             return Ok(None);
         }
-        if self.scanner.quick_literals(&mut self.literals) {
-            self.count_clause();
-        } else if !self.read_rest_of_clause().map_err(|error| self.fail(error))? {
+        if self.scanner.read_literals_fast(&mut self.literals) {
+            self.count_statement();
+        } else if !self.read_rest_of_statement().map_err(|error| self.fail(error))? {
             return Ok(None);
         }
-        Ok(Some(match std::mem::take(&mut self.statement) {
-            Statement::Clause => Item::Clause(&self.literals),
-            Statement::Query => Item::Query(&self.literals),
-            Statement::Xor => Item::Xor(&self.literals),
+        Ok(Some(match std::mem::take(&mut self.kind) {
+            StatementKind::Clause => Item::Clause(&self.literals),
+            StatementKind::Query => Item::Query(&self.literals),
+            StatementKind::Xor => Item::Xor(&self.literals),
         }))
     }
 
     /// The highest variable that is declared, or used so far.
     pub fn variables(&self) -> u32 {
-        self.highest_used.max(self.header.map_or(0, |header| header.variables))
+        self.max_var.max(self.header.map_or(0, |header| header.variables))
     }
 
+    /// Whether the file has a `p cnf` or a `p inccnf` line.
     pub(crate) fn has_header(&self) -> bool {
         self.header.is_some() || self.is_incremental
     }
@@ -144,107 +155,93 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
-    fn count_clause(&mut self) {
-        self.clauses += 1;
+    fn count_statement(&mut self) {
+        self.statements += 1;
         for literal in &self.literals {
-            self.highest_used = self.highest_used.max(literal.unsigned_abs());
+            self.max_var = self.max_var.max(literal.unsigned_abs());
         }
     }
 
-    /// A damaged archive unpacks to nonsense before its checksum fails, and the checksum is the
-    /// better explanation.
+    /// Ends the reading, and returns the error to report.
+    ///
+    /// A damaged archive decompresses to nonsense before its checksum fails. So after a syntax
+    /// error (one with a position) this reads on, and reports the damage instead if it finds any.
     #[cold]
     fn fail(&mut self, error: ReadError) -> ReadError {
         self.finished = true;
-        match error.position().map(|_| self.scanner.drain_archive()) {
-            Some(Err(damage)) => damage.into(),
-            _ => error,
+        if error.position().is_some()
+            && let Err(damage) = self.scanner.look_for_archive_damage()
+        {
+            return damage.into();
         }
+        error
     }
 
-    fn read_header(&mut self) -> Result<(), ReadError> {
-        const SHAPE: &str = "a header like 'p cnf VARIABLES CLAUSES'";
-        let mut field = || match self.scanner.word_on_line()? {
-            Some(word) => Ok(word),
-            None => {
-                let message = format!("the header ends too early; expected {SHAPE}");
-                Err(ReadError::at(self.scanner.position(), message))
-            }
-        };
-        let count =
-            |word: &Word| word.number().filter(|&n| n >= 0).ok_or_else(|| word.unexpected(SHAPE));
-        let p = field()?;
-        if !p.is("p") {
-            return Err(
-                foreign::in_body(&p, foreign::Place::START).unwrap_or_else(|| p.unexpected(SHAPE))
-            );
-        }
-        let format = field()?;
-        if format.is("inccnf") {
-            self.is_incremental = true;
-            return Ok(self.scanner.skip_line()?);
-        }
-        if !format.is("cnf") {
-            return Err(foreign::in_header(&format).unwrap_or_else(|| format.unexpected(SHAPE)));
-        }
-        let variables = field()?;
-        let declared = count(&variables)?;
-        let clauses = count(&field()?)? as u64;
-        if self.strictness != Strictness::Relaxed {
-            variables.literal().transpose()?;
-        }
-        let variables = i32::try_from(declared).unwrap_or(0) as u32;
-        self.header = Some(Header { variables, clauses });
-        match self.scanner.word_on_line()? {
-            Some(word) if word.bytes()[0].eq_ignore_ascii_case(&b'c') => {
-                Ok(self.scanner.skip_line()?)
-            }
-            Some(word) => Err(word.unexpected("the end of the header's line")),
-            None => Ok(()),
-        }
-    }
-
-    /// The general path, word by word. Says whether there was a clause.
-    fn read_rest_of_clause(&mut self) -> Result<bool, ReadError> {
-        while self.scanner.next_start()?.is_some() {
-            if !self.scanner.quick_literals(&mut self.literals) {
-                let Some(mut word) = self.scanner.next_word()? else { break };
-                let is_first = self.literals.is_empty() && self.statement == Statement::Clause;
-                if let Some(rest) = word.after(b'x').filter(|_| is_first) {
-                    (self.statement, word) = (Statement::Xor, rest);
-                    if word.bytes().is_empty() {
-                        continue;
-                    }
+    /// The general path, which goes on word by word where the fast path stopped. Returns whether
+    /// there was a statement.
+    fn read_rest_of_statement(&mut self) -> Result<bool, ReadError> {
+        while self.scanner.skip_to_word()?.is_some() {
+            let effect = if self.scanner.read_literals_fast(&mut self.literals) {
+                WordEffect::EndsStatement
+            } else {
+                self.read_word()?
+            };
+            match effect {
+                WordEffect::ContinuesStatement => {}
+                WordEffect::EndsStatement => {
+                    self.count_statement();
+                    return Ok(true);
                 }
-                match word.literal().transpose()? {
-                    Some(0) => {}
-                    Some(literal) => {
-                        self.literals.push(literal);
-                        continue;
-                    }
-                    None if word.is("a") && self.is_incremental && is_first => {
-                        self.statement = Statement::Query;
-                        continue;
-                    }
-                    None if self.ends_formula(&word)? => break,
-                    None => return Err(self.stray(&word)),
-                }
+                WordEffect::EndsFormula => break,
             }
-            self.count_clause();
-            return Ok(true);
         }
         self.finished = true;
-        let unclosed = !self.literals.is_empty() || self.statement != Statement::Clause;
-        if unclosed {
-            self.count_clause();
+        let is_unclosed = self.has_begun_statement();
+        if is_unclosed {
+            self.count_statement();
         }
-        self.compare_with_header(unclosed)?;
-        Ok(unclosed)
+        self.compare_with_header(is_unclosed)?;
+        Ok(is_unclosed)
     }
 
-    fn ends_formula(&mut self, word: &Word) -> Result<bool, ReadError> {
+    fn has_begun_statement(&self) -> bool {
+        !self.literals.is_empty() || self.kind != StatementKind::Clause
+    }
+
+    /// Reads one word, and adds it to the current statement.
+    fn read_word(&mut self) -> Result<WordEffect, ReadError> {
+        let Some(mut word) = self.scanner.next_word()? else { return Ok(WordEffect::EndsFormula) };
+        let is_first = !self.has_begun_statement();
+        // The first literal may follow the `x` with no blank between.
+        if is_first && let Some(rest) = word.strip_letter(b'x') {
+            self.kind = StatementKind::Xor;
+            if rest.bytes().is_empty() {
+                return Ok(WordEffect::ContinuesStatement);
+            }
+            word = rest;
+        }
+        match word.literal()? {
+            Some(0) => return Ok(WordEffect::EndsStatement),
+            Some(literal) => self.literals.push(literal),
+            None if word.is("a") && self.is_incremental && is_first => {
+                self.kind = StatementKind::Query;
+            }
+            None if self.skip_trailer(&word)? => return Ok(WordEffect::EndsFormula),
+            None => return Err(self.unexpected_word(&word)),
+        }
+        Ok(WordEffect::ContinuesStatement)
+    }
+
+    /// Returns whether `word` ends the formula, and if so skips the rest of the file.
+    ///
+    /// SATLIB's files end with `%`, after which anything may follow. DOS files end with Ctrl-Z,
+    /// after which no other word may.
+    fn skip_trailer(&mut self, word: &Word) -> Result<bool, ReadError> {
         match word.bytes() {
-            b"%" => Ok(self.scanner.drain().map(|()| true)?),
+            b"%" => {
+                self.scanner.skip_to_end()?;
+                Ok(true)
+            }
             [CTRL_Z] => {
                 while let Some(next) = self.scanner.next_word()? {
                     if next.bytes() != [CTRL_Z] {
@@ -257,70 +254,21 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn stray(&self, word: &Word) -> ReadError {
+    /// The most helpful error for a word that stands where a literal should.
+    fn unexpected_word(&self, word: &Word) -> ReadError {
         if word.is("p") {
-            return word.error("a header may only stand once, before the first clause".into());
+            return word.error("a header may only stand once, before the first clause");
         }
-        if word.is("a") && self.clauses > 0 && !self.is_incremental {
-            return word
-                .error("unexpected 'a'; a file with queries needs the header 'p inccnf'".into());
+        if word.is("a") && self.statements > 0 && !self.is_incremental {
+            return word.error("unexpected 'a'; a file with queries needs the header 'p inccnf'");
         }
-        let place = foreign::Place {
+        let context = other_formats::Context {
             has_header: self.has_header(),
-            first_clause: self.clauses == 0,
+            in_first_clause: self.statements == 0,
             starts_clause: self.literals.is_empty(),
         };
-        foreign::in_body(word, place).unwrap_or_else(|| {
+        other_formats::detect_in_body(word, context).unwrap_or_else(|| {
             word.unexpected("a literal, a closing 0, or a comment starting with 'c'")
         })
-    }
-
-    fn compare_with_header(&mut self, unclosed: bool) -> Result<(), ReadError> {
-        let (found, relaxed) = (self.clauses, self.strictness == Strictness::Relaxed);
-        let refuse = |message: &str| Err(ReadError::new(message));
-        let mut flaws = Vec::new();
-        match self.header {
-            None if self.is_incremental => {}
-            None if found == 0 => {
-                return refuse("the input is empty: it has no header and no clauses");
-            }
-            None if found == 1 && unclosed => {
-                return refuse("there is no header and no 0: clauses must end in 0");
-            }
-            _ if relaxed => {}
-            None => flaws.push("there is no 'p cnf' header".to_owned()),
-            Some(Header { variables, clauses }) => {
-                let counts =
-                    format!("the header declares {clauses} clauses but the file has {found}");
-                if found < clauses {
-                    return refuse(&format!(
-                        "{counts}; the file may be cut off, or its clauses may lack their \
-                         closing 0 (--relaxed solves it as it is)"
-                    ));
-                } else if found > clauses {
-                    flaws.push(counts);
-                }
-                let used = self.highest_used;
-                if used > variables {
-                    flaws.push(format!(
-                        "the header declares {variables} variables but {used} is used"
-                    ));
-                }
-            }
-        }
-        if unclosed {
-            if !relaxed && self.header.is_none_or(|header| header.clauses != found) {
-                return refuse(
-                    "the last clause lacks its closing 0 and no header vouches for the count; \
-                     the file may be cut off (--relaxed solves it as it is)",
-                );
-            }
-            flaws.push("the last clause lacks its closing 0".to_owned());
-        }
-        self.warning = (!flaws.is_empty()).then(|| flaws.join("; "));
-        match self.warning.take_if(|_| self.strictness == Strictness::Strict) {
-            Some(flaws) => refuse(&format!("{flaws} (mend the file, or leave out --strict)")),
-            None => Ok(()),
-        }
     }
 }
