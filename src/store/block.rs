@@ -1,38 +1,44 @@
-//! Raw memory that starts on a cache line and, once it is big, lies on huge pages.
+//! Blocks of raw memory that start on a cache line and, if they are big, lie on huge pages.
 //!
-//! Big blocks are mapped straight from the kernel, so growing one moves pages instead of
-//! copying them, and never holds two copies at once. Where mapping is not available or fails,
-//! the global allocator serves, and so decides what running out of memory means.
+//! A big block is mapped straight from the kernel, so growing it remaps its pages instead of
+//! copying them, and never holds two copies at once. Where mapping is not available or fails, the
+//! block comes from the global allocator. So every shortage of memory is reported there.
 
 use std::alloc::{self, Layout};
 use std::ptr::NonNull;
 
 use super::layout::LINE_BYTES;
 
+const HUGE_PAGE_BYTES: usize = 2 << 20;
+
+/// Blocks of this size or more are mapped: a whole huge page then costs less than the page faults
+/// and TLB misses of small pages. Guessed.
+const MIN_MAPPED_BYTES: usize = HUGE_PAGE_BYTES / 2;
+
 #[cfg(target_os = "linux")]
 mod pages {
     use std::ptr::{NonNull, null_mut};
 
+    use super::HUGE_PAGE_BYTES;
     use crate::store::layout::HUGE_PAGES;
 
-    pub(super) const PAGE_BYTES: usize = 2 << 20;
-
-    /// Maps `bytes`, a multiple of the page size, on a page boundary.
+    /// Maps `bytes` of memory on a huge-page boundary. Requires a multiple of `HUGE_PAGE_BYTES`.
     pub(super) fn map(bytes: usize) -> Option<NonNull<u8>> {
-        let (access, kind) =
-            (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
-        // SAFETY: a fresh anonymous mapping, of which only the ends beyond `bytes` are unmapped.
+        let protection = libc::PROT_READ | libc::PROT_WRITE;
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
+        // SAFETY: the mapping is new, and only its ends outside the returned range are unmapped.
         unsafe {
-            let raw = libc::mmap(null_mut(), bytes + PAGE_BYTES, access, kind, -1, 0);
+            // `mmap` may align only to a small page, so map one huge page more and trim both ends.
+            let raw = libc::mmap(null_mut(), bytes + HUGE_PAGE_BYTES, protection, flags, -1, 0);
             if raw == libc::MAP_FAILED {
                 return None;
             }
-            let lead = raw.addr().wrapping_neg() % PAGE_BYTES;
-            let start = raw.add(lead);
-            if lead > 0 {
-                libc::munmap(raw, lead);
+            let padding = raw.addr().wrapping_neg() % HUGE_PAGE_BYTES;
+            let start = raw.add(padding);
+            if padding > 0 {
+                libc::munmap(raw, padding);
             }
-            libc::munmap(start.add(bytes), PAGE_BYTES - lead);
+            libc::munmap(start.add(bytes), HUGE_PAGE_BYTES - padding);
             if HUGE_PAGES {
                 libc::madvise(start, bytes, libc::MADV_HUGEPAGE);
             }
@@ -40,10 +46,11 @@ mod pages {
         }
     }
 
-    /// Moves a mapping's pages to the start of a larger one, and says if that worked.
+    /// Moves the pages of `old` to the start of the larger mapping `new`. Returns true on success.
     ///
     /// # Safety
-    /// Both came from `map` with these sizes. On success `old` is gone; on failure `new` is.
+    /// Requires that both came from `map` with these sizes. One of them is unmapped afterwards, and
+    /// the caller must not use it again: `old` on success, `new` on failure.
     pub(super) unsafe fn relocate(
         old: NonNull<u8>,
         old_bytes: usize,
@@ -59,18 +66,17 @@ mod pages {
     }
 
     /// # Safety
-    /// The mapping came from `map` with this size, and is not used again.
+    /// Requires that the mapping came from `map` with this size, and is not used again.
     pub(super) unsafe fn unmap(start: NonNull<u8>, bytes: usize) {
         // SAFETY: the caller owns the mapping.
         unsafe { libc::munmap(start.as_ptr().cast(), bytes) };
     }
 }
 
+/// On other systems mapping always fails, so every block comes from the global allocator.
 #[cfg(not(target_os = "linux"))]
 mod pages {
     use std::ptr::NonNull;
-
-    pub(super) const PAGE_BYTES: usize = 2 << 20;
 
     pub(super) fn map(_: usize) -> Option<NonNull<u8>> {
         None
@@ -83,11 +89,8 @@ mod pages {
     pub(super) unsafe fn unmap(_: NonNull<u8>, _: usize) {}
 }
 
-/// From this size on, a whole huge page costs less than the faults and misses of small ones.
-const MIN_MAPPED_BYTES: usize = pages::PAGE_BYTES / 2;
-
-/// Runs out of memory on purpose, for a table whose 32-bit offsets are used up, so that the
-/// program's allocator reports it like any other shortage.
+/// Reports that a table has used up its 32-bit offsets. It asks for an impossible amount of memory,
+/// so that the global allocator reports this like any other shortage.
 #[cold]
 pub(crate) fn exhausted() -> ! {
     let layout = Block::layout(isize::MAX as usize / 2);
@@ -100,38 +103,40 @@ pub(crate) fn exhausted() -> ! {
 pub(super) struct Block {
     start: NonNull<u8>,
     bytes: usize,
-    mapped: bool,
+    /// Whether the memory came from `pages::map`, rather than from the global allocator.
+    is_mapped: bool,
 }
 
 // SAFETY: a block owns its memory, like a `Box<[u8]>`.
 unsafe impl Send for Block {}
-// SAFETY: as above.
+// SAFETY: a block owns its memory, and has no interior mutability.
 unsafe impl Sync for Block {}
 
 impl Block {
+    /// Owns no memory. Its pointer is dangling but aligned.
     pub(super) const EMPTY: Block = Block {
         start: NonNull::without_provenance(std::num::NonZero::new(LINE_BYTES).unwrap()),
         bytes: 0,
-        mapped: false,
+        is_mapped: false,
     };
 
     fn layout(bytes: usize) -> Layout {
         Layout::from_size_align(bytes, LINE_BYTES).expect("a size that fits the address space")
     }
 
-    /// At least `bytes` of memory.
+    /// Allocates at least `bytes` of memory.
     pub(super) fn new(bytes: usize) -> Block {
         let layout = Block::layout(bytes.max(LINE_BYTES));
-        let rounded = bytes.next_multiple_of(pages::PAGE_BYTES);
+        let rounded = bytes.next_multiple_of(HUGE_PAGE_BYTES);
         if bytes >= MIN_MAPPED_BYTES
             && let Some(start) = pages::map(rounded)
         {
-            return Block { start, bytes: rounded, mapped: true };
+            return Block { start, bytes: rounded, is_mapped: true };
         }
         // SAFETY: the size is not zero.
         let start = NonNull::new(unsafe { alloc::alloc(layout) });
         let start = start.unwrap_or_else(|| alloc::handle_alloc_error(layout));
-        Block { start, bytes: layout.size(), mapped: false }
+        Block { start, bytes: layout.size(), is_mapped: false }
     }
 
     pub(super) fn start(&self) -> NonNull<u8> {
@@ -142,14 +147,16 @@ impl Block {
         self.bytes
     }
 
-    /// Grows to at least `bytes`, keeping the first `used`.
+    /// Grows to at least `bytes`, and keeps the first `used` bytes. The block moves.
     pub(super) fn grow(&mut self, bytes: usize, used: usize) {
         debug_assert!(used <= self.bytes && self.bytes < bytes);
         let mut new = Block::new(bytes);
-        if self.mapped && new.mapped {
-            // SAFETY: both are mappings of these sizes, and the one that is gone is forgotten.
+        if self.is_mapped && new.is_mapped {
+            // SAFETY: both are mappings of these sizes. The one that `relocate` unmaps is
+            // forgotten, so that `drop` does not unmap it again.
             if unsafe { pages::relocate(self.start, self.bytes, new.start, new.bytes) } {
-                return std::mem::forget(std::mem::replace(self, new));
+                std::mem::forget(std::mem::replace(self, new));
+                return;
             }
             std::mem::forget(std::mem::replace(&mut new, Block::new(bytes)));
         }
@@ -161,9 +168,9 @@ impl Block {
 
 impl Drop for Block {
     fn drop(&mut self) {
-        // SAFETY: the memory goes back the way it came, with its size.
+        // SAFETY: the memory is returned to where it came from, with the size that it had there.
         unsafe {
-            if self.mapped {
+            if self.is_mapped {
                 pages::unmap(self.start, self.bytes);
             } else if self.bytes > 0 {
                 alloc::dealloc(self.start.as_ptr(), Block::layout(self.bytes));

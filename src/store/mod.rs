@@ -1,4 +1,6 @@
-//! The solver's memory, laid out by cache line (Chu, Harwood and Stuckey, 2009).
+//! The solver's data structures: the assignment, the clause arena, the watch lists, and the memory
+//! under them. They are laid out so that propagation touches few cache lines (Chu, Harwood and
+//! Stuckey, 2009).
 
 pub(crate) mod arena;
 pub(crate) mod bits;
@@ -7,7 +9,6 @@ pub(crate) mod clause_list;
 pub(crate) mod layout;
 pub(crate) mod memory;
 pub(crate) mod records;
-mod spill;
 pub(crate) mod values;
 pub(crate) mod watch;
 pub(crate) mod watch_lists;

@@ -1,11 +1,29 @@
-//! A formula for walking on: flat arrays that never change, so threads can share them.
+//! The formula that local search works on: clauses and occurrence lists in flat arrays.
+//!
+//! It never changes once it is built, so any number of walks can read one copy. A clause is named
+//! by its index.
 
 use crate::formats::lit::Lit;
+use crate::store::block::exhausted;
 use crate::store::memory::HugeVec;
 
-/// Lists back to back.
+/// The break base for clauses of three literals. From Balint and Schöning (2012).
+const BASE_AT_3: f64 = 2.5;
+/// The break base for clauses of five literals. From Balint and Schöning (2012).
+const BASE_AT_5: f64 = 3.7;
+/// The slope of the break base, for each literal, below three literals. Guessed.
+const SLOPE_BELOW_3: f64 = 0.5;
+/// The slope that leads from `BASE_AT_3` to `BASE_AT_5`.
+const SLOPE_FROM_3: f64 = 0.6;
+/// The slope that leads from `BASE_AT_5` to 5.4 at seven literals. From Balint and Schöning (2012).
+const SLOPE_FROM_5: f64 = 0.85;
+/// The highest break base. Guessed.
+const MAX_BASE: f64 = 8.0;
+
+/// Lists stored back to back, in compressed sparse row form.
 #[derive(Default)]
 struct Rows<T: Copy> {
+    /// The index in `items` at which each row starts, and then the end of the last row.
     starts: HugeVec<u32>,
     items: HugeVec<T>,
 }
@@ -17,41 +35,37 @@ impl<T: Copy> Rows<T> {
     }
 }
 
-/// No clause is empty or repeats a variable.
 pub(crate) struct Formula {
     clauses: Rows<Lit>,
+    /// For each literal, the indices of the clauses that contain it.
     occurrences: Rows<u32>,
 }
 
 impl Formula {
-    /// `fill` shows each clause to the function that it is given.
+    /// Builds a formula over `vars` variables. `fill` is given a function, and must call it once
+    /// with each clause. Requires that no clause is empty or repeats a variable.
     pub(crate) fn new(vars: usize, fill: impl FnOnce(&mut dyn FnMut(&[Lit]))) -> Formula {
-        let (mut clauses, mut starts) = (Rows::default(), HugeVec::filled(2 * vars + 1, 0_u32));
+        let mut clauses = Rows::default();
+        let mut counts = HugeVec::filled(2 * vars + 1, 0_u32);
         clauses.starts.push(0);
         fill(&mut |clause| {
             debug_assert!(!clause.is_empty());
-            clause.iter().for_each(|lit| starts[lit.index()] += 1);
-            clauses.items.extend_from_slice(clause);
-            clauses.starts.push(
-                u32::try_from(clauses.items.len())
-                    .unwrap_or_else(|_| crate::store::block::exhausted()),
-            );
-        });
-        (1..starts.len()).for_each(|lit| starts[lit] += starts[lit - 1]);
-        let mut items = HugeVec::filled(clauses.items.len(), 0);
-        for clause in (0..clauses.starts.len() - 1).rev() {
-            for lit in clauses.get(clause) {
-                starts[lit.index()] -= 1;
-                items[starts[lit.index()] as usize] = clause as u32;
+            for lit in clause {
+                counts[lit.index()] += 1;
             }
-        }
-        Formula { clauses, occurrences: Rows { starts, items } }
+            clauses.items.extend_from_slice(clause);
+            let end = u32::try_from(clauses.items.len()).unwrap_or_else(|_| exhausted());
+            clauses.starts.push(end);
+        });
+        let occurrences = occurrence_lists(&clauses, counts);
+        Formula { clauses, occurrences }
     }
 
     pub(crate) fn vars(&self) -> usize {
         self.occurrences.starts.len() / 2
     }
 
+    /// The number of clauses.
     pub(crate) fn len(&self) -> usize {
         self.clauses.starts.len() - 1
     }
@@ -70,19 +84,38 @@ impl Formula {
         (0..self.len()).map(|clause| self.clauses.get(clause))
     }
 
+    /// The occurrence list of `lit`: the indices of the clauses that contain it, in order.
     #[inline(always)]
     pub(crate) fn containing(&self, lit: Lit) -> &[u32] {
         self.occurrences.get(lit.index())
     }
 
-    /// By how much each clause that a flip breaks makes that flip less likely. The values for
-    /// lengths 3, 5 and 7 are Balint and Schöning's (2012); the rest is a line through them.
+    /// The base `cb` of probSAT's exponential distribution: each clause that a flip would break
+    /// makes the flip less likely by this factor. It is piecewise linear in the mean clause length.
     pub(crate) fn break_base(&self) -> f64 {
-        let length = self.size() as f64 / self.len().max(1) as f64;
-        match length {
-            ..3.0 => 2.5 - (3.0 - length) * 0.5,
-            ..5.0 => 2.5 + (length - 3.0) * 0.6,
-            _ => (3.7 + (length - 5.0) * 0.85).min(8.0),
+        let mean_len = self.size() as f64 / self.len().max(1) as f64;
+        match mean_len {
+            ..3.0 => BASE_AT_3 - (3.0 - mean_len) * SLOPE_BELOW_3,
+            ..5.0 => BASE_AT_3 + (mean_len - 3.0) * SLOPE_FROM_3,
+            _ => (BASE_AT_5 + (mean_len - 5.0) * SLOPE_FROM_5).min(MAX_BASE),
         }
     }
+}
+
+/// Builds the occurrence lists by a counting sort. `counts` holds the number of occurrences of each
+/// literal, followed by a zero.
+fn occurrence_lists(clauses: &Rows<Lit>, counts: HugeVec<u32>) -> Rows<u32> {
+    // Prefix sums give the end of each row. Filling the row backwards moves that to its start.
+    let mut starts = counts;
+    for row in 1..starts.len() {
+        starts[row] += starts[row - 1];
+    }
+    let mut items = HugeVec::filled(clauses.items.len(), 0);
+    for clause in (0..clauses.starts.len() - 1).rev() {
+        for lit in clauses.get(clause) {
+            starts[lit.index()] -= 1;
+            items[starts[lit.index()] as usize] = clause as u32;
+        }
+    }
+    Rows { starts, items }
 }

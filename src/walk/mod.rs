@@ -1,5 +1,8 @@
-//! Local search: flip variables of false clauses until none is left. It can find a model, and
-//! never proves that there is none.
+//! Local search: start from a full assignment, and flip variables until no clause is false. One
+//! such search is a *walk*. It can find a model, but never proves that there is none.
+//!
+//! `probsat` and `weighting` work on one assignment, and `scalar` runs them in turns. `vector`
+//! works on 512 assignments at once.
 
 pub(crate) mod formula;
 mod probsat;
@@ -12,21 +15,23 @@ mod weighting;
 
 use formula::Formula;
 
-/// What a stretch of walking cost.
+/// The cost of one call of `Walk::run`.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Cost {
     pub(crate) ticks: u64,
-    /// Flips, or for the vector walk passes over the formula.
+    /// Flips and escapes from a local minimum. For the vector walk, passes over the formula.
     pub(crate) steps: u64,
 }
 
+/// A local search that can be paused and resumed.
 pub(crate) trait Walk {
-    /// Goes on for about `ticks`, or until it has a model. It is always given the same formula.
+    /// Continues for about `ticks`, or until it has a model. The caller must pass the formula that
+    /// the walk was created with.
     fn run(&mut self, formula: &Formula, ticks: u64) -> Cost;
 
-    /// The fewest false clauses so far.
+    /// The number of false clauses under the best assignment so far. With 0, that is a model.
     fn fewest_false(&self) -> usize;
 
-    /// The value of each variable in the assignment that had those.
+    /// The best assignment so far, as the value of each variable.
     fn best(&self) -> Vec<bool>;
 }

@@ -1,7 +1,11 @@
-//! Both scalar walks in turn, each with restarts.
+//! Runs clause weighting and probSAT in turns, each with restarts. They are the *scalar* walks:
+//! each works on one assignment, where the vector walk works on 512.
 //!
-//! The one that has come closer gets three turns in four. A walk that has not improved for long
-//! is in the wrong valley, and starts again from random values; "long" follows the Luby sequence.
+//! The method that has left fewer clauses false gets most of the turns. A walk that has not
+//! improved for a while restarts from a random assignment, at intervals that follow the Luby
+//! sequence.
+
+use std::cmp::Ordering;
 
 use rand::RngExt;
 
@@ -12,22 +16,16 @@ use super::{Cost, Walk};
 use crate::search::Random;
 use crate::search::restart::luby;
 
-/// The shortest patience, for each literal of the formula.
-const PATIENCE_TICKS: u64 = 150;
+/// The shortest restart interval, in ticks without improvement for each literal of the formula.
+/// Guessed.
+const RESTART_TICKS_PER_LITERAL: u64 = 150;
+/// The method that has done worse gets one turn in this many. Guessed.
+const WORSE_METHOD_PERIOD: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Method {
     Weighting,
     ProbSat,
-}
-
-struct Runner {
-    method: Method,
-    walk: Box<dyn Walk + Send>,
-    /// Over all its starts.
-    fewest_false: usize,
-    starts: u64,
-    stale_ticks: u64,
 }
 
 impl Method {
@@ -39,66 +37,110 @@ impl Method {
     }
 }
 
+/// The current walk of one method, and what the method keeps across restarts.
+struct RestartingWalk {
+    method: Method,
+    walk: Box<dyn Walk + Send>,
+    /// The fewest false clauses over all its starts.
+    fewest_false: usize,
+    starts: u64,
+    /// The ticks since the current walk started or last improved.
+    stalled_ticks: u64,
+}
+
+impl RestartingWalk {
+    fn new(method: Method, formula: &Formula, values: &[bool], seed: u64) -> RestartingWalk {
+        let walk = method.start(formula, values.to_vec(), seed);
+        let fewest_false = walk.fewest_false();
+        RestartingWalk { method, walk, fewest_false, starts: 1, stalled_ticks: 0 }
+    }
+
+    fn restart_if_stalled(&mut self, formula: &Formula, random: &mut Random) {
+        let interval = luby(self.starts) * RESTART_TICKS_PER_LITERAL * formula.size() as u64;
+        if self.stalled_ticks > interval {
+            let values = (0..formula.vars()).map(|_| random.0.random()).collect();
+            self.walk = self.method.start(formula, values, random.0.random());
+            self.starts += 1;
+            self.stalled_ticks = 0;
+        }
+    }
+
+    fn run(&mut self, formula: &Formula, ticks: u64) -> Cost {
+        let before = self.walk.fewest_false();
+        let cost = self.walk.run(formula, ticks);
+        let after = self.walk.fewest_false();
+        if after < before {
+            self.stalled_ticks = 0;
+        } else {
+            self.stalled_ticks += cost.ticks;
+        }
+        self.fewest_false = self.fewest_false.min(after);
+        cost
+    }
+}
+
+/// One or two methods as one walk. Each call of `run` is a turn, and goes to one of them.
 pub(crate) struct ScalarWalks {
-    runners: Vec<Runner>,
+    walks: Vec<RestartingWalk>,
     random: Random,
     turns: usize,
-    best: (usize, Vec<bool>),
+    /// The number of clauses that `best` leaves false.
+    fewest_false: usize,
+    /// The best assignment over all methods and starts.
+    best: Vec<bool>,
 }
 
 impl ScalarWalks {
-    /// `methods` are one or two.
+    /// Starts each method from the assignment `values`. Requires one or two `methods`.
     pub(crate) fn new(
         formula: &Formula,
         values: &[bool],
         seed: u64,
         methods: &[Method],
     ) -> ScalarWalks {
-        let runner = |&method: &Method| {
-            let walk = method.start(formula, values.to_vec(), seed);
-            Runner { method, fewest_false: walk.fewest_false(), walk, starts: 1, stale_ticks: 0 }
-        };
-        let runners: Vec<Runner> = methods.iter().map(runner).collect();
+        let start = |&method: &Method| RestartingWalk::new(method, formula, values, seed);
+        let walks: Vec<RestartingWalk> = methods.iter().map(start).collect();
         ScalarWalks {
-            best: (runners[0].fewest_false, values.to_vec()),
-            runners,
+            fewest_false: walks[0].fewest_false,
+            best: values.to_vec(),
+            walks,
             random: Random::new(!seed),
             turns: 0,
         }
+    }
+
+    /// Starts the next turn, and returns the index of the walk that gets it.
+    fn next_turn(&mut self) -> usize {
+        self.turns += 1;
+        let last = self.walks.len() - 1;
+        let goes_to_last = match self.walks[last].fewest_false.cmp(&self.walks[0].fewest_false) {
+            Ordering::Less => !self.turns.is_multiple_of(WORSE_METHOD_PERIOD),
+            Ordering::Equal => self.turns.is_multiple_of(2),
+            Ordering::Greater => self.turns.is_multiple_of(WORSE_METHOD_PERIOD),
+        };
+        if goes_to_last { last } else { 0 }
     }
 }
 
 impl Walk for ScalarWalks {
     fn run(&mut self, formula: &Formula, ticks: u64) -> Cost {
-        self.turns += 1;
-        let last = self.runners.len() - 1;
-        let lasts_turn = match self.runners[last].fewest_false.cmp(&self.runners[0].fewest_false) {
-            std::cmp::Ordering::Less => !self.turns.is_multiple_of(4),
-            std::cmp::Ordering::Equal => self.turns.is_multiple_of(2),
-            std::cmp::Ordering::Greater => self.turns.is_multiple_of(4),
-        };
-        let runner = &mut self.runners[if lasts_turn { last } else { 0 }];
-        if runner.stale_ticks > luby(runner.starts) * PATIENCE_TICKS * formula.size() as u64 {
-            let values = (0..formula.vars()).map(|_| self.random.0.random()).collect();
-            runner.walk = runner.method.start(formula, values, self.random.0.random());
-            (runner.starts, runner.stale_ticks) = (runner.starts + 1, 0);
-        }
-        let before = runner.walk.fewest_false();
-        let cost = runner.walk.run(formula, ticks);
-        let fewest = runner.walk.fewest_false();
-        runner.stale_ticks = if fewest < before { 0 } else { runner.stale_ticks + cost.ticks };
-        runner.fewest_false = runner.fewest_false.min(fewest);
-        if fewest < self.best.0 {
-            self.best = (fewest, runner.walk.best());
+        let index = self.next_turn();
+        let current = &mut self.walks[index];
+        current.restart_if_stalled(formula, &mut self.random);
+        let cost = current.run(formula, ticks);
+        let fewest_false = current.walk.fewest_false();
+        if fewest_false < self.fewest_false {
+            self.fewest_false = fewest_false;
+            self.best = current.walk.best();
         }
         cost
     }
 
     fn fewest_false(&self) -> usize {
-        self.best.0
+        self.fewest_false
     }
 
     fn best(&self) -> Vec<bool> {
-        self.best.1.clone()
+        self.best.clone()
     }
 }

@@ -6,8 +6,8 @@
 
 #[cfg(test)]
 mod checked;
-mod closure;
 mod protocol;
+mod task;
 
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError, RwLock};
@@ -17,8 +17,8 @@ use super::{cannot_start, guarded};
 use crate::search::Search;
 use crate::search::propagate::Conflict;
 use crate::solver::engine::{Engine, Halt};
-use closure::Closure;
 use protocol::{Lock, Queue};
+use task::PropagationTask;
 
 const CLAUSE_LOCKS: usize = 1 << 16;
 /// A helper looks this often for the next call before it goes to sleep.
@@ -27,20 +27,20 @@ const LOOKS: usize = 2000;
 /// Where the helpers find their work.
 #[derive(Default)]
 struct Board {
-    /// The lifetime is untrue: a reader may use the closure only while it holds the lock.
-    closure: RwLock<Option<&'static Closure<'static>>>,
+    /// The lifetime is untrue: a reader may use the task only while it holds the lock.
+    task: RwLock<Option<&'static PropagationTask<'static>>>,
     calls: AtomicUsize,
     is_over: AtomicBool,
     failure: Mutex<Option<Halt>>,
 }
 
-/// Takes the closure off the board when it goes, even in a panic.
+/// Takes the task off the board when it goes, even in a panic.
 struct Posted<'a>(&'a Board, &'a Queue);
 
 impl Drop for Posted<'_> {
     fn drop(&mut self) {
         self.1.stop();
-        *self.0.closure.write().unwrap_or_else(PoisonError::into_inner) = None;
+        *self.0.task.write().unwrap_or_else(PoisonError::into_inner) = None;
     }
 }
 
@@ -53,14 +53,14 @@ impl Board {
                 thread::park();
             }
             seen = calls();
-            if let Some(closure) = *self.closure.read().unwrap_or_else(PoisonError::into_inner) {
+            if let Some(task) = *self.task.read().unwrap_or_else(PoisonError::into_inner) {
                 let worked = guarded(|| {
-                    closure.work();
+                    task.work();
                     Ok(())
                 });
                 if let Err(failure) = worked {
                     *self.failure.lock().unwrap_or_else(PoisonError::into_inner) = Some(failure);
-                    closure.queue.stop();
+                    task.queue.stop();
                 }
             }
         }
@@ -131,36 +131,38 @@ impl Crew<'_> {
             self.clause_locks.resize_with(lits.min(CLAUSE_LOCKS), Lock::new);
         }
         self.queue.fill(search.trail.waiting().iter().map(|lit| lit.code()));
-        let closure = Closure {
+        let task = PropagationTask {
             queue: &self.queue,
             values: search.trail.values.atomic(),
             lists: search.clauses.watches.shared(),
             list_locks: &self.list_locks,
             arena: search.clauses.arena.raw(),
             clause_locks: &self.clause_locks,
-            harvests: Mutex::default(),
+            results: Mutex::default(),
         };
         let posted = Posted(self.board, &self.queue);
         // SAFETY: `posted` takes the reference back, and waits for its readers, before it ends.
-        let endless = unsafe { std::mem::transmute::<&Closure<'_>, &Closure<'static>>(&closure) };
-        *self.board.closure.write().unwrap_or_else(PoisonError::into_inner) = Some(endless);
+        let endless = unsafe {
+            std::mem::transmute::<&PropagationTask<'_>, &PropagationTask<'static>>(&task)
+        };
+        *self.board.task.write().unwrap_or_else(PoisonError::into_inner) = Some(endless);
         self.board.calls.fetch_add(1, Ordering::Release);
         self.helpers.iter().for_each(Thread::unpark);
-        closure.work();
+        task.work();
         let is_complete = !self.queue.is_stopped();
         drop(posted);
         let failure = self.board.failure.lock().unwrap_or_else(PoisonError::into_inner).take();
         failure.map_or(Ok(()), Err)?;
 
         let (mut implied, mut conflict, stats) = (Vec::new(), None, &mut search.stats);
-        for harvest in closure.harvests.into_inner().unwrap_or_else(PoisonError::into_inner) {
-            implied.extend(harvest.implied);
-            conflict = conflict.or(harvest.conflict);
-            stats.propagations += harvest.propagations;
-            stats.parallel_propagations += harvest.propagations;
-            stats.watch_visits += harvest.watches;
-            stats.deferred_watches += harvest.deferred;
-            stats.ticks += harvest.propagations + harvest.watches / 3;
+        for result in task.results.into_inner().unwrap_or_else(PoisonError::into_inner) {
+            implied.extend(result.implied);
+            conflict = conflict.or(result.conflict);
+            stats.propagations += result.propagations;
+            stats.parallel_propagations += result.propagations;
+            stats.watch_visits += result.watches;
+            stats.deferred_watches += result.deferred;
+            stats.ticks += result.propagations + result.watches / 3;
         }
         implied.sort_unstable_by_key(|&(place, ..)| place);
         search.trail.append(implied.into_iter().map(|(_, lit, reason)| (lit, reason)), is_complete);

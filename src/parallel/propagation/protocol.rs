@@ -1,8 +1,9 @@
-//! What the propagating threads agree on without a lock: the queue, the assignment, and the end.
+//! The synchronisation of parallel propagation: a lock-free queue of literals, which also assigns
+//! them and detects the fixpoint, and a spin lock.
 //!
-//! A thread takes its place in the queue *before* it assigns. It has seen its reason's literals
-//! false by then, so their places are earlier, and the queue's order is a valid trail. If another
-//! thread assigns the variable first, the place stays as a hole.
+//! The order of the queue is a valid trail, because a thread reserves a literal's position *before*
+//! it assigns the literal. By then it has seen the other literals of the reason false, so their
+//! positions are earlier. If another thread assigns the variable first, the position stays a hole.
 //!
 //! The atomics come from the parent module, so that the tests can put loom's in their place.
 
@@ -12,34 +13,52 @@ use crossbeam_utils::CachePadded;
 
 use super::{AtomicBool, AtomicU32, AtomicUsize, relax};
 
+/// A slot that is not reserved, or whose thread has not yet written it.
 const UNWRITTEN: u32 = u32::MAX;
+/// A slot that was reserved for a literal whose variable turned out to be assigned.
 const HOLE: u32 = u32::MAX - 1;
 
+/// The propagation queue. Its counters only grow, with `finished <= taken <= reserved`.
 pub(super) struct Queue {
+    /// Each holds the code of a literal, `UNWRITTEN` or `HOLE`.
     slots: Vec<AtomicU32>,
-    /// How many places are given out, how many are taken for propagation, and how many are done.
-    given: CachePadded<AtomicUsize>,
+    /// The number of positions reserved. It exceeds the capacity once the queue has overflowed.
+    reserved: CachePadded<AtomicUsize>,
+    /// The number of positions that threads have taken for propagation.
     taken: CachePadded<AtomicUsize>,
-    done: CachePadded<AtomicUsize>,
+    /// The number of positions whose propagation is complete.
+    finished: CachePadded<AtomicUsize>,
     is_stopped: CachePadded<AtomicBool>,
 }
 
+/// Where the assignment keeps the value of a literal.
+pub(super) struct ValueBits<'a> {
+    pub(super) word: &'a AtomicU32,
+    /// The bit of `word` that is set if the literal is true.
+    pub(super) true_mask: u32,
+    /// The bit of `word` that is set if the literal is false.
+    pub(super) false_mask: u32,
+}
+
 #[derive(Debug, PartialEq, Eq)]
-pub(super) enum Assigned {
-    /// By this thread, with this place.
-    Now(usize),
-    /// It was true already; or the queue is full, and has stopped.
-    NotNeeded,
-    False,
+pub(super) enum AssignResult {
+    /// This call made the literal true, and put it in the queue at `position`.
+    Assigned {
+        position: usize,
+    },
+    AlreadyTrue,
+    AlreadyFalse,
+    /// Nothing was assigned, and the queue is now stopped.
+    QueueFull,
 }
 
 impl Queue {
     pub(super) fn new(capacity: usize) -> Queue {
         Queue {
             slots: (0..capacity).map(|_| AtomicU32::new(UNWRITTEN)).collect(),
-            given: CachePadded::new(AtomicUsize::new(0)),
+            reserved: CachePadded::new(AtomicUsize::new(0)),
             taken: CachePadded::new(AtomicUsize::new(0)),
-            done: CachePadded::new(AtomicUsize::new(0)),
+            finished: CachePadded::new(AtomicUsize::new(0)),
             is_stopped: CachePadded::new(AtomicBool::new(false)),
         }
     }
@@ -48,60 +67,77 @@ impl Queue {
         self.slots.len()
     }
 
-    /// Starts afresh with these literals, while no other thread is at work.
+    /// Resets the queue to hold just these literals. Requires that they are true and fit, and that
+    /// no other thread is using the queue.
     pub(super) fn fill(&self, lits: impl ExactSizeIterator<Item = u32>) {
-        let used = self.given.swap(lits.len(), Relaxed);
-        self.slots.iter().take(used).for_each(|slot| slot.store(UNWRITTEN, Relaxed));
-        self.slots.iter().zip(lits).for_each(|(slot, lit)| slot.store(lit, Relaxed));
+        let used = self.reserved.swap(lits.len(), Relaxed);
+        for slot in self.slots.iter().take(used) {
+            slot.store(UNWRITTEN, Relaxed);
+        }
+        for (slot, lit) in self.slots.iter().zip(lits) {
+            slot.store(lit, Relaxed);
+        }
         self.taken.store(0, Relaxed);
-        self.done.store(0, Relaxed);
+        self.finished.store(0, Relaxed);
         self.is_stopped.store(false, Relaxed);
     }
 
-    /// Makes `lit` true by compare-and-swap. `word` holds its bit and its negation's. The caller
-    /// has taken a literal, and not yet finished it.
-    pub(super) fn assign(&self, lit: u32, word: &AtomicU32, [bit, negation]: [u32; 2]) -> Assigned {
-        let place = self.given.fetch_add(1, SeqCst);
-        let Some(slot) = self.slots.get(place) else {
+    /// Makes `lit` true by compare-and-swap and enqueues it, unless its variable is assigned.
+    /// The caller must have taken a literal that it has not yet finished.
+    pub(super) fn assign(&self, lit: u32, bits: ValueBits<'_>) -> AssignResult {
+        let ValueBits { word, true_mask, false_mask } = bits;
+        let position = self.reserved.fetch_add(1, SeqCst);
+        let Some(slot) = self.slots.get(position) else {
             self.stop();
-            return Assigned::NotNeeded;
+            return AssignResult::QueueFull;
         };
-        let swapped = word.fetch_update(SeqCst, SeqCst, |bits| {
-            (bits & (bit | negation) == 0).then_some(bits | bit)
+        let update = word.fetch_update(SeqCst, SeqCst, |old| {
+            let is_unassigned = old & (true_mask | false_mask) == 0;
+            if is_unassigned { Some(old | true_mask) } else { None }
         });
-        slot.store(if swapped.is_ok() { lit } else { HOLE }, Release);
-        match swapped {
-            Ok(_) => Assigned::Now(place),
-            Err(bits) if bits & bit != 0 => Assigned::NotNeeded,
-            Err(_) => Assigned::False,
+        slot.store(if update.is_ok() { lit } else { HOLE }, Release);
+        match update {
+            Ok(_) => AssignResult::Assigned { position },
+            Err(old) if old & true_mask != 0 => AssignResult::AlreadyTrue,
+            Err(_) => AssignResult::AlreadyFalse,
         }
     }
 
-    /// The next literal, to be followed by `finish`. `None` once all are finished, or on a stop.
+    /// Waits for the next literal to propagate. The caller must call `finish` once it has done so.
+    /// Returns `None` when all literals are finished, or the queue is stopped.
     pub(super) fn take(&self) -> Option<u32> {
         while !self.is_stopped() {
-            // Only an unfinished literal adds places, so if these two agree they always will.
-            let (done, given) = (self.done.load(SeqCst), self.given.load(SeqCst));
-            if done == given {
+            // Only a thread with an unfinished literal reserves positions. So if the counts are
+            // equal, with `finished` read first, no more work can appear.
+            let finished = self.finished.load(SeqCst);
+            let reserved = self.reserved.load(SeqCst);
+            if finished == reserved {
                 break;
             }
-            let place = self.taken.load(SeqCst);
-            match self.slots.get(place).map_or(UNWRITTEN, |slot| slot.load(Acquire)) {
-                UNWRITTEN => relax(),
-                _ if self.taken.compare_exchange(place, place + 1, SeqCst, SeqCst).is_err() => {
-                    relax()
-                }
-                HOLE => self.finish(),
-                lit => return Some(lit),
+            let position = self.taken.load(SeqCst);
+            let content = self.slots.get(position).map_or(UNWRITTEN, |slot| slot.load(Acquire));
+            if content == UNWRITTEN || !self.try_claim(position) {
+                relax();
+            } else if content == HOLE {
+                self.finish();
+            } else {
+                return Some(content);
             }
         }
         None
     }
 
-    pub(super) fn finish(&self) {
-        self.done.fetch_add(1, SeqCst);
+    /// Takes `position` for this thread. Returns false if another thread was first.
+    fn try_claim(&self, position: usize) -> bool {
+        self.taken.compare_exchange(position, position + 1, SeqCst, SeqCst).is_ok()
     }
 
+    /// Records that a literal from `take` is propagated.
+    pub(super) fn finish(&self) {
+        self.finished.fetch_add(1, SeqCst);
+    }
+
+    /// Makes `take` return `None` in all threads, until the next `fill`.
     pub(super) fn stop(&self) {
         self.is_stopped.store(true, Release);
     }
@@ -111,31 +147,38 @@ impl Queue {
     }
 }
 
-pub(super) struct Lock(AtomicBool);
+/// A spin lock. It takes one byte, because there is one for each literal.
+pub(super) struct Lock {
+    is_locked: AtomicBool,
+}
 
-pub(super) struct Held<'a>(&'a Lock);
+/// Releases its lock when it is dropped.
+pub(super) struct LockGuard<'a> {
+    lock: &'a Lock,
+}
 
 impl Lock {
     pub(super) fn new() -> Lock {
-        Lock(AtomicBool::new(false))
+        Lock { is_locked: AtomicBool::new(false) }
     }
 
-    pub(super) fn try_lock(&self) -> Option<Held<'_>> {
-        self.0.compare_exchange(false, true, Acquire, Relaxed).ok().map(|_| Held(self))
+    pub(super) fn try_lock(&self) -> Option<LockGuard<'_>> {
+        self.is_locked.compare_exchange(false, true, Acquire, Relaxed).ok()?;
+        Some(LockGuard { lock: self })
     }
 
-    pub(super) fn lock(&self) -> Held<'_> {
+    pub(super) fn lock(&self) -> LockGuard<'_> {
         loop {
             match self.try_lock() {
-                Some(held) => return held,
+                Some(guard) => return guard,
                 None => relax(),
             }
         }
     }
 }
 
-impl Drop for Held<'_> {
+impl Drop for LockGuard<'_> {
     fn drop(&mut self) {
-        self.0.0.store(false, Release);
+        self.lock.is_locked.store(false, Release);
     }
 }

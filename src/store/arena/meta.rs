@@ -1,11 +1,11 @@
-//! What is known about a stored clause besides its literals, in four bytes.
+//! The metadata of a clause in the arena: its length, glue, age and flags, in four bytes.
 
-/// The length and the glue saturate, so they are for heuristics only.
+/// The length and the glue saturate at 255, so they are for heuristics only.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Meta {
     len: u8,
     glue: u8,
-    /// Reductions since analysis last used the clause.
+    /// The number of reductions since conflict analysis last used the clause.
     pub(crate) idle: u8,
     flags: u8,
 }
@@ -19,13 +19,16 @@ fn saturated(value: usize) -> u8 {
 }
 
 impl Meta {
+    /// A `len` of this value stands for this length or more.
     pub(super) const MAX_LEN: usize = u8::MAX as usize;
     pub(crate) const IRREDUNDANT: Meta = Meta { len: 0, glue: 0, idle: 0, flags: 0 };
 
+    /// The metadata of a redundant clause with this glue.
     pub(crate) fn learnt(glue: usize) -> Meta {
         Meta { glue: saturated(glue), flags: REDUNDANT, ..Meta::IRREDUNDANT }
     }
 
+    /// Sets the length, and caps the glue at the most that a clause of this length can have.
     pub(super) fn with_len(self, len: usize) -> Meta {
         Meta { len: saturated(len), glue: self.glue.min(saturated(len - 1)), ..self }
     }
@@ -34,11 +37,12 @@ impl Meta {
         self.len.into()
     }
 
-    /// The number of decision levels among its literals, less one, at its lowest so far.
+    /// The lowest glue (LBD) seen so far: the number of decision levels in the clause, minus one.
     pub(crate) fn glue(self) -> usize {
         self.glue.into()
     }
 
+    /// Sets the glue to `glue` if that is lower.
     pub(crate) fn lower_glue(&mut self, glue: usize) {
         self.glue = self.glue.min(saturated(glue));
     }
@@ -51,13 +55,17 @@ impl Meta {
         self.flags & GARBAGE != 0
     }
 
-    /// Whether vivification has tried the clause since it last ran out of untried ones.
+    /// Whether vivification has tried the clause since it last ran out of untried clauses.
     pub(crate) fn is_vivified(self) -> bool {
         self.flags & VIVIFIED != 0
     }
 
     pub(crate) fn set_vivified(&mut self, vivified: bool) {
-        self.flags = self.flags & !VIVIFIED | if vivified { VIVIFIED } else { 0 };
+        if vivified {
+            self.flags |= VIVIFIED;
+        } else {
+            self.flags &= !VIVIFIED;
+        }
     }
 
     pub(crate) fn mark_garbage(&mut self) {

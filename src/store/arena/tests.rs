@@ -1,4 +1,4 @@
-//! The arena against a plain model of it, at the lengths where a head or a chunk fills.
+//! The arena against a model made of plain vectors, at the lengths where a head or a chunk fills.
 
 use rand::RngExt;
 
@@ -15,13 +15,15 @@ fn sorted(lits: impl IntoIterator<Item = Lit>) -> Vec<Lit> {
 
 fn find(arena: &mut Arena, clause: ClauseRef, wanted: impl FnMut(Lit) -> bool) -> Option<Lit> {
     // SAFETY: the tests pass live clauses.
-    unsafe { arena.raw().find_unwatched(clause, &mut 0, wanted).map(|found| found.0) }
+    let (lit, _slot) = unsafe { arena.raw().find_unwatched(clause, &mut 0, wanted) }?;
+    Some(lit)
 }
 
 #[test]
 fn clauses_keep_their_literals_through_reuse_and_searches() {
     let mut rng = rng(7);
-    let (mut arena, mut model) = (Arena::default(), Vec::<(ClauseRef, Vec<Lit>)>::new());
+    let mut arena = Arena::default();
+    let mut model = Vec::<(ClauseRef, Vec<Lit>)>::new();
     for step in 0..4000 {
         if model.len() < rng.random_range(1..40) {
             let len = LENGTHS[rng.random_range(0..LENGTHS.len())] as u32;
@@ -34,12 +36,14 @@ fn clauses_keep_their_literals_through_reuse_and_searches() {
             }
             model.push((clause, lits));
         } else {
-            arena.remove(model.swap_remove(rng.random_range(0..model.len())).0);
+            let (clause, _) = model.swap_remove(rng.random_range(0..model.len()));
+            arena.remove(clause);
         }
         for (clause, lits) in &model {
             let target = rng.random_range(0..lits.len());
             let found = find(&mut arena, *clause, |lit| lit == lits[target]);
-            assert_eq!(found, (target >= 2).then_some(lits[target]));
+            let is_watched = target < 2;
+            assert_eq!(found, if is_watched { None } else { Some(lits[target]) });
             assert_eq!(sorted(arena.lits(*clause)), *lits);
             assert_eq!(arena.watched(*clause), lits[..2]);
             assert_eq!(arena.meta(*clause).len(), lits.len().min(255));
@@ -53,13 +57,13 @@ fn falsifying_a_long_clause_takes_linear_work() {
     let lits: Vec<Lit> = (0..3000).map(Lit::from_code).collect();
     let mut arena = Arena::default();
     let clause = arena.add(&lits, Meta::IRREDUNDANT);
-    let mut looks = 0;
+    let mut lits_read = 0;
     for &next in &lits[2..] {
         let found = find(&mut arena, clause, |lit| {
-            looks += 1;
+            lits_read += 1;
             lit >= next
         });
         assert_eq!(found, Some(next));
     }
-    assert!(WIDE_HEAD == 0 || looks < 32 * lits.len(), "{looks}");
+    assert!(WIDE_HEAD == 0 || lits_read < 32 * lits.len(), "{lits_read}");
 }

@@ -1,90 +1,116 @@
-//! Evaluates a formula under 512 assignments at once, with one load and one logical operation a
-//! literal.
+//! Evaluates a formula under 512 assignments at once, with one load and one logical operation for
+//! each literal.
 //!
-//! Both polarities of each variable are stored, and a literal is the byte offset of its planes.
-//! Clauses are grouped by length, so that each short length has its own branch-free loop; const
-//! generics stand in for a code generator. The design is that of the case study on autotuning a
-//! random-walk SAT solver that `docs/architecture.md` credits.
+//! The values of both literals of each variable are stored, so that no sign is tested, and a clause
+//! is a list of offsets into those values. Clauses are grouped by length, so that each short length
+//! has its own branch-free loop. The design is that of the case study on autotuning a random-walk
+//! SAT solver that `docs/architecture.md` credits, with const generics in place of its code
+//! generator.
 
+use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use super::planes::{Block, Job, Kernel, Planes};
 use crate::formats::lit::{Lit, Var};
 use crate::store::memory::HugeVec;
 
-/// Offsets are 32 bits, in units of eight bytes, which an address can scale for free.
+/// Offsets count in units of this many bytes, the most that an x86 address can scale by for free.
 const OFFSET_UNIT: usize = 8;
-pub(crate) const MAX_VARS: usize = u32::MAX as usize / (2 * size_of::<Planes>() / OFFSET_UNIT);
+/// The distance between the offsets of consecutive literals.
+const UNITS_PER_LIT: usize = size_of::<Planes>() / OFFSET_UNIT;
+/// The most variables for which an offset fits in 32 bits.
+pub(crate) const MAX_VARS: usize = u32::MAX as usize / (2 * UNITS_PER_LIT);
 
-/// The planes of every literal. A variable's two literals are always each other's complement.
-pub struct Assignments(HugeVec<Planes>);
+/// One timing of a kernel evaluates about this many literals. Guessed.
+const LITERALS_PER_TIMING: usize = 20_000;
+/// The fixed cost of one evaluation, in literals. Guessed.
+const OVERHEAD_LITERALS: usize = 20;
+/// For a formula with more literals, timing costs too much, and the widest kernel is used. Guessed.
+const MAX_TIMED_LITERALS: usize = 200_000;
+
+/// 512 full assignments, as the planes of every literal. The planes of a variable's two literals
+/// are always each other's complement.
+pub struct Assignments {
+    by_lit: HugeVec<Planes>,
+}
 
 impl Assignments {
-    /// `planes` gives those of each variable, by its index from 0.
+    /// Builds the assignments. `planes` returns the values of a variable, given its index from 0.
     pub fn new(vars: usize, mut planes: impl FnMut(usize) -> Planes) -> Assignments {
-        let both = |var| {
+        let both_lits = |var| {
             let positive = planes(var);
-            [positive, Planes(positive.0.map(|word| !word))]
+            [positive, positive.complement()]
         };
-        Assignments((0..vars).flat_map(both).collect())
+        Assignments { by_lit: (0..vars).flat_map(both_lits).collect() }
     }
 
     #[inline(always)]
     pub(crate) fn get<B: Block>(&self, lit: Lit) -> B {
-        B::load(&self.0[lit.index()])
+        B::load(&self.by_lit[lit.index()])
     }
 
+    /// Sets the values of `lit`, and of its negation to match.
     #[inline(always)]
     pub(crate) fn set<B: Block>(&mut self, lit: Lit, value: B) {
-        self.0[lit.index()] = value.store();
-        self.0[(!lit).index()] = (!value).store();
+        self.by_lit[lit.index()] = value.store();
+        self.by_lit[(!lit).index()] = (!value).store();
     }
 
+    /// Flips `var` in the planes of `mask`.
     #[inline(always)]
     pub(crate) fn flip<B: Block>(&mut self, var: Var, mask: B) {
         self.set(var.lit(true), self.get::<B>(var.lit(true)) ^ mask);
     }
 
+    /// The same as `get`, for code outside a `Job`.
     pub(crate) fn planes(&self, lit: Lit) -> &Planes {
-        &self.0[lit.index()]
+        &self.by_lit[lit.index()]
     }
 
-    /// `set`, outside a kernel.
+    /// The same as `set`, for code outside a `Job`.
     pub(crate) fn set_planes(&mut self, lit: Lit, planes: Planes) {
-        self.0[lit.index()] = planes;
-        self.0[(!lit).index()] = Planes(planes.0.map(|word| !word));
+        self.by_lit[lit.index()] = planes;
+        self.by_lit[(!lit).index()] = planes.complement();
     }
 
+    /// One of the assignments, as the value of each variable.
     pub(crate) fn plane(&self, plane: usize) -> Vec<bool> {
-        self.0.iter().step_by(2).map(|planes| planes.get(plane)).collect()
+        self.by_lit.iter().step_by(2).map(|planes| planes.get(plane)).collect()
     }
+}
+
+/// All clauses of one length.
+struct Group {
+    clause_len: usize,
+    /// The literals of the clauses, back to back, each as the offset of its planes.
+    offsets: Vec<u32>,
 }
 
 /// A formula, ready to be evaluated.
 pub struct Evaluator {
-    /// Each length with the literals of its clauses.
-    groups: Vec<(usize, Vec<u32>)>,
+    groups: Vec<Group>,
     vars: usize,
 }
 
 impl Evaluator {
-    /// There are at most `MAX_VARS` variables, and no clause is empty.
+    /// Requires that `vars` is at most `MAX_VARS` and covers every literal, and no clause is empty.
     pub(crate) fn new<'a>(vars: usize, clauses: impl Iterator<Item = &'a [Lit]>) -> Evaluator {
-        let mut groups = std::collections::BTreeMap::<usize, Vec<u32>>::new();
+        let mut by_len = BTreeMap::<usize, Vec<u32>>::new();
         for clause in clauses {
             assert!(
                 vars <= MAX_VARS
                     && !clause.is_empty()
                     && clause.iter().all(|lit| lit.var().index() < vars)
             );
-            let offsets =
-                clause.iter().map(|lit| (lit.index() * (size_of::<Planes>() / OFFSET_UNIT)) as u32);
-            groups.entry(clause.len()).or_default().extend(offsets);
+            let offsets = clause.iter().map(|lit| (lit.index() * UNITS_PER_LIT) as u32);
+            by_len.entry(clause.len()).or_default().extend(offsets);
         }
-        Evaluator { groups: groups.into_iter().collect(), vars }
+        let groups = by_len.into_iter().map(|(clause_len, offsets)| Group { clause_len, offsets });
+        Evaluator { groups: groups.collect(), vars }
     }
 
-    /// The same from DIMACS literals, where variable 1 has index 0.
+    /// Builds an evaluator from clauses of DIMACS literals, where variable 1 has index 0. Panics if
+    /// a clause is empty or has a variable above `vars`.
     pub fn from_dimacs(vars: usize, clauses: &[Vec<i32>]) -> Evaluator {
         let clauses: Vec<Vec<Lit>> = clauses
             .iter()
@@ -95,29 +121,30 @@ impl Evaluator {
 
     /// The planes in which every clause is true.
     pub fn evaluate(&self, assignments: &Assignments, kernel: Kernel) -> Planes {
-        assert!(assignments.0.len() >= 2 * self.vars);
+        assert!(assignments.by_lit.len() >= 2 * self.vars);
         kernel.run(Evaluation {
             evaluator: self,
-            planes: &assignments.0,
+            planes: &assignments.by_lit,
             is_unrolled: kernel.is_unrolled,
         })
     }
 
-    /// Times each kernel briefly. They all give the same results, so the clock decides only the
-    /// speed.
+    /// Picks a kernel by timing each one briefly. They all give the same results, so reading the
+    /// clock here leaves a run reproducible.
     pub(crate) fn fastest_kernel(&self, assignments: &Assignments) -> Kernel {
-        const LITERALS_TO_TIME: usize = 20_000;
-        let size: usize = self.groups.iter().map(|(_, offsets)| offsets.len()).sum();
+        let literals: usize = self.groups.iter().map(|group| group.offsets.len()).sum();
         let mut kernels = Kernel::available();
-        if size > 10 * LITERALS_TO_TIME {
+        if literals > MAX_TIMED_LITERALS {
             return kernels.pop().expect("the portable kernel");
         }
         let time = |&kernel: &Kernel| -> Duration {
             let started = Instant::now();
-            (0..=LITERALS_TO_TIME / (size + 20))
-                .for_each(|_| _ = std::hint::black_box(self.evaluate(assignments, kernel)));
+            for _ in 0..=LITERALS_PER_TIMING / (literals + OVERHEAD_LITERALS) {
+                std::hint::black_box(self.evaluate(assignments, kernel));
+            }
             started.elapsed()
         };
+        // The better of two timings counts, because the first may find the caches cold.
         let best = kernels
             .into_iter()
             .min_by_key(|kernel| time(kernel).min(time(kernel)))
@@ -127,6 +154,7 @@ impl Evaluator {
     }
 }
 
+/// One evaluation of the formula, in the form that a `Kernel` runs.
 struct Evaluation<'a> {
     evaluator: &'a Evaluator,
     planes: &'a [Planes],
@@ -134,6 +162,7 @@ struct Evaluation<'a> {
 }
 
 impl Evaluation<'_> {
+    /// The planes in which the clause with these literals is true.
     #[inline(always)]
     fn clause<B: Block>(&self, offsets: &[u32]) -> B {
         let mut value = self.literal::<B>(offsets[0]);
@@ -143,16 +172,19 @@ impl Evaluation<'_> {
         value
     }
 
+    /// The planes in which the literal at `offset` is true.
     #[inline(always)]
     fn literal<B: Block>(&self, offset: u32) -> B {
         debug_assert!(offset as usize * OFFSET_UNIT < size_of_val(self.planes));
-        // SAFETY: `Evaluator::new` made the offset for a literal that `evaluate` found in range.
+        // SAFETY: `Evaluator::new` checked that the literal is one of `vars` variables, and
+        // `evaluate` that there are planes for all of those.
         B::load(unsafe { &*self.planes.as_ptr().byte_add(offset as usize * OFFSET_UNIT) })
     }
 
+    /// The planes of `all` in which every clause of a group is true. Each has `LEN` literals.
     #[inline(always)]
     fn group<B: Block, const LEN: usize>(&self, offsets: &[u32], mut all: B) -> B {
-        let clauses = offsets.as_chunks::<LEN>().0;
+        let (clauses, _) = offsets.as_chunks::<LEN>();
         let (pairs, rest) =
             if self.is_unrolled { clauses.as_chunks::<2>() } else { (&[][..], clauses) };
         for [first, second] in pairs {
@@ -171,8 +203,8 @@ impl Job for Evaluation<'_> {
     #[inline(always)]
     fn run<B: Block>(self) -> Planes {
         let mut all = B::load(&Planes::all(true));
-        for (len, offsets) in &self.evaluator.groups {
-            match len {
+        for Group { clause_len, offsets } in &self.evaluator.groups {
+            match clause_len {
                 2 => all = self.group::<B, 2>(offsets, all),
                 3 => all = self.group::<B, 3>(offsets, all),
                 4 => all = self.group::<B, 4>(offsets, all),
@@ -181,7 +213,7 @@ impl Job for Evaluation<'_> {
                 7 => all = self.group::<B, 7>(offsets, all),
                 8 => all = self.group::<B, 8>(offsets, all),
                 _ => {
-                    for clause in offsets.chunks_exact(*len) {
+                    for clause in offsets.chunks_exact(*clause_len) {
                         all = all & self.clause(clause);
                     }
                 }

@@ -1,10 +1,14 @@
-//! 512 walks at once, one in each bit plane.
+//! The vector walk: 512 walks at once, one in each bit position, or *plane*, of a cache line.
 //!
-//! The blind walk flips a random variable in each plane and evaluates the formula. The focused
-//! walk goes through the clauses, and where one is false it offers each of its variables for a
-//! flip. Every clause that the flip would break vetoes it by chance, with a mask from a table. So
-//! each plane runs a focused Metropolis search (Seitz, Alava and Orponen, 2005) with probSAT's
-//! odds, and no plane needs a branch of its own. A plane that holds a model never changes again.
+//! There are two variants, and neither needs a branch for a single plane.
+//!
+//! The *focused* walk passes over the clauses in order. In the planes where a clause is false, it
+//! proposes to flip each of its variables in turn, until one flip is accepted. Every clause that
+//! the flip would break rejects it with a fixed probability, by a random mask from a table. So each
+//! plane runs a focused Metropolis search (Seitz, Alava and Orponen, 2005) with probSAT's
+//! exponential distribution. A plane that holds a model has no false clause, and never changes.
+//!
+//! The *blind* walk flips a random variable in each plane, and then evaluates the formula.
 
 pub(crate) mod evaluator;
 pub(crate) mod planes;
@@ -18,10 +22,27 @@ use crate::search::Random;
 use evaluator::{Assignments, Evaluator};
 use planes::{Block, Job, Kernel, Planes, RandomPlanes};
 
-/// Small enough to stay in the first-level cache; entries are renewed as the walk goes.
+/// The size of the table of random masks: a power of two, small enough to stay in the first-level
+/// cache. Guessed.
 const MASKS: usize = 32;
+const MASK_INDEX_BITS: u32 = MASKS.ilog2();
+/// The focused walk replaces one mask of the table each time it has passed this many clauses.
+/// Guessed.
 const CLAUSES_PER_NEW_MASK: usize = 32;
+/// The bits of a clause's random number from this one up pick the literal that is tried first.
+const FIRST_LITERAL_SHIFT: u32 = 16;
+
+/// A step of the blind walk partitions the planes by this many random bits for each. Guessed.
+const PARTITION_BITS: usize = 3;
+/// The masks in one partition. A blind step flips one variable for each.
+const PARTITION_MASKS: usize = 1 << PARTITION_BITS;
+/// One blind step in this many replaces the partition that it has used. Guessed.
+const NEW_PARTITION_ONE_IN: u32 = 8;
+
+/// The literals that the focused walk reads for one tick. Guessed.
 const LITERALS_PER_TICK: u64 = 10;
+/// The literals that the evaluator reads for one tick. Guessed.
+const EVALUATED_LITERALS_PER_TICK: u64 = 20;
 
 pub(crate) struct VectorWalk {
     evaluator: Evaluator,
@@ -30,36 +51,26 @@ pub(crate) struct VectorWalk {
     is_blind: bool,
     random: Random,
     random_planes: RandomPlanes,
-    /// For the focused walk, the planes that a broken clause lets pass. For the blind one, each
-    /// run of eight masks has each plane exactly once.
+    /// For the focused walk, a mask holds the planes in which a broken clause accepts the flip. For
+    /// the blind walk, each group of `PARTITION_MASKS` masks holds each plane exactly once.
     masks: [Planes; MASKS],
+    /// The clause at which the focused walk resumes. It is 0 between passes.
     next_clause: usize,
-    /// The best plane at the last count, and its false clauses.
-    best: (usize, usize),
+    /// The plane that holds a model, or else the best one at the last `count_false`.
+    best_plane: usize,
+    /// The number of false clauses in `best_plane` at that time, or `usize::MAX` before it.
+    fewest_false: usize,
 }
 
 impl VectorWalk {
-    /// The first plane starts from `values`, and the others from ever more random changes to them.
+    /// Starts plane 0 from the assignment `values`, and the others from random changes to it.
     pub(crate) fn new(formula: &Formula, values: &[bool], seed: u64, is_blind: bool) -> VectorWalk {
         let mut random = Random::new(seed);
         let mut random_planes = RandomPlanes::new(&mut random.0);
-        let assignments = Assignments::new(formula.vars(), |var| {
-            let (coins, rare) = (random_planes.next().0, random_planes.next().0);
-            let mut changes = [
-                coins[0] & coins[1] & rare[0] & rare[1] & !1,
-                coins[1] & rare[1],
-                0,
-                0,
-                0,
-                0,
-                0,
-                0,
-            ];
-            changes[2..].copy_from_slice(&coins[2..]);
-            Planes(changes.map(|change| if values[var] { !change } else { change }))
-        });
+        let assignments =
+            Assignments::new(formula.vars(), |var| initial_planes(values[var], &mut random_planes));
         let evaluator = Evaluator::new(formula.vars(), formula.clauses());
-        let (kernel, masks) = (evaluator.fastest_kernel(&assignments), [Planes::all(false); MASKS]);
+        let kernel = evaluator.fastest_kernel(&assignments);
         let mut walk = VectorWalk {
             evaluator,
             assignments,
@@ -67,11 +78,12 @@ impl VectorWalk {
             is_blind,
             random,
             random_planes,
-            masks,
+            masks: [Planes::all(false); MASKS],
             next_clause: 0,
-            best: (0, usize::MAX),
+            best_plane: 0,
+            fewest_false: usize::MAX,
         };
-        kernel.run(Stretch { walk: &mut walk, formula, task: Task::FillMasks });
+        walk.run_task(formula, Task::FillMasks);
         walk.look_for_model();
         walk
     }
@@ -81,33 +93,51 @@ impl VectorWalk {
         self.kernel = kernel;
     }
 
+    /// Runs `task` with this walk's kernel. Returns the literals read by a focused pass, or 0.
+    fn run_task(&mut self, formula: &Formula, task: Task) -> u64 {
+        self.kernel.run(WalkJob { walk: self, formula, task })
+    }
+
     fn look_for_model(&mut self) {
         if let Some(plane) = self.evaluator.evaluate(&self.assignments, self.kernel).ones().next() {
-            self.best = (plane, 0);
+            self.best_plane = plane;
+            self.fewest_false = 0;
         }
     }
 
-    /// Finds the plane with the fewest false clauses now. Until this is called, the walk knows
-    /// only whether it has a model.
+    /// Finds the plane that has the fewest false clauses now, for `fewest_false` and `best` to
+    /// report. Until this is called, the walk knows only whether it has a model.
     pub(crate) fn count_false(&mut self, formula: &Formula) {
-        self.kernel.run(Stretch { walk: self, formula, task: Task::Count });
+        self.run_task(formula, Task::CountFalse);
     }
+}
+
+/// The initial values of one variable. They differ from `value` with probability 0 in plane 0, 1/16
+/// in the rest of the first word of 64 planes, 1/4 in the second word, and 1/2 in the others. These
+/// probabilities are guessed.
+fn initial_planes(value: bool, random_planes: &mut RandomPlanes) -> Planes {
+    let Planes(mut flips) = random_planes.next();
+    let Planes(extra) = random_planes.next();
+    flips[0] &= flips[1] & extra[0] & extra[1] & !1;
+    flips[1] &= extra[1];
+    Planes(flips.map(|flip| if value { !flip } else { flip }))
 }
 
 impl Walk for VectorWalk {
     fn run(&mut self, formula: &Formula, ticks: u64) -> Cost {
         let mut cost = Cost::default();
-        while cost.ticks < ticks && self.best.1 > 0 {
+        while cost.ticks < ticks && self.fewest_false > 0 {
             let task = if self.is_blind {
-                Task::FlipBlindly
+                Task::BlindStep
             } else {
-                Task::Repair((ticks - cost.ticks).saturating_mul(LITERALS_PER_TICK))
+                let max_literals = (ticks - cost.ticks).saturating_mul(LITERALS_PER_TICK);
+                Task::FocusedPass { max_literals }
             };
-            cost.ticks +=
-                1 + self.kernel.run(Stretch { walk: self, formula, task }) / LITERALS_PER_TICK;
+            cost.ticks += 1 + self.run_task(formula, task) / LITERALS_PER_TICK;
+            // This holds after each complete focused pass, and after every blind step.
             if self.next_clause == 0 {
                 self.look_for_model();
-                cost.ticks += formula.size() as u64 / LITERALS_PER_TICK / 2;
+                cost.ticks += formula.size() as u64 / EVALUATED_LITERALS_PER_TICK;
                 cost.steps += 1;
             }
         }
@@ -115,148 +145,178 @@ impl Walk for VectorWalk {
     }
 
     fn fewest_false(&self) -> usize {
-        self.best.1
+        self.fewest_false
     }
 
     fn best(&self) -> Vec<bool> {
-        self.assignments.plane(self.best.0)
+        self.assignments.plane(self.best_plane)
     }
 }
 
 enum Task {
     FillMasks,
-    FlipBlindly,
-    /// To the last clause, or for this many literals.
-    Repair(u64),
-    Count,
+    BlindStep,
+    FocusedPass { max_literals: u64 },
+    CountFalse,
 }
 
-struct Stretch<'a> {
+/// The parts of the walk that use vector instructions, in the form that a `Kernel` runs.
+struct WalkJob<'a> {
     walk: &'a mut VectorWalk,
     formula: &'a Formula,
     task: Task,
 }
 
-impl Job for Stretch<'_> {
-    /// The literals that it read.
+impl Job for WalkJob<'_> {
     type Output = u64;
 
     #[inline(always)]
     fn run<B: Block>(mut self) -> u64 {
         match self.task {
-            Task::FillMasks => {
-                for first in (0..MASKS).step_by(8) {
-                    self.renew_masks::<B>(first, 8);
-                }
-            }
-            Task::FlipBlindly => self.flip_blindly::<B>(),
-            Task::Repair(most) => return self.repair::<B>(most),
-            Task::Count => self.count::<B>(),
+            Task::FillMasks => self.fill_masks::<B>(),
+            Task::BlindStep => self.blind_step::<B>(),
+            Task::FocusedPass { max_literals } => return self.focused_pass::<B>(max_literals),
+            Task::CountFalse => self.count_false::<B>(),
         }
         0
     }
 }
 
-impl Stretch<'_> {
-    /// The planes in which one of the clause's literals besides `except` is true.
+impl WalkJob<'_> {
+    /// The planes in which `clause` would be true if its literal `flipped` changed value. With
+    /// `Lit::NONE` for `flipped`, the planes in which it is true now.
     #[inline(always)]
-    fn value<B: Block>(&self, clause: &[Lit], except: Lit) -> B {
+    fn value_after_flip<B: Block>(&self, clause: &[Lit], flipped: Lit) -> B {
         let mut value = B::load(&Planes::all(false));
         for &lit in clause {
-            // Where it matters `except` is true, so its negation stands in without a branch.
-            value = value | self.walk.assignments.get(lit ^ (lit == except));
+            // The XOR negates `flipped` without a branch.
+            value = value | self.walk.assignments.get(lit ^ (lit == flipped));
         }
         value
     }
 
+    /// The planes in which `clause` is false.
     #[inline(always)]
-    fn renew_masks<B: Block>(&mut self, first: usize, count: usize) {
+    fn false_planes<B: Block>(&self, clause: &[Lit]) -> B {
+        !self.value_after_flip::<B>(clause, Lit::NONE)
+    }
+
+    #[inline(always)]
+    fn fill_masks<B: Block>(&mut self) {
+        if self.walk.is_blind {
+            for first in (0..MASKS).step_by(PARTITION_MASKS) {
+                self.draw_partition::<B>(first);
+            }
+        } else {
+            for index in 0..MASKS {
+                self.draw_acceptance_mask::<B>(index);
+            }
+        }
+    }
+
+    /// Replaces the mask at `index` by one that has each plane with probability `1 / break_base`.
+    #[inline(always)]
+    fn draw_acceptance_mask<B: Block>(&mut self, index: usize) {
+        let chances_in_256 = (256.0 / self.formula.break_base()) as u8;
+        self.walk.masks[index] = self.walk.random_planes.with_odds::<B>(chances_in_256).store();
+    }
+
+    /// Replaces the `PARTITION_MASKS` masks from index `first` by a random partition of the planes.
+    #[inline(always)]
+    fn draw_partition<B: Block>(&mut self, first: usize) {
         let walk = &mut *self.walk;
-        if walk.is_blind {
-            let coins = [
-                B::load(&walk.random_planes.next()),
-                B::load(&walk.random_planes.next()),
-                B::load(&walk.random_planes.next()),
-            ];
-            for (part, mask) in walk.masks[first..first + 8].iter_mut().enumerate() {
-                let side = |bit: usize| B::load(&Planes::all(part >> bit & 1 == 1));
-                *mask =
-                    ((coins[0] ^ side(0)) & (coins[1] ^ side(1)) & (coins[2] ^ side(2))).store();
-            }
-            return;
-        }
-        for mask in &mut walk.masks[first..first + count] {
-            *mask = walk
-                .random_planes
-                .with_odds::<B>((256.0 / self.formula.break_base()) as u8)
-                .store();
+        let coins: [B; PARTITION_BITS] = [
+            B::load(&walk.random_planes.next()),
+            B::load(&walk.random_planes.next()),
+            B::load(&walk.random_planes.next()),
+        ];
+        // A plane goes to the part whose number is the complement of its three random bits.
+        for (part, mask) in walk.masks[first..first + PARTITION_MASKS].iter_mut().enumerate() {
+            let part_bit = |bit: usize| B::load(&Planes::all(part >> bit & 1 == 1));
+            let planes =
+                (coins[0] ^ part_bit(0)) & (coins[1] ^ part_bit(1)) & (coins[2] ^ part_bit(2));
+            *mask = planes.store();
         }
     }
 
+    /// Flips one random variable in each part of a partition, and so one in each plane.
     #[inline(always)]
-    fn flip_blindly<B: Block>(&mut self) {
-        let first = 8 * self.walk.random.0.random_range(0..MASKS / 8);
-        for mask in first..first + 8 {
+    fn blind_step<B: Block>(&mut self) {
+        let first = PARTITION_MASKS * self.walk.random.0.random_range(0..MASKS / PARTITION_MASKS);
+        for index in first..first + PARTITION_MASKS {
             let var = Var::new(self.walk.random.0.random_range(0..self.formula.vars()));
-            self.walk.assignments.flip(var, B::load(&self.walk.masks[mask]));
+            self.walk.assignments.flip(var, B::load(&self.walk.masks[index]));
         }
-        if self.walk.random.0.random_ratio(1, 8) {
-            self.renew_masks::<B>(first, 8);
+        if self.walk.random.0.random_ratio(1, NEW_PARTITION_ONE_IN) {
+            self.draw_partition::<B>(first);
         }
     }
 
+    /// Continues the pass over the clauses to its end, or until it has read about `max_literals`.
+    /// Returns the number of literals read.
     #[inline(always)]
-    fn repair<B: Block>(&mut self, most: u64) -> u64 {
-        let (formula, mut read) = (self.formula, 0);
+    fn focused_pass<B: Block>(&mut self, max_literals: u64) -> u64 {
+        let formula = self.formula;
+        let mut literals_read = 0;
         while self.walk.next_clause < formula.len() {
-            if read >= most {
-                return read;
+            if literals_read >= max_literals {
+                return literals_read;
             }
-            let (clause, bits) = (
-                formula.clause(self.walk.next_clause as u32),
-                self.walk.random.0.random::<u64>() as usize,
-            );
+            let clause = formula.clause(self.walk.next_clause as u32);
+            // One draw serves all the choices for a clause, each from different bits.
+            let random_bits = self.walk.random.0.random::<u64>() as usize;
             self.walk.next_clause += 1;
             if self.walk.next_clause % CLAUSES_PER_NEW_MASK == 1 {
-                self.renew_masks::<B>(bits % MASKS, 1);
+                self.draw_acceptance_mask::<B>(random_bits % MASKS);
             }
-            read += clause.len() as u64;
-            let mut open = !self.value::<B>(clause, Lit::NONE);
-            let (before, after) = clause.split_at((bits >> 16) % clause.len());
-            let (mut mask, stride) = (bits >> 5, bits >> 10 | 1);
-            for &lit in after.iter().chain(before) {
-                if open.is_zero() {
-                    break;
-                }
-                let mut flips = open;
-                for &other in formula.containing(!lit) {
-                    let other = formula.clause(other);
-                    mask = mask.wrapping_add(stride);
-                    flips = flips
-                        & (self.value::<B>(other, !lit) | B::load(&self.walk.masks[mask % MASKS]));
-                    read += other.len() as u64;
-                    if flips.is_zero() {
-                        break;
-                    }
-                }
-                self.walk.assignments.flip(lit.var(), flips);
-                open = open ^ flips;
-            }
+            literals_read += self.try_to_satisfy::<B>(clause, random_bits);
         }
         self.walk.next_clause = 0;
-        read
+        literals_read
     }
 
+    /// In each plane where `clause` is false, proposes its variables for a flip until one is
+    /// accepted. Returns the number of literals read.
     #[inline(always)]
-    fn count<B: Block>(&mut self) {
+    fn try_to_satisfy<B: Block>(&mut self, clause: &[Lit], random_bits: usize) -> u64 {
+        let formula = self.formula;
+        let mut literals_read = clause.len() as u64;
+        let mut still_false = self.false_planes::<B>(clause);
+        let (before, after) = clause.split_at((random_bits >> FIRST_LITERAL_SHIFT) % clause.len());
+        // An odd stride visits every mask of the table before it repeats one.
+        let mut mask_index = random_bits >> MASK_INDEX_BITS;
+        let stride = random_bits >> (2 * MASK_INDEX_BITS) | 1;
+        for &lit in after.iter().chain(before) {
+            if still_false.is_zero() {
+                break;
+            }
+            let mut accepted = still_false;
+            for &other in formula.containing(!lit) {
+                let other = formula.clause(other);
+                mask_index = mask_index.wrapping_add(stride);
+                let stays_true = self.value_after_flip::<B>(other, !lit);
+                accepted = accepted & (stays_true | B::load(&self.walk.masks[mask_index % MASKS]));
+                literals_read += other.len() as u64;
+                if accepted.is_zero() {
+                    break;
+                }
+            }
+            self.walk.assignments.flip(lit.var(), accepted);
+            still_false = still_false ^ accepted;
+        }
+        literals_read
+    }
+
+    /// Counts the false clauses of each plane, and records the first plane with the fewest.
+    #[inline(always)]
+    fn count_false<B: Block>(&mut self) {
         let mut counts = [0; Planes::COUNT];
         for clause in self.formula.clauses() {
-            (!self.value::<B>(clause, Lit::NONE))
-                .store()
-                .ones()
-                .for_each(|plane| counts[plane] += 1);
+            self.false_planes::<B>(clause).store().ones().for_each(|plane| counts[plane] += 1);
         }
-        self.walk.best =
+        let (plane, count) =
             counts.into_iter().enumerate().min_by_key(|&(_, count)| count).unwrap_or_default();
+        self.walk.best_plane = plane;
+        self.walk.fewest_false = count;
     }
 }

@@ -1,11 +1,15 @@
-//! 512 truth values in one cache line, and the registers that work on them.
+//! Bit-parallel truth values: 512 in one cache line, and the vector code that works on them.
 //!
-//! The width is the same on every machine, so a seed gives the same result on all of them. What
-//! differs is how many instructions one operation takes: eight, two or one.
+//! A *plane* is one of the 512 bit positions, and stands for one assignment. `Planes` holds the
+//! bits in memory, and a `Block` holds them in registers. A `Job` is code that is generic over the
+//! kind of `Block`, and a `Kernel` runs it with a kind that the processor supports.
+//!
+//! The number of planes is the same on every machine, so a seed gives the same result on all of
+//! them. What differs is how many instructions one operation takes: eight, two or one.
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
-/// One value in each of 512 independent assignments.
+/// One truth value for each of 512 independent assignments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(C, align(64))]
 pub struct Planes(pub [u64; 8]);
@@ -14,9 +18,13 @@ impl Planes {
     /// How many assignments there are.
     pub const COUNT: usize = 512;
 
-    /// The same value in all.
+    /// The same value in every plane.
     pub const fn all(value: bool) -> Planes {
         Planes([if value { u64::MAX } else { 0 }; 8])
+    }
+
+    pub(super) fn complement(self) -> Planes {
+        Planes(self.0.map(|word| !word))
     }
 
     pub(crate) fn get(&self, plane: usize) -> bool {
@@ -29,8 +37,10 @@ impl Planes {
     }
 }
 
-/// `Planes` in registers. A vector type is only ever named by `Kernel::run`, on a processor that
-/// has its instructions; that is why the methods are safe.
+/// `Planes` in registers.
+///
+/// The methods are safe although they use vector instructions: the implementing types are private,
+/// and only `Kernel::run` picks one, on a processor that has its instructions.
 pub(crate) trait Block:
     Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self>
 {
@@ -39,6 +49,7 @@ pub(crate) trait Block:
     fn is_zero(self) -> bool;
 }
 
+/// Defines the `Block` type `$name` as `$count` registers, given the operations on one register.
 macro_rules! block {
     ($name:ident, $register:ty, $count:literal, $and:expr, $or:expr, $xor:expr, $is_zero:expr) => {
         #[derive(Clone, Copy)]
@@ -135,7 +146,10 @@ mod x86 {
     }
 }
 
-/// Work on planes, written once for every register width. `run` must be `#[inline(always)]`.
+/// Work on planes, written once for every register width.
+///
+/// `run` and all that it calls on a `Block` must be `#[inline(always)]`. Only code that is inlined
+/// into a kernel's entry point is compiled with that kernel's instructions.
 pub(crate) trait Job {
     type Output;
 
@@ -145,31 +159,35 @@ pub(crate) trait Job {
 /// One way to run a job: a register width that this processor has, and a loop shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Kernel {
-    bits: usize,
-    /// Whether the evaluator takes two clauses in each turn of its loop.
+    register_bits: usize,
+    /// Whether the evaluator takes two clauses in each iteration of its loop.
     pub(super) is_unrolled: bool,
 }
 
 impl Kernel {
-    /// All that this processor can run, the widest last.
+    /// All kernels that this processor can run, the widest last.
     pub fn available() -> Vec<Kernel> {
+        let mut kernels = Vec::new();
+        let mut add_width = |register_bits| {
+            kernels.push(Kernel { register_bits, is_unrolled: false });
+            kernels.push(Kernel { register_bits, is_unrolled: true });
+        };
+        add_width(64);
         #[cfg(target_arch = "x86_64")]
-        let widths = [
-            (64, true),
-            (256, is_x86_feature_detected!("avx2")),
-            (512, is_x86_feature_detected!("avx512f")),
-        ];
-        #[cfg(not(target_arch = "x86_64"))]
-        let widths = [(64, true)];
-        let usable = widths.into_iter().filter(|&(_, is_there)| is_there);
-        usable
-            .flat_map(|(bits, _)| [false, true].map(|is_unrolled| Kernel { bits, is_unrolled }))
-            .collect()
+        if is_x86_feature_detected!("avx2") {
+            add_width(256);
+        }
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx512f") {
+            add_width(512);
+        }
+        kernels
     }
 
+    /// Runs `job` with the `Block` type of this kernel's register width.
     #[inline]
     pub(crate) fn run<J: Job>(self, job: J) -> J::Output {
-        match self.bits {
+        match self.register_bits {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: only `available` makes a kernel, after detecting its instructions.
             256 => unsafe { x86::run_avx2(job) },
@@ -183,35 +201,47 @@ impl Kernel {
 
 impl std::fmt::Display for Kernel {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}-bit{}", self.bits, if self.is_unrolled { " unrolled" } else { "" })
+        write!(f, "{}-bit{}", self.register_bits, if self.is_unrolled { " unrolled" } else { "" })
     }
 }
 
-/// A vector random generator: eight of Vigna's xorshift128+ side by side, which the compiler
-/// turns into the instructions of the job that it is inlined in.
-pub(crate) struct RandomPlanes([u64; 8], [u64; 8]);
+/// A generator of random planes: eight of Vigna's xorshift128+ generators side by side. The
+/// compiler vectorises it with the instructions of the job that it is inlined in.
+pub(crate) struct RandomPlanes {
+    /// The first state word of each generator.
+    older: [u64; 8],
+    /// The second state word of each generator.
+    newer: [u64; 8],
+}
 
 impl RandomPlanes {
     pub(crate) fn new(random: &mut impl rand::Rng) -> RandomPlanes {
+        // The set bit rules out the all-zero state, which xorshift never leaves.
         let mut words = || std::array::from_fn(|_| random.next_u64() | 1);
-        RandomPlanes(words(), words())
+        RandomPlanes { older: words(), newer: words() }
     }
 
+    /// Returns planes that are each true with probability 1/2.
     #[inline(always)]
     pub(crate) fn next(&mut self) -> Planes {
         Planes(std::array::from_fn(|lane| {
-            let (mut older, newer) = (self.0[lane], self.1[lane]);
+            // The three shifts are part of the definition of xorshift128+.
+            let mut older = self.older[lane];
+            let newer = self.newer[lane];
             older ^= older << 23;
-            (self.0[lane], self.1[lane]) = (newer, older ^ newer ^ older >> 18 ^ newer >> 5);
-            self.1[lane].wrapping_add(newer)
+            self.older[lane] = newer;
+            self.newer[lane] = older ^ newer ^ older >> 18 ^ newer >> 5;
+            self.newer[lane].wrapping_add(newer)
         }))
     }
 
-    /// Each plane is true with a chance of `odds` in 256.
+    /// Returns planes that are each true with probability `odds / 256`.
     #[inline(always)]
     pub(crate) fn with_odds<B: Block>(&mut self, odds: u8) -> B {
         let mut mask = B::load(&Planes::all(false));
-        for bit in 0..8 {
+        // With a fair coin, OR turns a probability p into (1 + p) / 2, and AND into p / 2. So each
+        // step shifts one binary digit of `odds` into the probability.
+        for bit in 0..u8::BITS {
             let coin = B::load(&self.next());
             mask = if odds >> bit & 1 == 1 { mask | coin } else { mask & coin };
         }
