@@ -3,7 +3,7 @@
 //! Each public function takes the fuzzer's bytes, and returns whether they were well formed. It
 //! panics on a wrong result, not only on a crash. A unit test replays the inputs in `fuzz/cases`.
 
-use crate::api::export;
+use crate::api::simplify;
 use crate::check::{Verified, check};
 use crate::dimacs::{Item, Reader, Strictness};
 use crate::formats::drat::push_text;
@@ -106,7 +106,7 @@ fn run_session(mut solver: Solver, statements: &[Statement]) {
             }
             Kind::Xor if literals.len() <= MAX_XOR_LEN => {
                 solver.add_xor(literals).unwrap();
-                formula.extend(odd_clauses(literals));
+                formula.extend(xor_clauses(literals));
             }
             Kind::Query if queries < MAX_QUERIES => {
                 queries += 1;
@@ -185,7 +185,7 @@ pub fn map(bytes: &[u8]) -> bool {
     let reread = Map::read(&encoded).unwrap();
     assert_eq!(encoded, encode(&reread));
     let is_true = |var| var % 3 == 0;
-    assert_eq!(export::extend(&map, is_true), export::extend(&reread, is_true));
+    assert_eq!(simplify::extend(&map, is_true), simplify::extend(&reread, is_true));
     true
 }
 
@@ -209,12 +209,12 @@ pub fn solver(bytes: &[u8]) -> bool {
     let mut formula = Formula::new();
     for Statement { kind, literals } in statements {
         if kind == Kind::Xor && literals.len() <= MAX_XOR_LEN {
-            formula.extend(odd_clauses(&literals));
+            formula.extend(xor_clauses(&literals));
         } else {
             formula.push(literals);
         }
     }
-    let is_sat = certified(&formula, eager_solver(&mut rng), &mut Totals::new());
+    let is_sat = solve_certified(&formula, eager_solver(&mut rng), &mut Totals::new());
 
     let mut solver = eager_solver(&mut rng);
     add_formula(&mut solver, &formula);

@@ -24,6 +24,7 @@ mod check;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod context;
 mod error;
 mod ffi;
 mod formats;
@@ -32,6 +33,7 @@ mod formats;
 pub mod fuzzing;
 mod options;
 mod parallel;
+mod proof;
 mod search;
 mod simplify;
 mod solver;
@@ -54,8 +56,8 @@ pub mod unstable {
 pub use api::{Answer, Solver};
 pub use error::Error;
 pub use formats::dimacs;
-pub use formats::drat::ProofFormat;
 pub use formats::error::ReadError;
 pub use options::{OPTIONS, OptionInfo, Preset};
+pub use proof::ProofFormat;
 pub use solver::control::{Interrupter, Limits, Stop};
 pub use stats::Stats;

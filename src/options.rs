@@ -1,4 +1,7 @@
 //! The one table of options: name, range, default, and one line of help.
+//!
+//! Names are promises to users: a retired option stays in the table and does nothing. Defaults
+//! were tuned on the formulas of `docs/performance.md`, which says what each technique buys.
 
 use crate::error::Error;
 
@@ -55,7 +58,7 @@ macro_rules! options {
 options! {
     seed "seed": u64 = 0 in 0..=0xffff_ffff_ffff_ffff, "seed of every random choice";
     engine "engine": u64 = 0 in 0..=3, "0: auto; 1: cdcl, without the walks; 2: walk; 3: bitwalk";
-    threads "threads": u64 = 1 in 0..=1024, "searches that trade clauses, or independent walks; 0: one for each core";
+    threads "threads": u64 = 1 in 0..=1024, "searches that exchange clauses, or independent walks; 0: one for each core";
     ternary_limit "ternary-limit": u64 = 4 in 0..=1_000_000, "a ternary clause is inline if one of its literals is in at most this many";
 
     minimize "minimize": bool = true, "remove literals of a learnt clause that the others imply";
@@ -123,8 +126,8 @@ options! {
 
     threads_delay "threads-delay": u64 = 100 in 0..=1_000_000, "ticks for each clause that a later call searches alone before its threads start";
     part_clauses "part-clauses": u64 = 50_000 in 1..=1_000_000_000, "the fewest clauses for each thread that shares the first elimination";
-    share_glue "share-glue": u64 = 4 in 0..=255, "the highest glue that two threads trade; more threads trade less";
-    share_interval "share-interval": u64 = 50_000 in 1..=1_000_000_000, "ticks between a thread's trades";
+    share_glue "share-glue": u64 = 4 in 0..=255, "the highest glue that two threads exchange; more threads exchange less";
+    share_interval "share-interval": u64 = 50_000 in 1..=1_000_000_000, "ticks between a thread's exchanges";
     parallel_propagation "parallel-propagation": bool = false, "the threads share one search's propagation";
     parallel_width "parallel-width": u64 = 256 in 1..=1_000_000_000, "the narrowest queue that they share";
 
@@ -167,6 +170,16 @@ impl Options {
             [self.engine as usize]
     }
 
+    /// Whether the engine is clause learning, with or without walks in between.
+    pub(crate) fn learns_clauses(&self) -> bool {
+        matches!(self.engine(), EngineChoice::Auto | EngineChoice::Cdcl)
+    }
+
+    /// Whether inprocessing rounds are switched on.
+    pub(crate) fn inprocesses(&self) -> bool {
+        self.simplify && self.compact
+    }
+
     pub(crate) fn thread_count(&self) -> u64 {
         match self.threads {
             0 => std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64),
@@ -187,12 +200,21 @@ impl Options {
 
     pub(crate) fn apply(&mut self, preset: Preset) {
         match preset {
-            // Unsimplified, a conflict costs more propagation, and stable mode needs less of it.
             Preset::Plain => {
-                (self.simplify, self.stable_percent, self.reluctant_interval) = (false, 300, 128)
+                self.simplify = false;
+                // Unsimplified, a conflict costs more propagation, and stable mode needs less.
+                self.stable_percent = 300;
+                self.reluctant_interval = 128;
             }
-            Preset::Sat => (self.target, self.walk_effort) = (2, 50),
-            Preset::Unsat => (self.walk, self.lucky, self.rephase) = (false, false, false),
+            Preset::Sat => {
+                self.target = 2;
+                self.walk_effort = 50;
+            }
+            Preset::Unsat => {
+                self.walk = false;
+                self.lucky = false;
+                self.rephase = false;
+            }
         }
     }
 }

@@ -1,4 +1,8 @@
 //! The one table of counters.
+//!
+//! Three of them are the solver's clocks: `conflicts`, `decisions` and `ticks`, of which
+//! `simplify_ticks` are those not spent in search. All others are for users to read, and nothing
+//! steers by them. Their names are promises.
 
 macro_rules! counters {
     ($($field:ident $name:literal,)*) => {
@@ -56,7 +60,7 @@ counters! {
     vivified_originals "vivify-original-clauses",
     vivify_dropped "vivify-dropped-clauses",
     vivify_ticks "vivify-ticks",
-    compactions "compactions",
+    inprocessing_rounds "compactions",
     substituted "substitute-variables",
     substitute_ticks "substitute-ticks",
     congruent "congruence-variables",

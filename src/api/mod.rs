@@ -1,10 +1,10 @@
 //! The solver as users see it: clauses and assumptions in their own numbers, and answers.
 
 pub(crate) mod enumerate;
-pub(crate) mod export;
-mod intake;
+mod pending;
 #[cfg(any(test, feature = "mpi"))]
 mod ranks;
+pub(crate) mod simplify;
 #[cfg(test)]
 mod tests;
 pub(crate) mod trace;
@@ -12,17 +12,18 @@ pub(crate) mod trace;
 use std::collections::HashSet;
 use std::io::Write;
 
+use crate::context::Random;
 use crate::error::Error;
-use crate::formats::drat::{DratWriter, ProofFormat};
-use crate::formats::lit::Lit;
+use crate::formats::lit::OuterLit;
 use crate::options::Preset;
-use crate::parallel::Company;
-use crate::search::proof::Proof;
-use crate::search::{Random, Unsat};
+use crate::parallel::Parallel;
+use crate::proof::{Proof, ProofFormat};
+use crate::search::Unsat;
 use crate::solver::control::{Control, Interrupter, Limits, Stop};
 use crate::solver::engine::{Engine, Halt};
+use crate::solver::hooks::NoHooks;
 use crate::stats::Stats;
-use intake::Intake;
+use pending::{PendingClauses, is_literal, to_outer};
 
 /// The result of a call to solve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,23 +37,31 @@ pub enum Answer {
     Unknown(Stop),
 }
 
+/// What is known of the clauses from earlier calls.
+#[derive(Default, PartialEq, Eq)]
+enum Status {
+    #[default]
+    Unknown,
+    /// The engine holds a model, and it is the last call's answer.
+    Satisfied,
+    /// The engine holds a model, but clauses were added since. It may or may not satisfy them.
+    Extended,
+    /// The clauses are unsatisfiable without any assumption.
+    Refuted,
+    /// A thread has failed, for this reason.
+    Broken(String),
+}
+
 /// An incremental SAT solver: clauses may be added between calls to solve, over any variables.
 #[derive(Default)]
 pub struct Solver {
     engine: Engine,
-    company: Company,
-    intake: Intake,
+    parallel: Parallel,
+    pending: PendingClauses,
+    status: Status,
     /// Of all threads, after the last call.
     stats: Stats,
-    /// Why a thread failed.
-    breakage: Option<String>,
-    /// The clauses are unsatisfiable without any assumption.
-    refuted: bool,
-    /// The engine holds a model of the clauses that it has taken in.
-    engine_has_model: bool,
-    /// That model is the last answer, and no clause has come since.
-    has_model: bool,
-    failed: Vec<i32>,
+    failed_assumptions: Vec<i32>,
 }
 
 impl Solver {
@@ -63,47 +72,48 @@ impl Solver {
 
     /// Sets one of the [`OPTIONS`](crate::OPTIONS). Switches take 0 or 1.
     pub fn set_option(&mut self, name: &str, value: u64) -> Result<(), Error> {
-        self.engine.search.options.set(name, value)?;
+        let context = self.engine.context_mut();
+        context.options.set(name, value)?;
         if name == "seed" {
-            self.engine.search.random = Random::new(value);
+            context.random = Random::new(value);
         }
         Ok(())
     }
 
     /// Sets several options at once.
     pub fn apply_preset(&mut self, preset: Preset) {
-        self.engine.search.options.apply(preset);
+        self.engine.context_mut().options.apply(preset);
     }
 
     /// Bounds each later call to solve.
     pub fn set_limits(&mut self, limits: Limits) {
-        self.engine.control.limits = limits;
+        self.engine.control_mut().limits = limits;
     }
 
     /// A handle with which another thread can stop this solver.
     pub fn interrupter(&self) -> Interrupter {
-        self.engine.control.interrupter.clone()
+        self.engine.control().interrupter.clone()
     }
 
-    /// Promises that the next call to solve is the last, which saves memory and allows more.
+    /// See `Engine::promise_final_call`.
     pub(crate) fn promise_final_call(&mut self) {
-        self.engine.numbering.is_final = true;
+        self.engine.promise_final_call();
     }
 
-    /// Begins a call that drives the engine itself, with the clauses so far and no assumptions.
-    fn begin_bare_call(&mut self) -> Result<(), Unsat> {
-        let engine = &mut self.engine;
-        engine.control.begin_call(&engine.search.stats);
-        let clauses = engine.import(std::mem::take(&mut self.intake.clauses), &[]);
-        engine.load(clauses)
+    /// Begins a call without assumptions by loading the clauses, for callers that drive the engine
+    /// themselves.
+    fn load_pending(&mut self) -> Result<(), Unsat> {
+        self.engine.begin_call();
+        let clauses = self.engine.import(self.pending.take(), &[]);
+        self.engine.load(clauses, &mut NoHooks)
     }
 
     pub(crate) fn uses_threads(&self) -> bool {
-        self.engine.search.options.thread_count() > 1
+        self.engine.options().thread_count() > 1
     }
 
     pub(crate) fn control(&mut self) -> &mut Control {
-        &mut self.engine.control
+        self.engine.control_mut()
     }
 
     /// Writes a DRAT proof to `output`, which is flushed at the end of each call to solve. Once
@@ -113,31 +123,40 @@ impl Solver {
         output: impl Write + Send + 'static,
         format: ProofFormat,
     ) -> Result<(), Error> {
-        if self.engine.numbering.users.len() > 0 || !self.intake.clauses.is_empty() || self.refuted
-        {
+        let has_clauses = self.engine.numbering().users.len() > 0
+            || !self.pending.is_empty()
+            || self.status == Status::Refuted;
+        if has_clauses {
             return Err(Error::ProofTooLate);
         }
-        self.engine.search.proof = Proof::new(DratWriter::new(Box::new(output), format));
+        *self.engine.proof_mut() = Proof::new(Box::new(output), format);
         Ok(())
     }
 
     /// Adds a clause. Repeated literals, tautologies and the empty clause are all fine.
     #[inline]
     pub fn add_clause(&mut self, literals: &[i32]) -> Result<(), Error> {
-        self.intake.add(literals, &mut self.engine.numbering.users)?;
-        self.has_model = false;
+        self.pending.add(literals, self.engine.users_mut())?;
+        self.note_new_clause();
         Ok(())
     }
 
     /// Adds the constraint that an odd number of `literals` is true. It is refused if there is a
     /// proof.
     pub fn add_xor(&mut self, literals: &[i32]) -> Result<(), Error> {
-        if self.engine.search.proof.is_on() {
+        if self.engine.proof_mut().is_on() {
             return Err(Error::XorWithProof);
         }
-        self.intake.add_xor(literals, &mut self.engine.numbering.users)?;
-        self.has_model = false;
+        self.pending.add_xor(literals, self.engine.users_mut())?;
+        self.note_new_clause();
         Ok(())
+    }
+
+    #[inline]
+    fn note_new_clause(&mut self) {
+        if matches!(self.status, Status::Satisfied) {
+            self.status = Status::Extended;
+        }
     }
 
     /// Solves the clauses added so far.
@@ -148,90 +167,98 @@ impl Solver {
     /// Solves the clauses with `assumptions` true, for this call only.
     pub fn solve_assuming(&mut self, assumptions: &[i32]) -> Result<Answer, Error> {
         let mut outer = Vec::new();
-        intake::to_outer(assumptions, &mut self.engine.numbering.users, &mut outer)?;
-        if self.last_model_serves(&outer) {
-            self.has_model = true;
+        to_outer(assumptions, self.engine.users_mut(), &mut outer)?;
+        if self.last_model_holds(&outer) {
+            self.status = Status::Satisfied;
             return Ok(Answer::Sat);
         }
-        self.engine.control.begin_call(&self.engine.search.stats);
+        self.engine.begin_call();
         let answer = self.search(assumptions, &outer);
-        self.engine.control.end_call();
+        self.engine.control_mut().end_call();
         answer
     }
 
-    /// Whether the last model also satisfies the assumptions and the new clauses, which then wait
-    /// on. This costs what is new, not the formula's size.
-    fn last_model_serves(&mut self, assumptions: &[Lit]) -> bool {
-        let (intake, is_true) =
-            (&mut self.intake, |lit: &Lit| self.engine.value(*lit).unwrap_or(lit.is_negative()));
-        let mut new = intake.clauses.between(intake.satisfied, intake.clauses.end());
-        let serves = self.engine_has_model
-            && assumptions.iter().all(is_true)
-            && new.all(|clause| clause.iter().any(is_true));
-        if serves {
-            intake.satisfied = intake.clauses.end();
-        }
-        serves
+    /// Whether the last model also satisfies the assumptions and the pending clauses, which then
+    /// stay pending. The cost is that of reading what is new, not of the whole formula.
+    fn last_model_holds(&mut self, assumptions: &[OuterLit]) -> bool {
+        // A variable that the engine has never seen is false.
+        let is_true = |lit: OuterLit| self.engine.value(lit).unwrap_or(lit.is_negative());
+        matches!(self.status, Status::Satisfied | Status::Extended)
+            && assumptions.iter().all(|&lit| is_true(lit))
+            && self.pending.are_satisfied(is_true)
     }
 
-    /// `outer` are the `assumptions` in outer numbering.
-    fn search(&mut self, assumptions: &[i32], outer: &[Lit]) -> Result<Answer, Error> {
-        if let Some(reason) = &self.breakage {
+    /// Loads the pending clauses and searches. `outer` are the `assumptions` in outer numbering.
+    fn search(&mut self, assumptions: &[i32], outer: &[OuterLit]) -> Result<Answer, Error> {
+        if let Status::Broken(reason) = &self.status {
             return Err(Error::Worker(reason.clone()));
         }
-        (self.has_model, self.engine_has_model, self.intake.satisfied) = (false, false, 0);
-        self.failed.clear();
-        let (engine, clauses) = (&mut self.engine, std::mem::take(&mut self.intake.clauses));
-        let result = match self.refuted {
-            true => Err(Halt::Failed(Vec::new())),
-            false => self.company.solve(engine, clauses, outer),
+        self.failed_assumptions.clear();
+        let clauses = self.pending.take();
+        let result = if self.status == Status::Refuted {
+            Err(Halt::FailedAssumptions(Vec::new()))
+        } else {
+            self.status = Status::Unknown;
+            self.parallel.solve(&mut self.engine, clauses, outer)
         };
-        self.stats.clone_from(&engine.search.stats);
-        self.stats.add(&self.company.stats);
+        self.stats.clone_from(self.engine.stats());
+        self.stats.add(&self.parallel.worker_stats);
         let answer = match result {
             Ok(()) => Answer::Sat,
             Err(Halt::Stopped(stop)) => Answer::Unknown(stop),
-            Err(Halt::Paused) => unreachable!("only a team pauses its engines"),
-            Err(Halt::Broken(reason)) => {
-                return Err(Error::Worker(self.breakage.insert(reason).clone()));
+            Err(Halt::Paused) => unreachable!("a whole call never pauses"),
+            Err(Halt::Aborted(reason)) => {
+                self.status = Status::Broken(reason.clone());
+                return Err(Error::Worker(reason));
             }
             Err(Halt::Unsat) => {
-                engine.search.proof.add(&[]);
-                self.refuted = true;
+                self.note_refutation();
                 Answer::Unsat
             }
-            Err(Halt::Failed(lits)) => {
-                if engine.numbering.is_final {
-                    // The proof is then of the clauses together with the assumptions.
-                    engine.search.proof.add(&[]);
-                }
-                let mut failed: HashSet<i32> =
-                    lits.iter().map(|&lit| engine.numbering.user_of_outer(lit)).collect();
-                self.failed.extend(assumptions.iter().filter(|literal| failed.remove(literal)));
+            Err(Halt::FailedAssumptions(failed)) => {
+                self.note_failed_assumptions(&failed, assumptions);
                 Answer::Unsat
             }
         };
-        engine.search.proof.flush().map_err(Error::Proof)?;
-        (self.has_model, self.engine_has_model) = (answer == Answer::Sat, answer == Answer::Sat);
+        self.engine.proof_mut().flush().map_err(Error::Proof)?;
+        if answer == Answer::Sat {
+            self.status = Status::Satisfied;
+        }
         Ok(answer)
+    }
+
+    fn note_refutation(&mut self) {
+        self.engine.proof_mut().add(&[]);
+        self.status = Status::Refuted;
+    }
+
+    fn note_failed_assumptions(&mut self, failed: &[OuterLit], assumptions: &[i32]) {
+        if self.engine.numbering().is_final {
+            // The proof then refutes the clauses together with the assumptions as units.
+            self.engine.proof_mut().add(&[]);
+        }
+        let numbering = self.engine.numbering();
+        let mut failed: HashSet<i32> = failed.iter().map(|&lit| numbering.user(lit)).collect();
+        // In the user's order, and each once.
+        self.failed_assumptions.extend(assumptions.iter().filter(|literal| failed.remove(literal)));
     }
 
     /// A literal's value in the model. `None` unless the last call answered [`Answer::Sat`] and
     /// no clause was added since. A variable that the solver has never seen is false.
     #[inline]
     pub fn value(&self, literal: i32) -> Option<bool> {
-        if !self.has_model || literal & i32::MAX == 0 {
+        if !matches!(self.status, Status::Satisfied) || !is_literal(literal) {
             return None;
         }
         let known =
-            self.engine.numbering.users.get(literal).and_then(|outer| self.engine.value(outer));
+            self.engine.numbering().users.get(literal).and_then(|outer| self.engine.value(outer));
         Some(known.unwrap_or(literal < 0))
     }
 
     /// After [`Answer::Unsat`]: assumptions that cannot all hold, in the order given. The set
     /// need not be minimal; it is empty only if the clauses alone are unsatisfiable.
     pub fn failed_assumptions(&self) -> &[i32] {
-        &self.failed
+        &self.failed_assumptions
     }
 
     /// The counters, summed over all calls and threads.
@@ -243,7 +270,7 @@ impl Solver {
 impl std::fmt::Debug for Solver {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Solver")
-            .field("variables", &self.engine.numbering.users.len())
+            .field("variables", &self.engine.numbering().users.len())
             .finish_non_exhaustive()
     }
 }

@@ -4,6 +4,7 @@
 use rand::RngExt;
 
 use super::*;
+use crate::parallel::SplitSteps;
 use crate::testing::*;
 
 impl Solver {
@@ -12,9 +13,8 @@ impl Solver {
         if is_final {
             self.promise_final_call();
         }
-        self.refuted |= self.begin_bare_call().is_err() || self.engine.compact().is_err();
-        if self.refuted {
-            self.engine.search.proof.add(&[]);
+        if self.load_pending().is_err() || self.engine.inprocess(&mut SplitSteps).is_err() {
+            self.note_refutation();
         }
     }
 }
@@ -25,7 +25,7 @@ fn small_formulas_agree_with_brute_force() {
         let mut rng = rng(seed);
         let vars = rng.random_range(1..13);
         let formula = any_formula(&mut rng, vars);
-        let is_sat = certified(&formula, eager_solver(&mut rng), &mut Totals::new());
+        let is_sat = solve_certified(&formula, eager_solver(&mut rng), &mut Totals::new());
         assert_eq!(is_sat, brute_force(&formula, vars).next().is_some(), "seed {seed}");
     }
 }
@@ -43,12 +43,13 @@ const TESTED_ELSEWHERE: [&str; 8] = [
 
 #[test]
 fn every_technique_fires_and_every_answer_is_certified() {
-    let (mut totals, mut answers) = (Totals::new(), [0; 2]);
+    let mut totals = Totals::new();
+    let mut answers = [0; 2];
     for seed in 0..cases(2000) {
         let mut rng = rng(seed);
         let vars = rng.random_range(20..130);
         let formula = any_formula(&mut rng, vars);
-        answers[usize::from(certified(&formula, eager_solver(&mut rng), &mut totals))] += 1;
+        answers[usize::from(solve_certified(&formula, eager_solver(&mut rng), &mut totals))] += 1;
     }
     assert!(answers.iter().all(|&count| count > 50), "{answers:?}");
     totals.retain(|&name, count| {
@@ -64,22 +65,23 @@ fn random_call_sequences_agree_with_brute_force() {
     let mut restored = 0;
     for seed in 0..cases(1500) {
         let mut rng = rng(seed);
-        let (vars, mut solver, proof) =
-            (rng.random_range(6..13), eager_solver(&mut rng), SharedBytes::default());
+        let vars = rng.random_range(6..13);
+        let mut solver = eager_solver(&mut rng);
+        let proof = SharedBytes::default();
         solver.write_proof(proof.clone(), ProofFormat::Text).unwrap();
-        let (formula, mut added) = (any_formula(&mut rng, vars), 0);
+        let formula = any_formula(&mut rng, vars);
+        let mut added = 0;
         while added < formula.len() {
-            if rng.random_ratio(1, 3) && !solver.refuted {
-                solver.engine_has_model = false;
-                solver.refuted = solver.engine.simplify_now().is_err();
-                if solver.refuted {
-                    solver.engine.search.proof.add(&[]);
+            if rng.random_ratio(1, 3) && solver.status != Status::Refuted {
+                solver.status = Status::Unknown;
+                if solver.engine.simplify_now(&mut NoHooks).is_err() {
+                    solver.note_refutation();
                 }
             }
             let more = rng.random_range(0..8).min(formula.len() - added);
-            formula[added..added + more]
-                .iter()
-                .for_each(|clause| solver.add_clause(clause).unwrap());
+            for clause in &formula[added..added + more] {
+                solver.add_clause(clause).unwrap();
+            }
             added += more;
             let len = rng.random_range(0..5);
             let assumptions = random_clause(&mut rng, vars, len);
@@ -107,7 +109,7 @@ fn random_call_sequences_agree_with_brute_force() {
             }
         }
         let is_sat = solver.solve().unwrap() == Answer::Sat;
-        assert_eq!(check_proof(&formula, &proof.0.lock().unwrap()), !is_sat, "seed {seed}");
+        assert_eq!(check_proof(&formula, &proof.contents()), !is_sat, "seed {seed}");
         restored += solver.stats().restored;
     }
     assert!(restored > 100, "{restored}");
@@ -127,10 +129,10 @@ fn transitive_reduction_waits_until_the_gates_are_recognised() {
         }
     }
     solver.add_clause(&[-2, 3]).and(solver.add_clause(&[-6, 5])).unwrap();
-    solver.begin_bare_call().unwrap();
+    solver.load_pending().unwrap();
     let dropped = [(); 2].map(|()| {
-        solver.engine.simplify_now().unwrap();
-        solver.engine.search.stats.transitive_clauses
+        solver.engine.simplify_now(&mut NoHooks).unwrap();
+        solver.engine.stats().transitive_clauses
     });
     assert!(dropped[0] == 0 && dropped[1] > 0, "{dropped:?}");
 }
@@ -142,7 +144,9 @@ fn a_stopped_call_can_be_resumed() {
         (0..700).map(|_| random_clause(&mut rng, 130, 3)).collect()
     };
     let mut solver = Solver::new();
-    formula.iter().for_each(|clause| solver.add_clause(clause).unwrap());
+    for clause in &formula {
+        solver.add_clause(clause).unwrap();
+    }
     solver.interrupter().interrupt();
     assert_eq!(solver.solve().unwrap(), Answer::Unknown(Stop::Interrupted));
     solver.set_limits(Limits { time: Some(std::time::Duration::ZERO), ..Limits::default() });
@@ -200,7 +204,9 @@ fn enumeration_agrees_with_brute_force() {
             false => Projection::Only((1..=vars).filter(|_| rng.random()).collect()),
         };
         let mut solver = eager_solver(&mut rng);
-        formula.iter().for_each(|clause| solver.add_clause(clause).unwrap());
+        for clause in &formula {
+            solver.add_clause(clause).unwrap();
+        }
         formula.extend(assumptions.iter().map(|&literal| vec![literal]));
         let bits = |is_true: &dyn Fn(i32) -> bool| {
             projection.variables().map(|var| u32::from(is_true(var)) << (var - 1)).sum::<u32>()
@@ -227,20 +233,24 @@ fn a_map_turns_any_model_of_the_simplified_formula_into_one_of_the_original() {
     for seed in 0..cases(500) {
         let mut rng = rng(seed);
         let vars = rng.random_range(5..80);
-        let (formula, mut solver, mut other) =
-            (any_formula(&mut rng, vars), eager_solver(&mut rng), Solver::new());
-        formula.iter().for_each(|clause| solver.add_clause(clause).unwrap());
-        let (mut map, mut bytes) = (solver.simplify(), Vec::new());
+        let formula = any_formula(&mut rng, vars);
+        let mut solver = eager_solver(&mut rng);
+        let mut other = Solver::new();
+        for clause in &formula {
+            solver.add_clause(clause).unwrap();
+        }
+        let mut map = solver.simplify();
+        let mut bytes = Vec::new();
         map.variables = vars as u32;
         map.write(&mut bytes).unwrap();
         let map = crate::formats::map::Map::read(&bytes).unwrap();
         map.simplified.for_each(|clause| other.add_clause(clause).unwrap());
         removed += map.numbers.len() - map.kept.len();
         if other.solve().unwrap() == Answer::Sat {
-            let model = export::extend(&map, |literal| other.value(literal) == Some(true));
+            let model = simplify::extend(&map, |literal| other.value(literal) == Some(true));
             assert!(satisfies(&formula, |literal| model.contains(&literal)), "seed {seed}");
         } else {
-            assert!(!certified(&formula, Solver::new(), &mut Totals::new()), "seed {seed}");
+            assert!(!solve_certified(&formula, Solver::new(), &mut Totals::new()), "seed {seed}");
         }
         let at = rng.random_range(0..bytes.len());
         assert!(crate::formats::map::Map::read(&bytes[..at]).is_err());
@@ -253,7 +263,9 @@ fn a_map_turns_any_model_of_the_simplified_formula_into_one_of_the_original() {
 #[test]
 fn easy_calls_on_a_big_formula_cost_what_they_propagate() {
     let mut solver = Solver::new();
-    (1..50_000).for_each(|pair| solver.add_clause(&[2 * pair, 2 * pair + 1]).unwrap());
+    for pair in 1..50_000 {
+        solver.add_clause(&[2 * pair, 2 * pair + 1]).unwrap();
+    }
     assert_eq!(solver.solve().unwrap(), Answer::Sat);
     let before = solver.stats().ticks;
     for pair in 1..500 {
@@ -270,14 +282,17 @@ fn easy_calls_on_a_big_formula_cost_what_they_propagate() {
 fn parity_constraints_agree_with_brute_force() {
     for seed in 0..cases(500) {
         let mut rng = rng(seed);
-        let (vars, mut solver) = (rng.random_range(3..13), eager_solver(&mut rng));
+        let vars = rng.random_range(3..13);
+        let mut solver = eager_solver(&mut rng);
         let mut formula: Formula = (0..vars).map(|_| random_clause(&mut rng, vars, 3)).collect();
-        formula.iter().for_each(|clause| solver.add_clause(clause).unwrap());
+        for clause in &formula {
+            solver.add_clause(clause).unwrap();
+        }
         for _ in 0..vars {
             let len = rng.random_range(usize::from(seed > 5)..9);
             let literals = random_clause(&mut rng, vars, len);
             solver.add_xor(&literals).unwrap();
-            formula.extend(odd_clauses(&literals));
+            formula.extend(xor_clauses(&literals));
             if rng.random_ratio(1, 3) {
                 let is_sat = solver.solve().unwrap() == Answer::Sat;
                 assert_eq!(

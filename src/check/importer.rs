@@ -3,7 +3,7 @@
 //! An imported clause has no duplicate literals, and otherwise keeps its order, because the first
 //! literal of a lemma is its RAT pivot.
 
-use super::Refusal;
+use super::Rejection;
 use crate::formats::lit::Lit;
 use crate::formats::packed::PackedFormula;
 use crate::formats::var_map::VarMap;
@@ -22,11 +22,11 @@ impl Importer {
     }
 
     /// Replaces the contents of `lits` with the translation of `clause`.
-    pub(super) fn import(&mut self, clause: &[i32], lits: &mut Vec<Lit>) -> Result<(), Refusal> {
+    pub(super) fn import(&mut self, clause: &[i32], lits: &mut Vec<Lit>) -> Result<(), Rejection> {
         lits.clear();
         for &literal in clause {
             let Some(lit) = self.vars.get_or_add(literal) else {
-                return Err(Refusal("there are too many variables".into()));
+                return Err(Rejection("there are too many variables".into()));
             };
             if self.marks.len() <= lit.index() {
                 self.marks.resize(2 * self.vars.len(), false);
@@ -46,8 +46,8 @@ impl Importer {
     pub(super) fn import_formula(
         &mut self,
         formula: &PackedFormula,
-        mut visit: impl FnMut(&[Lit], usize) -> Result<(), Refusal>,
-    ) -> Result<(), Refusal> {
+        mut visit: impl FnMut(&[Lit], usize) -> Result<(), Rejection>,
+    ) -> Result<(), Rejection> {
         let mut lits = Vec::new();
         formula.try_for_each(|_, clause| {
             self.import(clause, &mut lits)?;

@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::derivation::Derivation;
 use super::importer::Importer;
-use super::{Progress, Refusal, STEPS_BETWEEN_REPORTS, excerpt, no_empty_clause};
+use super::{Progress, Rejection, STEPS_BETWEEN_REPORTS, excerpt, no_empty_clause};
 use crate::formats::drat::Step;
 use crate::formats::lit::Lit;
 use crate::formats::packed::PackedFormula;
@@ -20,7 +20,7 @@ pub(super) fn check(
     mut proof: ProofReader<'_>,
     keep_derivation: bool,
     progress: Progress<'_>,
-) -> Result<Derivation, Refusal> {
+) -> Result<Derivation, Rejection> {
     let mut importer = Importer::default();
     let mut checker = Checker::default();
     importer.import_formula(formula, |lits, vars| {
@@ -47,7 +47,7 @@ pub(super) fn check(
         checker.grow(importer.vars());
         checker.check_lemma(line.id, &lits, &line.hints).map_err(|fault| {
             let lemma = excerpt(&line.literals);
-            Refusal(format!("step {steps_read}, clause {} ({lemma}): {fault}", line.id))
+            Rejection(format!("step {steps_read}, clause {} ({lemma}): {fault}", line.id))
         })?;
         checker.add(line.id, &lits);
         if keep_derivation {

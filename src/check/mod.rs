@@ -24,11 +24,11 @@ const EXCERPT_LITERALS: usize = 10;
 
 /// Why a certificate is rejected, as a message for the user.
 #[derive(Debug)]
-pub(crate) struct Refusal(pub(crate) String);
+pub(crate) struct Rejection(pub(crate) String);
 
-impl From<ReadError> for Refusal {
-    fn from(error: ReadError) -> Refusal {
-        Refusal(match error.position() {
+impl From<ReadError> for Rejection {
+    fn from(error: ReadError) -> Rejection {
+        Rejection(match error.position() {
             Some((line, column)) => format!("line {line}, column {column}: {}", error.message()),
             None => error.to_string(),
         })
@@ -54,15 +54,15 @@ pub(crate) fn check(
     certificate: Input<'_>,
     keep_derivation: bool,
     progress: Progress<'_>,
-) -> Result<Verified, Refusal> {
+) -> Result<Verified, Rejection> {
     match certificate::open(certificate, formula.len())? {
         Certificate::Model(literals) => {
-            let claim = model::Claim::new(&literals).map_err(Refusal)?;
-            model::check_model(formula, |literal| claim.is_true(literal)).map_err(Refusal)?;
+            let claim = model::ClaimedModel::new(&literals).map_err(Rejection)?;
+            model::check_model(formula, |literal| claim.is_true(literal)).map_err(Rejection)?;
             Ok(Verified::Model)
         }
         _ if !formula.xors.is_empty() => {
-            Err(Refusal("a proof knows only clauses, and the formula has 'x' lines".into()))
+            Err(Rejection("a proof knows only clauses, and the formula has 'x' lines".into()))
         }
         Certificate::Drat(proof) => {
             drat::check(formula, proof, keep_derivation, progress).map(Verified::Refutation)
@@ -73,8 +73,8 @@ pub(crate) fn check(
     }
 }
 
-fn no_empty_clause(steps: u64) -> Refusal {
-    Refusal(format!(
+fn no_empty_clause(steps: u64) -> Rejection {
+    Rejection(format!(
         "the proof ends after {steps} steps without the empty clause; it may be cut off"
     ))
 }

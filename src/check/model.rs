@@ -9,16 +9,16 @@ use crate::formats::var_map::VarMap;
 
 /// An assignment that is claimed to be a model. The variables that it leaves out have no value.
 #[derive(Default)]
-pub(crate) struct Claim {
+pub(crate) struct ClaimedModel {
     vars: VarMap,
     /// By dense variable: its true literal.
     true_lits: Vec<Lit>,
 }
 
-impl Claim {
+impl ClaimedModel {
     /// The assignment that makes `literals` true. Fails if they contradict each other.
-    pub(crate) fn new(literals: &[i32]) -> Result<Claim, String> {
-        let mut claim = Claim::default();
+    pub(crate) fn new(literals: &[i32]) -> Result<ClaimedModel, String> {
+        let mut claim = ClaimedModel::default();
         for &literal in literals {
             let lit = claim.vars.get_or_add(literal).ok_or("the model has too many variables")?;
             match claim.true_lits.get(lit.var().index()) {

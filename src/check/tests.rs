@@ -8,7 +8,7 @@ use crate::{Answer, ProofFormat};
 
 fn verdict(formula: &[Vec<i32>], certificate: impl AsRef<[u8]>) -> Result<Verified, String> {
     check(&packed(formula), Box::new(certificate.as_ref()), true, &|_| {})
-        .map_err(|Refusal(message)| message)
+        .map_err(|Rejection(message)| message)
 }
 
 /// The message with which the certificate is rejected. Panics if it is accepted.

@@ -13,7 +13,7 @@ use super::output::{
 };
 use super::paths::is_standard_stream;
 use super::watchdog::{Progress, Watchdog};
-use crate::check::{Refusal, Verified, check};
+use crate::check::{Rejection, Verified, check};
 use crate::formats::packed::PackedFormula;
 
 pub(super) fn run(args: &CheckArgs, started: Instant) -> Result<i32, Failure> {
@@ -23,7 +23,7 @@ pub(super) fn run(args: &CheckArgs, started: Instant) -> Result<i32, Failure> {
     let watchdog = Watchdog::start(started, args.common.resources, args.common.quiet, fallback)?;
     Ok(watchdog.finish(verify(args, &watchdog.progress), |verdict| match verdict {
         Ok(()) => print("s VERIFIED\n").map(|()| 0),
-        Err(Refusal(reason)) => print_not_verified(&reason),
+        Err(Rejection(reason)) => print_not_verified(&reason),
     }))
 }
 
@@ -40,7 +40,7 @@ fn print_not_verified(reason: &str) -> Result<i32, Failure> {
 
 /// Checks the certificate, and writes the LRAT proof and the core if they are asked for. The inner
 /// result is the verdict; the outer one is for errors such as a missing file.
-fn verify(args: &CheckArgs, progress: &Progress) -> Result<Result<(), Refusal>, Failure> {
+fn verify(args: &CheckArgs, progress: &Progress) -> Result<Result<(), Rejection>, Failure> {
     if is_standard_stream(&args.formula) && is_standard_stream(&args.certificate) {
         return Err("only one of FORMULA and CERTIFICATE can be standard input".into());
     }

@@ -10,9 +10,9 @@ use super::input::InputFile;
 use super::print::{Printer, Style, Verdict, true_literals};
 use super::watchdog::Watchdog;
 use crate::Stats;
-use crate::api::export;
-use crate::check::model::{Claim, check_model};
-use crate::formats::decompress::unpacked;
+use crate::api::simplify;
+use crate::check::model::{ClaimedModel, check_model};
+use crate::formats::decompress::decompressed;
 use crate::formats::error::ReadError;
 use crate::formats::map::Map;
 use crate::formats::scanner::Scanner;
@@ -23,7 +23,7 @@ const MAP_PREFIX_BYTES: u64 = 1 << 10;
 
 /// The answer for the original formula.
 enum Outcome {
-    Sat { model: Claim, variables: u32 },
+    Sat { model: ClaimedModel, variables: u32 },
     Unsat,
     Unknown,
 }
@@ -82,7 +82,7 @@ fn read_and_extend(args: &ExtendArgs) -> Result<Outcome, Failure> {
 }
 
 fn read_map(file: impl Read) -> Result<Map, ReadError> {
-    let mut input = unpacked(Box::new(file))?.bytes;
+    let mut input = decompressed(Box::new(file))?.bytes;
     let mut bytes = Vec::new();
     // The first bytes suffice to reject a file that is not a map, however long it is.
     input.by_ref().take(MAP_PREFIX_BYTES).read_to_end(&mut bytes)?;
@@ -93,12 +93,12 @@ fn read_map(file: impl Read) -> Result<Map, ReadError> {
 }
 
 fn read_solution(file: impl Read) -> Result<Solution, ReadError> {
-    solution::read(&mut Scanner::new(unpacked(Box::new(file))?)?)
+    solution::read(&mut Scanner::new(decompressed(Box::new(file))?)?)
 }
 
 /// Checks that `literals` satisfy the simplified formula, and returns a checked model of the
 /// original. An error says what is wrong with `literals`.
-fn extend_model(map: &Map, literals: &[i32]) -> Result<Claim, String> {
+fn extend_model(map: &Map, literals: &[i32]) -> Result<ClaimedModel, String> {
     let variables = map.kept.len();
     if let Some(literal) =
         literals.iter().find(|literal| literal.unsigned_abs() as usize > variables)
@@ -108,9 +108,9 @@ fn extend_model(map: &Map, literals: &[i32]) -> Result<Claim, String> {
             literal.abs()
         ));
     }
-    let given = Claim::new(literals)?;
+    let given = ClaimedModel::new(literals)?;
     check_model(&map.simplified, |literal| given.is_true(literal))?;
-    let model = Claim::new(&export::extend(map, |literal| given.is_true(literal)))?;
+    let model = ClaimedModel::new(&simplify::extend(map, |literal| given.is_true(literal)))?;
     // This checks the model as it is printed, where a variable without a value is false.
     check_model(&map.original, |literal| model.is_true(literal.abs()) == (literal > 0))
         .map_err(|problem| format!("in the original, {problem}"))?;

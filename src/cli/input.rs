@@ -11,7 +11,7 @@ use super::failure::{Failure, print_message};
 use super::paths::{display_name, is_standard_stream};
 use super::pipeline::decompress_on_thread;
 use super::watchdog::Progress;
-use crate::formats::decompress::unpacked;
+use crate::formats::decompress::decompressed;
 use crate::formats::dimacs::{Item, Reader};
 use crate::formats::error::ReadError;
 
@@ -68,10 +68,10 @@ impl<'a> FormulaFile<'a> {
     ) -> Result<FormulaFile<'a>, Failure> {
         progress.set_status(format!("reading {name}"));
         let input =
-            if uses_threads { decompress_on_thread(file) } else { unpacked(Box::new(file)) };
+            if uses_threads { decompress_on_thread(file) } else { decompressed(Box::new(file)) };
         let reader = input
             .map_err(ReadError::from)
-            .and_then(|input| Reader::from_unpacked(input, common.reading.strictness()))
+            .and_then(|input| Reader::from_decompressed(input, common.reading.strictness()))
             .map_err(|error| Failure::in_file(&name, &error))?;
         Ok(FormulaFile { reader, xors: Vec::new(), name, quiet: common.quiet, progress })
     }

@@ -7,7 +7,7 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread;
 
 use super::failure::Failure;
-use crate::formats::decompress::{Unpacked, unpacked};
+use crate::formats::decompress::{Decompressed, decompressed};
 
 /// The size of the blocks that pass from one thread to the next. Guessed.
 const BLOCK_BYTES: usize = 1 << 18;
@@ -53,22 +53,22 @@ fn send_blocks(mut input: impl Read, sender: &SyncSender<io::Result<Vec<u8>>>) {
 }
 
 /// Returns the decompressed content of `file`, which a new thread reads ahead.
-pub(super) fn decompress_on_thread(file: File) -> io::Result<Unpacked<'static>> {
+pub(super) fn decompress_on_thread(file: File) -> io::Result<Decompressed<'static>> {
     // The thread first reports whether the file is compressed, or why it cannot be read.
     let (format_sender, format) = sync_channel(1);
     let (block_sender, blocks) = sync_channel(BLOCKS_AHEAD);
-    thread::Builder::new().spawn(move || match unpacked(Box::new(file)) {
+    thread::Builder::new().spawn(move || match decompressed(Box::new(file)) {
         Ok(input) => {
-            let _ = format_sender.send(Ok(input.from_archive));
+            let _ = format_sender.send(Ok(input.is_compressed));
             send_blocks(input.bytes, &block_sender);
         }
         Err(error) => {
             let _ = format_sender.send(Err(error));
         }
     })?;
-    let from_archive = format.recv().map_err(io::Error::other)??;
+    let is_compressed = format.recv().map_err(io::Error::other)??;
     let reader = BlockReader { blocks, current: Cursor::default() };
-    Ok(Unpacked { bytes: Box::new(reader), from_archive })
+    Ok(Decompressed { bytes: Box::new(reader), is_compressed })
 }
 
 /// Runs `produce` on this thread, and passes the clauses that it emits to `consume` on a new one.

@@ -7,7 +7,7 @@ use super::args::SolveArgs;
 use super::failure::{Failure, print_message};
 use crate::formats::packed::PackedFormula;
 use crate::parallel::cluster::mpi::World;
-use crate::parallel::cluster::{Node, Wire};
+use crate::parallel::cluster::{Node, Transport};
 use crate::{Answer, Solver};
 
 /// A block is sent once it has this many 32-bit words. Guessed.
@@ -22,14 +22,14 @@ pub(super) struct Root {
 impl Drop for Root {
     fn drop(&mut self) {
         if !self.has_sent_formula {
-            Node(&self.world).broadcast(None);
+            Node::new(&self.world).broadcast(None);
         }
     }
 }
 
 /// Runs this rank's part of the search. If a rank is lost, all ranks are aborted.
 fn solve(world: &World, solver: &mut Solver, assumptions: &[i32]) -> Result<Answer, Failure> {
-    let answer = solver.solve_as_rank(&Node(world), assumptions).unwrap_or_else(|error| {
+    let answer = solver.solve_as_rank(&Node::new(world), assumptions).unwrap_or_else(|error| {
         print_message(format_args!("error: {error}"));
         world.abort()
     });
@@ -84,7 +84,7 @@ pub(super) fn join(args: &SolveArgs) -> Option<Root> {
     // Rank 0 has the same arguments, and reports what is wrong with them.
     let mut solver = args.tuning.solver().unwrap_or_default();
     let mut code = 0;
-    if let Some(assumptions) = receive_formula(&Node(&world), &mut solver)
+    if let Some(assumptions) = receive_formula(&Node::new(&world), &mut solver)
         && let Err(failure) = solve(&world, &mut solver, &assumptions)
     {
         code = failure.report();
@@ -125,7 +125,7 @@ impl Root {
         formula: &PackedFormula,
         assumptions: &[i32],
     ) -> Result<Answer, Failure> {
-        let node = Node(&self.world);
+        let node = Node::new(&self.world);
         send_section(&node, |add| formula.for_each(add));
         send_section(&node, |add| {
             for xor in &formula.xors {

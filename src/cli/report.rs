@@ -4,7 +4,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use crate::solver::control::Report;
+use crate::solver::control::{Event, Report};
 
 /// The heading is repeated after this many rows, about a screenful. Guessed.
 const ROWS_PER_HEADING: u64 = 25;
@@ -15,12 +15,14 @@ pub(super) struct ReportTable {
 }
 
 impl ReportTable {
-    /// Prints the row for `step`. A remark is printed as a plain comment, and is not a row.
-    pub(super) fn print(&mut self, step: &str, report: &Report<'_>) -> io::Result<()> {
+    /// Prints the row of a step. A remark is printed as a plain comment, and is not a row.
+    pub(super) fn print(&mut self, report: &Report<'_>) -> io::Result<()> {
         let mut out = io::stdout().lock();
-        if report.is_remark {
-            return writeln!(out, "c {step}");
-        }
+        let step = match report.event {
+            Event::Progress => return Ok(()),
+            Event::Remark(text) => return writeln!(out, "c {text}"),
+            Event::Step(step) => step,
+        };
         if self.rows.is_multiple_of(ROWS_PER_HEADING) {
             let heading = ["conflicts", "restarts", "megaticks", "variables", "clauses", "learnt"];
             write_row(&mut out, "step", heading)?;
@@ -30,9 +32,9 @@ impl ReportTable {
             report.stats.conflicts,
             report.stats.restarts,
             report.stats.ticks / 1_000_000,
-            report.variables as u64,
-            report.clauses as u64,
-            report.learnts as u64,
+            report.size.variables as u64,
+            report.size.clauses as u64,
+            report.size.learnts as u64,
         ];
         write_row(&mut out, step, cells)
     }

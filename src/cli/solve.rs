@@ -22,7 +22,7 @@ use super::{help, locked};
 use crate::api::enumerate::Projection;
 use crate::check::model::check_model;
 use crate::formats::packed::PackedFormula;
-use crate::solver::control::Report;
+use crate::solver::control::{Event, Report, Size};
 use crate::{Answer, Error, Limits, ProofFormat, Solver, Stats, Stop};
 
 /// The state that the watchdog needs to end the run in place of the main thread.
@@ -206,15 +206,15 @@ impl Run<'_> {
         let is_verbose = self.args.verbose > 0 && !self.args.json;
         let mut table = ReportTable::default();
         self.solver.control().observer = Some(Box::new(move |report| {
-            let &Report { step, stats, variables, clauses, .. } = report;
+            let &Report { event, stats, size: Size { variables, clauses, .. } } = report;
             locked(&shared.stats).clone_from(stats);
             watchdog.progress.set_status(format!(
                 "{} conflicts, {variables} variables, {clauses} clauses",
                 stats.conflicts
             ));
             if is_verbose
-                && let Some(step) = step
-                && let Err(error) = watchdog.progress.suspend(|| table.print(step, report))
+                && !matches!(event, Event::Progress)
+                && let Err(error) = watchdog.progress.suspend(|| table.print(report))
             {
                 // An observer cannot return an error, so the run ends here.
                 std::process::exit(watchdog.finish(Err(Failure::of_stdout(error)), Ok));

@@ -13,6 +13,7 @@ use std::ffi::{c_char, c_int, c_void};
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use crate::solver::control::Learner;
 use crate::{Answer, Error, Solver};
 
 /// What a `solver` pointer points to.
@@ -181,7 +182,7 @@ unsafe extern "C" fn ipasir_set_learn(
                 // in 0.
                 unsafe { learn(data.get(), clause.as_mut_ptr()) }
             };
-            (max_length.max(0) as usize, Box::new(callback) as _)
+            Learner { max_len: max_length.max(0) as usize, learn: Box::new(callback) }
         });
         Ok(())
     };

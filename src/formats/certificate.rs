@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 use std::io::{self, Cursor, Read};
 
-use super::decompress::{Input, Unpacked, unpacked};
+use super::decompress::{Decompressed, Input, decompressed};
 use super::drat::Step;
 use super::error::ReadError;
 use super::proof_reader::{ProofKind, ProofLine, ProofReader};
@@ -35,7 +35,7 @@ pub(crate) enum Certificate<'a> {
 ///
 /// `clauses` is the number of the formula's clauses: the ids of LRAT lemmas are above it.
 pub(crate) fn open(input: Input<'_>, clauses: u64) -> Result<Certificate<'_>, ReadError> {
-    let Unpacked { mut bytes, from_archive } = unpacked(input)?;
+    let Decompressed { mut bytes, is_compressed } = decompressed(input)?;
     let mut sample = Vec::new();
     bytes.by_ref().take(SAMPLE_BYTES).read_to_end(&mut sample)?;
     let binary_kind = binary_proof_kind(&sample, clauses);
@@ -43,7 +43,7 @@ pub(crate) fn open(input: Input<'_>, clauses: u64) -> Result<Certificate<'_>, Re
     let proof = if let Some(kind) = binary_kind {
         ProofReader::binary(bytes, kind)
     } else {
-        let mut scanner = Scanner::new(Unpacked { bytes, from_archive })?;
+        let mut scanner = Scanner::new(Decompressed { bytes, is_compressed })?;
         if let Some(model) = read_answer(&mut scanner)? {
             return Ok(Certificate::Model(model));
         }

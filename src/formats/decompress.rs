@@ -51,20 +51,20 @@ pub(super) fn sniff<'a, T: Copy>(
 }
 
 /// Decompressed input.
-pub(crate) struct Unpacked<'a> {
+pub(crate) struct Decompressed<'a> {
     pub(crate) bytes: Input<'a>,
     /// Whether the input was compressed, in which case a syntax error may be due to damage.
-    pub(crate) from_archive: bool,
+    pub(crate) is_compressed: bool,
 }
 
 /// The bytes of `input`, decompressed if they are compressed.
-pub(crate) fn unpacked(input: Input<'_>) -> io::Result<Unpacked<'_>> {
+pub(crate) fn decompressed(input: Input<'_>) -> io::Result<Decompressed<'_>> {
     let (archive, input) = sniff(input, &MAGIC)?;
     let bytes = match archive {
         Some(archive) => Box::new(Decompressor { archive, decoder: archive.decoder(input)? }),
         None => input,
     };
-    Ok(Unpacked { bytes, from_archive: archive.is_some() })
+    Ok(Decompressed { bytes, is_compressed: archive.is_some() })
 }
 
 impl Archive {

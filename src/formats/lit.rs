@@ -1,28 +1,43 @@
-//! Dense variables and literals.
+//! Dense variables and literals, in two numberings that the type system keeps apart.
 //!
 //! A literal's code is twice its variable plus one if it is negative, so both literals of a
 //! variable are neighbours in any array indexed by literal. Codes fit in 29 bits, which leaves
 //! room for tags beside them.
 
 use std::fmt;
+use std::marker::PhantomData;
 use std::ops::{BitXor, Not};
 
 /// The most variables that one solver can hold, however they are numbered in the input.
 pub(crate) const MAX_VARS: usize = 1 << 28;
 
+/// The numbering that a search or a checker works in. Inprocessing renumbers a search's variables.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Default)]
+pub(crate) struct Inner;
+
+/// The numbering of all variables that a solver has ever had. It never changes.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Default)]
+pub(crate) struct Outer;
+
+pub(crate) type Var = Variable<Inner>;
+pub(crate) type Lit = Literal<Inner>;
+pub(crate) type OuterVar = Variable<Outer>;
+pub(crate) type OuterLit = Literal<Outer>;
+
+/// A variable in the numbering `N`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Default)]
 #[repr(transparent)]
-pub(crate) struct Var(u32);
+pub(crate) struct Variable<N>(u32, PhantomData<N>);
 
-impl Var {
-    pub(crate) const fn new(index: usize) -> Var {
+impl<N: Copy> Variable<N> {
+    pub(crate) const fn new(index: usize) -> Self {
         debug_assert!(index < MAX_VARS);
-        Var(index as u32)
+        Variable(index as u32, PhantomData)
     }
 
     /// The first `count` variables.
-    pub(crate) fn all(count: usize) -> impl DoubleEndedIterator<Item = Var> + Clone {
-        (0..count).map(Var::new)
+    pub(crate) fn all(count: usize) -> impl DoubleEndedIterator<Item = Self> + Clone {
+        (0..count).map(Self::new)
     }
 
     pub(crate) const fn index(self) -> usize {
@@ -30,26 +45,27 @@ impl Var {
     }
 
     /// The literal that is true when the variable has `value`.
-    pub(crate) const fn lit(self, value: bool) -> Lit {
-        Lit(self.0 << 1 | !value as u32)
+    pub(crate) const fn lit(self, value: bool) -> Literal<N> {
+        Literal::from_code(self.0 << 1 | !value as u32)
     }
 }
 
+/// A literal in the numbering `N`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
 #[repr(transparent)]
-pub(crate) struct Lit(u32);
+pub(crate) struct Literal<N>(u32, PhantomData<N>);
 
-impl Lit {
+impl<N: Copy> Literal<N> {
     /// Stands for "no literal" in tables and at the end of a clause.
-    pub(crate) const NONE: Lit = Lit(u32::MAX);
+    pub(crate) const NONE: Self = Self::from_code(u32::MAX);
 
-    pub(crate) const fn from_code(code: u32) -> Lit {
-        Lit(code)
+    pub(crate) const fn from_code(code: u32) -> Self {
+        Literal(code, PhantomData)
     }
 
     /// The literals of the first `vars` variables.
-    pub(crate) fn all(vars: usize) -> impl DoubleEndedIterator<Item = Lit> + Clone {
-        (0..2 * vars as u32).map(Lit)
+    pub(crate) fn all(vars: usize) -> impl DoubleEndedIterator<Item = Self> + Clone {
+        (0..2 * vars as u32).map(Self::from_code)
     }
 
     pub(crate) const fn code(self) -> u32 {
@@ -60,8 +76,8 @@ impl Lit {
         self.0 as usize
     }
 
-    pub(crate) const fn var(self) -> Var {
-        Var(self.0 >> 1)
+    pub(crate) const fn var(self) -> Variable<N> {
+        Variable(self.0 >> 1, PhantomData)
     }
 
     pub(crate) const fn is_negative(self) -> bool {
@@ -78,34 +94,34 @@ impl Lit {
         self.signed(self.var().index() as i32 + 1)
     }
 
-    pub(crate) const fn from_dimacs(literal: i32) -> Lit {
-        Var::new(literal.unsigned_abs() as usize - 1).lit(literal > 0)
+    pub(crate) const fn from_dimacs(literal: i32) -> Self {
+        Variable::new(literal.unsigned_abs() as usize - 1).lit(literal > 0)
     }
 
     /// Given that `self` is one of `a` and `b`, the other one.
-    pub(crate) const fn other(self, a: Lit, b: Lit) -> Lit {
-        Lit(self.0 ^ a.0 ^ b.0)
+    pub(crate) const fn other(self, a: Self, b: Self) -> Self {
+        Self::from_code(self.0 ^ a.0 ^ b.0)
     }
 }
 
-impl Not for Lit {
-    type Output = Lit;
+impl<N: Copy> Not for Literal<N> {
+    type Output = Self;
 
-    fn not(self) -> Lit {
-        Lit(self.0 ^ 1)
+    fn not(self) -> Self {
+        Self::from_code(self.0 ^ 1)
     }
 }
 
 /// `lit ^ true` negates.
-impl BitXor<bool> for Lit {
-    type Output = Lit;
+impl<N: Copy> BitXor<bool> for Literal<N> {
+    type Output = Self;
 
-    fn bitxor(self, negate: bool) -> Lit {
-        Lit(self.0 ^ u32::from(negate))
+    fn bitxor(self, negate: bool) -> Self {
+        Self::from_code(self.0 ^ u32::from(negate))
     }
 }
 
-impl fmt::Debug for Lit {
+impl<N: Copy> fmt::Debug for Literal<N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sign = if self.is_negative() { "-" } else { "" };
         write!(f, "{sign}x{}", self.var().index())

@@ -7,7 +7,7 @@
 
 use std::io::{self, ErrorKind};
 
-use super::decompress::{Input, READ_BUFFER_BYTES, Unpacked};
+use super::decompress::{Decompressed, Input, READ_BUFFER_BYTES};
 use super::encoding::to_utf8;
 use super::error::Position;
 use super::word::Word;
@@ -25,7 +25,7 @@ pub(super) const CTRL_Z: u8 = 0x1a;
 
 pub(crate) struct Scanner<'a> {
     input: Input<'a>,
-    from_archive: bool,
+    is_compressed: bool,
     /// The unread bytes are `buffer[next..end]`.
     buffer: Box<[u8]>,
     next: usize,
@@ -51,10 +51,10 @@ fn is_blank(byte: u8) -> bool {
 }
 
 impl<'a> Scanner<'a> {
-    pub(crate) fn new(input: Unpacked<'a>) -> io::Result<Scanner<'a>> {
+    pub(crate) fn new(input: Decompressed<'a>) -> io::Result<Scanner<'a>> {
         Ok(Scanner {
             input: to_utf8(input.bytes)?,
-            from_archive: input.from_archive,
+            is_compressed: input.is_compressed,
             buffer: vec![0; READ_BUFFER_BYTES].into(),
             next: 0,
             end: 0,
@@ -181,7 +181,7 @@ impl<'a> Scanner<'a> {
     /// the decompressor's error if there is one.
     pub(super) fn look_for_archive_damage(&mut self) -> io::Result<()> {
         let limit = self.offset + DAMAGE_SEARCH_BYTES;
-        while self.from_archive && self.offset < limit && self.refill()? {
+        while self.is_compressed && self.offset < limit && self.refill()? {
             self.note_progress();
         }
         Ok(())

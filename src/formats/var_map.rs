@@ -4,48 +4,54 @@
 //! their count, and a hash map the few beyond it. Each number is in exactly one of the two.
 
 use std::collections::HashMap;
+use std::marker::PhantomData;
 
-use super::lit::{Lit, MAX_VARS, Var};
+use super::lit::{Inner, Literal, MAX_VARS, Variable};
 
 const UNUSED: u32 = u32::MAX;
+/// The table may have this many entries, and so many more for each variable. Guessed.
 const MIN_TABLE_REACH: usize = 1 << 16;
 const TABLE_REACH_PER_VAR: usize = 16;
 
+/// Maps numbers to variables of the numbering `N`, and back.
 #[derive(Default, Clone)]
-pub(crate) struct VarMap {
+pub(crate) struct VarMap<N = Inner> {
+    /// The variable of each small number, or `UNUSED`.
     table: Vec<u32>,
+    /// The variable of each number that is beyond the table.
     sparse: HashMap<u32, u32>,
     /// Each variable's number; 0 for one that has none.
     numbers: Vec<u32>,
+    numbering: PhantomData<N>,
 }
 
-impl VarMap {
+impl<N: Copy> VarMap<N> {
     pub(crate) fn len(&self) -> usize {
         self.numbers.len()
     }
 
-    pub(crate) fn number(&self, var: Var) -> u32 {
+    pub(crate) fn number(&self, var: Variable<N>) -> u32 {
         self.numbers[var.index()]
     }
 
     #[inline]
-    pub(crate) fn get(&self, literal: i32) -> Option<Lit> {
+    pub(crate) fn get(&self, literal: i32) -> Option<Literal<N>> {
         let number = literal.unsigned_abs();
         let index = match self.table.get(number as usize) {
             Some(&index) => index,
             None => *self.sparse.get(&number)?,
         };
-        (index != UNUSED).then(|| Var::new(index as usize).lit(literal > 0))
+        (index != UNUSED).then(|| Variable::new(index as usize).lit(literal > 0))
     }
 
     /// `None` if the literal's variable is new and there is no room for it.
     #[inline]
-    pub(crate) fn get_or_add(&mut self, literal: i32) -> Option<Lit> {
+    pub(crate) fn get_or_add(&mut self, literal: i32) -> Option<Literal<N>> {
         self.get(literal).or_else(|| Some(self.add(literal.unsigned_abs())?.lit(literal > 0)))
     }
 
-    /// Adds a variable for an unused `number`, or a nameless one for 0.
-    pub(crate) fn add(&mut self, number: u32) -> Option<Var> {
+    /// Adds a variable for an unused `number`, or for 0 one that has no number.
+    pub(crate) fn add(&mut self, number: u32) -> Option<Variable<N>> {
         let index = self.numbers.len();
         if index == MAX_VARS {
             return None;
@@ -59,7 +65,7 @@ impl VarMap {
             Some(slot) => *slot = index as u32,
             None => drop(self.sparse.insert(number, index as u32)),
         }
-        Some(Var::new(index))
+        Some(Variable::new(index))
     }
 
     fn widen_table(&mut self, number: u32) {
@@ -70,7 +76,9 @@ impl VarMap {
         self.table.resize(wanted, UNUSED);
         let table = &mut self.table;
         self.sparse.retain(|&number, &mut index| {
-            table.get_mut(number as usize).map(|slot| *slot = index).is_none()
+            let Some(slot) = table.get_mut(number as usize) else { return true };
+            *slot = index;
+            false
         });
     }
 }
@@ -78,10 +86,11 @@ impl VarMap {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::formats::lit::Var;
 
     #[test]
     fn numbers_keep_their_variable_when_the_table_overtakes_them() {
-        let mut map = VarMap::default();
+        let mut map: VarMap = VarMap::default();
         let numbers: Vec<i32> = [i32::MAX, 300_000].into_iter().chain(1..299_000).collect();
         for &number in &numbers {
             map.get_or_add(-number).unwrap();

@@ -1,66 +1,112 @@
-//! More than one core: searches that trade clauses, propagation that is shared out, and ranks.
+//! All that exists only because there are threads or ranks.
+//!
+//! The sequential solver knows nothing of them: this module drives it through `solver::hooks`.
 
 #[cfg(any(test, feature = "mpi"))]
 pub(crate) mod cluster;
-pub(crate) mod post;
+pub(crate) mod exchange;
+mod parts;
+mod portfolio;
+mod proof;
 mod propagation;
+mod snapshot;
 mod team;
 #[cfg(test)]
 mod tests;
-mod variety;
+mod walks;
 
 use std::sync::Arc;
 
-use crate::formats::lit::Lit;
-use crate::options::EngineChoice;
+use crate::context::Context;
+use crate::formats::lit::{Outer, OuterLit};
+use crate::search::Unsat;
+use crate::simplify::database::Database;
+use crate::solver::control::{Control, Stop};
 use crate::solver::engine::{Engine, Halt};
+use crate::solver::hooks::Hooks;
+use crate::solver::schedule::elimination::EliminationBudget;
+use crate::solver::walk_engine::WalkTask;
 use crate::stats::Stats;
 use crate::store::clause_list::ClauseList;
-use post::Post;
+use exchange::ClauseExchange;
 
-/// What a solver keeps about other threads and ranks between calls.
-#[derive(Default)]
-pub(crate) struct Company {
-    /// The sum of the workers' counters.
-    pub(crate) stats: Stats,
-    /// This process's rank among several, and its post, whose last seat leads to the others.
-    pub(crate) rank: Option<(usize, Arc<Post>)>,
+/// This process as one of several.
+#[derive(Clone)]
+pub(crate) struct Rank {
+    index: usize,
+    /// The exchange of this rank's threads. Its last inbox leads to the other ranks.
+    exchange: Arc<ClauseExchange>,
 }
 
-impl Company {
-    /// Gives the engine new clauses and assumptions, and searches on as many threads as it asks.
+/// What a solver keeps about threads and ranks between calls.
+#[derive(Default)]
+pub(crate) struct Parallel {
+    /// The sum of the workers' counters.
+    pub(crate) worker_stats: Stats,
+    pub(crate) rank: Option<Rank>,
+}
+
+impl Parallel {
+    /// Gives the engine new clauses and assumptions, and solves on as many threads as its options
+    /// ask for.
     pub(crate) fn solve(
         &mut self,
         engine: &mut Engine,
-        clauses: ClauseList,
-        assumptions: &[Lit],
+        clauses: ClauseList<Outer>,
+        assumptions: &[OuterLit],
     ) -> Result<(), Halt> {
-        let options = &engine.search.options;
-        let learns = matches!(options.engine(), EngineChoice::Auto | EngineChoice::Cdcl);
-        let threads = if learns { options.thread_count() as usize } else { 1 };
+        let options = engine.options();
+        let threads = if options.learns_clauses() { options.thread_count() as usize } else { 1 };
         let shares_propagation = threads > 1 && options.parallel_propagation;
         let clauses = engine.import(clauses, assumptions);
         if shares_propagation {
-            engine.load(clauses)?;
+            engine.load(clauses, &mut SplitSteps)?;
             propagation::solve(engine, threads)
         } else if threads > 1 || self.rank.is_some() {
             team::solve(engine, clauses, threads, self)
         } else {
-            engine.load(clauses)?;
-            engine.run()
+            engine.load(clauses, &mut SplitSteps)?;
+            engine.run(&mut SplitSteps)
         }
     }
 }
 
-/// Runs `work`, and turns a panic in it into a failure.
-fn guarded<T>(work: impl FnOnce() -> Result<T, Halt>) -> Result<T, Halt> {
+/// The hooks of a single search that splits two steps among threads: the first elimination, and
+/// the walk engines. With one thread they do what the default hooks do.
+pub(crate) struct SplitSteps;
+
+impl Hooks for SplitSteps {
+    fn before_first_elimination(
+        &mut self,
+        database: &mut Database<'_>,
+        budget: EliminationBudget,
+        control: &mut Control,
+    ) -> Result<u64, Unsat> {
+        match parts::plan(database) {
+            Some(ranges) => parts::eliminate(database, ranges, budget, control),
+            None => Ok(0),
+        }
+    }
+
+    fn walk(
+        &mut self,
+        task: &WalkTask,
+        context: &mut Context,
+        control: &mut Control,
+    ) -> Result<Vec<OuterLit>, Stop> {
+        walks::run(task, context, control)
+    }
+}
+
+/// Runs `work`, and turns a panic in it into `Halt::Aborted`.
+fn catch_panic<T>(work: impl FnOnce() -> Result<T, Halt>) -> Result<T, Halt> {
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str);
         let text = text.or_else(|| panic.downcast_ref::<&str>().copied());
-        Err(Halt::Broken(text.unwrap_or("it panicked").to_owned()))
+        Err(Halt::Aborted(text.unwrap_or("it panicked").to_owned()))
     })
 }
 
 fn cannot_start(error: std::io::Error) -> Halt {
-    Halt::Broken(format!("it could not be started ({error}); ask for fewer threads"))
+    Halt::Aborted(format!("it could not be started ({error}); ask for fewer threads"))
 }

@@ -1,12 +1,24 @@
 //! The seeded formulas on several threads, with shared propagation, and on ranks.
 
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::Duration;
 
 use rand::RngExt;
 
-use super::cluster::{Node, Wire};
+use super::cluster::{Node, Transport};
+use super::exchange::{ClauseExchange, Message};
+use super::proof::{self, Deletions};
+use super::snapshot::{InUse, Snapshot};
+use crate::formats::lit::{Lit, OuterLit};
+use crate::proof::Proof;
+use crate::search::Unsat;
+use crate::search::load::Batch;
+use crate::solver::engine::Engine;
+use crate::solver::hooks::NoHooks;
+use crate::store::clause_list::ClauseList;
 use crate::testing::*;
-use crate::{Answer, Error, Limits, Solver, Stop};
+use crate::{Answer, Error, Limits, ProofFormat, Solver, Stop};
 
 /// Makes every worker panic.
 pub(super) const FAILING_SEED: u64 = 0xbad_5eed;
@@ -30,28 +42,30 @@ fn slow_formula(rng: &mut Rng) -> Formula {
 }
 
 fn certify_many(threads: u64, shares_propagation: bool, counters: &[&str]) {
-    let (mut totals, mut answers) = (Totals::new(), [0; 2]);
+    let mut totals = Totals::new();
+    let mut answers = [0; 2];
     for seed in 0..cases(if shares_propagation { 40 } else { 100 }) {
         let mut rng = rng(seed);
         let formula =
             if seed % 2 == 0 { slow_formula(&mut rng) } else { any_formula(&mut rng, 80) };
         let solver = on_threads(&mut rng, threads, shares_propagation);
-        answers[usize::from(certified(&formula, solver, &mut totals))] += 1;
+        answers[usize::from(solve_certified(&formula, solver, &mut totals))] += 1;
     }
     assert!(answers.iter().all(|&count| count > 5), "{answers:?}");
     assert!(counters.iter().all(|name| totals[name] > 0), "{totals:?}");
 }
 
-const TRADE: [&str; 4] = ["team-exported", "team-imported", "team-refused", "team-editions"];
+const EXCHANGE_COUNTERS: [&str; 4] =
+    ["team-exported", "team-imported", "team-refused", "team-editions"];
 
 #[test]
 fn two_threads_give_certified_answers() {
-    certify_many(2, false, &[&TRADE[..], &["team-models"]].concat());
+    certify_many(2, false, &[&EXCHANGE_COUNTERS[..], &["team-models"]].concat());
 }
 
 #[test]
 fn eight_threads_give_certified_answers() {
-    certify_many(8, false, &TRADE);
+    certify_many(8, false, &EXCHANGE_COUNTERS);
 }
 
 #[test]
@@ -63,13 +77,14 @@ fn shared_propagation_gives_certified_answers() {
 
 #[test]
 fn call_sequences_on_threads_agree_with_one_thread() {
-    let mut editions = 0;
+    let mut snapshots = 0;
     for seed in 0..cases(60) {
         let mut rng = rng(seed);
-        let (formula, proof) = (slow_formula(&mut rng), SharedBytes::default());
-        let (mut solver, mut alone) =
-            (on_threads(&mut rng, 2 + seed % 3, seed % 4 == 0), Solver::new());
-        solver.write_proof(proof.clone(), crate::ProofFormat::Text).unwrap();
+        let formula = slow_formula(&mut rng);
+        let proof = SharedBytes::default();
+        let mut solver = on_threads(&mut rng, 2 + seed % 3, seed % 4 == 0);
+        let mut alone = Solver::new();
+        solver.write_proof(proof.clone(), ProofFormat::Text).unwrap();
         let mut added = 0;
         for end in [7, 8, 9, 10].map(|tenths| formula.len() * tenths / 10) {
             for clause in &formula[std::mem::replace(&mut added, end)..end] {
@@ -89,15 +104,18 @@ fn call_sequences_on_threads_agree_with_one_thread() {
             }
         }
         let is_sat = solver.solve().unwrap() == Answer::Sat;
-        assert_eq!(check_proof(&formula, &proof.0.lock().unwrap()), !is_sat, "seed {seed}");
-        editions += solver.stats().snapshots;
+        assert_eq!(check_proof(&formula, &proof.contents()), !is_sat, "seed {seed}");
+        snapshots += solver.stats().snapshots;
     }
-    assert!(editions > 50, "{editions}");
+    assert!(snapshots > 50, "{snapshots}");
 }
 
 fn too_hard(threads: u64) -> Solver {
-    let (mut solver, mut rng) = (Solver::new(), rng(0));
-    (0..4000).for_each(|_| solver.add_clause(&random_clause(&mut rng, 800, 3)).unwrap());
+    let mut solver = Solver::new();
+    let mut rng = rng(0);
+    for _ in 0..4000 {
+        solver.add_clause(&random_clause(&mut rng, 800, 3)).unwrap();
+    }
     solver.set_option("threads", threads).unwrap();
     solver
 }
@@ -127,7 +145,7 @@ struct Channels {
     from: Vec<Receiver<Vec<i32>>>,
 }
 
-impl Wire for Channels {
+impl Transport for Channels {
     fn rank(&self) -> usize {
         self.rank
     }
@@ -143,43 +161,53 @@ impl Wire for Channels {
     fn try_receive(&self, from: usize) -> Option<Vec<i32>> {
         self.from[from].try_recv().ok()
     }
+
+    fn timeout(&self) -> Duration {
+        Duration::from_secs(3)
+    }
 }
 
-fn wires(ranks: usize) -> Vec<Channels> {
-    let mut wires: Vec<_> =
+fn transports(ranks: usize) -> Vec<Channels> {
+    let mut transports: Vec<_> =
         (0..ranks).map(|rank| Channels { rank, to: vec![], from: vec![] }).collect();
     for (from, to) in (0..ranks * ranks).map(|pair| (pair / ranks, pair % ranks)) {
         let (sender, receiver) = channel();
-        wires[from].to.push(sender);
-        wires[to].from.push(receiver);
+        transports[from].to.push(sender);
+        transports[to].from.push(receiver);
     }
-    wires
+    transports
 }
 
 #[test]
-fn ranks_trade_clauses_and_rank_0_gets_the_first_answer() {
-    let (mut imported, mut answers) = (0, [0; 2]);
+fn ranks_exchange_clauses_and_rank_0_gets_the_first_answer() {
+    let mut imported = 0;
+    let mut answers = [0; 2];
     for seed in 0..cases(24) {
         let mut rng = rng(seed);
-        let (mut formula, assumptions) = (slow_formula(&mut rng), &random_clause(&mut rng, 90, 1));
+        let mut formula = slow_formula(&mut rng);
+        let assumptions = &random_clause(&mut rng, 90, 1);
         let results: Vec<_> = std::thread::scope(|scope| {
-            let start = |wire: Channels| {
+            let start = |transport: Channels| {
                 let mut solver = on_threads(&mut rng, 1 + seed % 2, false);
-                formula.iter().for_each(|clause| solver.add_clause(clause).unwrap());
+                for clause in &formula {
+                    solver.add_clause(clause).unwrap();
+                }
                 // A blind walk finds nothing here, so the answer must come from elsewhere.
-                if wire.rank == 0 && seed % 3 == 0 {
+                if transport.rank == 0 && seed % 3 == 0 {
                     solver.set_option("engine", 3).and(solver.set_option("walk-blind", 1)).unwrap();
                 }
-                scope.spawn(move || (solver.solve_as_rank(&Node(&wire), assumptions), solver))
+                scope.spawn(move || {
+                    (solver.solve_as_rank(&Node::new(&transport), assumptions), solver)
+                })
             };
-            let ranks: Vec<_> = wires(2 + seed as usize % 4).into_iter().map(start).collect();
+            let ranks: Vec<_> = transports(2 + seed as usize % 4).into_iter().map(start).collect();
             ranks.into_iter().map(|rank| rank.join().unwrap()).collect()
         });
         imported +=
             results.iter().filter(|_| seed % 2 == 0).map(|it| it.1.stats().imported).sum::<u64>();
         let (answer, root) = &results[0];
         formula.push(assumptions.clone());
-        let is_sat = certified(&formula, Solver::new(), &mut Totals::new());
+        let is_sat = solve_certified(&formula, Solver::new(), &mut Totals::new());
         assert_eq!(
             *answer.as_ref().unwrap().as_ref().unwrap(),
             if is_sat { Answer::Sat } else { Answer::Unsat }
@@ -192,14 +220,15 @@ fn ranks_trade_clauses_and_rank_0_gets_the_first_answer() {
 
 #[test]
 fn a_silent_rank_is_an_error() {
-    let wires = wires(2);
-    let loss = too_hard(1).solve_as_rank(&Node(&wires[0]), &[]).unwrap_err();
+    let transports = transports(2);
+    let loss = too_hard(1).solve_as_rank(&Node::new(&transports[0]), &[]).unwrap_err();
     assert!(loss.starts_with("rank 1 is lost"), "{loss}");
 }
 
 #[test]
 fn elimination_in_parts_gives_certified_answers_and_gives_clauses_back() {
-    let (mut totals, mut answers) = (Totals::new(), [0; 2]);
+    let mut totals = Totals::new();
+    let mut answers = [0; 2];
     for seed in 0..cases(200) {
         let mut rng = rng(seed);
         // Blocks in a row, each of which shares a variable with the next.
@@ -207,29 +236,91 @@ fn elimination_in_parts_gives_certified_answers_and_gives_clauses_back() {
         for shift in (0..4).map(|block| 29 * block) {
             let mut blocks = std::iter::repeat_with(|| structured_formula(&mut rng, 30));
             let block = blocks
-                .find(|it| certified(it, Solver::new(), &mut Totals::new()))
+                .find(|it| solve_certified(it, Solver::new(), &mut Totals::new()))
                 .unwrap()
                 .into_iter();
             formula
                 .extend(block.map(|it| it.iter().map(|lit| lit + lit.signum() * shift).collect()));
         }
-        let (mut solver, proof) =
-            (on_threads(&mut rng, 2 + seed % 3, false), SharedBytes::default());
-        solver.write_proof(proof.clone(), crate::ProofFormat::Text).unwrap();
-        formula.iter().for_each(|clause| solver.add_clause(clause).unwrap());
+        let mut solver = on_threads(&mut rng, 2 + seed % 3, false);
+        let proof = SharedBytes::default();
+        solver.write_proof(proof.clone(), ProofFormat::Text).unwrap();
+        for clause in &formula {
+            solver.add_clause(clause).unwrap();
+        }
         solver.simplify_for_test(seed % 2 == 0);
         for clause in (0..seed % 2 * 15).map(|_| random_clause(&mut rng, 117, 3)) {
             solver.add_clause(&clause).unwrap();
             formula.push(clause);
         }
         let is_sat = solver.solve().unwrap() == Answer::Sat;
-        assert_eq!(check_proof(&formula, &proof.0.lock().unwrap()), !is_sat, "seed {seed}");
+        assert_eq!(check_proof(&formula, &proof.contents()), !is_sat, "seed {seed}");
         assert_eq!(satisfies(&formula, |it| solver.value(it) == Some(true)), is_sat, "seed {seed}");
         answers[usize::from(is_sat)] += 1;
-        solver.stats().iter().for_each(|(name, count)| *totals.entry(name).or_default() += count);
+        for (name, count) in solver.stats().iter() {
+            *totals.entry(name).or_default() += count;
+        }
     }
     assert!(
         answers.iter().all(|&count| count > 20) && totals["team-eliminated-parts"] > 100,
         "{answers:?} {totals:?}"
     );
+}
+
+/// A worker that has derived the units 1 and 2, and not yet flushed those steps.
+struct UnflushedWorker {
+    engine: Engine,
+    units: [OuterLit; 2],
+    leader: Proof,
+    bytes: SharedBytes,
+}
+
+impl UnflushedWorker {
+    fn new() -> UnflushedWorker {
+        let bytes = SharedBytes::default();
+        let mut leader = Proof::new(Box::new(bytes.clone()), ProofFormat::Text);
+        proof::share(&mut leader);
+        let mut engine = Engine::default();
+        *engine.proof_mut() = proof::fork(&mut leader, Deletions::Dropped);
+        let units = [1, 2].map(|literal| engine.users_mut().get_or_add(literal).unwrap());
+        let mut clauses = ClauseList::default();
+        clauses.push(&units);
+        let clauses = engine.import(clauses, &[]);
+        engine.load(clauses, &mut NoHooks).unwrap();
+        let mut learnts = ClauseList::default();
+        learnts.push(&units[..1]);
+        learnts.push(&units[1..]);
+        engine.import_learnts(&learnts, &[0, 0]).unwrap();
+        let mut worker = UnflushedWorker { engine, units, leader, bytes };
+        assert!(worker.proof_so_far().is_empty());
+        worker
+    }
+
+    fn proof_so_far(&mut self) -> Vec<u8> {
+        self.leader.flush().unwrap();
+        self.bytes.contents()
+    }
+}
+
+#[test]
+fn a_refutation_by_a_snapshot_is_in_the_proof_before_the_snapshot_goes() {
+    let mut worker = UnflushedWorker::new();
+    let mut formula = Batch::default();
+    formula.clauses.push(&[Lit::from_dimacs(-1)]);
+    let info = worker.engine.formula_info();
+    let snapshot = Snapshot { formula: Arc::new(formula), info, in_use: InUse::default() };
+    assert_eq!(snapshot.load_into(&mut worker.engine, &mut InUse::default()), Err(Unsat));
+    assert!(worker.proof_so_far().starts_with(b"1 0\n2 0\n"));
+}
+
+#[test]
+fn a_refutation_by_a_message_is_in_the_proof_before_the_message_goes() {
+    let mut worker = UnflushedWorker::new();
+    let mut message = Message::default();
+    message.clauses.push(&worker.units.map(|unit| !unit));
+    message.glues.push(1);
+    let exchange = ClauseExchange::new(2);
+    exchange.send(0, &Arc::new(message));
+    assert_eq!(exchange.import_and_export(1, &mut worker.engine), Err(Unsat));
+    assert!(worker.proof_so_far().starts_with(b"1 0\n2 0\n"));
 }

@@ -1,5 +1,5 @@
-//! Conflict analysis: resolves the conflict with the reasons of its highest level until one
-//! literal of that level is left, the first unique implication point (Marques-Silva and
+//! Conflict analysis: resolves the false clause with the reasons of its highest level until one
+//! literal of that level is left, the first unique implication point or UIP (Marques-Silva and
 //! Sakallah, 1996; Zhang and others, 2001).
 //!
 //! Between conflicts no variable is marked, and `open` is empty.
@@ -14,48 +14,86 @@ use crate::store::arena::{Arena, ClauseRef};
 use crate::store::memory::HugeVec;
 use crate::store::watch::Watch;
 
+/// Reason-side bumping is dropped if it would multiply the variables to bump by more than this.
+/// Guessed.
+const MAX_REASON_SIDE_FACTOR: usize = 10;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mark {
     None,
-    /// Resolved on, or in the learnt clause, or implied by the literals that are.
+    /// Resolved on, or in the learnt clause, or implied by the literals that are. This stands for
+    /// both "seen" and "removable" of other solvers.
     Covered,
     /// Not implied by the literals of the learnt clause.
     Poison,
 }
 
-/// What analysis has noted about one decision level.
+/// What analysis knows about one decision level.
 #[derive(Clone, Copy, Default)]
-pub(super) struct LevelNote {
-    /// The last count of levels that met this one.
-    counted: u32,
-    /// The learnt clause's literals of this level, and the position of the earliest.
+pub(super) struct LevelInfo {
+    /// The `glue_stamp` of the last glue computation that counted this level.
+    stamp: u32,
+    /// How many literals of the learnt clause have this level.
     pub(super) lits: u32,
+    /// The trail position of the earliest of them.
     pub(super) earliest: u32,
+}
+
+/// A false literal as its level and trail position, in one word that sorts in that order.
+#[derive(Clone, Copy)]
+pub(super) struct Key(u64);
+
+impl Key {
+    #[inline(always)]
+    fn new(level: Level, position: u32) -> Key {
+        Key((level.index() as u64) << u32::BITS | u64::from(position))
+    }
+
+    #[inline(always)]
+    pub(super) fn level(self) -> Level {
+        Level::new((self.0 >> u32::BITS) as usize)
+    }
+
+    #[inline(always)]
+    pub(super) fn position(self) -> u32 {
+        self.0 as u32
+    }
+
+    #[inline(always)]
+    pub(super) fn lit(self, trail: &Trail) -> Lit {
+        !trail.lits()[self.position() as usize]
+    }
+}
+
+/// A reason that a resolvent subsumes, so that it can lose the literal `pivot` that it implies.
+pub(super) struct SubsumedReason {
+    pub(super) pivot: Lit,
+    pub(super) reason: Watch,
 }
 
 #[derive(Default)]
 pub(crate) struct Analyzer {
     pub(super) marks: HugeVec<Mark>,
-    /// The literals that took part, whose variables are to be bumped.
+    /// The marked literals that took part in the conflict. Their variables are to be bumped.
     pub(super) analyzed: Vec<Lit>,
-    /// Other marked literals.
+    /// The other marked literals.
     pub(super) marked: Vec<Lit>,
-    /// Trail positions that wait to be resolved.
+    /// The trail positions of the literals that are still to be resolved.
     pub(super) open: PositionSet,
-    pub(super) levels: Vec<LevelNote>,
-    count_stamp: u32,
-    /// The asserting literal first, then the others by falling level.
+    pub(super) levels: Vec<LevelInfo>,
+    glue_stamp: u32,
+    /// The learnt clause: the asserting literal first, then the others by falling level.
     pub(crate) learnt: Vec<Lit>,
-    /// The learnt clause's other literals, as level and position.
-    pub(super) keys: Vec<u64>,
-    /// Reasons that a resolvent subsumes, each with the literal that it can lose.
-    pub(super) subsumed_reasons: Vec<(Lit, Watch)>,
+    /// The first-UIP clause before minimization, sorted, and without its asserting literal.
+    pub(super) keys: Vec<Key>,
+    pub(super) subsumed_reasons: Vec<SubsumedReason>,
 }
 
-/// The size of the current resolvent, leaving out what is false at the root.
+/// The size of the current resolvent, leaving out literals that are false at the root.
 #[derive(Default)]
 struct Resolvent {
     len: usize,
+    /// How many of its literals have the conflict level.
     open: usize,
 }
 
@@ -65,8 +103,8 @@ impl Analyzer {
         self.open.grow(vars);
     }
 
-    /// Fills `learnt` with the asserting literal and `keys` with the rest, from a conflict with
-    /// two or more literals of `level`, the trail's own.
+    /// Derives the first-UIP clause: its asserting literal goes into `learnt`, and the rest into
+    /// `keys`. Requires that `conflict` has two or more literals of the current level.
     pub(super) fn resolve(
         &mut self,
         conflict: Conflict,
@@ -76,11 +114,11 @@ impl Analyzer {
     ) {
         let level = trail.level();
         if self.levels.len() <= level.index() {
-            self.levels.resize(level.index() + 1, LevelNote::default());
+            self.levels.resize(level.index() + 1, LevelInfo::default());
         }
         let mut resolvent = Resolvent::default();
-        self.take_lits([conflict.lit].into_iter(), 1, trail, &mut resolvent);
-        self.take_clause(conflict.watch, trail, arena, tiers, &mut resolvent);
+        self.add_lits([conflict.lit].into_iter(), 1, trail, &mut resolvent);
+        self.add_clause(conflict.watch, trail, arena, tiers, &mut resolvent);
         let mut position = trail.lits().len() as u32;
         let uip = loop {
             position = self.open.pop_highest(position);
@@ -91,37 +129,24 @@ impl Analyzer {
             }
             resolvent.len -= 1;
             let reason = trail.of(pivot).reason;
-            let others = self.take_clause(reason, trail, arena, tiers, &mut resolvent);
+            let others = self.add_clause(reason, trail, arena, tiers, &mut resolvent);
+            // The resolvent contains the reason's other literals above the root. If it has no more
+            // than those, it subsumes the reason. It needs two open literals as its watches.
             if resolvent.len == others
                 && resolvent.open > 1
-                && self.is_resolvent(reason, pivot, trail, arena, others)
+                && count_others_above_root(reason, pivot, trail, arena) == others
             {
-                self.subsumed_reasons.push((pivot, reason));
+                self.subsumed_reasons.push(SubsumedReason { pivot, reason });
             }
         };
         self.learnt.clear();
         self.learnt.push(!uip);
-        self.split_analyzed(trail);
+        self.collect_keys(trail);
     }
 
-    /// Whether `count` literals of the reason besides the pivot are above the root, so that
-    /// they are the whole resolvent.
-    #[cold]
-    fn is_resolvent(
-        &self,
-        reason: Watch,
-        pivot: Lit,
-        trail: &Trail,
-        arena: &Arena,
-        count: usize,
-    ) -> bool {
-        let counts = |&lit: &Lit| lit != pivot && trail.of(lit).level > Level::ROOT;
-        with_reason_lits!(arena, reason, |lits| lits.filter(counts).count()) == count
-    }
-
-    /// Adds a clause to the resolvent, and returns its length less one.
+    /// Adds the literals of `reason` to the resolvent, and returns the clause's length less one.
     #[inline(always)]
-    fn take_clause(
+    fn add_clause(
         &mut self,
         reason: Watch,
         trail: &Trail,
@@ -129,33 +154,40 @@ impl Analyzer {
         tiers: &mut Tiers,
         resolvent: &mut Resolvent,
     ) -> usize {
-        let mut len = 2;
+        // An inline clause yields at most two literals, and not the implied one.
+        let mut max_len = 2;
         if let Some(clause) = reason.clause() {
             self.note_use(clause, trail, arena, tiers);
-            len = arena.len(clause);
+            max_len = arena.len(clause);
         }
-        with_reason_lits!(arena, reason, |lits| self.take_lits(lits, len, trail, resolvent))
-            - usize::from(reason.clause().is_some())
+        let count =
+            with_reason_lits!(arena, reason, |lits| self.add_lits(lits, max_len, trail, resolvent));
+        count - usize::from(reason.clause().is_some())
     }
 
-    /// Marks and counts up to `most` literals, with no branch on whether each is new.
+    /// Marks up to `max_len` literals, adds those that were unmarked to the resolvent, and returns
+    /// how many `lits` there are in all.
+    ///
+    /// Whether a literal is new cannot be predicted, so there is no branch on it: each is written
+    /// to the end of `analyzed`, and the end moves on only if the literal is new.
     #[inline(always)]
-    fn take_lits(
+    fn add_lits(
         &mut self,
         lits: impl Iterator<Item = Lit>,
-        most: usize,
+        max_len: usize,
         trail: &Trail,
         resolvent: &mut Resolvent,
     ) -> usize {
         let start = self.analyzed.len();
-        self.analyzed.resize(start + most, Lit::NONE);
-        let (marks, fresh) = (&mut *self.marks, &mut self.analyzed[start..]);
+        self.analyzed.resize(start + max_len, Lit::NONE);
+        let marks = &mut *self.marks;
+        let added = &mut self.analyzed[start..];
         let (count, new) = lits.fold((0, 0), |(count, new), lit| {
-            fresh[new] = lit;
+            added[new] = lit;
             let mark = std::mem::replace(&mut marks[lit.var().index()], Mark::Covered);
             (count + 1, new + usize::from(mark == Mark::None))
         });
-        for &lit in &fresh[..new] {
+        for &lit in &added[..new] {
             let &Assigned { level, position, .. } = trail.of(lit);
             self.open.insert_if(position, level == trail.level());
             resolvent.open += usize::from(level == trail.level());
@@ -165,7 +197,8 @@ impl Analyzer {
         count
     }
 
-    /// A learnt clause that takes part is kept longer, and may move to a better tier.
+    /// Marks a learnt clause as used, which protects it in the next reduction, and recomputes its
+    /// glue, which may promote it to a better tier.
     #[inline(always)]
     fn note_use(&mut self, clause: ClauseRef, trail: &Trail, arena: &mut Arena, tiers: &mut Tiers) {
         let mut meta = arena.meta(clause);
@@ -173,13 +206,8 @@ impl Analyzer {
             return;
         }
         if meta.glue() > 1 {
-            self.count_stamp = self.count_stamp.wrapping_add(1);
-            let (notes, stamp) = (&mut *self.levels, self.count_stamp);
-            notes[0].counted = stamp;
-            let levels = arena.lits(clause).fold(0, |levels, lit| {
-                let counted = &mut notes[trail.of(lit).level.index()].counted;
-                levels + usize::from(std::mem::replace(counted, stamp) != stamp)
-            });
+            let levels = self.count_levels(clause, trail, arena);
+            // The glue is the number of levels less one, and at least one.
             meta.lower_glue(levels.max(2) - 1);
         }
         meta.idle = 0;
@@ -187,31 +215,46 @@ impl Analyzer {
         *arena.meta_mut(clause) = meta;
     }
 
-    /// Sets the root literals aside, and notes those of the levels between as the clause.
-    fn split_analyzed(&mut self, trail: &Trail) {
+    /// The number of levels above the root among the literals of `clause`, which are all assigned.
+    #[inline(always)]
+    fn count_levels(&mut self, clause: ClauseRef, trail: &Trail, arena: &Arena) -> usize {
+        self.glue_stamp = self.glue_stamp.wrapping_add(1);
+        let stamp = self.glue_stamp;
+        let levels = &mut *self.levels;
+        levels[Level::ROOT.index()].stamp = stamp;
+        arena.lits(clause).fold(0, |count, lit| {
+            let level = &mut levels[trail.of(lit).level.index()];
+            count + usize::from(std::mem::replace(&mut level.stamp, stamp) != stamp)
+        })
+    }
+
+    /// Fills `keys` with the analyzed literals between the root and the conflict level. Those of
+    /// the root move to `marked`, so that they are not bumped.
+    fn collect_keys(&mut self, trail: &Trail) {
         self.keys.clear();
-        self.keys.resize(self.analyzed.len(), 0);
-        let (mut len, mut has_root) = (0, false);
+        self.keys.resize(self.analyzed.len(), Key(0));
+        let mut len = 0;
+        let mut has_root = false;
+        // As in `add_lits`, every key is written and only the wanted ones are kept.
         for &lit in &self.analyzed {
             let &Assigned { level, position, .. } = trail.of(lit);
-            self.keys[len] = (level.index() as u64) << 32 | u64::from(position);
+            self.keys[len] = Key::new(level, position);
             len += usize::from((level > Level::ROOT) & (level < trail.level()));
             has_root |= level == Level::ROOT;
         }
         self.keys.truncate(len);
-        self.keys.sort_unstable();
+        self.keys.sort_unstable_by_key(|&Key(word)| word);
         if has_root {
-            self.marked
-                .extend(self.analyzed.extract_if(.., |lit| trail.of(*lit).level == Level::ROOT));
+            let fixed = self.analyzed.extract_if(.., |lit| trail.of(*lit).level == Level::ROOT);
+            self.marked.extend(fixed);
         }
     }
 
-    /// Adds the variables in the reasons of the learnt clause to those to bump (Liang and
-    /// others, 2016), unless they are too many. Says if it did.
+    /// Reason-side bumping (Liang and others, 2016): adds the variables in the reasons of the
+    /// learnt clause's literals to `analyzed`. Returns false, and adds none, if they are too many.
     pub(super) fn add_reason_side(&mut self, trail: &Trail, arena: &Arena) -> bool {
-        const MOST_PER_ANALYZED: usize = 10;
-        self.unmark_others();
-        let own = self.analyzed.len();
+        self.unmark_unanalyzed();
+        let len_before = self.analyzed.len();
         for &lit in &self.learnt {
             let reason = trail.of(lit).reason;
             if reason.is_no_reason() {
@@ -224,24 +267,30 @@ impl Analyzer {
                     self.analyzed.push(other);
                 }
             }));
-            if self.analyzed.len() > own * MOST_PER_ANALYZED {
-                self.marked.extend(self.analyzed.drain(own..));
+            if self.analyzed.len() > len_before * MAX_REASON_SIDE_FACTOR {
+                self.marked.extend(self.analyzed.drain(len_before..));
                 return false;
             }
         }
         true
     }
 
-    fn unmark_others(&mut self) {
-        self.marked.drain(..).for_each(|lit| self.marks[lit.var().index()] = Mark::None);
+    fn unmark_unanalyzed(&mut self) {
+        for lit in self.marked.drain(..) {
+            self.marks[lit.var().index()] = Mark::None;
+        }
     }
 
+    /// Clears all marks.
     pub(super) fn unmark(&mut self) {
-        self.unmark_others();
-        self.analyzed.drain(..).for_each(|lit| self.marks[lit.var().index()] = Mark::None);
+        self.unmark_unanalyzed();
+        for lit in self.analyzed.drain(..) {
+            self.marks[lit.var().index()] = Mark::None;
+        }
     }
 
-    /// Lists the decisions from which the values of `lits` follow.
+    /// Fills `decisions` with the decisions from which the values of `lits` follow, like MiniSat's
+    /// `analyzeFinal`. Each of `lits` must be assigned, either true or false.
     pub(crate) fn decisions_behind(
         &mut self,
         lits: impl IntoIterator<Item = Lit>,
@@ -250,6 +299,7 @@ impl Analyzer {
         decisions: &mut Vec<Lit>,
     ) {
         decisions.clear();
+        // `marked` is the queue of a breadth-first search, and holds false literals.
         for lit in lits {
             self.marks[lit.var().index()] = Mark::Covered;
             self.marked.push(lit ^ trail.values.is_true(lit));
@@ -257,20 +307,28 @@ impl Analyzer {
         let mut next = 0;
         while let Some(&false_lit) = self.marked.get(next) {
             next += 1;
-            match *trail.of(false_lit) {
-                Assigned { level: Level::ROOT, .. } => {}
-                Assigned { reason, .. } if reason.is_no_reason() => decisions.push(!false_lit),
-                Assigned { reason, .. } => {
-                    with_reason_lits!(arena, reason, |lits| lits.for_each(|other| {
-                        if std::mem::replace(&mut self.marks[other.var().index()], Mark::Covered)
-                            == Mark::None
-                        {
-                            self.marked.push(other);
-                        }
-                    }))
-                }
+            let &Assigned { level, reason, .. } = trail.of(false_lit);
+            if level == Level::ROOT {
+                continue;
             }
+            if reason.is_no_reason() {
+                decisions.push(!false_lit);
+                continue;
+            }
+            with_reason_lits!(arena, reason, |lits| lits.for_each(|other| {
+                let mark = std::mem::replace(&mut self.marks[other.var().index()], Mark::Covered);
+                if mark == Mark::None {
+                    self.marked.push(other);
+                }
+            }));
         }
         self.unmark();
     }
+}
+
+/// How many literals of `reason` besides `pivot` are assigned above the root.
+#[cold]
+fn count_others_above_root(reason: Watch, pivot: Lit, trail: &Trail, arena: &Arena) -> usize {
+    let counts = |&lit: &Lit| lit != pivot && trail.of(lit).level > Level::ROOT;
+    with_reason_lits!(arena, reason, |lits| lits.filter(counts).count())
 }

@@ -1,16 +1,23 @@
 //! The clause database: the arena, the watch lists, and the lists of stored clauses.
 //!
-//! A binary clause is two watches and an inline ternary clause three; both count as
-//! irredundant, and are kept for good. Any other clause is stored in the arena, and watched by
-//! its first two literals.
+//! An *inline* clause exists only in the watch lists: a binary clause as two watches, and an inline
+//! ternary clause as three. Inline clauses count as irredundant even if they were learnt, so
+//! reduction never deletes them. Any other clause is *stored* in the arena, and watched by its
+//! first two literals (Chu, Harwood and Stuckey, 2009).
+//!
+//! A watch leaves out the literal in whose list it is. So a clause of any kind is identified by a
+//! literal together with a watch: the clause "as seen from" that literal.
 
-use super::proof::Proof;
 use super::trail::Trail;
 use crate::formats::lit::Lit;
+use crate::proof::Proof;
 use crate::store::arena::{Arena, ClauseRef, Meta};
 use crate::store::layout::INLINE_BINARIES;
 use crate::store::watch::{Watch, Watched};
 use crate::store::watch_lists::WatchLists;
+
+/// Inline ternary clauses are common if they exceed all clauses divided by this. Guessed.
+const MANY_TERNARIES_DIVISOR: usize = 8;
 
 #[derive(Default)]
 pub(crate) struct Clauses {
@@ -22,12 +29,14 @@ pub(crate) struct Clauses {
     pub(crate) learnts: Vec<ClauseRef>,
     binaries: usize,
     inline_ternaries: usize,
-    /// Marked as garbage, and perhaps still watched.
+    /// Deleted clauses that are not yet freed, and perhaps still watched.
     garbage: Vec<ClauseRef>,
 }
 
-/// Evaluates `$body` with `$lits` bound to an iterator over a reason's literals, in a loop of
-/// its own for each kind of clause. The implied literal is among them only for a stored clause.
+/// Evaluates `$body` with `$lits` bound to an iterator over a reason's literals. The implied
+/// literal is among them only for a stored clause.
+///
+/// It is a macro so that each kind of clause gets a loop of its own, with no dispatch inside.
 macro_rules! with_reason_lits {
     ($arena:expr, $reason:expr, |$lits:ident| $body:expr) => {
         match $reason.kind() {
@@ -57,22 +66,38 @@ impl Clauses {
         self.binaries
     }
 
-    /// Whether inline ternary clauses are a good share of all.
-    pub(super) fn is_rich_in_ternaries(&self) -> bool {
-        self.inline_ternaries * 8 > self.irredundant_count() + self.learnts.len()
+    /// The number of clauses, irredundant and learnt.
+    pub(super) fn count(&self) -> usize {
+        self.irredundant_count() + self.learnts.len()
     }
 
-    /// Attaches a clause of two or more literals, and returns it as seen from the first.
+    pub(super) fn has_many_inline_ternaries(&self) -> bool {
+        self.inline_ternaries * MANY_TERNARIES_DIVISOR > self.count()
+    }
+
+    /// The `Meta` of the clause that `watch` belongs to; an inline clause is irredundant.
+    #[inline]
+    pub(crate) fn meta_of(&self, watch: Watch) -> Meta {
+        watch.clause().map_or(Meta::IRREDUNDANT, |clause| self.arena.meta(clause))
+    }
+
+    /// Adds a clause of two or more literals and watches the first two. Returns the first literal's
+    /// watch, which can serve as its reason. The caller must add the clause to the proof.
     #[inline]
     pub(crate) fn attach(&mut self, lits: &[Lit], meta: Meta) -> Watch {
-        let (a, b) = (lits[0], lits[1]);
+        let a = lits[0];
+        let b = lits[1];
         let [from_a, from_b] = if INLINE_BINARIES && lits.len() == 2 {
             self.binaries += 1;
             [Watch::binary(b), Watch::binary(a)]
         } else {
             let meta = if lits.len() == 2 { Meta::IRREDUNDANT } else { meta };
             let clause = self.arena.add(lits, meta);
-            if meta.is_redundant() { &mut self.learnts } else { &mut self.originals }.push(clause);
+            if meta.is_redundant() {
+                self.learnts.push(clause);
+            } else {
+                self.originals.push(clause);
+            }
             [Watch::stored(b, clause), Watch::stored(a, clause)]
         };
         self.watches.push(a, from_a);
@@ -80,9 +105,9 @@ impl Clauses {
         from_a
     }
 
-    /// Attaches the irredundant clause at `place` in the arena's shared list.
-    pub(super) fn attach_shared(&mut self, lits: &[Lit], place: usize) {
-        let clause = self.arena.add_shared(lits, place);
+    /// Attaches an irredundant clause that lies at `offset` in the arena's shared, read-only list.
+    pub(super) fn attach_shared(&mut self, lits: &[Lit], offset: usize) {
+        let clause = self.arena.add_shared(lits, offset);
         self.originals.push(clause);
         self.watches.push(lits[0], Watch::stored(lits[1], clause));
         self.watches.push(lits[1], Watch::stored(lits[0], clause));
@@ -96,7 +121,7 @@ impl Clauses {
         self.watches.push(c, Watch::ternary(a, b));
     }
 
-    /// Shows each irredundant clause once, roughly in the order of their variables.
+    /// Visits each irredundant clause once, roughly in the order of their variables.
     pub(crate) fn for_each_irredundant(&self, vars: usize, mut visit: impl FnMut(&[Lit])) {
         for lit in Lit::all(vars) {
             for watch in &self.watches[lit] {
@@ -108,22 +133,25 @@ impl Clauses {
             }
         }
         let mut lits = Vec::new();
-        for &clause in
-            self.originals.iter().filter(|&&clause| !self.arena.meta(clause).is_garbage())
-        {
-            self.arena.copy_lits(clause, &mut lits);
-            visit(&lits);
+        for &clause in &self.originals {
+            if !self.arena.meta(clause).is_garbage() {
+                self.arena.copy_lits(clause, &mut lits);
+                visit(&lits);
+            }
         }
     }
 
-    /// Copies the literals of the clause that `watch` names as seen from `lit`.
+    /// Fills `into` with all literals of the clause `watch`, as seen from `lit`.
     pub(crate) fn copy_lits(&self, lit: Lit, watch: Watch, into: &mut Vec<Lit>) {
         into.clear();
-        into.extend(watch.clause().is_none().then_some(lit));
+        if watch.clause().is_none() {
+            into.push(lit);
+        }
         with_reason_lits!(self.arena, watch, |lits| into.extend(lits));
     }
 
-    /// Deletes the clause that `watch` names as seen from `lit`; it is no reason above the root.
+    /// Deletes the clause `watch`, as seen from `lit`, and removes its watches at once. The clause
+    /// must not be the reason of a literal that stays assigned above the root.
     pub(crate) fn delete(&mut self, lit: Lit, watch: Watch, proof: &mut Proof) {
         let lits: &[Lit] = match watch.kind() {
             Watched::Binary(a) => &[lit, a],
@@ -143,12 +171,16 @@ impl Clauses {
             });
             debug_assert!(found);
         }
-        self.forget_inline(lits, proof);
+        self.note_inline_deleted(lits, proof);
     }
 
-    /// Accounts for an inline clause whose watches the caller removes.
-    pub(super) fn forget_inline(&mut self, lits: &[Lit], proof: &mut Proof) {
-        *if lits.len() == 2 { &mut self.binaries } else { &mut self.inline_ternaries } -= 1;
+    /// Deletes an inline clause from the counts and the proof. The caller must remove its watches.
+    pub(super) fn note_inline_deleted(&mut self, lits: &[Lit], proof: &mut Proof) {
+        if lits.len() == 2 {
+            self.binaries -= 1;
+        } else {
+            self.inline_ternaries -= 1;
+        }
         proof.delete_irredundant(lits.iter().copied());
     }
 
@@ -156,9 +188,10 @@ impl Clauses {
     /// next propagation.
     pub(crate) fn discard(&mut self, clause: ClauseRef, proof: &mut Proof) {
         debug_assert!(!self.arena.meta(clause).is_garbage());
-        match self.arena.meta(clause).is_redundant() {
-            true => proof.delete_redundant(self.arena.lits(clause)),
-            false => proof.delete_irredundant(self.arena.lits(clause)),
+        if self.arena.meta(clause).is_redundant() {
+            proof.delete_redundant(self.arena.lits(clause));
+        } else {
+            proof.delete_irredundant(self.arena.lits(clause));
         }
         self.arena.meta_mut(clause).mark_garbage();
         self.garbage.push(clause);
@@ -181,7 +214,9 @@ impl Clauses {
         }
         // The lowest blocks are freed last and so reused first, which keeps the live ones close.
         self.garbage.sort_unstable();
-        self.garbage.drain(..).rev().for_each(|clause| arena.remove(clause));
+        for clause in self.garbage.drain(..).rev() {
+            arena.remove(clause);
+        }
     }
 
     pub(crate) fn is_reason(&self, clause: ClauseRef, trail: &Trail) -> bool {

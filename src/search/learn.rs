@@ -1,26 +1,43 @@
-//! What follows a conflict: learn a clause, bump its variables, jump back and assert it.
+//! What follows a conflict: learn a clause, bump its variables, backjump and assert the clause.
 //!
-//! A jump over many levels would mostly be redone at once, so it backtracks by one level only
-//! (Nadel and Ryvchin, 2018; Möhle and Biere, 2019).
+//! Most of a backjump over many levels would be redone at once, so the search then backtracks
+//! chronologically, by one level only (Nadel and Ryvchin, 2018; Möhle and Biere, 2019). That leaves
+//! out-of-order literals on the trail, and a later conflict may lie below the current level.
 
+use super::analyze::SubsumedReason;
 use super::clauses::with_reason_lits;
 use super::propagate::Conflict;
 use super::trail::Level;
 use super::{Search, Unsat};
+use crate::context::Context;
 use crate::formats::lit::Lit;
 use crate::store::arena::Meta;
 use crate::store::watch::Watch;
 
-/// With more decisions than this for each conflict, reasons say little about what matters.
+/// Reason-side bumping stops at this many decisions for each conflict, because reasons then say
+/// little about which variables matter. Guessed.
 const MAX_DECISION_RATE_TO_BUMP_REASONS: f64 = 10.0;
 
+/// The highest level in a false clause.
+struct ConflictLevel {
+    level: Level,
+    /// How many of the clause's literals have that level.
+    lits: usize,
+}
+
 impl Search {
-    /// Says whether a clause was learnt: `learnt` then shows it.
-    pub(crate) fn learn_from(&mut self, conflict: Conflict) -> Result<bool, Unsat> {
-        self.stats.conflicts += 1;
-        if !self.trail.strays.is_empty() {
-            let (level, count) = self.highest_level_in(conflict);
-            if count == 1 && level > Level::ROOT {
+    /// Analyzes `conflict`, backtracks, and asserts the learnt clause, which stays readable in
+    /// `analyzer.learnt`. Returns false if the conflict was only a missed implication at a lower
+    /// level, from which nothing is learnt.
+    pub(crate) fn learn_from(
+        &mut self,
+        conflict: Conflict,
+        context: &mut Context,
+    ) -> Result<bool, Unsat> {
+        context.stats.conflicts += 1;
+        if !self.trail.out_of_order.is_empty() {
+            let ConflictLevel { level, lits } = self.conflict_level(conflict);
+            if lits == 1 && level > Level::ROOT {
                 // The clause was unit below this level, and propagation will now see that.
                 self.backtrack(level.below());
                 return Ok(false);
@@ -31,78 +48,98 @@ impl Search {
         if level == Level::ROOT {
             return Err(Unsat);
         }
-        let stable = self.mode.is_stable();
-        self.analyzer.resolve(
-            conflict,
-            &self.trail,
-            &mut self.clauses.arena,
-            &mut self.tiers[usize::from(stable)],
-        );
-        let glue =
-            self.analyzer.shorten(&self.trail, &self.clauses.arena, &self.options, &mut self.stats);
-        self.stats.learnt_literals += self.analyzer.learnt.len() as u64;
-        self.restarter.note_conflict(glue, stable, self.stats.decisions);
-        if stable
-            && self.options.bump_reasons
-            && self.restarter.decision_rate() < MAX_DECISION_RATE_TO_BUMP_REASONS
-        {
-            self.stats.bumped_reasons +=
-                u64::from(self.analyzer.add_reason_side(&self.trail, &self.clauses.arena));
-        }
-        self.order.bump(&self.analyzer.analyzed, level, stable, self.options.decay);
+        let glue = self.derive_learnt(conflict, context);
+        self.restarter.note_conflict(glue, self.mode.is_stable(), context.stats.decisions);
+        self.bump_analyzed(context);
         self.analyzer.unmark();
-        if self.uses_target() {
+        if self.uses_target(&context.options) {
             self.phases.note_consistent(&self.trail.lits()[..self.trail.len_at(level.below())]);
         }
+        self.strengthen_reasons(context);
+        self.backjump_and_assert(glue, context);
+        Ok(true)
+    }
 
+    fn conflict_level(&self, conflict: Conflict) -> ConflictLevel {
+        let start = ConflictLevel { level: self.trail.of(conflict.lit).level, lits: 1 };
+        let add = |highest: ConflictLevel, lit: Lit| {
+            let level = self.trail.of(lit).level;
+            if level > highest.level {
+                return ConflictLevel { level, lits: 1 };
+            }
+            // A stored clause yields `conflict.lit` too, which `start` has counted.
+            let counts = level == highest.level && lit != conflict.lit;
+            ConflictLevel { lits: highest.lits + usize::from(counts), ..highest }
+        };
+        with_reason_lits!(self.clauses.arena, conflict.watch, |lits| lits.fold(start, add))
+    }
+
+    /// Puts the minimized first-UIP clause into `analyzer.learnt`, and returns its glue.
+    #[inline]
+    fn derive_learnt(&mut self, conflict: Conflict, context: &mut Context) -> usize {
+        let Context { options, stats, .. } = context;
+        let tiers = self.tiers.of_mode(self.mode.is_stable());
+        self.analyzer.resolve(conflict, &self.trail, &mut self.clauses.arena, tiers);
+        let glue = self.analyzer.minimize(&self.trail, &self.clauses.arena, options, stats);
+        stats.learnt_literals += self.analyzer.learnt.len() as u64;
+        glue
+    }
+
+    #[inline]
+    fn bump_analyzed(&mut self, context: &mut Context) {
+        let stable = self.mode.is_stable();
+        if stable
+            && context.options.bump_reasons
+            && self.restarter.decision_rate() < MAX_DECISION_RATE_TO_BUMP_REASONS
+        {
+            let added = self.analyzer.add_reason_side(&self.trail, &self.clauses.arena);
+            context.stats.bumped_reasons += u64::from(added);
+        }
+        self.order.bump(&self.analyzer.analyzed, self.trail.level(), stable, context.options.decay);
+    }
+
+    /// On-the-fly self-subsumption: replaces each reason that a resolvent subsumes by that
+    /// resolvent (Han and Somenzi, 2009; Hamadi, Jabbour and Saïs, 2009).
+    ///
+    /// The caller must backtrack next. The new clause watches two literals of the current level,
+    /// which are false until then.
+    fn strengthen_reasons(&mut self, context: &mut Context) {
+        let mut subsumed = std::mem::take(&mut self.analyzer.subsumed_reasons);
+        if !context.options.strengthen_reasons {
+            subsumed.clear();
+        }
+        let mut lits = Vec::new();
+        for SubsumedReason { pivot, reason } in subsumed.drain(..) {
+            self.clauses.copy_lits(pivot, reason, &mut lits);
+            lits.retain(|&lit| lit != pivot);
+            lits.sort_by_key(|&lit| self.trail.of(lit).level != self.trail.level());
+            let meta = self.clauses.meta_of(reason);
+            context.proof.add(&lits);
+            self.clauses.delete(pivot, reason, &mut context.proof);
+            self.clauses.attach(&lits, meta);
+            context.stats.strengthened_reasons += 1;
+        }
+        self.analyzer.subsumed_reasons = subsumed;
+    }
+
+    /// Adds the learnt clause, and assigns its first literal at the level where the clause is unit.
+    #[inline]
+    fn backjump_and_assert(&mut self, glue: usize, context: &mut Context) {
+        let previous = self.trail.level().below();
         let jump = self.analyzer.learnt.get(1).map_or(Level::ROOT, |&lit| self.trail.of(lit).level);
-        let skipped = (level.below().index() - jump.index()) as u64;
-        let chronological = self.options.chrono && skipped > self.options.chrono_levels;
-        self.stats.chronological += u64::from(chronological);
-        self.strengthen_reasons();
-        self.backtrack(if chronological { level.below() } else { jump });
+        let skipped = (previous.index() - jump.index()) as u64;
+        let chronological = context.options.chrono && skipped > context.options.chrono_levels;
+        context.stats.chronological += u64::from(chronological);
+        self.backtrack(if chronological { previous } else { jump });
 
         let learnt = &self.analyzer.learnt;
-        self.proof.add(learnt);
-        self.outbox.offer(learnt, glue, &mut self.proof);
+        context.proof.add(learnt);
+        self.exporter.export(learnt, glue, &mut context.proof);
         let reason = if learnt.len() == 1 {
             Watch::NO_REASON
         } else {
             self.clauses.attach(learnt, Meta::learnt(glue))
         };
         self.trail.assign(learnt[0], jump, reason);
-        Ok(true)
-    }
-
-    /// The highest level in the conflict, and how many of its literals have it.
-    fn highest_level_in(&self, conflict: Conflict) -> (Level, usize) {
-        let start = (self.trail.of(conflict.lit).level, 1);
-        let tally = |(highest, count): (Level, usize), lit: Lit| match self.trail.of(lit).level {
-            level if level > highest => (level, 1),
-            level => (highest, count + usize::from(level == highest && lit != conflict.lit)),
-        };
-        with_reason_lits!(self.clauses.arena, conflict.watch, |lits| lits.fold(start, tally))
-    }
-
-    /// Replaces each reason that a resolvent subsumes by that resolvent (Han and Somenzi, 2009;
-    /// Hamadi, Jabbour and Saïs, 2009). Two of its literals are about to be unassigned.
-    fn strengthen_reasons(&mut self) {
-        let mut found = std::mem::take(&mut self.analyzer.subsumed_reasons);
-        if !self.options.strengthen_reasons {
-            found.clear();
-        }
-        let mut lits = Vec::new();
-        for (pivot, reason) in found.drain(..) {
-            self.clauses.copy_lits(pivot, reason, &mut lits);
-            lits.retain(|&lit| lit != pivot);
-            lits.sort_by_key(|&lit| self.trail.of(lit).level != self.trail.level());
-            let meta =
-                reason.clause().map_or(Meta::IRREDUNDANT, |clause| self.clauses.arena.meta(clause));
-            self.proof.add(&lits);
-            self.clauses.delete(pivot, reason, &mut self.proof);
-            self.clauses.attach(&lits, meta);
-            self.stats.strengthened_reasons += 1;
-        }
-        self.analyzer.subsumed_reasons = found;
     }
 }

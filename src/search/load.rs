@@ -1,34 +1,41 @@
 //! Attaches irredundant clauses at the root, and chooses where each ternary clause lives.
 //!
-//! A big batch is counted first, so that each list gets its size at once and the lists lie in
-//! the order of their literals. An inline ternary clause is never read from the arena, but sits
-//! in three lists and cannot leave them; where all three are crowded it is stored instead.
+//! The watches of a big batch are counted first, so that each list is allocated once and the lists
+//! lie in the order of their literals.
+//!
+//! An inline ternary clause costs no read of the arena, but it stays in the lists of all three of
+//! its literals for good. If all three are in many ternary clauses, it is stored instead.
 
 use std::sync::Arc;
 
 use super::trail::Level;
 use super::{Search, Unsat};
+use crate::context::Context;
 use crate::formats::lit::Lit;
+use crate::options::Options;
 use crate::store::arena::{MAX_PRIVATE_LEN, Meta};
 use crate::store::clause_list::ClauseList;
 use crate::store::layout::INLINE_TERNARIES;
 use crate::store::memory::HugeVec;
 use crate::store::watch::Watch;
 
-/// A batch with fewer clauses than this share of the variables is not worth counting.
+/// Counting watches reads every list, so it is skipped for a batch with fewer clauses than the
+/// variables divided by this. Guessed.
 const BIG_BATCH_DIVISOR: usize = 8;
 
+/// What a batch holds for one literal. Both counts saturate.
 #[derive(Clone, Copy, Default)]
 struct Count {
     watches: u16,
     ternaries: u16,
 }
 
-/// Irredundant clauses that repeat no variable, and that the proof knows.
+/// Irredundant clauses to be loaded. They must be in the proof, and none may repeat a variable.
 #[derive(Default)]
 pub(crate) struct Batch {
     pub(crate) clauses: ClauseList,
-    /// The long ones again, in the same order, if searches are to share them.
+    /// A read-only list of long clauses that several searches can refer to. It repeats those of
+    /// `clauses` that are longer than `MAX_PRIVATE_LEN`, in the same order.
     shared: Option<Arc<ClauseList>>,
 }
 
@@ -37,87 +44,120 @@ impl Batch {
         Batch { clauses, shared: None }
     }
 
-    /// The batch can then only go to a search that has no other shared clauses.
+    /// Makes the read-only list of long clauses. A search refers to at most one such list, so the
+    /// batch may then be loaded only into a search that has none.
     pub(crate) fn share_long_clauses(&mut self) {
         let mut long = ClauseList::default();
-        self.clauses.iter().filter(|it| it.len() > MAX_PRIVATE_LEN).for_each(|it| long.push(it));
+        for clause in self.clauses.iter().filter(|clause| clause.len() > MAX_PRIVATE_LEN) {
+            long.push(clause);
+        }
         self.shared = Some(Arc::new(long));
     }
 }
 
 impl Search {
-    pub(crate) fn load(&mut self, batch: &Batch) -> Result<(), Unsat> {
-        self.return_to_root()?;
-        self.attach_batch(batch)?;
-        self.propagate_root()?;
-        self.outbox.restart(self.trail.lits().len());
+    /// Returns to the root, adds the clauses of `batch`, and propagates.
+    pub(crate) fn load(&mut self, batch: &Batch, context: &mut Context) -> Result<(), Unsat> {
+        self.return_to_root(context)?;
+        self.attach_batch(batch, context)?;
+        self.propagate_root(context)?;
+        self.exporter.reset(self.trail.lits().len());
         Ok(())
     }
 
-    /// Leaves any units unpropagated.
+    /// Requires that the search is at the root. Leaves any units unpropagated.
     pub(super) fn attach_batch(
         &mut self,
-        Batch { clauses: batch, shared }: &Batch,
+        batch: &Batch,
+        context: &mut Context,
     ) -> Result<(), Unsat> {
+        let Batch { clauses, shared } = batch;
         if shared.is_some() {
             debug_assert!(self.clauses.arena.shared.is_none());
             self.clauses.arena.shared.clone_from(shared);
         }
-        let counts = (batch.len() * BIG_BATCH_DIVISOR >= self.trail.vars())
-            .then(|| self.reserve_watches(batch));
-        let (mut shortened, mut next_place) = (Vec::new(), 0);
+        let is_big = clauses.len() * BIG_BATCH_DIVISOR >= self.trail.vars();
+        let counts = if is_big { Some(self.reserve_watches(clauses)) } else { None };
+        let counts = counts.as_deref();
+        let mut shortened = Vec::new();
+        let mut next_offset = 0;
         // Binary clauses go first in every list: they are the cheapest and the best reasons.
         for binaries in [true, false] {
-            for mut clause in batch.iter().filter(|clause| (clause.len() <= 2) == binaries) {
-                let (values, mut place) = (&self.trail.values, None);
+            for mut clause in clauses.iter().filter(|clause| (clause.len() <= 2) == binaries) {
+                let mut shared_offset = None;
                 if clause.len() > MAX_PRIVATE_LEN && shared.is_some() {
-                    place = Some(next_place);
-                    next_place += 1 + clause.len();
+                    shared_offset = Some(next_offset);
+                    // In a `ClauseList`, a clause takes one word more than its literals.
+                    next_offset += 1 + clause.len();
                 }
+                let values = &self.trail.values;
                 if clause.iter().any(|lit| values.is_assigned(lit.var())) {
                     if clause.iter().any(|&lit| values.is_true(lit)) {
+                        // A unit stays in the proof.
                         if clause.len() > 1 {
-                            self.proof.delete_irredundant(clause.iter().copied());
+                            context.proof.delete_irredundant(clause.iter().copied());
                         }
                         continue;
                     }
                     shortened.clear();
                     shortened.extend(clause.iter().filter(|&&lit| !values.is_false(lit)));
                     if !shortened.is_empty() {
-                        self.proof.add(&shortened);
-                        self.proof.delete_irredundant(clause.iter().copied());
+                        context.proof.add(&shortened);
+                        context.proof.delete_irredundant(clause.iter().copied());
                     }
-                    (clause, place) = (&shortened, None);
+                    clause = &shortened;
+                    shared_offset = None;
                 }
-                match *clause {
-                    [] => return Err(Unsat),
-                    [unit] => self.trail.assign(unit, Level::ROOT, Watch::NO_REASON),
-                    [a, b, c] if self.goes_inline([a, b, c], counts.as_deref()) => {
-                        self.clauses.attach_inline_ternary([a, b, c]);
-                        self.stats.inline_ternaries += 1;
-                    }
-                    _ => match place {
-                        Some(place) => self.clauses.attach_shared(clause, place),
-                        None => drop(self.clauses.attach(clause, Meta::IRREDUNDANT)),
-                    },
+                self.attach_irredundant(clause, shared_offset, counts, context)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Attaches a clause of any length, whose literals must be unassigned. `shared_offset` is where
+    /// it lies in the read-only list, if it does.
+    #[inline(always)]
+    fn attach_irredundant(
+        &mut self,
+        clause: &[Lit],
+        shared_offset: Option<usize>,
+        counts: Option<&[Count]>,
+        context: &mut Context,
+    ) -> Result<(), Unsat> {
+        match *clause {
+            [] => return Err(Unsat),
+            [unit] => self.trail.assign(unit, Level::ROOT, Watch::NO_REASON),
+            [a, b, c] if self.goes_inline([a, b, c], counts, &context.options) => {
+                self.clauses.attach_inline_ternary([a, b, c]);
+                context.stats.inline_ternaries += 1;
+            }
+            _ => {
+                if let Some(offset) = shared_offset {
+                    self.clauses.attach_shared(clause, offset);
+                } else {
+                    self.clauses.attach(clause, Meta::IRREDUNDANT);
                 }
             }
         }
         Ok(())
     }
 
+    /// Whether one of `lits` is in few ternary clauses. Without `counts`, the length of its watch
+    /// list stands in for their number.
     #[inline]
-    fn goes_inline(&self, lits: [Lit; 3], counts: Option<&[Count]>) -> bool {
-        let crowd = |lit: Lit| match counts {
+    fn goes_inline(&self, lits: [Lit; 3], counts: Option<&[Count]>, options: &Options) -> bool {
+        let ternaries = |lit: Lit| match counts {
             Some(counts) => counts[lit.index()].ternaries.into(),
             None => self.clauses.watches[lit].len() as u64 + 1,
         };
-        INLINE_TERNARIES && lits.into_iter().any(|lit| crowd(lit) <= self.options.ternary_limit)
+        INLINE_TERNARIES && lits.into_iter().any(|lit| ternaries(lit) <= options.ternary_limit)
     }
 
-    fn reserve_watches(&mut self, batch: &ClauseList) -> HugeVec<Count> {
+    /// Makes room in each list for the watches of `clauses`, as if every ternary clause were
+    /// inline. Returns the counts for each literal.
+    fn reserve_watches(&mut self, clauses: &ClauseList) -> HugeVec<Count> {
         let mut counts = HugeVec::filled(2 * self.trail.vars(), Count::default());
-        for clause in batch.iter() {
+        for clause in clauses.iter() {
             let is_ternary = clause.len() == 3;
             for lit in clause.iter().take(2 + usize::from(is_ternary)) {
                 let count = &mut counts[lit.index()];

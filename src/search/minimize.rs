@@ -1,11 +1,11 @@
 //! Shortens a learnt clause, one decision level at a time from the lowest.
 //!
-//! Shrinking replaces all literals of a level by one that implies them, given the clause's lower
-//! levels (Fleury and Biere, 2021). Where there is none, minimisation drops the literals that
-//! the others imply (Sörensson and Biere, 2009). Both only follow reasons, so the result still
-//! follows by unit propagation.
+//! Shrinking replaces all literals of a level by that level's own UIP: one literal that implies
+//! them, given the clause's lower levels (Fleury and Biere, 2021). Where there is none, recursive
+//! minimization drops the literals that the others imply (Sörensson and Biere, 2009). Both only
+//! follow reasons, so the result still follows by unit propagation.
 
-use super::analyze::{Analyzer, Mark};
+use super::analyze::{Analyzer, Key, Mark};
 use super::clauses::with_reason_lits;
 use super::trail::{Assigned, Level, Trail};
 use crate::formats::lit::Lit;
@@ -13,16 +13,13 @@ use crate::options::Options;
 use crate::stats::Stats;
 use crate::store::arena::Arena;
 
-/// Bounds the recursion, and so the stack.
+/// The deepest recursion of minimization, which bounds the stack. Guessed.
 const MAX_DEPTH: u32 = 500;
 
-fn level_of(key: u64) -> usize {
-    (key >> 32) as usize
-}
-
 impl Analyzer {
-    /// Completes `learnt` from `keys`, and returns its glue.
-    pub(super) fn shorten(
+    /// Appends to `learnt` the literals of `keys` that shrinking and minimization leave, and
+    /// returns the clause's glue.
+    pub(super) fn minimize(
         &mut self,
         trail: &Trail,
         arena: &Arena,
@@ -30,42 +27,51 @@ impl Analyzer {
         stats: &mut Stats,
     ) -> usize {
         let keys = std::mem::take(&mut self.keys);
-        let lit_of = |key: u64| !trail.lits()[key as u32 as usize];
         let mut glue = 0;
-        for block in keys.chunk_by(|&a, &b| level_of(a) == level_of(b)) {
+        // A block is the clause's literals of one level, in trail order.
+        for block in keys.chunk_by(|a, b| a.level() == b.level()) {
             glue += 1;
-            let note = &mut self.levels[level_of(block[0])];
-            (note.lits, note.earliest) = (block.len() as u32, block[0] as u32);
-            // The earliest literal of a level cannot follow from the others.
-            let mut first = lit_of(block[0]);
-            let mut rest = &block[1..];
+            let earliest = block[0];
+            let rest = &block[1..];
+            let info = &mut self.levels[earliest.level().index()];
+            info.lits = block.len() as u32;
+            info.earliest = earliest.position();
             if options.shrink
                 && !rest.is_empty()
-                && let Some(implying) = self.shrink(block, trail, arena)
+                && let Some(uip) = self.shrink(block, trail, arena)
             {
                 stats.shrunk += rest.len() as u64;
-                (first, rest) = (implying, &[]);
+                self.learnt.push(uip);
+                continue;
             }
-            self.learnt.push(first);
-            for &key in rest {
-                if options.minimize && self.reason_is_covered(lit_of(key), 0, trail, arena) {
+            // The earliest literal of a level cannot follow from the others.
+            self.learnt.push(earliest.lit(trail));
+            for key in rest {
+                let lit = key.lit(trail);
+                if options.minimize && self.reason_is_covered(lit, 0, trail, arena) {
                     stats.minimized += 1;
                 } else {
-                    self.learnt.push(lit_of(key));
+                    self.learnt.push(lit);
                 }
             }
         }
-        keys.iter().for_each(|&key| self.levels[level_of(key)].lits = 0);
+        for key in &keys {
+            self.levels[key.level().index()].lits = 0;
+        }
         self.keys = keys;
         self.learnt[1..].reverse();
         glue
     }
 
-    /// The one false literal that can stand for a level's `block` of keys.
-    fn shrink(&mut self, block: &[u64], trail: &Trail, arena: &Arena) -> Option<Lit> {
-        let level = Level::new(level_of(block[0]));
-        block.iter().for_each(|&key| self.open.insert_if(key as u32, true));
-        let (mut open, mut position) = (block.len(), block[block.len() - 1] as u32);
+    /// Resolves within the level of `block` until one false literal is left, and returns it. Fails
+    /// if a reason on the way has a literal of a lower level that the clause does not cover.
+    fn shrink(&mut self, block: &[Key], trail: &Trail, arena: &Arena) -> Option<Lit> {
+        let level = block[0].level();
+        for key in block {
+            self.open.insert_if(key.position(), true);
+        }
+        let mut open = block.len();
+        let mut position = block[block.len() - 1].position();
         let uip = loop {
             position = self.open.pop_highest(position);
             let pivot = trail.lits()[position as usize];
@@ -73,17 +79,22 @@ impl Analyzer {
             if open == 0 {
                 break !pivot;
             }
-            let stays_within = with_reason_lits!(arena, trail.of(pivot).reason, |lits| { lits }
-                .all(|lit| {
+            let can_resolve = with_reason_lits!(arena, trail.of(pivot).reason, |lits| {
+                let mut lits = lits;
+                lits.all(|lit| {
                     let assigned = trail.of(lit);
                     if assigned.level != level {
                         return self.is_covered(lit, 0, trail, arena);
                     }
                     open += usize::from(lit != pivot && self.open.insert(assigned.position));
                     true
-                }));
-            if !stays_within {
-                (0..open).for_each(|_| position = self.open.pop_highest(position));
+                })
+            });
+            if !can_resolve {
+                // The set must be empty for its next use.
+                for _ in 0..open {
+                    position = self.open.pop_highest(position);
+                }
                 return None;
             }
         };
@@ -94,7 +105,7 @@ impl Analyzer {
         Some(uip)
     }
 
-    /// Whether the clause's literals being false makes `lit` false.
+    /// Whether `lit` is false by propagation once the learnt clause's literals are false.
     #[inline(always)]
     fn is_covered(&mut self, lit: Lit, depth: u32, trail: &Trail, arena: &Arena) -> bool {
         match self.marks[lit.var().index()] {
@@ -103,11 +114,12 @@ impl Analyzer {
             Mark::None => {}
         }
         let &Assigned { level, position, .. } = trail.of(lit);
-        let note = self.levels[level.index()];
+        let info = self.levels[level.index()];
         if level == Level::ROOT {
             return true;
         }
-        if note.lits == 0 || position < note.earliest || depth == MAX_DEPTH {
+        // Without an earlier literal of its level in the clause, its reasons end in a decision.
+        if info.lits == 0 || position < info.earliest || depth == MAX_DEPTH {
             return false;
         }
         let covered = self.reason_is_covered(lit, depth + 1, trail, arena);
@@ -116,10 +128,12 @@ impl Analyzer {
         covered
     }
 
-    /// `lit` is no decision: it comes after another literal of its level.
+    /// Whether all other literals in the reason of the false literal `lit` are covered. Requires
+    /// that `lit` is no decision, which holds if it comes after another literal of its level.
     fn reason_is_covered(&mut self, lit: Lit, depth: u32, trail: &Trail, arena: &Arena) -> bool {
         with_reason_lits!(arena, trail.of(lit).reason, |lits| {
-            { lits }.all(|other| other == !lit || self.is_covered(other, depth, trail, arena))
+            let mut lits = lits;
+            lits.all(|other| other == !lit || self.is_covered(other, depth, trail, arena))
         })
     }
 }

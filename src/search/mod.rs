@@ -1,9 +1,17 @@
-//! Conflict-driven clause learning over dense internal variables.
+//! Conflict-driven clause learning (Marques-Silva and Sakallah, 1996) over dense inner variables.
 //!
-//! This module offers the steps; `solver` says what runs when.
+//! `Search` holds the state, and each file here adds the methods of one step: propagate, analyze,
+//! decide, restart, reduce. The loop that calls them is in `solver`. A method takes the `Context`,
+//! or the one part of it that it needs, as its last parameter.
+//!
+//! Of the counters, the search reads only its clocks: conflicts, decisions and ticks.
 
 mod analyze;
 pub(crate) mod clauses;
+mod decide;
+pub(crate) mod export;
+mod filter;
+mod import;
 mod invariants;
 mod learn;
 pub(crate) mod load;
@@ -12,7 +20,6 @@ mod mode;
 mod order;
 mod phases;
 pub(crate) mod position_set;
-pub(crate) mod proof;
 pub(crate) mod propagate;
 mod queue;
 pub(crate) mod rebuild;
@@ -20,15 +27,9 @@ mod reduce;
 pub(crate) mod restart;
 mod root;
 mod scores;
-mod sift;
 mod tiers;
-pub(crate) mod trade;
 pub(crate) mod trail;
 
-use rand::rngs::Xoshiro256PlusPlus;
-use rand::{RngExt, SeedableRng};
-
-use crate::formats::lit::{Lit, Var};
 use crate::options::Options;
 use crate::stats::Stats;
 use propagate::Conflict;
@@ -38,49 +39,30 @@ use trail::Level;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Unsat;
 
-/// A generator whose output is the same on every platform and in every version of `rand`.
-pub(crate) struct Random(pub(crate) Xoshiro256PlusPlus);
-
-impl Random {
-    pub(crate) fn new(seed: u64) -> Random {
-        Random(Xoshiro256PlusPlus::seed_from_u64(seed))
-    }
-}
-
-impl Default for Random {
-    fn default() -> Random {
-        Random::new(0)
-    }
-}
-
 #[derive(Default)]
 pub(crate) struct Search {
-    pub(crate) options: Options,
-    pub(crate) stats: Stats,
-    pub(crate) proof: proof::Proof,
-    pub(crate) random: Random,
     pub(crate) trail: trail::Trail,
     pub(crate) clauses: clauses::Clauses,
     pub(crate) order: order::Order,
     pub(crate) phases: phases::Phases,
     pub(crate) mode: mode::Mode,
-    /// Of focused mode, then of stable mode.
-    pub(crate) tiers: [tiers::Tiers; 2],
+    pub(crate) tiers: tiers::TiersByMode,
     pub(crate) analyzer: analyze::Analyzer,
-    pub(crate) outbox: trade::Outbox,
+    pub(crate) exporter: export::Exporter,
     propagator: propagate::Propagator,
+    decider: decide::Decider,
     restarter: restart::Restarter,
+    reducer: reduce::Reducer,
     root: root::Root,
-    last_reduction: u64,
-    next_random_decision: u64,
 }
 
 impl Search {
-    pub(crate) fn grow(&mut self, vars: usize) {
+    /// Adds unassigned variables until there are `vars`.
+    pub(crate) fn grow(&mut self, vars: usize, options: &Options) {
         self.trail.grow(vars);
         self.clauses.watches.grow(vars);
         self.order.grow(vars);
-        self.phases.grow(vars, self.options.initial_phase);
+        self.phases.grow(vars, options.initial_phase);
         self.analyzer.grow(vars);
     }
 
@@ -89,63 +71,30 @@ impl Search {
         self.trail.vars() - self.trail.len_at(Level::ROOT)
     }
 
+    /// Propagates until nothing more follows, or a clause is false.
     #[inline]
-    pub(crate) fn propagate(&mut self) -> Option<Conflict> {
-        self.propagator.run::<false>(&mut self.trail, &mut self.clauses, &mut self.stats)
+    pub(crate) fn propagate(&mut self, stats: &mut Stats) -> Option<Conflict> {
+        self.propagator.run::<false>(&mut self.trail, &mut self.clauses, stats)
     }
 
-    /// Propagates the waiting literals, but not those that they imply.
-    pub(crate) fn propagate_wave(&mut self) -> Option<Conflict> {
-        self.propagator.run::<true>(&mut self.trail, &mut self.clauses, &mut self.stats)
+    /// Propagates one wave: the literals that are waiting now, but not those that they imply.
+    pub(crate) fn propagate_wave(&mut self, stats: &mut Stats) -> Option<Conflict> {
+        self.propagator.run::<true>(&mut self.trail, &mut self.clauses, stats)
     }
 
-    /// Some variable is unassigned.
-    #[inline]
-    pub(crate) fn decide(&mut self) {
-        let stable = self.mode.is_stable();
-        let mut var = self.order.next(&self.trail.values, self.trail.level(), stable);
-        // An ever rarer random decision makes searches with different seeds part ways.
-        if self.stats.conflicts > self.next_random_decision {
-            self.next_random_decision = self.stats.conflicts + self.stats.conflicts / 8 + 50;
-            let start = self.random.0.random_range(0..self.trail.vars());
-            let mut others = (start..self.trail.vars()).map(Var::new);
-            var = others.find(|&other| !self.trail.values.is_assigned(other)).unwrap_or(var);
-        }
-        self.assume(var.lit(self.phase(var)));
-    }
-
-    /// Opens a level for `lit`, which is not false.
-    #[inline]
-    pub(crate) fn assume(&mut self, lit: Lit) {
-        self.stats.decisions += 1;
-        self.clauses.watches.prefetch(!lit);
-        self.trail.decide(if self.trail.values.is_true(lit) { Lit::NONE } else { lit });
-    }
-
-    /// Backtracks from a probe, which is to leave the phases alone.
-    pub(crate) fn backtrack_without_phases(&mut self, level: Level) {
-        self.trail.backtrack(level, |_| {});
-        self.order.note_backtrack(&self.trail.values, level);
-    }
-
-    /// Adds a unit that follows by unit propagation, and propagates it at the root.
-    pub(crate) fn learn_unit(&mut self, lit: Lit) -> Result<(), Unsat> {
-        self.backtrack_without_phases(Level::ROOT);
-        self.proof.add(&[lit]);
-        match self.trail.values.get(lit) {
-            Some(true) => {}
-            Some(false) => return Err(Unsat),
-            None => self.trail.assign(lit, Level::ROOT, crate::store::watch::Watch::NO_REASON),
-        }
-        self.propagate_root()
-    }
-
-    /// Backtracks, saving phases.
+    /// Backtracks to `level`, saving phases.
     pub(crate) fn backtrack(&mut self, level: Level) {
         if level < self.trail.level() {
             let saved = &mut *self.phases.saved;
             self.trail.backtrack(level, |lit| saved[lit.var().index()] = !lit.is_negative());
             self.order.note_backtrack(&self.trail.values, level);
         }
+    }
+
+    /// Backtracks to `level` and leaves the saved phases alone. Probing uses this, because its
+    /// assignments say nothing about where a model lies.
+    pub(crate) fn backtrack_without_phases(&mut self, level: Level) {
+        self.trail.backtrack(level, |_| {});
+        self.order.note_backtrack(&self.trail.values, level);
     }
 }

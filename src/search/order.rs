@@ -1,8 +1,9 @@
-//! Which variable to decide next: the queue's front in focused mode, the best score in stable
-//! mode, and the queue again for the variables that have no score.
+//! Which variable to decide next. Focused mode takes the front of the move-to-front queue (VMTF).
+//! Stable mode takes the highest VSIDS score, and falls back on the queue for the variables that
+//! have no score (Biere and Fröhlich, 2015).
 
 use super::queue::Queue;
-use super::scores::Scores;
+use super::scores::{Scores, has_score};
 use super::trail::Level;
 use crate::formats::lit::{Lit, Var};
 use crate::store::values::Values;
@@ -26,38 +27,42 @@ impl Order {
         self.scores.renumber(kept);
     }
 
-    /// The heap is not kept up in focused mode.
+    /// Rebuilds the heap of scores, which focused mode does not keep up.
     pub(super) fn enter_stable_mode(&mut self) {
-        self.scores.refill();
+        self.scores.rebuild_heap();
     }
 
+    /// Bumps the variables of `assigned`. `level` is the current one, and `decay` in thousandths.
     pub(super) fn bump(&mut self, assigned: &[Lit], level: Level, stable: bool, decay: u64) {
         if stable {
-            assigned.iter().for_each(|lit| self.scores.bump(lit.var(), level));
+            for lit in assigned {
+                self.scores.bump(lit.var(), level);
+            }
             self.scores.decay(decay);
         } else {
             self.queue.move_to_front(assigned);
         }
     }
 
+    /// Must be called after each backtrack, with the level that it has reached.
     pub(super) fn note_backtrack(&mut self, values: &Values, level: Level) {
         self.queue.note_backtrack();
         self.scores.note_backtrack(values, level);
     }
 
-    /// Some variable is unassigned.
+    /// The unassigned variable of highest rank. Requires that there is one.
     #[inline]
     pub(super) fn next(&mut self, values: &Values, level: Level, stable: bool) -> Var {
-        stable
-            .then(|| self.scores.best(values, level))
-            .flatten()
-            .unwrap_or_else(|| self.queue.front(values))
+        if stable && let Some(var) = self.scores.best(values, level) {
+            return var;
+        }
+        self.queue.front(values)
     }
 
-    /// Higher is decided earlier.
+    /// A variable of higher rank is decided earlier.
     pub(crate) fn rank(&self, var: Var, stable: bool) -> u64 {
-        let scored = if stable { self.scores.rank(var) } else { 0 };
-        if scored >> 32 != 0 { scored } else { self.queue.rank(var).into() }
+        let by_score = if stable { self.scores.rank(var) } else { 0 };
+        if has_score(by_score) { by_score } else { self.queue.rank(var).into() }
     }
 }
 
@@ -80,26 +85,26 @@ mod tests {
     fn the_next_variable_is_the_unassigned_one_of_highest_rank() {
         const VARS: usize = 300;
         for stable in [false, true] {
-            let (mut rng, mut order, mut values) = (rng(3), Order::default(), Values::default());
+            let mut rng = rng(3);
+            let mut order = Order::default();
+            let mut values = Values::default();
             order.grow(VARS);
             values.grow(VARS);
+            // Each literal has a level of its own.
             let mut trail: Vec<Lit> = Vec::new();
             for _ in 0..3000 {
                 for _ in 0..rng.random_range(1..60).min(VARS - trail.len()) {
                     let free = Var::all(VARS).filter(|&var| !values.is_assigned(var));
                     let expected = free.clone().max_by_key(|&var| order.rank(var, stable));
-                    assert_eq!(
-                        Some(order.next(&values, Level::new(trail.len()), stable)),
-                        expected
-                    );
-                    let random = free.clone().nth(rng.random_range(0..free.count()));
-                    trail.push(
-                        if rng.random_ratio(1, 2) { expected } else { random }.unwrap().lit(true),
-                    );
-                    values.set(trail[trail.len() - 1]);
+                    let next = order.next(&values, Level::new(trail.len()), stable);
+                    assert_eq!(Some(next), expected);
+                    let random = free.clone().nth(rng.random_range(0..free.count())).unwrap();
+                    let var = if rng.random_ratio(1, 2) { next } else { random };
+                    trail.push(var.lit(true));
+                    values.set(var.lit(true));
                 }
-                let mut bumped: Vec<Lit> =
-                    trail.iter().copied().filter(|_| rng.random_ratio(1, 4)).collect();
+                let mut bumped = trail.clone();
+                bumped.retain(|_| rng.random_ratio(1, 4));
                 bumped.sort_by_key(|lit| order.rank(lit.var(), false));
                 order.bump(&bumped, Level::new(trail.len()), stable, 400);
                 assert!(bumped.is_sorted_by_key(|lit| order.rank(lit.var(), false)));

@@ -1,4 +1,4 @@
-//! Which value a decision gets.
+//! Which value a decision gets, and rephasing.
 //!
 //! Saved phases are the values that variables last had (Pipatsrisawat and Darwiche, 2007). Target
 //! phases are those of the longest conflict-free trail since the last rephasing, and best phases
@@ -6,21 +6,41 @@
 
 use super::Search;
 use super::trail::Level;
+use crate::context::Context;
 use crate::formats::lit::{Lit, Var};
+use crate::options::Options;
 use crate::store::memory::HugeVec;
 
+/// The value of the `target` option for target phases in both modes. One less means stable mode.
+const TARGET_ALWAYS: u64 = 2;
+
+/// What a rephasing sets the saved phases to.
+#[derive(Clone, Copy)]
+enum Rephase {
+    Best,
+    Inverted,
+    Initial,
+}
+
+/// The rephasings, which repeat in this order. Guessed.
+const REPHASE_CYCLE: [Rephase; 4] =
+    [Rephase::Best, Rephase::Inverted, Rephase::Best, Rephase::Initial];
+
+/// The phases of the longest trail so far. A variable that is not on it keeps its earlier phase.
 #[derive(Default)]
-struct Record {
+struct LongestTrail {
     phases: HugeVec<Option<bool>>,
     len: usize,
 }
 
-impl Record {
+impl LongestTrail {
     #[inline]
-    fn offer(&mut self, trail: &[Lit]) {
+    fn update(&mut self, trail: &[Lit]) {
         if trail.len() > self.len {
             self.len = trail.len();
-            trail.iter().for_each(|lit| self.phases[lit.var().index()] = Some(!lit.is_negative()));
+            for lit in trail {
+                self.phases[lit.var().index()] = Some(!lit.is_negative());
+            }
         }
     }
 }
@@ -28,9 +48,11 @@ impl Record {
 #[derive(Default)]
 pub(crate) struct Phases {
     pub(crate) saved: HugeVec<bool>,
-    target: Record,
-    best: Record,
-    last_rephase: u64,
+    target: LongestTrail,
+    best: LongestTrail,
+    rephases: u64,
+    /// The conflicts at the last rephasing.
+    last_conflicts: u64,
 }
 
 impl Phases {
@@ -40,20 +62,22 @@ impl Phases {
         self.best.phases.resize(vars, None);
     }
 
+    /// `kept` lists the old variable of each new one.
     pub(super) fn renumber(&mut self, kept: &[Var]) {
         self.saved = kept.iter().map(|var| self.saved[var.index()]).collect();
-        for record in [&mut self.target, &mut self.best] {
-            record.phases = kept.iter().map(|var| record.phases[var.index()]).collect();
-            record.len = 0;
+        for longest in [&mut self.target, &mut self.best] {
+            longest.phases = kept.iter().map(|var| longest.phases[var.index()]).collect();
+            longest.len = 0;
         }
     }
 
-    /// Notes a trail that propagates without conflict.
+    /// Updates the target and best phases from a trail that propagates without conflict.
     pub(super) fn note_consistent(&mut self, trail: &[Lit]) {
-        self.target.offer(trail);
-        self.best.offer(trail);
+        self.target.update(trail);
+        self.best.update(trail);
     }
 
+    /// Clears the target phases, so that the saved ones take effect.
     pub(crate) fn forget_target(&mut self) {
         self.target.phases.fill(None);
         self.target.len = 0;
@@ -68,37 +92,42 @@ impl Phases {
 }
 
 impl Search {
-    pub(super) fn uses_target(&self) -> bool {
-        self.options.phase_saving && self.options.target + u64::from(self.mode.is_stable()) >= 2
+    /// Whether the current mode decides by target phases.
+    pub(super) fn uses_target(&self, options: &Options) -> bool {
+        options.phase_saving && options.target + u64::from(self.mode.is_stable()) >= TARGET_ALWAYS
     }
 
+    /// The value that a decision on `var` gets.
     #[inline]
-    pub(crate) fn phase(&self, var: Var) -> bool {
-        if !self.options.phase_saving {
-            return self.options.initial_phase;
+    pub(crate) fn phase(&self, var: Var, options: &Options) -> bool {
+        if !options.phase_saving {
+            return options.initial_phase;
         }
-        let target = if self.uses_target() { self.phases.target.phases[var.index()] } else { None };
+        let target =
+            if self.uses_target(options) { self.phases.target.phases[var.index()] } else { None };
         target.unwrap_or(self.phases.saved[var.index()])
     }
 
-    pub(crate) fn rephase_due(&self) -> bool {
-        let count = self.stats.rephases + 1;
+    /// Only stable mode rephases, at intervals that grow linearly.
+    pub(crate) fn rephase_due(&self, context: &Context) -> bool {
         self.mode.is_stable()
-            && self.options.rephase
-            && self.stats.conflicts - self.phases.last_rephase
-                >= self.options.rephase_interval * count
+            && context.options.rephase
+            && context.stats.conflicts - self.phases.last_conflicts
+                >= context.options.rephase_interval * (self.phases.rephases + 1)
     }
 
-    /// Cycles through best, inverted, best and initial phases.
-    pub(crate) fn rephase(&mut self) {
+    /// Backtracks to the root, and overwrites the saved phases with the next of `REPHASE_CYCLE`.
+    pub(crate) fn rephase(&mut self, context: &mut Context) {
         self.backtrack(Level::ROOT);
-        match self.stats.rephases % 4 {
-            1 => self.phases.saved.fill(!self.options.initial_phase),
-            3 => self.phases.saved.fill(self.options.initial_phase),
-            _ => self.phases.restore_best(),
+        let phases = &mut self.phases;
+        match REPHASE_CYCLE[phases.rephases as usize % REPHASE_CYCLE.len()] {
+            Rephase::Best => phases.restore_best(),
+            Rephase::Inverted => phases.saved.fill(!context.options.initial_phase),
+            Rephase::Initial => phases.saved.fill(context.options.initial_phase),
         }
-        self.phases.forget_target();
-        self.phases.last_rephase = self.stats.conflicts;
-        self.stats.rephases += 1;
+        phases.forget_target();
+        phases.last_conflicts = context.stats.conflicts;
+        phases.rephases += 1;
+        context.stats.rephases += 1;
     }
 }

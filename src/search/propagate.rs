@@ -1,14 +1,15 @@
 //! Unit propagation: where the solver spends most of its time.
 //!
-//! A stored clause is watched by two literals, an inline one by all of its own. Once a false
-//! literal is propagated, each clause that still watches it has a true literal, or, if ternary,
-//! two unassigned ones.
+//! A stored clause is watched by two literals, an inline one by all of its own (Moskewicz and
+//! others, 2001; Chu, Harwood and Stuckey, 2009). Once a false literal is propagated, each clause
+//! that still watches it has a true literal, or, if ternary, two unassigned ones.
 //!
 //! Watches are handled in batches, in three passes. *Gathering* lists the watches of several
-//! trail literals, and requests their lines. *Sifting* tests them all without a branch, and
+//! trail literals, and prefetches their lines. *Filtering* tests them all without a branch, and
 //! marks the few that need a visit. *Visiting* acts on those, with their clauses already
-//! requested. So cache misses overlap, and most watches cost no mispredicted branch. A sifted-out
-//! watch stays harmless: a true literal stays true, and one that turns false has its own turn.
+//! prefetched. So cache misses overlap, and most watches cost no mispredicted branch. A watch that
+//! was filtered out stays harmless while the batch assigns more literals: a true literal stays
+//! true, and one that turns false is propagated in its own turn.
 //!
 //! The loop has no bounds checks. It relies on one invariant, which debug builds assert: every
 //! literal on the trail, in a watch or in a live clause is a literal of the solver's variables,
@@ -17,8 +18,8 @@
 use std::hint::select_unpredictable;
 use std::mem::MaybeUninit;
 
-use super::clauses::Clauses;
-use super::sift::{self, BATCH, Sifted};
+use super::clauses::{Clauses, with_reason_lits};
+use super::filter::{self, BATCH, Filtered};
 use super::trail::{Assigned, Level, Trail};
 use crate::formats::lit::Lit;
 use crate::stats::Stats;
@@ -30,22 +31,24 @@ use crate::store::values::RawValues;
 use crate::store::watch::Watch;
 use crate::store::watch_lists::RawLists;
 
-/// Watches are gathered this many at a time, however many a list has.
+/// Gathering copies this many watches at a time, however many a list has, so that a short list
+/// costs no branch on its length. The watch lists allow reading up to the next multiple of it.
 const STRIDE: usize = 4;
-/// A list longer than this is not worth gathering; it makes batches of its own.
+/// A list longer than this starts no gathering: it is filtered where it lies. Guessed.
 const LONG_LIST: usize = 16;
-
-/// How many trail literals ahead spilled lists are requested.
+/// How many trail literals ahead watch lists are prefetched. Guessed.
 const LOOKAHEAD: usize = 32;
+const WATCHES_PER_LINE: usize = LINE_BYTES / size_of::<Watch>();
 
-/// A false clause: the one that `watch` names as seen from `lit`.
+/// A false clause: `watch`, as seen from the false literal `lit`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Conflict {
     pub(crate) lit: Lit,
     pub(crate) watch: Watch,
 }
 
-/// A watch that is to leave the list of `from`.
+/// A watch that is to move from the list of `from` to that of `to`. Moves wait for the end of the
+/// batch, so that the addresses of its watches stay valid.
 #[derive(Clone, Copy)]
 struct Move {
     entry: *mut Watch,
@@ -53,9 +56,19 @@ struct Move {
     to: Lit,
 }
 
+/// A batch of watches from several lists. Each array has room for a last stride that overshoots.
+struct GatheredClauses {
+    copies: [Watch; BATCH + STRIDE],
+    /// The false literal in whose list each watch is.
+    owners: [Lit; BATCH + STRIDE],
+    /// Each watch's address, less its index in the batch. That is the same for all watches of a
+    /// list, so a stride writes one value.
+    bases: [*mut Watch; BATCH + STRIDE],
+}
+
 #[derive(Default)]
 pub(crate) struct Propagator {
-    /// Empty between runs; only its room is kept.
+    /// Empty between runs; it is kept only for its capacity.
     moves: Vec<Move>,
 }
 
@@ -70,7 +83,7 @@ pub(super) fn has_vector_support() -> bool {
 }
 
 impl Propagator {
-    /// Propagates the rest of the trail; with `ONE_WAVE`, not what that adds to it.
+    /// Propagates the waiting literals of the trail and, unless `ONE_WAVE`, all that they imply.
     #[inline]
     pub(crate) fn run<const ONE_WAVE: bool>(
         &mut self,
@@ -110,6 +123,8 @@ impl Propagator {
         self.run_inlined::<false, ONE_WAVE>(trail, clauses, stats)
     }
 
+    /// The whole loop is inlined into the two functions above, so that it is compiled once for each
+    /// instruction set.
     #[inline(always)]
     fn run_inlined<const VECTORS: bool, const ONE_WAVE: bool>(
         &mut self,
@@ -117,161 +132,219 @@ impl Propagator {
         clauses: &mut Clauses,
         stats: &mut Stats,
     ) -> Option<Conflict> {
-        let (start, wave_end) = (trail.propagated, trail.lits.len());
+        let start = trail.propagated;
+        let wave_end = trail.lits.len();
         let mut state = Loop::<VECTORS> {
             level: trail.level(),
-            has_strays: trail.has_waiting_out_of_order(),
-            sift_ternaries: clauses.is_rich_in_ternaries(),
-            strays: &mut trail.strays,
+            has_out_of_order: trail.has_waiting_out_of_order(),
+            filter_ternaries: clauses.has_many_inline_ternaries(),
+            out_of_order: &mut trail.out_of_order,
             moves: &mut self.moves,
             values: trail.values.raw(),
             assigned: &mut trail.assigned,
             lits: trail.lits.as_mut_ptr(),
             len: trail.lits.len(),
+            next: start,
             lists: clauses.watches.raw(),
             arena: clauses.arena.raw(),
             ticks: 0,
         };
-        // For each gathered watch: a copy, its literal, and its address less its place.
-        let mut buffers = MaybeUninit::<(
-            [Watch; BATCH + STRIDE],
-            [Lit; BATCH + STRIDE],
-            [*mut Watch; BATCH + STRIDE],
-        )>::uninit();
-        let (mut next, mut requested, mut watches, mut conflict) = (start, start, 0, None);
-        // SAFETY: the invariant in this file's head holds. The trail has room for every variable,
-        // and each is assigned at most once. A batch has at most `BATCH` watches, and no list
-        // changes its length or place before `finish_moves`.
+        let mut gathered = MaybeUninit::<GatheredClauses>::uninit();
+        let gathered = gathered.as_mut_ptr();
+        // The lists of the trail literals before this position have been prefetched.
+        let mut prefetched = start;
+        let mut watches = 0;
+        let mut conflict = None;
+        // SAFETY: the module's invariant holds. The trail has room for every variable, and each is
+        // assigned at most once. No list changes its length or address before `finish_moves`.
         unsafe {
-            let buffers = buffers.as_mut_ptr();
-            let copies = (&raw mut (*buffers).0).cast::<Watch>();
-            let owners = (&raw mut (*buffers).1).cast::<Lit>();
-            let bases = (&raw mut (*buffers).2).cast::<*mut Watch>();
-            while conflict.is_none() && next < if ONE_WAVE { wave_end } else { state.len } {
-                while PREFETCH && requested < state.len.min(next + LOOKAHEAD) {
-                    let (list, len) = state.lists.list(!*state.lits.add(requested));
-                    request(list, len.min(BATCH));
-                    requested += 1;
+            loop {
+                let end = if ONE_WAVE { wave_end } else { state.len };
+                if conflict.is_some() || state.next >= end {
+                    break;
                 }
-                let lit = !*state.lits.add(next);
+                while PREFETCH && prefetched < state.len.min(state.next + LOOKAHEAD) {
+                    let (list, len) = state.lists.list(!*state.lits.add(prefetched));
+                    prefetch_watches(list, len.min(BATCH));
+                    prefetched += 1;
+                }
+                let lit = !*state.lits.add(state.next);
                 let (list, mut count) = state.lists.list(lit);
                 if count > LONG_LIST {
-                    next += 1;
-                    let mut done = 0;
-                    while conflict.is_none() && done < count {
-                        let part = list.add(done);
-                        if count > done + BATCH {
-                            request(part.add(BATCH), BATCH.min(count - done - BATCH));
-                        }
-                        conflict = state.handle(part, BATCH.min(count - done), |_| part, |_| lit);
-                        done += BATCH;
-                    }
+                    state.next += 1;
+                    conflict = state.propagate_long_list(lit, list, count);
                 } else {
-                    count = 0;
-                    while next < if ONE_WAVE { wave_end } else { state.len } {
-                        let lit = !*state.lits.add(next);
-                        let (list, len) = state.lists.list(lit);
-                        if count + len > BATCH {
-                            break;
-                        }
-                        let mut done = 0;
-                        while done < len || (done == 0 && INLINE_WATCHES > 0) {
-                            let place = count + done;
-                            copies.add(place).copy_from_nonoverlapping(list.add(done), STRIDE);
-                            owners.add(place).cast::<[_; STRIDE]>().write([lit; STRIDE]);
-                            bases
-                                .add(place)
-                                .cast::<[_; STRIDE]>()
-                                .write([list.wrapping_sub(count); STRIDE]);
-                            done += STRIDE;
-                        }
-                        count += len;
-                        next += 1;
-                    }
-                    conflict = state.handle(
-                        copies,
-                        count,
-                        |place| *bases.add(place),
-                        |place| *owners.add(place),
-                    );
+                    count = state.gather(gathered, end);
+                    conflict = state.propagate_gathered(gathered, count);
                 }
                 state.finish_moves();
                 watches += count as u64;
             }
-            let (len, ticks) = (state.len, state.ticks);
-            trail.lits.set_len(len);
-            stats.ticks += ticks + (next - start) as u64 + watches / 8;
         }
-        stats.propagations += (next - start) as u64;
-        stats.watch_visits += watches;
+        let Loop { len, next, ticks, .. } = state;
+        // SAFETY: `imply` has written the literals up to `len`, within the trail's capacity.
+        unsafe { trail.lits.set_len(len) };
         trail.propagated = next;
+        let propagations = (next - start) as u64;
+        // A guessed estimate of the cache lines touched: a watch-list header for each literal, the
+        // watches, and what the visits have counted.
+        stats.ticks += propagations + watches / WATCHES_PER_LINE as u64 + ticks;
+        stats.propagations += propagations;
+        stats.watch_visits += watches;
         conflict
     }
 }
 
-/// `VECTORS` only where the processor has them.
+/// The state of one run, as unchecked views that the compiler can keep in registers. `VECTORS` may
+/// be true only if `has_vector_support` is.
 struct Loop<'a, const VECTORS: bool> {
     values: RawValues<'a>,
     assigned: &'a mut [Assigned],
+    /// The trail's literals, their number, and the position of the next one to propagate.
     lits: *mut Lit,
     len: usize,
+    next: usize,
     lists: RawLists<'a>,
     arena: RawArena<'a>,
     level: Level,
-    /// Whether a literal below the current level waits to be propagated.
-    has_strays: bool,
-    strays: &'a mut Vec<u32>,
+    /// Whether an out-of-order literal was waiting when the run began. If not, every implied
+    /// literal has the current level.
+    has_out_of_order: bool,
+    out_of_order: &'a mut Vec<u32>,
     moves: &'a mut Vec<Move>,
-    /// Whether sifting tests a ternary clause's third literal, which slows it for other clauses.
-    sift_ternaries: bool,
+    /// Whether filtering tests a ternary clause's third literal, which slows it for other clauses.
+    filter_ternaries: bool,
     ticks: u64,
 }
 
-/// Each method needs the invariant in this file's head. `lit` is always the false literal that
-/// owns the watch. A visit says whether it found a conflict.
+/// Every method requires the module's invariant. `lit` is always the false literal in whose list
+/// the watch is.
 impl<const VECTORS: bool> Loop<'_, VECTORS> {
+    /// Filters and visits the `len` watches at `list` in place, a batch at a time.
     #[inline(always)]
-    unsafe fn sift<const TERNARIES: bool>(&self, watches: &[Watch]) -> Sifted {
-        #[cfg(target_arch = "x86_64")]
-        if VECTORS {
-            // SAFETY: the literals are the solver's, and the processor has AVX2.
-            return unsafe { sift::avx2::<TERNARIES>(watches, &self.values) };
+    unsafe fn propagate_long_list(
+        &mut self,
+        lit: Lit,
+        list: *mut Watch,
+        len: usize,
+    ) -> Option<Conflict> {
+        let mut conflict = None;
+        let mut done = 0;
+        while conflict.is_none() && done < len {
+            // SAFETY: each part lies within the list, and has at most `BATCH` watches.
+            unsafe {
+                let part = list.add(done);
+                if len > done + BATCH {
+                    prefetch_watches(part.add(BATCH), BATCH.min(len - done - BATCH));
+                }
+                conflict = self.filter_and_visit(part, BATCH.min(len - done), |_| part, |_| lit);
+            }
+            done += BATCH;
         }
-        // SAFETY: the literals are the solver's.
-        unsafe { sift::portable::<TERNARIES>(watches, &self.values) }
+        conflict
     }
 
-    /// Sifts and visits `count` watches. Each lives `place` entries after its `base`.
+    /// Copies the watch lists of the next trail literals before position `end` into `gathered`, for
+    /// as long as they fit whole. Returns the number of watches.
     #[inline(always)]
-    unsafe fn handle(
+    unsafe fn gather(&mut self, gathered: *mut GatheredClauses, end: usize) -> usize {
+        let mut count = 0;
+        // SAFETY: a stride starts at index `BATCH` at the latest, so it fits in `gathered`. A list
+        // can be read up to the end of its last stride, and an empty one for one stride if it is
+        // inline.
+        unsafe {
+            let copies = (&raw mut (*gathered).copies).cast::<Watch>();
+            let owners = (&raw mut (*gathered).owners).cast::<Lit>();
+            let bases = (&raw mut (*gathered).bases).cast::<*mut Watch>();
+            while self.next < end {
+                let lit = !*self.lits.add(self.next);
+                let (list, len) = self.lists.list(lit);
+                if count + len > BATCH {
+                    break;
+                }
+                let mut done = 0;
+                // The first stride is copied even from an empty list, which saves a branch.
+                while done < len || (done == 0 && INLINE_WATCHES > 0) {
+                    let index = count + done;
+                    let base = list.wrapping_sub(count);
+                    copies.add(index).copy_from_nonoverlapping(list.add(done), STRIDE);
+                    owners.add(index).cast::<[_; STRIDE]>().write([lit; STRIDE]);
+                    bases.add(index).cast::<[_; STRIDE]>().write([base; STRIDE]);
+                    done += STRIDE;
+                }
+                count += len;
+                self.next += 1;
+            }
+        }
+        count
+    }
+
+    /// Filters and visits the `count` watches that `gather` has put into `gathered`.
+    #[inline(always)]
+    unsafe fn propagate_gathered(
+        &mut self,
+        gathered: *const GatheredClauses,
+        count: usize,
+    ) -> Option<Conflict> {
+        // SAFETY: `gather` has initialized the first `count` entries of each array.
+        unsafe {
+            let copies = (&raw const (*gathered).copies).cast::<Watch>();
+            let owners = (&raw const (*gathered).owners).cast::<Lit>();
+            let bases = (&raw const (*gathered).bases).cast::<*mut Watch>();
+            let base = |index| *bases.add(index);
+            let owner = |index| *owners.add(index);
+            self.filter_and_visit(copies, count, base, owner)
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn filter<const TERNARIES: bool>(&self, watches: &[Watch]) -> Filtered {
+        #[cfg(target_arch = "x86_64")]
+        if VECTORS {
+            // SAFETY: the literals are the solver's, and the processor has the vector features.
+            return unsafe { filter::avx2::<TERNARIES>(watches, &self.values) };
+        }
+        // SAFETY: the literals are the solver's.
+        unsafe { filter::portable::<TERNARIES>(watches, &self.values) }
+    }
+
+    /// Filters and visits a batch of `count` watches, which may be copies. The original of the one
+    /// at `index` is in the list of `owner(index)`, at the address `base(index) + index`.
+    #[inline(always)]
+    unsafe fn filter_and_visit(
         &mut self,
         watches: *const Watch,
         count: usize,
         base: impl Fn(usize) -> *mut Watch,
         owner: impl Fn(usize) -> Lit,
     ) -> Option<Conflict> {
-        // SAFETY: each place is below `count`, and the slice is gone before a watch changes.
+        // SAFETY: each index is below `count`, and the slice is gone before a watch changes.
         unsafe {
             let batch = std::slice::from_raw_parts(watches, count);
-            let Sifted { due, stored } = if self.sift_ternaries {
-                self.sift::<true>(batch)
+            let Filtered { due, stored } = if self.filter_ternaries {
+                self.filter::<true>(batch)
             } else {
-                self.sift::<false>(batch)
+                self.filter::<false>(batch)
             };
             if PREFETCH {
-                set_bits(due & stored).for_each(|place| self.arena.prefetch(*watches.add(place)));
+                for index in set_bits(due & stored) {
+                    self.arena.prefetch(*watches.add(index));
+                }
             }
-            // Short clauses go first: they make better reasons, and the heads need time to arrive.
-            for place in set_bits(due & !stored) {
-                let (lit, watch) = (owner(place), *watches.add(place));
+            // Inline clauses go first: they make better reasons, and the prefetched clause heads
+            // need time to arrive.
+            for index in set_bits(due & !stored) {
+                let lit = owner(index);
+                let watch = *watches.add(index);
                 if self.visit_inline(lit, watch) {
                     return Some(Conflict { lit, watch });
                 }
             }
-            for place in set_bits(due & stored) {
-                let (lit, watch) = (owner(place), *watches.add(place));
+            for index in set_bits(due & stored) {
+                let lit = owner(index);
+                let watch = *watches.add(index);
                 let clause = watch.clause().unwrap_unchecked();
-                if self.visit_stored(lit, base(place).wrapping_add(place), clause) {
+                if self.visit_stored(lit, base(index).wrapping_add(index), clause) {
                     return Some(Conflict { lit, watch });
                 }
             }
@@ -279,8 +352,8 @@ impl<const VECTORS: bool> Loop<'_, VECTORS> {
         None
     }
 
-    /// Moves watches, last first, so that each gap is filled by one that stays. By now the heads
-    /// of their new lists have arrived.
+    /// Carries out the batch's moves, last first, so that each gap is filled by a watch that stays.
+    /// By now the prefetched headers of the new lists have arrived.
     #[inline(always)]
     unsafe fn finish_moves(&mut self) {
         while let Some(Move { entry, from, to }) = self.moves.pop() {
@@ -294,13 +367,18 @@ impl<const VECTORS: bool> Loop<'_, VECTORS> {
         }
     }
 
-    /// A binary clause is treated as a ternary one whose third literal is `lit`.
+    /// Visits a binary or inline ternary clause, and returns whether it is a conflict. To avoid a
+    /// branch on the kind, a binary clause is treated as a ternary one whose third literal is
+    /// `lit`.
     #[inline(always)]
     unsafe fn visit_inline(&mut self, lit: Lit, watch: Watch) -> bool {
-        let (a, b) = (watch.blocker(), watch.third_or(lit));
+        let a = watch.blocker();
+        let b = watch.third_or(lit);
         // SAFETY: all literals here come from a watch or the trail.
         unsafe {
-            let ((a_true, a_false), (b_true, b_false)) = (self.values.bits(a), self.values.bits(b));
+            let (a_true, a_false) = self.values.bits(a);
+            let (b_true, b_false) = self.values.bits(b);
+            // The clause is unit or false only if neither literal is true and one is false.
             if !(a_true | b_true) & (a_false | b_false) & 1 == 0 {
                 return false;
             }
@@ -309,6 +387,7 @@ impl<const VECTORS: bool> Loop<'_, VECTORS> {
         }
     }
 
+    /// Visits the stored clause whose watch is at `entry`, and returns whether it is a conflict.
     #[inline(always)]
     unsafe fn visit_stored(&mut self, lit: Lit, entry: *mut Watch, clause: ClauseRef) -> bool {
         self.ticks += 1;
@@ -316,6 +395,7 @@ impl<const VECTORS: bool> Loop<'_, VECTORS> {
         unsafe {
             let [a, b] = *self.arena.watched(clause);
             let other = lit.other(a, b);
+            // The other watched literal becomes the blocker.
             *entry = Watch::stored(other, clause);
             if self.values.is_true(other) {
                 return false;
@@ -326,6 +406,7 @@ impl<const VECTORS: bool> Loop<'_, VECTORS> {
             else {
                 return self.imply(lit, other, Watch::stored(lit, clause));
             };
+            // A true replacement only becomes the blocker, which saves moving the watch.
             if BLOCKERS && self.values.is_true(replacement) {
                 *entry = Watch::stored(replacement, clause);
                 return false;
@@ -339,7 +420,8 @@ impl<const VECTORS: bool> Loop<'_, VECTORS> {
         }
     }
 
-    /// `implied` is not true, and all other literals of `reason` are false.
+    /// Assigns `implied`, or returns true for a conflict if it is false. Requires that it is not
+    /// true, and that all other literals of `reason` are false.
     #[inline(always)]
     unsafe fn imply(&mut self, lit: Lit, implied: Lit, reason: Watch) -> bool {
         debug_assert!(lit.var().index().max(implied.var().index()) < self.assigned.len());
@@ -350,10 +432,12 @@ impl<const VECTORS: bool> Loop<'_, VECTORS> {
             }
             self.lists.prefetch_header(!implied);
             let mut level = self.level;
-            if self.has_strays && self.assigned.get_unchecked(lit.var().index()).level < level {
-                level = highest_level(self.assigned, &self.arena, implied, reason);
+            // If `lit` has the current level, so has `implied`, and the reason need not be read.
+            if self.has_out_of_order && self.assigned.get_unchecked(lit.var().index()).level < level
+            {
+                level = implied_level(self.assigned, &self.arena, implied, reason);
                 if level < self.level {
-                    self.strays.push(self.len as u32);
+                    self.out_of_order.push(self.len as u32);
                 }
             }
             self.values.set(implied);
@@ -367,21 +451,23 @@ impl<const VECTORS: bool> Loop<'_, VECTORS> {
 }
 
 #[inline(always)]
-fn request(list: *const Watch, len: usize) {
-    const LINE_WATCHES: usize = LINE_BYTES / size_of::<Watch>();
+fn prefetch_watches(list: *const Watch, len: usize) {
     prefetch(list);
-    (LINE_WATCHES..len).step_by(LINE_WATCHES).for_each(|place| prefetch(list.wrapping_add(place)));
+    for index in (WATCHES_PER_LINE..len).step_by(WATCHES_PER_LINE) {
+        prefetch(list.wrapping_add(index));
+    }
 }
 
+/// The level of `implied`: the highest among the other literals of its `reason`.
 #[inline(always)]
-fn highest_level(
+fn implied_level(
     assigned: &[Assigned],
     arena: &RawArena<'_>,
     implied: Lit,
     reason: Watch,
 ) -> Level {
-    let level = |highest: Level, lit: Lit| {
+    let higher = |highest: Level, lit: Lit| {
         if lit == implied { highest } else { highest.max(assigned[lit.var().index()].level) }
     };
-    super::clauses::with_reason_lits!(arena, reason, |lits| lits.fold(Level::ROOT, level))
+    with_reason_lits!(arena, reason, |lits| lits.fold(Level::ROOT, higher))
 }

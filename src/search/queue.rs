@@ -1,8 +1,8 @@
-//! Variables in move-to-front order (Biere and Fröhlich, 2015), as an array instead of a linked
-//! list, so that looking for an unassigned one reads consecutive memory.
+//! The variable move-to-front queue (VMTF; Biere and Fröhlich, 2015). It is an array instead of a
+//! linked list, so that looking for an unassigned variable reads consecutive memory.
 //!
 //! The front is the array's end. Moving a variable leaves a hole, and holes are closed once they
-//! have cost as much as closing them does. No variable at or after `cursor` is unassigned.
+//! have cost as much as closing them does. Every variable at or after `cursor` is assigned.
 
 use super::position_set::PositionSet;
 use crate::formats::lit::{Lit, Var};
@@ -11,105 +11,137 @@ use crate::store::values::Values;
 
 const HOLE: u32 = u32::MAX;
 
+/// Positions are sorted with a bit set if they span fewer slots than this for each. Guessed.
+const MAX_SPAN_PER_POSITION: usize = 512;
+/// All holes are closed once there are more slots than this for each variable. Guessed.
+const MAX_SLOTS_PER_VAR: usize = 2;
+/// The slots that are allowed on top of that, so that a small queue is rarely rewritten. Guessed.
+const EXTRA_SLOTS: usize = 4096;
+/// What closing holes costs for each slot that it reads, in holes skipped. Guessed.
+const CLOSING_COST_PER_SLOT: usize = 2;
+/// What closing holes costs at the least, in holes skipped. Guessed.
+const CLOSING_BASE_COST: usize = 64;
+
 #[derive(Default)]
 pub(super) struct Queue {
+    /// A variable's index or `HOLE`, from the back of the queue to its front.
     slots: HugeVec<u32>,
-    /// Each variable's slot.
-    places: HugeVec<u32>,
+    /// Each variable's position in `slots`.
+    positions: HugeVec<u32>,
     cursor: u32,
+    /// How many holes `front` has passed since holes were last closed.
     holes_skipped: usize,
-    moving: PositionSet,
-    moving_places: Vec<u32>,
+    /// Buffers of `move_to_front`.
+    sorter: PositionSet,
+    moving: Vec<u32>,
 }
 
 impl Queue {
     pub(super) fn grow(&mut self, vars: usize) {
-        for index in self.places.len()..vars {
-            self.places.push(self.slots.len() as u32);
+        for index in self.positions.len()..vars {
+            self.positions.push(self.slots.len() as u32);
             self.slots.push(index as u32);
             self.cursor = self.slots.len() as u32;
         }
     }
 
-    /// The queue over the variables that `new_lit` keeps. Those that it has not seen go to the
-    /// back: simplification has added them, and they follow from the others.
+    /// The queue over the variables that `new_lit` keeps. Variables that are new to the queue go to
+    /// its back: inprocessing has added them, and their values follow from the others.
     pub(super) fn renumbered(&self, new_lit: &[Lit], vars: usize) -> Queue {
-        let seen =
+        let queued =
             self.slots.iter().filter(|&&index| index != HOLE).map(|&index| new_lit[index as usize]);
-        let old = new_lit[self.places.len()..].iter().copied().chain(seen);
-        let slots: HugeVec<u32> =
-            old.filter(|&lit| lit != Lit::NONE).map(|lit| lit.var().index() as u32).collect();
-        let mut places = HugeVec::filled(vars, 0);
-        slots.iter().zip(0..).for_each(|(&index, place)| places[index as usize] = place);
-        Queue { slots, places, cursor: vars as u32, ..Queue::default() }
+        let added = new_lit[self.positions.len()..].iter().copied();
+        let slots: HugeVec<u32> = added
+            .chain(queued)
+            .filter(|&lit| lit != Lit::NONE)
+            .map(|lit| lit.var().index() as u32)
+            .collect();
+        let mut positions = HugeVec::filled(vars, 0);
+        for (&index, position) in slots.iter().zip(0..) {
+            positions[index as usize] = position;
+        }
+        Queue { slots, positions, cursor: vars as u32, ..Queue::default() }
     }
 
-    /// Higher is nearer the front.
+    /// A variable of higher rank is nearer the front.
     #[inline(always)]
     pub(super) fn rank(&self, var: Var) -> u32 {
-        self.places[var.index()]
+        self.positions[var.index()]
     }
 
-    /// A conflict unassigns a variable that has just moved to the front, so there is no point
-    /// in finding out how far back the cursor must go.
+    /// Resets the cursor to the front. Backtracking after a conflict unassigns a variable that has
+    /// just moved there, so tracking the exact position would gain nothing.
     pub(super) fn note_backtrack(&mut self) {
         self.cursor = self.slots.len() as u32;
     }
 
     /// Moves assigned variables to the front, keeping their order.
     pub(super) fn move_to_front(&mut self, lits: &[Lit]) {
-        let mut places = std::mem::take(&mut self.moving_places);
-        places.clear();
-        places.extend(lits.iter().map(|lit| self.rank(lit.var())));
-        let (len, lowest) = (self.slots.len() as u32, places.iter().copied().min().unwrap_or(0));
-        if (len - lowest) as usize / 512 < places.len() {
-            self.moving.grow(len as usize);
-            places.iter().for_each(|&place| self.moving.insert_if(place, true));
-            let mut place = len;
-            for slot in places.iter_mut().rev() {
-                place = self.moving.pop_highest(place);
-                *slot = place;
-            }
-        } else {
-            places.sort_unstable();
-        }
-        for &place in &places {
-            let index = std::mem::replace(&mut self.slots[place as usize], HOLE);
-            self.places[index as usize] = self.slots.len() as u32;
+        let mut positions = std::mem::take(&mut self.moving);
+        positions.clear();
+        positions.extend(lits.iter().map(|lit| self.rank(lit.var())));
+        self.sort_positions(&mut positions);
+        for &position in &positions {
+            let index = std::mem::replace(&mut self.slots[position as usize], HOLE);
+            self.positions[index as usize] = self.slots.len() as u32;
             self.slots.push(index);
         }
-        self.moving_places = places;
-        if self.slots.len() > 2 * self.places.len() + 4096 {
+        self.moving = positions;
+        if self.slots.len() > MAX_SLOTS_PER_VAR * self.positions.len() + EXTRA_SLOTS {
             self.close_holes(0);
         }
     }
 
-    /// The unassigned variable nearest the front. There is one.
+    /// Sorts distinct positions, with a bit set where they lie close enough for that to be faster.
+    #[inline]
+    fn sort_positions(&mut self, positions: &mut [u32]) {
+        let len = self.slots.len() as u32;
+        let lowest = positions.iter().copied().min().unwrap_or(0);
+        if (len - lowest) as usize / MAX_SPAN_PER_POSITION >= positions.len() {
+            positions.sort_unstable();
+            return;
+        }
+        self.sorter.grow(len as usize);
+        for &position in positions.iter() {
+            self.sorter.insert_if(position, true);
+        }
+        let mut highest = len;
+        for position in positions.iter_mut().rev() {
+            highest = self.sorter.pop_highest(highest);
+            *position = highest;
+        }
+    }
+
+    /// The unassigned variable nearest the front. Requires that there is one.
     #[inline]
     pub(super) fn front(&mut self, values: &Values) -> Var {
-        let (slots, mut place) = (&*self.slots, self.cursor as usize - 1);
-        while slots[place] == HOLE || values.is_assigned(Var::new(slots[place] as usize)) {
-            self.holes_skipped += usize::from(slots[place] == HOLE);
-            place -= 1;
+        let slots = &*self.slots;
+        let mut position = self.cursor as usize - 1;
+        while slots[position] == HOLE || values.is_assigned(Var::new(slots[position] as usize)) {
+            self.holes_skipped += usize::from(slots[position] == HOLE);
+            position -= 1;
         }
-        let var = Var::new(slots[place] as usize);
-        self.cursor = place as u32 + 1;
-        if self.holes_skipped > 2 * (slots.len() - place) + 64 {
-            self.close_holes(place);
+        let var = Var::new(slots[position] as usize);
+        self.cursor = position as u32 + 1;
+        if self.holes_skipped > CLOSING_COST_PER_SLOT * (slots.len() - position) + CLOSING_BASE_COST
+        {
+            self.close_holes(position);
         }
         var
     }
 
+    /// Closes the holes between position `from` and the front.
     fn close_holes(&mut self, from: usize) {
-        let (mut kept, cursor) = (from, self.cursor as usize);
-        for place in from..self.slots.len() {
-            let index = self.slots[place];
+        let cursor = self.cursor as usize;
+        let mut kept = from;
+        for position in from..self.slots.len() {
+            let index = self.slots[position];
             if index != HOLE {
                 self.slots[kept] = index;
-                self.places[index as usize] = kept as u32;
+                self.positions[index as usize] = kept as u32;
                 kept += 1;
             }
-            if place + 1 == cursor {
+            if position + 1 == cursor {
                 self.cursor = kept as u32;
             }
         }

@@ -1,25 +1,31 @@
-//! Takes the clauses out of the search, and builds it again over densely renumbered variables.
+//! The search's side of an inprocessing round: takes the formula out of the search, and builds the
+//! search again over densely renumbered variables (the compaction).
 //!
-//! Building afresh is also the compaction: lists and clauses lie in the order of their variables
-//! again, with no gaps. Phases, scores and the queue's order carry over.
+//! Building afresh also defragments memory: watch lists and clauses lie in the order of their
+//! variables again, with no gaps. Phases, scores and the order of the decision queue carry over.
 
+use super::clauses::Clauses;
 use super::load::Batch;
-use super::trail::Level;
+use super::trail::{Level, Trail};
 use super::{Search, Unsat};
+use crate::context::Context;
 use crate::formats::lit::{Lit, Var};
 use crate::store::arena::Meta;
 use crate::store::clause_list::ClauseList;
 
+/// Learnt clauses outside the arena, with one `Meta` for each.
 #[derive(Default)]
 pub(crate) struct Learnts {
     pub(crate) clauses: ClauseList,
     pub(crate) metas: Vec<Meta>,
 }
 
-pub(crate) struct Dismantled {
+/// What `Search::take_formula` returns.
+pub(crate) struct TakenFormula {
     pub(crate) vars: usize,
-    /// They are in the proof, and may still occur in the clauses.
+    /// The fixed literals. They are in the proof, and may still occur in the clauses.
     pub(crate) units: Vec<Lit>,
+    /// The irredundant clauses.
     pub(crate) originals: ClauseList,
     pub(crate) learnts: Learnts,
 }
@@ -28,16 +34,16 @@ pub(crate) struct Dismantled {
 pub(crate) struct Renumbering {
     /// The old variable of each new one.
     pub(crate) kept: Vec<Var>,
-    /// The new positive literal of each old variable, or `Lit::NONE`.
+    /// The new positive literal of each old variable, or `Lit::NONE` if it is not kept.
     new_lit: Vec<Lit>,
 }
 
 impl Renumbering {
     pub(crate) fn new(kept: Vec<Var>, old_vars: usize) -> Renumbering {
         let mut new_lit = vec![Lit::NONE; old_vars];
-        kept.iter()
-            .enumerate()
-            .for_each(|(index, old)| new_lit[old.index()] = Var::new(index).lit(true));
+        for (index, old) in kept.iter().enumerate() {
+            new_lit[old.index()] = Var::new(index).lit(true);
+        }
         Renumbering { kept, new_lit }
     }
 
@@ -45,73 +51,85 @@ impl Renumbering {
         self.new_lit[old.index()] != Lit::NONE
     }
 
-    /// The new name of a kept literal.
+    /// The new literal for `old`, whose variable must be kept.
     #[inline]
     pub(crate) fn map(&self, old: Lit) -> Lit {
-        debug_assert!(self.new_lit[old.var().index()] != Lit::NONE);
+        debug_assert!(self.keeps(old.var()));
         self.new_lit[old.var().index()] ^ old.is_negative()
     }
 }
 
 impl Search {
-    /// Decides and propagates every variable from the root, passing over conflicts. The trail is
-    /// then of no use for analysis; it shows the order in which propagation goes.
-    pub(crate) fn descend(&mut self) {
+    /// Decides and propagates from the root until every variable has a value, ignoring conflicts.
+    /// The trail then shows the order in which propagation reaches the variables. It is of no use
+    /// for analysis, so the caller must backtrack to the root.
+    pub(crate) fn assign_all_ignoring_conflicts(&mut self, context: &mut Context) {
         debug_assert_eq!(self.trail.level(), Level::ROOT);
         while !self.trail.is_complete() {
-            let var =
-                self.order.next(&self.trail.values, self.trail.level(), self.mode.is_stable());
-            self.trail.decide(var.lit(self.phase(var)));
-            while self.propagate().is_some() {}
+            let var = self.next_var();
+            self.trail.decide(var.lit(self.phase(var, &context.options)));
+            while self.propagate(&mut context.stats).is_some() {}
         }
     }
 
     /// A copy of the live learnt clauses.
     pub(crate) fn learnts(&self) -> Learnts {
-        let (mut learnts, mut lits, arena) = (Learnts::default(), Vec::new(), &self.clauses.arena);
-        for &clause in self.clauses.learnts.iter().filter(|&&it| !arena.meta(it).is_garbage()) {
-            arena.copy_lits(clause, &mut lits);
-            learnts.clauses.push(&lits);
-            learnts.metas.push(arena.meta(clause));
+        let arena = &self.clauses.arena;
+        let mut learnts = Learnts::default();
+        let mut lits = Vec::new();
+        for &clause in &self.clauses.learnts {
+            if !arena.meta(clause).is_garbage() {
+                arena.copy_lits(clause, &mut lits);
+                learnts.clauses.push(&lits);
+                learnts.metas.push(arena.meta(clause));
+            }
         }
         learnts
     }
 
-    /// The search is settled at the root, and is of no use until `rebuild`.
+    /// Drops the clauses and the trail, but leaves them in the proof. Requires a propagated trail
+    /// at the root. The search is unusable until `rebuild`.
     pub(crate) fn forget_clauses(&mut self) {
         debug_assert_eq!(self.trail.level(), Level::ROOT);
-        (self.trail, self.clauses) = Default::default();
+        self.trail = Trail::default();
+        self.clauses = Clauses::default();
     }
 
-    /// The same, but it returns what it forgets.
-    pub(crate) fn dismantle(&mut self) -> Dismantled {
-        let (vars, mut originals) = (self.trail.vars(), ClauseList::default());
+    /// Like `forget_clauses`, but returns what it drops.
+    pub(crate) fn take_formula(&mut self) -> TakenFormula {
+        let vars = self.trail.vars();
+        let mut originals = ClauseList::default();
         self.clauses.for_each_irredundant(vars, |clause| originals.push(clause));
-        let (units, learnts) = (self.trail.lits().to_vec(), self.learnts());
+        let units = self.trail.lits().to_vec();
+        let learnts = self.learnts();
         self.forget_clauses();
-        Dismantled { vars, units, originals, learnts }
+        TakenFormula { vars, units, originals, learnts }
     }
 
-    /// The proof and the `originals` have the new numbering. The `learnts` have the old one, and
-    /// each has at least two literals, all of kept variables.
+    /// Fills the search again after `forget_clauses` or `take_formula`.
+    ///
+    /// The proof and the `originals` must have the new numbering. The `learnts` must have the old
+    /// one, and each of them at least two literals, all of kept variables.
     pub(crate) fn rebuild(
         &mut self,
         renumbering: &Renumbering,
         originals: &Batch,
         mut learnts: Learnts,
+        context: &mut Context,
     ) -> Result<(), Unsat> {
         self.order.renumber(&renumbering.kept, &renumbering.new_lit);
-        self.phases.grow(renumbering.new_lit.len(), self.options.initial_phase);
+        // The old variables include any that were added while the formula was out.
+        self.phases.grow(renumbering.new_lit.len(), context.options.initial_phase);
         self.phases.renumber(&renumbering.kept);
-        self.grow(renumbering.kept.len());
-        self.reset_root();
+        self.grow(renumbering.kept.len(), &context.options);
+        self.reset_root(&context.stats);
         learnts.clauses.map_lits(|lit| renumbering.map(lit));
-        self.attach_batch(originals)?;
+        self.attach_batch(originals, context)?;
         for (clause, &meta) in learnts.clauses.iter().zip(&learnts.metas) {
             self.clauses.attach(clause, meta);
         }
-        self.propagate_root()?;
-        self.outbox.restart(self.trail.lits().len());
+        self.propagate_root(context)?;
+        self.exporter.reset(self.trail.lits().len());
         self.check_invariants();
         Ok(())
     }

@@ -1,15 +1,20 @@
 //! When to restart, and how much of the trail to keep.
 //!
 //! Focused mode restarts when recent glue is well above its long-run mean (Audemard and Simon,
-//! 2012; Biere and Fröhlich, 2015). Stable mode follows the Luby sequence. Decisions that would be
-//! repeated stay (van der Tak, Ramos and Heule, 2011).
+//! 2012; Biere and Fröhlich, 2015). Stable mode follows the Luby sequence, also known as reluctant
+//! doubling. A restart keeps the decisions that would be repeated at once (trail reuse: van der
+//! Tak, Ramos and Heule, 2011).
 
 use super::Search;
 use super::trail::Level;
+use crate::context::Context;
+use crate::options::Options;
 
+/// The window of the fast moving average, in conflicts. Guessed.
 const FAST_WINDOW: f64 = 33.0;
+/// The window of the slow moving averages, in conflicts. Guessed.
 const SLOW_WINDOW: f64 = 1e5;
-/// The Luby sequence starts again after so many runs.
+/// The Luby sequence starts again after this many restarts, so it never exceeds 1024. Guessed.
 const LUBY_PERIOD: u64 = (1 << 11) - 1;
 
 /// 1, 1, 2, 1, 1, 2, 4, ... for `index` from 1 (Luby, Sinclair and Zuckerman, 1993).
@@ -34,25 +39,46 @@ impl Average {
     }
 }
 
-#[derive(Default)]
-pub(crate) struct Restarter {
+pub(super) struct Restarter {
+    /// The glue of the clauses learnt in focused mode.
     fast_glue: Average,
     slow_glue: Average,
     /// Decisions for each conflict, in stable mode.
     decision_rate: Average,
+    /// The decisions at the last conflict.
     last_decisions: u64,
+    /// Conflicts since the last restart or mode switch.
     conflicts: u64,
-    /// In this stable phase: the restarts so far, and the Luby number of this run, less one.
+    restarts: u64,
+    /// Restarts since stable mode was last entered.
     stable_restarts: u64,
-    reluctance: u64,
+    /// The element of the Luby sequence that scales the current stable interval.
+    luby_factor: u64,
+}
+
+impl Default for Restarter {
+    fn default() -> Restarter {
+        Restarter {
+            fast_glue: Average::default(),
+            slow_glue: Average::default(),
+            decision_rate: Average::default(),
+            last_decisions: 0,
+            conflicts: 0,
+            restarts: 0,
+            stable_restarts: 0,
+            luby_factor: 1,
+        }
+    }
 }
 
 impl Restarter {
+    /// Notes that a clause of `glue` was learnt, after a total of `decisions`.
     pub(super) fn note_conflict(&mut self, glue: usize, stable: bool, decisions: u64) {
         self.conflicts += 1;
-        let since = decisions - std::mem::replace(&mut self.last_decisions, decisions);
+        let new_decisions = decisions - self.last_decisions;
+        self.last_decisions = decisions;
         if stable {
-            self.decision_rate.add(since as f64, SLOW_WINDOW);
+            self.decision_rate.add(new_decisions as f64, SLOW_WINDOW);
         } else {
             self.fast_glue.add(glue as f64, FAST_WINDOW);
             self.slow_glue.add(glue as f64, SLOW_WINDOW);
@@ -64,49 +90,61 @@ impl Restarter {
     }
 
     pub(super) fn begin_mode(&mut self) {
-        (self.conflicts, self.stable_restarts, self.reluctance) = (0, 0, 0);
+        self.conflicts = 0;
+        self.stable_restarts = 0;
+        self.luby_factor = 1;
+    }
+
+    /// The fewest conflicts between focused restarts: the decimal logarithm of the restarts so
+    /// far, shifted so that it starts at one. Guessed.
+    #[inline(always)]
+    fn min_focused_interval(&self) -> u64 {
+        (self.restarts + 10).ilog10().into()
     }
 }
 
 impl Search {
-    /// Of the clauses learnt in focused mode.
+    /// The long-run mean glue of the clauses learnt in focused mode.
     pub(crate) fn mean_glue(&self) -> f64 {
         self.restarter.slow_glue.value
     }
 
     #[inline]
-    pub(crate) fn restart_due(&self) -> bool {
+    pub(crate) fn restart_due(&self, options: &Options) -> bool {
         let restarter = &self.restarter;
         if self.mode.is_stable() {
-            return restarter.conflicts
-                >= (restarter.reluctance + 1) * self.options.reluctant_interval;
+            return restarter.conflicts >= restarter.luby_factor * options.reluctant_interval;
         }
-        let margin = 1.0 + self.options.restart_margin as f64 / 100.0;
+        let margin = 1.0 + options.restart_margin as f64 / 100.0;
         restarter.fast_glue.value > margin * restarter.slow_glue.value
-            && restarter.conflicts >= u64::from((self.stats.restarts + 10).ilog10())
+            && restarter.conflicts >= restarter.min_focused_interval()
     }
 
-    /// Restarts, but not below `floor`. Some variable is unassigned.
-    pub(crate) fn restart(&mut self, floor: Level) {
-        self.stats.restarts += 1;
+    /// Restarts, but keeps the levels up to `floor`, which hold the assumptions. Requires an
+    /// unassigned variable.
+    pub(crate) fn restart(&mut self, floor: Level, context: &mut Context) {
+        context.stats.restarts += 1;
+        self.restarter.restarts += 1;
         self.restarter.conflicts = 0;
-        let stable = self.mode.is_stable();
-        if stable {
+        if self.mode.is_stable() {
             self.restarter.stable_restarts += 1;
-            self.restarter.reluctance = luby(self.restarter.stable_restarts % LUBY_PERIOD + 1) - 1;
+            self.restarter.luby_factor = luby(self.restarter.stable_restarts % LUBY_PERIOD + 1);
         }
-        let (floor, mut reused) = (floor.min(self.trail.level()), 0);
-        if self.options.reuse_trail {
-            let next = self.order.next(&self.trail.values, self.trail.level(), stable);
-            let bar = self.order.rank(next, stable);
-            reused = self
-                .trail
-                .decisions_above(floor)
-                .take_while(|lit| self.order.rank(lit.var(), stable) > bar)
-                .count();
-        }
-        self.stats.reused_levels += reused as u64;
+        let floor = floor.min(self.trail.level());
+        let reused = if context.options.reuse_trail { self.reusable_levels(floor) } else { 0 };
+        context.stats.reused_levels += reused as u64;
         self.backtrack(Level::new(floor.index() + reused));
+    }
+
+    /// How many decisions in a row above `floor` outrank every unassigned variable.
+    fn reusable_levels(&mut self, floor: Level) -> usize {
+        let stable = self.mode.is_stable();
+        let next = self.next_var();
+        let next_rank = self.order.rank(next, stable);
+        self.trail
+            .decisions_above(floor)
+            .take_while(|lit| self.order.rank(lit.var(), stable) > next_rank)
+            .count()
     }
 }
 

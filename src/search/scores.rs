@@ -1,32 +1,48 @@
 //! VSIDS scores (Moskewicz and others, 2001; Eén and Sörensson, 2003) in a four-way heap.
 //!
-//! An entry packs the top half of a score with its variable, so comparing reads no other array
-//! and four children share half a cache line. A variable that was never bumped stays out of the
-//! heap, which is therefore small even when the formula is huge. While the heap is in use, every
-//! other variable is in it or is assigned and on the `outside` stack, so backtracking need not
-//! look at each variable that it unassigns.
+//! A heap entry packs the top 32 bits of a score with its variable, so comparing reads no other
+//! array and four children share half a cache line. A variable that was never bumped stays out of
+//! the heap, which is therefore small even when the formula is huge.
+//!
+//! In stable mode, every bumped variable is either in the heap, or assigned and on the `outside`
+//! stack. So backtracking reads only that stack, and not each variable that it unassigns.
 
 use super::trail::Level;
 use crate::formats::lit::Var;
 use crate::store::memory::HugeVec;
 use crate::store::values::Values;
 
+/// The number of children of a heap node.
 const WAYS: usize = 4;
-/// The root's slot; with it every group of children is aligned.
+/// The root's slot, chosen so that every group of children starts at a multiple of `WAYS`.
 const ROOT: usize = WAYS - 1;
+/// The slots before the root are unused, so these values of `slots` can mean "not in the heap".
 const OUTSIDE: u32 = 0;
 const NEVER_BUMPED: u32 = 1;
+/// The bits of a heap entry that hold the score; the others hold the variable.
+const SCORE_MASK: u64 = u64::MAX << u32::BITS;
+/// All scores are divided by this once the increment exceeds it. Guessed.
 const MAX_SCORE: f64 = 1e150;
+/// A score up to this becomes zero in that division, where it might underflow. Guessed.
+const MIN_SCORE: f64 = 1e-150;
+
+/// An assigned variable that has a score but is not in the heap.
+#[derive(Clone, Copy)]
+struct Outside {
+    var: Var,
+    /// The variable is assigned at this level or below.
+    level: Level,
+}
 
 pub(super) struct Scores {
     scores: HugeVec<f64>,
-    /// Each variable's slot in the heap, or why it has none.
+    /// Each variable's slot in the heap, or `OUTSIDE` or `NEVER_BUMPED`.
     slots: HugeVec<u32>,
-    /// Entries from `ROOT` to `end`, and zeros around them.
+    /// Entries from `ROOT` to `end`. Zeros follow, so that every group of children is complete.
     heap: HugeVec<u64>,
     end: usize,
-    /// Each with a level at which it is assigned; the levels never fall.
-    outside: Vec<(Var, Level)>,
+    /// Sorted by level.
+    outside: Vec<Outside>,
     increment: f64,
 }
 
@@ -48,6 +64,12 @@ fn var_of(entry: u64) -> Var {
     Var::new(entry as u32 as usize)
 }
 
+/// Whether a result of `Scores::rank` is that of a variable with a score.
+#[inline(always)]
+pub(super) fn has_score(rank: u64) -> bool {
+    rank & SCORE_MASK != 0
+}
+
 impl Scores {
     pub(super) fn grow(&mut self, vars: usize) {
         self.scores.resize(vars, 0.0);
@@ -57,22 +79,24 @@ impl Scores {
     pub(super) fn renumber(&mut self, kept: &[Var]) {
         self.scores = kept.iter().map(|var| self.scores[var.index()]).collect();
         self.slots = HugeVec::filled(kept.len(), NEVER_BUMPED);
-        self.refill();
+        self.rebuild_heap();
     }
 
-    /// Higher is decided earlier.
+    /// The heap entry of `var`; a higher one is decided earlier. The bits of non-negative floats
+    /// compare as the floats do.
     #[inline(always)]
     pub(super) fn rank(&self, var: Var) -> u64 {
-        self.scores[var.index()].to_bits() >> 32 << 32 | var.index() as u64
+        self.scores[var.index()].to_bits() & SCORE_MASK | var.index() as u64
     }
 
+    /// Puts the variables that backtracking to `level` has unassigned back into the heap.
     pub(super) fn note_backtrack(&mut self, values: &Values, level: Level) {
-        let start = self.outside.partition_point(|&(_, assigned)| assigned <= level);
+        let start = self.outside.partition_point(|outside| outside.level <= level);
         let mut kept = start;
         for index in start..self.outside.len() {
-            let (var, _) = self.outside[index];
+            let var = self.outside[index].var;
             if values.is_assigned(var) {
-                self.outside[kept] = (var, level);
+                self.outside[kept] = Outside { var, level };
                 kept += 1;
             } else {
                 self.insert(var);
@@ -81,9 +105,9 @@ impl Scores {
         self.outside.truncate(kept);
     }
 
-    fn set_aside(&mut self, var: Var, level: Level) {
+    fn push_outside(&mut self, var: Var, level: Level) {
         self.slots[var.index()] = OUTSIDE;
-        self.outside.push((var, level));
+        self.outside.push(Outside { var, level });
     }
 
     fn insert(&mut self, var: Var) {
@@ -100,24 +124,26 @@ impl Scores {
         self.scores[var.index()] += self.increment;
         match self.slots[var.index()] {
             OUTSIDE => {}
-            NEVER_BUMPED => self.set_aside(var, level),
+            NEVER_BUMPED => self.push_outside(var, level),
             slot => self.sift_up(slot as usize, self.rank(var)),
         }
     }
 
+    /// Decays all scores, by raising the increment of later bumps instead.
     pub(super) fn decay(&mut self, thousandths: u64) {
         self.increment /= 1.0 - thousandths as f64 / 1000.0;
         if self.increment > MAX_SCORE {
-            // A score that would underflow leaves the heap's care, like one never bumped.
-            let scale = |score: f64| if score > 1e-150 { score / MAX_SCORE } else { 0.0 };
-            self.scores.iter_mut().for_each(|score| *score = scale(*score));
+            // A variable whose score becomes zero counts as never bumped.
+            for score in self.scores.iter_mut() {
+                *score = if *score > MIN_SCORE { *score / MAX_SCORE } else { 0.0 };
+            }
             self.increment /= MAX_SCORE;
-            self.refill();
+            self.rebuild_heap();
         }
     }
 
     /// Rebuilds the heap from all variables that have a score.
-    pub(super) fn refill(&mut self) {
+    pub(super) fn rebuild_heap(&mut self) {
         self.heap.fill(0);
         self.outside.clear();
         self.end = ROOT;
@@ -130,7 +156,7 @@ impl Scores {
         }
     }
 
-    /// The unassigned variable with the highest score, if any has one.
+    /// The unassigned variable with the highest score, if any has one. `level` is the current one.
     #[inline]
     pub(super) fn best(&mut self, values: &Values, level: Level) -> Option<Var> {
         while self.end > ROOT {
@@ -139,14 +165,16 @@ impl Scores {
                 return Some(var);
             }
             self.pop();
-            self.set_aside(var, level);
+            self.push_outside(var, level);
         }
         None
     }
 
+    /// Writes `entry` at `slot`, or as far above it as the heap order demands.
     #[inline]
     fn sift_up(&mut self, mut slot: usize, entry: u64) {
-        let (heap, slots) = (&mut *self.heap, &mut *self.slots);
+        let heap = &mut *self.heap;
+        let slots = &mut *self.slots;
         while slot > ROOT {
             let parent = slot / WAYS + ROOT - 1;
             if heap[parent] > entry {
@@ -160,11 +188,13 @@ impl Scores {
         slots[var_of(entry).index()] = slot as u32;
     }
 
-    /// Moves the root's gap down to a leaf, then the last entry up from there.
+    /// Removes the root. Its gap moves down to a leaf, and the last entry sifts up from there,
+    /// which takes fewer comparisons than sifting that entry down.
     #[inline]
     fn pop(&mut self) {
         self.end -= 1;
-        let (heap, slots) = (&mut *self.heap, &mut *self.slots);
+        let heap = &mut *self.heap;
+        let slots = &mut *self.slots;
         let last = std::mem::take(&mut heap[self.end]);
         if self.end == ROOT {
             return;
@@ -176,10 +206,9 @@ impl Scores {
                 break;
             }
             let children = &heap[first..first + WAYS];
-            let (left, right) = (
-                usize::from(children[1] > children[0]),
-                2 + usize::from(children[3] > children[2]),
-            );
+            // The greatest child cannot be predicted, so it is found without a branch.
+            let left = usize::from(children[1] > children[0]);
+            let right = 2 + usize::from(children[3] > children[2]);
             let child = first
                 + std::hint::select_unpredictable(children[right] > children[left], right, left);
             heap[slot] = heap[child];

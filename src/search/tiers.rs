@@ -1,10 +1,38 @@
-//! Glue tiers (Oh, 2015), with bounds that follow which glues analysis really uses (Gstrein,
-//! Pollitt, Schidler, Fleury and Biere, 2025).
+//! Glue tiers of learnt clauses (Oh, 2015). Their bounds are not fixed, but follow the glues of the
+//! clauses that conflict analysis uses (Gstrein, Pollitt, Schidler, Fleury and Biere, 2025).
 
+/// How many glues are told apart; higher ones count as the highest. Guessed.
 const GLUES: usize = 128;
+/// The bounds until a learnt clause has been used. Guessed.
+const INITIAL_BOUNDS: TierBounds = TierBounds { first: 2, second: 6 };
+/// The first tier has all uses divided by this. From Gstrein and others (2025).
+const FIRST_TIER_DIVISOR: u64 = 2;
+/// The first two tiers leave out all uses divided by this. From Gstrein and others (2025).
+const THIRD_TIER_DIVISOR: u64 = 10;
 
-#[derive(Clone)]
+/// The highest glue in each of the first two tiers.
+#[derive(Clone, Copy)]
+pub(crate) struct TierBounds {
+    pub(crate) first: usize,
+    pub(crate) second: usize,
+}
+
+/// The two modes learn clauses of different glues, so each has its own tiers.
+#[derive(Default)]
+pub(crate) struct TiersByMode {
+    pub(crate) focused: Tiers,
+    stable: Tiers,
+}
+
+impl TiersByMode {
+    #[inline(always)]
+    pub(super) fn of_mode(&mut self, stable: bool) -> &mut Tiers {
+        if stable { &mut self.stable } else { &mut self.focused }
+    }
+}
+
 pub(crate) struct Tiers {
+    /// For each glue, how often analysis has used a learnt clause with it.
     uses: [u64; GLUES],
 }
 
@@ -20,22 +48,26 @@ impl Tiers {
         self.uses[glue.min(GLUES - 1)] += 1;
     }
 
-    /// The highest glue of the first tier, which has half of all uses, and of the second, with
-    /// which they have nine tenths.
-    pub(crate) fn bounds(&self) -> [usize; 2] {
+    pub(crate) fn bounds(&self) -> TierBounds {
         let total: u64 = self.uses.iter().sum();
         if total == 0 {
-            return [2, 6];
+            return INITIAL_BOUNDS;
         }
-        [total / 2, total - total / 10].map(|share| {
-            let mut sum = 0;
-            self.uses
-                .iter()
-                .take_while(|&uses| {
-                    sum += uses;
-                    sum < share
-                })
-                .count()
-        })
+        TierBounds {
+            first: self.glue_covering(total / FIRST_TIER_DIVISOR),
+            second: self.glue_covering(total - total / THIRD_TIER_DIVISOR),
+        }
+    }
+
+    /// The least glue such that the clauses up to it have `wanted` uses.
+    fn glue_covering(&self, wanted: u64) -> usize {
+        let mut sum = 0;
+        for (glue, uses) in self.uses.iter().enumerate() {
+            sum += uses;
+            if sum >= wanted {
+                return glue;
+            }
+        }
+        GLUES
     }
 }

@@ -1,15 +1,16 @@
 //! The assigned literals in order, with their levels and reasons.
 //!
-//! A literal comes after those that imply it. Its level is the highest among them, which after
-//! chronological backtracking may be below the level at which it sits (Nadel and Ryvchin, 2018).
-//! Such a stray survives backtracking to its own level, and is then propagated again.
+//! A literal comes after those that imply it, and its level is the highest among them. After
+//! chronological backtracking, that may be below the level in whose part of the trail it sits
+//! (Nadel and Ryvchin, 2018). Such an *out-of-order literal* survives backtracking to its own level
+//! or above, and is then propagated again.
 
 use crate::formats::lit::Lit;
 use crate::store::memory::HugeVec;
 use crate::store::values::Values;
 use crate::store::watch::Watch;
 
-/// The number of decisions in force. Level 0 holds what is true for good.
+/// A decision level. The root, level 0, holds the literals that are fixed for good.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Level(u32);
 
@@ -34,13 +35,16 @@ impl Level {
 pub(crate) struct Assigned {
     pub(crate) reason: Watch,
     pub(crate) level: Level,
+    /// Its index on the trail.
     pub(crate) position: u32,
 }
 
+/// A decision level above the root.
 #[derive(Clone, Copy)]
 struct Frame {
     /// `Lit::NONE` for the level of an assumption that was true already.
     decision: Lit,
+    /// The trail's length when the level was opened.
     start: u32,
 }
 
@@ -48,12 +52,13 @@ struct Frame {
 pub(crate) struct Trail {
     pub(crate) values: Values,
     pub(super) assigned: HugeVec<Assigned>,
-    /// Has room for every variable.
+    /// Has capacity for every variable, so that propagation can append without a check.
     pub(super) lits: HugeVec<Lit>,
+    /// How many of `lits` have been propagated.
     pub(super) propagated: usize,
     frames: Vec<Frame>,
-    /// The positions of the literals that sit above their own level, in order.
-    pub(super) strays: Vec<u32>,
+    /// The positions of the out-of-order literals, in rising order.
+    pub(super) out_of_order: Vec<u32>,
 }
 
 impl Trail {
@@ -81,12 +86,14 @@ impl Trail {
         &self.lits[self.propagated..]
     }
 
+    /// Whether an out-of-order literal is among those not yet propagated.
     #[inline(always)]
     pub(crate) fn has_waiting_out_of_order(&self) -> bool {
-        self.strays.last().is_some_and(|&stray| stray as usize >= self.propagated)
+        self.out_of_order.last().is_some_and(|&position| position as usize >= self.propagated)
     }
 
-    /// Lists literals of the current level whose values are set already, with their reasons.
+    /// Appends implied literals, with their reasons, at the current level. The caller must have set
+    /// their values. With `all_propagated`, the whole trail then counts as propagated.
     pub(crate) fn append(
         &mut self,
         lits: impl Iterator<Item = (Lit, Watch)>,
@@ -102,6 +109,7 @@ impl Trail {
         }
     }
 
+    /// Whether every variable is assigned.
     pub(crate) fn is_complete(&self) -> bool {
         self.lits.len() == self.vars()
     }
@@ -111,12 +119,20 @@ impl Trail {
         Level::new(self.frames.len())
     }
 
+    /// How the variable of `lit` was assigned.
     #[inline(always)]
     pub(crate) fn of(&self, lit: Lit) -> &Assigned {
         &self.assigned[lit.var().index()]
     }
 
-    /// How many literals sit at `level` and below.
+    /// Whether `lit` is true, and assigned at `level` or below.
+    #[inline]
+    pub(crate) fn is_true_at(&self, lit: Lit, level: Level) -> bool {
+        self.values.is_true(lit) && self.of(lit).level <= level
+    }
+
+    /// The length of the trail up to the end of `level`. Out-of-order literals that sit later are
+    /// not counted.
     pub(crate) fn len_at(&self, level: Level) -> usize {
         self.frames.get(level.index()).map_or(self.lits.len(), |frame| frame.start as usize)
     }
@@ -132,12 +148,12 @@ impl Trail {
         self.assigned[lit.var().index()] =
             Assigned { reason, level, position: self.lits.len() as u32 };
         if level < self.level() {
-            self.strays.push(self.lits.len() as u32);
+            self.out_of_order.push(self.lits.len() as u32);
         }
         self.lits.push(lit);
     }
 
-    /// Opens a level, with no literal if `decision` is `Lit::NONE`.
+    /// Opens a level, with no literal if `decision` is `Lit::NONE`. Requires a propagated trail.
     #[inline]
     pub(crate) fn decide(&mut self, decision: Lit) {
         debug_assert_eq!(self.propagated, self.lits.len());
@@ -147,29 +163,34 @@ impl Trail {
         }
     }
 
-    /// Unassigns what is above `level`. `leaving` sees those literals, and the strays that stay.
+    /// Unassigns the literals above `level`. Calls `visit` on each of them, and also on the
+    /// out-of-order literals among them, which stay.
     #[inline(always)]
-    pub(crate) fn backtrack(&mut self, level: Level, mut leaving: impl FnMut(Lit)) {
+    pub(crate) fn backtrack(&mut self, level: Level, mut visit: impl FnMut(Lit)) {
         if level >= self.level() {
             return;
         }
         let start = self.len_at(level);
-        self.values.unset_all(self.lits[start..].iter().copied().inspect(|&lit| leaving(lit)));
-        let first_stray = self.strays.partition_point(|&stray| (stray as usize) < start);
-        let (mut len, mut strays) = (start, first_stray);
-        for index in first_stray..self.strays.len() {
-            let lit = self.lits[self.strays[index] as usize];
+        self.values.unset_all(self.lits[start..].iter().copied().inspect(|&lit| visit(lit)));
+        // Unassigning everything needs no test of levels. The out-of-order literals that stay are
+        // now assigned again, and move down to close the gaps.
+        let first = self.out_of_order.partition_point(|&position| (position as usize) < start);
+        let mut len = start;
+        let mut kept = first;
+        for index in first..self.out_of_order.len() {
+            let lit = self.lits[self.out_of_order[index] as usize];
             let assigned = &mut self.assigned[lit.var().index()];
             if assigned.level <= level {
                 self.values.set(lit);
                 assigned.position = len as u32;
                 self.lits[len] = lit;
-                self.strays[strays] = len as u32;
-                strays += usize::from(assigned.level < level);
+                self.out_of_order[kept] = len as u32;
+                // A literal of `level` itself is in order from now on.
+                kept += usize::from(assigned.level < level);
                 len += 1;
             }
         }
-        self.strays.truncate(strays);
+        self.out_of_order.truncate(kept);
         self.lits.truncate(len);
         self.frames.truncate(level.index());
         self.propagated = self.propagated.min(start);

@@ -1,212 +1,295 @@
-//! Bounded variable addition (Manthey, Heule and Biere, 2012). If each of some literals `l`
-//! forms a clause with each of some remainders `R`, a new variable `x` does the same with the
-//! clauses `l or x` and `R or not x`: a sum of clauses in place of a product.
+//! Bounded variable addition (Manthey, Heule and Biere, 2012).
 //!
-//! The old clauses are resolvents of the new. The new ones are RAT on `x`, which is fresh.
+//! Suppose that the formula has the clause `l or R` for each of `m` literals `l` and each of `n`
+//! remainders `R`. With a fresh variable `x`, the `m + n` clauses `x or l` and `not x or R` can
+//! replace that product of `m * n` clauses.
+//!
+//! This is sound because the new clauses are RAT on `x`, and the old ones are their resolvents.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, HashSet};
 
 use super::budget::Budget;
-use super::database::{Database, Gathered, Occurrence, Occurs};
+use super::database::{Database, GatheredClauses, Occurrence, OccurrenceKind};
 use super::marks::Marks;
 use crate::formats::lit::Lit;
 use crate::search::Unsat;
 
+/// Longer clauses are not factored. Guessed.
 const MAX_CLAUSE_LEN: usize = 5;
-/// Elimination would undo a small saving.
+/// The fewest clauses that a new variable must save; elimination would undo less. Guessed.
 const MIN_SAVING: isize = 2;
-/// A literal in fewer clauses than this is not tried.
-const MIN_COUNT: usize = 3;
-const SAMPLE: usize = 100;
+/// A literal in fewer clauses than this is not tried as the start of a product. Guessed.
+const MIN_OCCURRENCES: usize = 3;
+/// About how many literals `sample` tries. Guessed.
+const SAMPLE_SIZE: usize = 100;
 
-/// A clause that is one of the first literal's with `lit` in its place.
+/// A clause that equals one of the start literal's clauses, but has `lit` in that literal's place.
 #[derive(Clone, Copy)]
-struct Twin {
+struct Match {
     lit: Lit,
+    /// The index of the start literal's clause in `Adder::clauses`.
     remainder: u32,
-    /// If the clause is long, its entry in every list.
+    /// The matching clause's entry in some list. Deleting needs it only if the clause is long.
     occurrence: Occurrence,
 }
 
+/// The start literal and each of `other_lits` form a clause with each of `remainders`.
 #[derive(Default)]
-struct Adder {
-    gathered: Gathered,
-    marks: Marks<Lit>,
-    twins: Vec<Twin>,
-    counts: Vec<u32>,
+struct Product {
+    other_lits: Vec<Lit>,
+    /// Indices in `Adder::clauses`, in ascending order.
+    remainders: Vec<u32>,
 }
 
+impl Product {
+    fn saving(&self) -> isize {
+        saving(self.other_lits.len() + 1, self.remainders.len())
+    }
+}
+
+/// How many clauses are saved by factoring a product of these dimensions.
 fn saving(lits: usize, remainders: usize) -> isize {
     (lits * remainders) as isize - (lits + remainders) as isize
 }
 
-/// `bound` is what elimination may add; a saving must be larger.
-fn least_saving(bound: usize) -> isize {
-    MIN_SAVING.max(bound as isize + 1)
+/// A saving must exceed the number of clauses that elimination may add, or the new variable would
+/// be eliminated again.
+fn min_saving(elimination_bound: usize) -> isize {
+    MIN_SAVING.max(elimination_bound as isize + 1)
 }
 
-/// The percentage of literals that a run would find worth replacing, by a sample from all over
-/// the formula. A run starts with the most frequent ones, which need not be those that pay.
-pub(crate) fn survey(database: &mut Database<'_>, bound: usize, budget: &Budget<'_>) -> u64 {
-    let (mut adder, mut paying) = (Adder::default(), 0);
-    // An odd step meets both signs.
-    let step = (2 * database.vars() / SAMPLE) | 1;
+/// Estimates the percentage of literals that start a product worth factoring, from an evenly spread
+/// sample. A short `run` cannot tell: it tries the most frequent literals, which need not pay.
+pub(crate) fn sample(
+    database: &mut Database<'_>,
+    elimination_bound: usize,
+    budget: &Budget<'_>,
+) -> u64 {
+    let mut adder = Adder::default();
+    let mut worth_factoring = 0;
+    let lits = 2 * database.vars();
+    // The step is odd so that the sample has literals of both signs.
+    let step = (lits / SAMPLE_SIZE) | 1;
     for lit in Lit::all(database.vars()).step_by(step) {
-        if !budget.is_spent(database.stats.ticks) && database.flush_list(lit) >= MIN_COUNT {
-            adder.find_twins(lit, database, budget);
-            let (lits, remainders) = adder.choose(database);
-            paying += u64::from(saving(lits.len() + 1, remainders.len()) >= least_saving(bound));
+        if !budget.is_spent(database.stats.ticks) && database.flush_list(lit) >= MIN_OCCURRENCES {
+            let product = adder.find_product(lit, database, budget);
+            if product.saving() >= min_saving(elimination_bound) {
+                worth_factoring += 1;
+            }
         }
     }
-    100 * paying * step as u64 / (2 * database.vars() as u64).max(1)
+    100 * worth_factoring * step as u64 / (lits as u64).max(1)
 }
 
+/// Factors products, from the most frequent literal down. Returns the number of clauses saved.
 pub(crate) fn run(
     database: &mut Database<'_>,
-    bound: usize,
+    elimination_bound: usize,
     budget: &Budget<'_>,
-) -> Result<(), Unsat> {
-    let (mut adder, least) = (Adder::default(), least_saving(bound));
-    let is_frequent = |&(count, _): &(usize, _)| count >= MIN_COUNT;
-    let mut queue: BinaryHeap<_> = Lit::all(database.vars())
-        .map(|lit| (database.count(lit), Reverse(lit)))
-        .filter(is_frequent)
-        .collect();
-    while let Some((count, Reverse(lit))) = queue.pop() {
+) -> Result<u64, Unsat> {
+    let clauses_before = database.clause_count();
+    let mut adder = Adder::default();
+    let mut queue: BinaryHeap<_> =
+        Lit::all(database.vars()).filter_map(|lit| Candidate::new(lit, database)).collect();
+    while let Some(Candidate { occurrences, lit: Reverse(lit) }) = queue.pop() {
         if budget.is_spent(database.stats.ticks) {
             break;
         }
-        let now = database.flush_list(lit);
-        if now < count {
-            queue.extend(Some((now, Reverse(lit))).filter(is_frequent));
+        if database.flush_list(lit) < occurrences {
+            // The literal has lost clauses since it was queued, so its turn comes later.
+            queue.extend(Candidate::new(lit, database));
             continue;
         }
-        adder.find_twins(lit, database, budget);
-        let (lits, remainders) = adder.choose(database);
-        if saving(lits.len() + 1, remainders.len()) >= least {
-            let Some(new) = database.add_var() else { break };
-            adder.replace(new.lit(true), &lits, &remainders, database)?;
-            let changed = [lit, new.lit(true), new.lit(false)];
-            queue.extend(
-                changed
-                    .into_iter()
-                    .map(|lit| (database.count(lit), Reverse(lit)))
-                    .filter(is_frequent),
-            );
+        let product = adder.find_product(lit, database, budget);
+        if product.saving() >= min_saving(elimination_bound) {
+            let Some(fresh) = database.add_var() else { break };
+            adder.factor(lit, &product, fresh.lit(true), database)?;
+            for changed in [lit, fresh.lit(true), fresh.lit(false)] {
+                queue.extend(Candidate::new(changed, database));
+            }
         }
     }
-    Ok(())
+    Ok(clauses_before.saturating_sub(database.clause_count()) as u64)
+}
+
+/// A queued start literal. The most frequent comes first, and among equals the lowest.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Candidate {
+    occurrences: usize,
+    lit: Reverse<Lit>,
+}
+
+impl Candidate {
+    /// Returns `None` if the literal is too rare to try.
+    fn new(lit: Lit, database: &Database<'_>) -> Option<Candidate> {
+        let occurrences = database.count(lit);
+        if occurrences < MIN_OCCURRENCES {
+            return None;
+        }
+        Some(Candidate { occurrences, lit: Reverse(lit) })
+    }
+}
+
+#[derive(Default)]
+struct Adder {
+    /// The start literal's clauses. Each, without that first literal, is a remainder.
+    clauses: GatheredClauses,
+    /// The matches of those clauses, in the order of their remainders.
+    matches: Vec<Match>,
+    marks: Marks<Lit>,
+    /// Scratch space for counting matches by literal. All zero between uses.
+    counts: Vec<u32>,
 }
 
 impl Adder {
-    fn find_twins(&mut self, lit: Lit, database: &mut Database<'_>, budget: &Budget<'_>) {
+    /// Returns a large product that has the literal `start`.
+    fn find_product(
+        &mut self,
+        start: Lit,
+        database: &mut Database<'_>,
+        budget: &Budget<'_>,
+    ) -> Product {
         self.marks.grow(database.vars());
         self.counts.resize(2 * database.vars(), 0);
-        self.twins.clear();
-        database.gather(lit, &mut self.gathered);
-        for (remainder, clause) in
-            (0..).zip(self.gathered.iter()).filter(|(_, clause)| clause.len() <= MAX_CLAUSE_LEN)
-        {
+        self.matches.clear();
+        database.gather(start, &mut self.clauses);
+        for remainder in 0..self.clauses.len() {
+            if self.clauses.clause(remainder).len() > MAX_CLAUSE_LEN {
+                continue;
+            }
             if budget.is_spent(database.stats.ticks) {
                 break;
             }
-            let rarest = *clause[1..]
-                .iter()
-                .min_by_key(|&&other| database.count(other))
-                .expect("no unit clause");
-            let (start, mut ticks) = (self.twins.len(), 2 + database.count(rarest) as u64 / 6);
-            self.marks.insert_all(&clause[1..]);
-            for &occurrence in database.occurrences(rarest) {
-                let other: &[Lit] = match occurrence.kind() {
-                    Occurs::Binary(a) => &[rarest, a],
-                    Occurs::Ternary(a, b) => &[rarest, a, b],
-                    Occurs::Long(_) if clause.len() <= 3 => continue,
-                    Occurs::Long(offset) => {
-                        ticks += 1;
-                        database.long_clause(offset).unwrap_or_default()
-                    }
-                };
-                let mut new = other.iter().filter(|&&lit| !self.marks.has(lit));
-                if other.len() == clause.len()
-                    && let (Some(&twin), None) = (new.next(), new.next())
-                    && twin.var() != lit.var()
-                    && database.is_active(twin.var())
-                    // A repeated clause counts once.
-                    && std::mem::replace(&mut self.counts[twin.index()], 1) == 0
-                {
-                    self.twins.push(Twin { lit: twin, remainder, occurrence });
-                }
-            }
-            self.marks.remove_all(&clause[1..]);
-            self.twins[start..].iter().for_each(|twin| self.counts[twin.lit.index()] = 0);
-            database.stats.ticks += ticks;
+            self.find_matches(remainder, database);
         }
+        let mut product = self.grow_product(database);
+        self.drop_duplicate_remainders(&mut product);
+        product
     }
 
-    /// Adds the literal that keeps the most remainders, again and again, and returns the best
-    /// stage: the literals besides the first, and the remainders.
-    fn choose(&mut self, database: &mut Database<'_>) -> (Vec<Lit>, Vec<u32>) {
-        let (mut lits, mut best, mut open) = (Vec::new(), (0, Vec::new()), self.twins.clone());
+    /// Appends the matches of one clause. They are all in the list of its remainder's rarest
+    /// literal.
+    #[inline]
+    fn find_matches(&mut self, remainder: usize, database: &mut Database<'_>) {
+        let clause = self.clauses.clause(remainder);
+        let rarest =
+            *clause[1..].iter().min_by_key(|&&lit| database.count(lit)).expect("no unit clause");
+        let first_match = self.matches.len();
+        // The tick weights in this file are a guessed estimate of the cache lines touched.
+        let mut ticks = 2 + database.count(rarest) as u64 / 6;
+        self.marks.insert_all(&clause[1..]);
+        for &occurrence in database.occurrences(rarest) {
+            let other: &[Lit] = match occurrence.kind() {
+                OccurrenceKind::Binary(a) => &[rarest, a],
+                OccurrenceKind::Ternary(a, b) => &[rarest, a, b],
+                OccurrenceKind::Long(_) if clause.len() <= 3 => continue,
+                OccurrenceKind::Long(offset) => {
+                    ticks += 1;
+                    database.long_clause(offset).unwrap_or_default()
+                }
+            };
+            let mut outside_remainder = other.iter().filter(|&&lit| !self.marks.has(lit));
+            if other.len() == clause.len()
+                && let Some(&lit) = outside_remainder.next()
+                && outside_remainder.next().is_none()
+                && lit.var() != clause[0].var()
+                && database.is_active(lit.var())
+                // A duplicate of a matching clause does not count again.
+                && self.counts[lit.index()] == 0
+            {
+                self.counts[lit.index()] = 1;
+                self.matches.push(Match { lit, remainder: remainder as u32, occurrence });
+            }
+        }
+        self.marks.remove_all(&clause[1..]);
+        for found in &self.matches[first_match..] {
+            self.counts[found.lit.index()] = 0;
+        }
+        database.stats.ticks += ticks;
+    }
+
+    /// Greedily adds the literal that keeps the most remainders, until the saving would fall.
+    fn grow_product(&mut self, database: &mut Database<'_>) -> Product {
+        let mut product = Product::default();
+        // The matches that could still extend the product.
+        let mut open = self.matches.clone();
         loop {
             database.stats.ticks += 1 + open.len() as u64 / 4;
-            open.iter().for_each(|twin| self.counts[twin.lit.index()] += 1);
-            let next =
-                open.iter().map(|twin| (self.counts[twin.lit.index()], Reverse(twin.lit))).max();
-            open.iter().for_each(|twin| self.counts[twin.lit.index()] = 0);
-            let Some((2.., Reverse(next))) = next else { break };
-            let remainders: Vec<u32> =
-                open.iter().filter(|twin| twin.lit == next).map(|twin| twin.remainder).collect();
-            open.retain(|twin| {
-                twin.lit.var() != next.var() && remainders.binary_search(&twin.remainder).is_ok()
-            });
-            lits.push(next);
-            if best.0 > 0
-                && saving(lits.len() + 1, remainders.len()) < saving(best.0 + 1, best.1.len())
-            {
-                break;
+            let Some(next) = self.most_matched_lit(&open) else { return product };
+            let remainders: Vec<u32> = open
+                .iter()
+                .filter(|found| found.lit == next)
+                .map(|found| found.remainder)
+                .collect();
+            // Its literals would be the start literal, the others so far, and `next`.
+            let next_saving = saving(product.other_lits.len() + 2, remainders.len());
+            if !product.other_lits.is_empty() && next_saving < product.saving() {
+                return product;
             }
-            best = (lits.len(), remainders);
+            open.retain(|found| {
+                found.lit.var() != next.var() && remainders.binary_search(&found.remainder).is_ok()
+            });
+            product.other_lits.push(next);
+            product.remainders = remainders;
         }
-        lits.truncate(best.0);
-        // The first literal may have a clause twice, but its twins can go only once.
-        let sorted = |&remainder: &u32| {
-            let mut lits = self.gathered.clause(remainder as usize).to_vec();
-            lits.sort_unstable();
-            lits
-        };
-        let mut seen = std::collections::HashSet::new();
-        best.1.retain(|remainder| seen.insert(sorted(remainder)));
-        (lits, best.1)
     }
 
-    fn replace(
+    /// The literal with the most matches, and among equals the lowest, if it has at least two.
+    fn most_matched_lit(&mut self, matches: &[Match]) -> Option<Lit> {
+        for found in matches {
+            self.counts[found.lit.index()] += 1;
+        }
+        let best =
+            matches.iter().map(|found| (self.counts[found.lit.index()], Reverse(found.lit))).max();
+        for found in matches {
+            self.counts[found.lit.index()] = 0;
+        }
+        match best {
+            Some((2.., Reverse(lit))) => Some(lit),
+            _ => None,
+        }
+    }
+
+    /// The start literal may have the same clause twice, but its matches can be deleted only once.
+    fn drop_duplicate_remainders(&self, product: &mut Product) {
+        let mut seen = HashSet::new();
+        product.remainders.retain(|&remainder| {
+            let mut clause = self.clauses.clause(remainder as usize).to_vec();
+            clause.sort_unstable();
+            seen.insert(clause)
+        });
+    }
+
+    /// Replaces the clauses of `product` by clauses over `fresh`. Requires that `product` is the
+    /// last result of `find_product`, for `start`.
+    fn factor(
         &mut self,
-        new: Lit,
-        lits: &[Lit],
-        remainders: &[u32],
+        start: Lit,
+        product: &Product,
+        fresh: Lit,
         database: &mut Database<'_>,
     ) -> Result<(), Unsat> {
-        let with_first = |first: Lit, remainder: u32| {
-            [&[first], &self.gathered.clause(remainder as usize)[1..]].concat()
+        let join = |lit: Lit, remainder: u32| {
+            [&[lit], &self.clauses.clause(remainder as usize)[1..]].concat()
         };
-        lits.iter()
-            .chain(&self.gathered.clause(0)[..1])
-            .try_for_each(|&lit| database.add(&[new, lit]))?;
-        remainders.iter().try_for_each(|&remainder| database.add(&with_first(!new, remainder)))?;
-        for &remainder in remainders {
-            database.delete(
-                self.gathered.clause(remainder as usize),
-                self.gathered.occurrence(remainder as usize),
-            );
+        for &lit in product.other_lits.iter().chain([&start]) {
+            database.add_definition(&[fresh, lit])?;
         }
-        self.marks.insert_all(lits);
-        for twin in self.twins.iter().filter(|twin| {
-            self.marks.has(twin.lit) && remainders.binary_search(&twin.remainder).is_ok()
-        }) {
-            database.delete(&with_first(twin.lit, twin.remainder), twin.occurrence);
+        for &remainder in &product.remainders {
+            database.add_definition(&join(!fresh, remainder))?;
         }
-        self.marks.remove_all(lits);
+        for &remainder in &product.remainders {
+            let index = remainder as usize;
+            database.delete(self.clauses.clause(index), self.clauses.occurrence(index));
+        }
+        self.marks.insert_all(&product.other_lits);
+        for &Match { lit, remainder, occurrence } in &self.matches {
+            if self.marks.has(lit) && product.remainders.binary_search(&remainder).is_ok() {
+                database.delete(&join(lit, remainder), occurrence);
+            }
+        }
+        self.marks.remove_all(&product.other_lits);
         database.stats.added_vars += 1;
         Ok(())
     }
@@ -216,7 +299,8 @@ impl Adder {
 mod tests {
     use crate::Solver;
 
-    /// The literals of the remainders are the most frequent, and no use as a start.
+    /// Each grid is a 3 by 3 product whose clauses share three more literals. Those are the most
+    /// frequent but start no product, so a short run finds nothing and the sample has to tell.
     #[test]
     fn a_formula_full_of_products_is_factored_throughout() {
         const GRIDS: i32 = 4000;

@@ -1,35 +1,41 @@
-//! How long a technique may run: a number of ticks, or until the call is to stop.
+//! How long a technique may run: for a number of ticks, or until the solver is told to stop.
+//!
+//! A budget does not count ticks itself. Each method takes `now`, the current tick count.
 
 use std::cell::Cell;
 
+/// How often `is_spent` calls `must_stop`, which may be slow. Guessed.
 const TICKS_BETWEEN_POLLS: u64 = 30_000;
 
 pub(crate) struct Budget<'a> {
-    last_tick: u64,
+    /// The tick count at which the budget is spent.
+    limit: u64,
+    /// The tick count at which `must_stop` is next called.
     next_poll: Cell<u64>,
-    /// Once true, it stays true.
     must_stop: &'a dyn Fn() -> bool,
 }
 
 impl<'a> Budget<'a> {
+    /// A budget of `ticks`. Requires that `must_stop`, once true, stays true.
     pub(crate) fn new(now: u64, ticks: u64, must_stop: &'a dyn Fn() -> bool) -> Budget<'a> {
-        Budget { last_tick: now.saturating_add(ticks), next_poll: Cell::new(now), must_stop }
+        Budget { limit: now.saturating_add(ticks), next_poll: Cell::new(now), must_stop }
     }
 
-    /// A budget for `percent` of what is left.
+    /// A budget of `percent` of what is left.
     pub(crate) fn part(&self, now: u64, percent: u64) -> Budget<'a> {
         Budget::new(now, self.left(now) / 100 * percent, self.must_stop)
     }
 
-    /// A budget for `ticks`, or for what is left if that is less.
+    /// A budget of `ticks`, or of what is left if that is less.
     pub(crate) fn within(&self, now: u64, ticks: u64) -> Budget<'a> {
         Budget::new(now, self.left(now).min(ticks), self.must_stop)
     }
 
     pub(crate) fn left(&self, now: u64) -> u64 {
-        self.last_tick.saturating_sub(now)
+        self.limit.saturating_sub(now)
     }
 
+    /// Whether the technique must end, because the ticks are used up or the solver is to stop.
     #[inline]
     pub(crate) fn is_spent(&self, now: u64) -> bool {
         if now >= self.next_poll.get() {
@@ -38,6 +44,6 @@ impl<'a> Budget<'a> {
             }
             self.next_poll.set(now + TICKS_BETWEEN_POLLS);
         }
-        now >= self.last_tick
+        now >= self.limit
     }
 }

@@ -1,44 +1,98 @@
-//! Bounded variable elimination: replace a variable's clauses by all their resolvents on it, if
-//! those are not many more (Eén and Biere, 2005). If some of the clauses are a gate, only
-//! resolvents between the gate and the rest are needed. The bound on the growth rises each time
-//! that nothing is left to do (Nabeshima, Iwanuma and Inoue, 2015).
+//! Bounded variable elimination (Eén and Biere, 2005): replace a variable's clauses by all their
+//! resolvents on it, if those are not many more. The result is equisatisfiable, and the removed
+//! clauses go on the reconstruction stack, which extends a model to the variable.
 //!
-//! Variables are tried cheapest first, and within a cost in the order of their numbers, which is
-//! the order of their lists in memory.
+//! If some of the clauses form a gate, only resolvents between the gate and the rest are needed.
+//! The caller raises the bound on the growth whenever little is left to eliminate (Nabeshima,
+//! Iwanuma and Inoue, 2015).
+//!
+//! Variables are tried cheapest first, and within a cost class in the order of their numbers, which
+//! is the order of their lists in memory.
 
 use std::ops::ControlFlow;
 
 use super::budget::Budget;
-use super::database::{Database, Gathered};
+use super::database::{Database, GatheredClauses, NEGATIVE, POSITIVE};
 use super::gates::{GateFinder, Kind};
 use super::marks::Marks;
 use crate::formats::lit::{Lit, Var};
 use crate::search::Unsat;
 use crate::store::clause_list::ClauseList;
 
+/// A variable in more clauses is not tried, unless it is pure. Guessed.
 const MAX_CLAUSES: usize = 1000;
+/// The number of buckets in the schedule. Guessed.
 const COST_CLASSES: usize = 48;
+/// Below this many pairs of clauses to resolve, each number is a cost class of its own. Guessed.
+const EXACT_CLASSES: usize = 16;
+/// How many variables ahead in the schedule the occurrence lists are prefetched. Guessed.
+const PREFETCH_DISTANCE: usize = 4;
 
+/// What one pass over the candidates achieved.
+pub(crate) struct Pass {
+    /// The number of variables eliminated.
+    pub(crate) eliminated: u64,
+    /// Whether every candidate was tried before the budget ran out.
+    pub(crate) is_complete: bool,
+}
+
+/// Apart from `bound`, the fields are scratch space for the variable being tried, the pivot.
 #[derive(Default)]
 pub(crate) struct Eliminator {
-    /// How many clauses an elimination may add.
+    /// How many more clauses an elimination may add than it removes.
     bound: usize,
-    sides: [Gathered; 2],
+    /// The pivot's positive and negative clauses.
+    sides: [GatheredClauses; 2],
+    /// For each clause in `sides`, whether it is part of the gate. Valid only if one was found.
     in_gate: [Vec<bool>; 2],
-    /// The negative clauses that meet a positive one outside the gate, and one inside.
-    partners: [Vec<usize>; 2],
+    /// The indices of the negative clauses to resolve with a positive clause of the gate.
+    partners_of_gate: Vec<usize>,
+    /// The same for any other positive clause.
+    partners_of_rest: Vec<usize>,
     finder: GateFinder,
     marks: Marks<Lit>,
     resolvent: Vec<Lit>,
     resolvents: ClauseList,
 }
 
-/// Grows with the number of pairs to resolve: exact at first, then by half powers of two.
-fn cost_class(positive: usize, negative: usize) -> usize {
-    match positive * negative {
-        pairs @ ..16 => pairs,
-        pairs => (8 + (pairs * pairs).ilog2() as usize).min(COST_CLASSES - 1),
+/// The gate that defines the pivot.
+#[derive(Clone, Copy)]
+struct Definition {
+    kind: Kind,
+    inputs: usize,
+}
+
+/// Flushes the variable's lists and returns its cost class, or `None` if it has too many clauses.
+/// The class grows with the number of pairs to resolve: one by one at first, then by two for each
+/// doubling.
+#[inline]
+fn cost_class(var: Var, database: &mut Database<'_>) -> Option<usize> {
+    let positive = database.flush_list(var.lit(true));
+    let negative = database.flush_list(var.lit(false));
+    let pairs = positive * negative;
+    if positive + negative > MAX_CLAUSES && pairs > 0 {
+        return None;
     }
+    if pairs < EXACT_CLASSES {
+        return Some(pairs);
+    }
+    let half_doublings = (pairs * pairs).ilog2() - (EXACT_CLASSES * EXACT_CLASSES).ilog2();
+    Some((EXACT_CLASSES + half_doublings as usize).min(COST_CLASSES - 1))
+}
+
+/// Returns the candidates for elimination, by cost class.
+fn schedule(database: &mut Database<'_>) -> Vec<Vec<Var>> {
+    let mut classes = vec![Vec::new(); COST_CLASSES];
+    for var in Var::all(database.vars()) {
+        if database.is_active(var)
+            && !database.is_frozen(var)
+            && database.eliminate_candidates.has(var)
+            && let Some(class) = cost_class(var, database)
+        {
+            classes[class].push(var);
+        }
+    }
+    classes
 }
 
 impl Eliminator {
@@ -46,123 +100,162 @@ impl Eliminator {
         self.bound
     }
 
-    pub(crate) fn raise_bound(&mut self, most: u64) {
-        self.bound = (2 * self.bound).max(1).min(most as usize);
+    /// Takes the bound to the next of 0, 1, 2, 4, ..., but not beyond `max`.
+    pub(crate) fn raise_bound(&mut self, max: u64) {
+        self.bound = (2 * self.bound).max(1).min(max as usize);
     }
 
-    /// Tries each variable whose clauses have changed, once. Says whether it got through.
+    /// Tries, once, each variable whose clauses have changed since it was last tried.
     pub(crate) fn run(
         &mut self,
         database: &mut Database<'_>,
         budget: &Budget<'_>,
-    ) -> Result<bool, Unsat> {
+    ) -> Result<Pass, Unsat> {
         self.marks.grow(database.vars());
         self.finder.grow(database.vars());
-        let mut classes = vec![Vec::new(); COST_CLASSES];
-        let class_of = |database: &mut Database<'_>, var: Var| {
-            let (positive, negative) =
-                (database.flush_list(var.lit(true)), database.flush_list(var.lit(false)));
-            (positive + negative <= MAX_CLAUSES || positive * negative == 0)
-                .then(|| cost_class(positive, negative))
-        };
-        for var in Var::all(database.vars()) {
-            if database.is_active(var)
-                && !database.is_frozen(var)
-                && database.eliminate_candidates.has(var)
-            {
-                class_of(database, var).into_iter().for_each(|class| classes[class].push(var));
-            }
-        }
+        let mut classes = schedule(database);
+        let mut eliminated = 0;
         for class in 0..COST_CLASSES {
             let vars = std::mem::take(&mut classes[class]);
             for (index, &var) in vars.iter().enumerate() {
-                database.prefetch(vars[(index + 4).min(vars.len() - 1)]);
+                database.prefetch(vars[(index + PREFETCH_DISTANCE).min(vars.len() - 1)]);
                 if budget.is_spent(database.stats.ticks) {
-                    return Ok(false);
+                    return Ok(Pass { eliminated, is_complete: false });
                 }
-                match database.is_active(var).then(|| class_of(database, var)).flatten() {
-                    Some(now) if now > class => classes[now].push(var),
-                    Some(_) => self.try_var(var, database)?,
-                    None => {}
+                if !database.is_active(var) {
+                    continue;
+                }
+                // Earlier eliminations may have made the variable more expensive.
+                let Some(current_class) = cost_class(var, database) else { continue };
+                if current_class > class {
+                    classes[current_class].push(var);
+                } else if self.try_eliminate(var, database)? {
+                    eliminated += 1;
                 }
             }
         }
-        Ok(true)
+        Ok(Pass { eliminated, is_complete: true })
     }
 
-    fn try_var(&mut self, var: Var, database: &mut Database<'_>) -> Result<(), Unsat> {
-        database.eliminate_candidates.remove(var);
-        database.gather_both(var, &mut self.sides);
-        let gate = database.options.eliminate_gates.then(|| self.find_gate()).flatten();
-        if !self.resolve(gate.is_some(), database) {
-            return Ok(());
+    /// Eliminates `pivot` if its resolvents are within the bounds, and returns whether it did.
+    fn try_eliminate(&mut self, pivot: Var, database: &mut Database<'_>) -> Result<bool, Unsat> {
+        database.eliminate_candidates.remove(pivot);
+        database.gather_both(pivot, &mut self.sides);
+        let gate = if database.options.eliminate_gates { self.find_gate() } else { None };
+        if !self.resolve_all(gate.is_some(), database) {
+            return Ok(false);
         }
         let stats = &mut *database.stats;
         stats.eliminated += 1;
-        match gate {
-            Some((Kind::And, 1)) => stats.eliminated_equivalences += 1,
-            Some((Kind::And, _)) => stats.eliminated_ands += 1,
-            Some((Kind::Ite, _)) => stats.eliminated_ites += 1,
-            Some((Kind::Xor, _)) => stats.eliminated_xors += 1,
-            None => {}
+        if let Some(gate) = gate {
+            match gate.kind {
+                Kind::And if gate.inputs == 1 => stats.eliminated_equivalences += 1,
+                Kind::And => stats.eliminated_ands += 1,
+                Kind::Ite => stats.eliminated_ites += 1,
+                Kind::Xor => stats.eliminated_xors += 1,
+            }
         }
-        self.resolvents.iter().try_for_each(|resolvent| database.add(resolvent))?;
-        database.eliminate(var, &self.sides)
+        for resolvent in self.resolvents.iter() {
+            database.add(resolvent)?;
+        }
+        database.eliminate(pivot, &self.sides)?;
+        Ok(true)
     }
 
-    /// Fills `in_gate`, and returns the gate's kind and number of inputs.
-    fn find_gate(&mut self) -> Option<(Kind, usize)> {
-        let mut found = None;
+    /// Returns the first gate that defines the pivot, and flags its clauses in `in_gate`.
+    fn find_gate(&mut self) -> Option<Definition> {
+        let mut definition = None;
         let _ = self.finder.find(&self.sides, true, |gate| {
             for (flags, side) in self.in_gate.iter_mut().zip(&self.sides) {
                 flags.clear();
                 flags.resize(side.len(), false);
             }
-            gate.clauses.iter().for_each(|&(side, index)| self.in_gate[side][index] = true);
-            found = Some((gate.kind, gate.inputs.len()));
+            for clause in gate.clauses {
+                self.in_gate[clause.side][clause.index] = true;
+            }
+            definition = Some(Definition { kind: gate.kind, inputs: gate.inputs.len() });
             ControlFlow::Break(())
         });
-        found
+        definition
     }
 
-    /// Fills `resolvents`, and says whether they are within the bounds.
-    fn resolve(&mut self, has_gate: bool, database: &mut Database<'_>) -> bool {
-        let most = self.sides[0].len() + self.sides[1].len() + self.bound;
-        let (longest, mut steps) = (database.options.eliminate_length as usize, most);
-        self.resolvents.clear();
-        // A gate's clause meets only those outside the gate, and the other way round.
-        self.partners.iter_mut().for_each(Vec::clear);
-        for negative in 0..self.sides[1].len() {
-            self.partners[usize::from(has_gate && !self.in_gate[1][negative])].push(negative);
+    /// With a gate, its clauses are resolved only with those outside it. Without one, every
+    /// positive clause is resolved with every negative one.
+    fn choose_partners(&mut self, has_gate: bool) {
+        self.partners_of_gate.clear();
+        self.partners_of_rest.clear();
+        for negative in 0..self.sides[NEGATIVE].len() {
+            if has_gate && !self.in_gate[NEGATIVE][negative] {
+                self.partners_of_gate.push(negative);
+            } else {
+                self.partners_of_rest.push(negative);
+            }
         }
-        let widest = self.sides[1].iter().map(<[Lit]>::len).max().unwrap_or(0);
-        let within_bounds = self.sides[0].iter().enumerate().all(|(positive, clause)| {
-            let (own, partners) =
-                (&clause[1..], &self.partners[usize::from(has_gate && self.in_gate[0][positive])]);
-            self.marks.insert_all(own);
-            self.resolvent.resize(self.resolvent.len().max(own.len() + widest), Lit::NONE);
-            self.resolvent[..own.len()].copy_from_slice(own);
-            let within_bounds = partners.iter().all(|&negative| {
-                let other = &self.sides[1].clause(negative)[1..];
+    }
+
+    /// Fills `resolvents` with those that are not tautologies. Returns false as soon as they are
+    /// too many or one is too long.
+    fn resolve_all(&mut self, has_gate: bool, database: &mut Database<'_>) -> bool {
+        self.choose_partners(has_gate);
+        self.resolvents.clear();
+        let [positives, negatives] = &self.sides;
+        let max_resolvents = positives.len() + negatives.len() + self.bound;
+        let max_len = database.options.eliminate_length as usize;
+        let longest_negative = negatives.iter().map(<[Lit]>::len).max().unwrap_or(0);
+        // Roughly the literals read and written. The weights here, and their conversion to ticks,
+        // are a guessed estimate of the cache lines touched.
+        let mut steps = max_resolvents;
+        let mut within_bounds = true;
+        for (positive, clause) in positives.iter().enumerate() {
+            let partners = if has_gate && self.in_gate[POSITIVE][positive] {
+                &self.partners_of_gate
+            } else {
+                &self.partners_of_rest
+            };
+            // The resolvents of this clause all start with its literals other than the pivot.
+            let prefix = &clause[1..];
+            let room = self.resolvent.len().max(prefix.len() + longest_negative);
+            self.resolvent.resize(room, Lit::NONE);
+            self.resolvent[..prefix.len()].copy_from_slice(prefix);
+            self.marks.insert_all(prefix);
+            for &negative in partners {
+                let other = &negatives.clause(negative)[1..];
                 steps += 1 + other.len();
-                let (mut len, mut clashes) = (own.len(), false);
-                for &lit in other {
-                    self.resolvent[len] = lit;
-                    len += usize::from(!self.marks.has(lit));
-                    clashes |= self.marks.has(!lit);
+                if let Some(len) = resolve(&mut self.resolvent, prefix.len(), &self.marks, other) {
+                    self.resolvents.push(&self.resolvent[..len]);
+                    steps += len;
+                    if self.resolvents.len() > max_resolvents || len > max_len {
+                        within_bounds = false;
+                        break;
+                    }
                 }
-                if clashes {
-                    return true;
-                }
-                self.resolvents.push(&self.resolvent[..len]);
-                steps += len;
-                self.resolvents.len() <= most && len <= longest
-            });
-            self.marks.remove_all(own);
-            steps += clause.len() + self.sides[1].len() / 4;
-            within_bounds
-        });
+            }
+            self.marks.remove_all(prefix);
+            steps += clause.len() + negatives.len() / 4;
+            if !within_bounds {
+                break;
+            }
+        }
         database.stats.ticks += 2 + steps as u64 / 8;
         within_bounds
     }
+}
+
+/// Appends the new literals of `other` to `resolvent[..len]`, whose literals must be the ones in
+/// `marks`. Returns the new length, or `None` for a tautology.
+#[inline(always)]
+fn resolve(
+    resolvent: &mut [Lit],
+    mut len: usize,
+    marks: &Marks<Lit>,
+    other: &[Lit],
+) -> Option<usize> {
+    let mut is_tautology = false;
+    // No branch: each literal is written, but the length moves past it only if it is new.
+    for &lit in other {
+        resolvent[len] = lit;
+        len += usize::from(!marks.has(lit));
+        is_tautology |= marks.has(!lit);
+    }
+    if is_tautology { None } else { Some(len) }
 }

@@ -7,6 +7,7 @@ pub(crate) mod add;
 pub(crate) mod backbone;
 pub(crate) mod budget;
 pub(crate) mod congruence;
+pub(crate) mod cursor;
 pub(crate) mod database;
 pub(crate) mod eliminate;
 pub(crate) mod gate_list;

@@ -1,63 +1,63 @@
 //! Failed-literal probing: if propagating a literal ends in a conflict, its negation is a unit
-//! (Freeman, 1995). Only literals that imply something by a binary clause are tried, and none
-//! that an earlier probe has implied without failing.
+//! that follows by unit propagation (Freeman, 1995).
+//!
+//! Only literals that imply something by a binary clause are probed. A literal that an earlier
+//! probe implied without failing is skipped, because it implies no more than that probe did.
 
 use super::budget::Budget;
+use super::cursor::Cursor;
 use super::marks::Marks;
+use crate::context::Context;
 use crate::formats::lit::Lit;
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
 use crate::store::watch::Watched;
 
-/// Goes round the literals, and on in each run from where the last one stopped.
-#[derive(Default)]
-pub(crate) struct Cursor {
-    next: usize,
-}
+/// How many watches can be read for one tick: those that fill a cache line.
+pub(super) const WATCHES_PER_TICK: u64 = 8;
 
-impl Cursor {
-    /// Each literal at most once.
-    pub(crate) fn lits(&mut self, vars: usize) -> impl Iterator<Item = Lit> {
-        (0..2 * vars).map(move |_| {
-            self.next = (self.next + 1) % (2 * vars);
-            Lit::from_code(self.next as u32)
-        })
-    }
-}
-
-/// What the binary clauses imply if `lit` is true.
-pub(crate) fn implied_by(search: &Search, lit: Lit) -> impl Iterator<Item = Lit> {
+/// The literals that `lit` implies by one binary clause each.
+pub(super) fn implied_by(search: &Search, lit: Lit) -> impl Iterator<Item = Lit> {
     search.clauses.watches[!lit].iter().filter_map(|watch| match watch.kind() {
         Watched::Binary(implied) => Some(implied),
         _ => None,
     })
 }
 
+/// What `implied_by` costs: a guessed estimate of the cache lines that it touches.
+pub(super) fn implied_by_ticks(search: &Search, lit: Lit) -> u64 {
+    1 + search.clauses.watches[!lit].len() as u64 / WATCHES_PER_TICK
+}
+
+/// Returns the number of failed literals found. Requires a propagated trail at the root.
 pub(crate) fn run(
-    round: &mut Cursor,
+    cursor: &mut Cursor,
     search: &mut Search,
+    context: &mut Context,
     budget: &Budget<'_>,
-) -> Result<(), Unsat> {
-    let mut harmless = Marks::<Lit>::new(search.trail.vars());
-    for lit in round.lits(search.trail.vars()) {
-        search.stats.ticks += 1;
-        if budget.is_spent(search.stats.ticks) {
+) -> Result<u64, Unsat> {
+    let mut skipped = Marks::<Lit>::new(search.trail.vars());
+    let mut units = 0;
+    for lit in cursor.lits(search.trail.vars()) {
+        context.stats.ticks += 1;
+        if budget.is_spent(context.stats.ticks) {
             break;
         }
-        if harmless.has(lit)
+        if skipped.has(lit)
             || search.trail.values.is_assigned(lit.var())
             || implied_by(search, lit).next().is_none()
         {
             continue;
         }
         search.trail.decide(lit);
-        if search.propagate().is_some() {
-            search.stats.failed_literals += 1;
-            search.learn_unit(!lit)?;
+        if search.propagate(&mut context.stats).is_some() {
+            units += 1;
+            context.stats.failed_literals += 1;
+            search.learn_unit(!lit, context)?;
         } else {
-            harmless.insert_all(&search.trail.lits()[search.trail.len_at(Level::ROOT)..]);
+            skipped.insert_all(&search.trail.lits()[search.trail.len_at(Level::ROOT)..]);
             search.backtrack_without_phases(Level::ROOT);
         }
     }
-    Ok(())
+    Ok(units)
 }

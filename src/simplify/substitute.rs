@@ -1,87 +1,143 @@
-//! Equivalent-literal substitution: literals on a cycle of binary implications are equal, so one
-//! can stand for all (Aspvall, Plass and Tarjan, 1979). The cycles are found by Pearce's
-//! one-array form of Tarjan's algorithm, without recursion.
+//! Equivalent-literal substitution. The literals of a strongly connected component of the binary
+//! implication graph imply each other, so one of them can replace the rest (Aspvall, Plass and
+//! Tarjan, 1979).
+//!
+//! The components are found by Pearce's one-array form of Tarjan's algorithm, without recursion.
 
 use super::budget::Budget;
-use super::database::{Database, Occurs};
+use super::database::{Database, OccurrenceKind};
 use crate::formats::lit::Lit;
 use crate::search::Unsat;
 
-const UNSEEN: u32 = 0;
-const DONE: u32 = u32::MAX;
+/// The lowlink of a literal that the search has not reached.
+const UNVISITED: u32 = 0;
+/// The lowlink of a literal whose component is complete. It never wins a minimum.
+const COMPLETE: u32 = u32::MAX;
 
 /// A literal on the path of the depth-first search.
-struct Step {
+struct Frame {
     lit: Lit,
+    /// The next entry to read in the list of `!lit`, whose binary clauses are the edges from `lit`.
     next_entry: u32,
-    own_index: u32,
+    /// The literal's number in the order of visits, from 1.
+    index: u32,
 }
 
-pub(crate) fn run(database: &mut Database<'_>, budget: &Budget<'_>) -> Result<(), Unsat> {
-    let (mut lowest, mut count) = (vec![UNSEEN; 2 * database.vars()], 0);
-    let (mut path, mut waiting, mut pairs) = (Vec::<Step>::new(), Vec::new(), Vec::new());
+#[derive(Default)]
+struct Tarjan {
+    /// For each literal, the lowest index that it is known to reach in an incomplete component.
+    lowlinks: Vec<u32>,
+    visited: u32,
+    path: Vec<Frame>,
+    /// The visited literals whose component is not yet complete.
+    stack: Vec<Lit>,
+    /// Each literal to replace, with its representative.
+    substitutions: Vec<(Lit, Lit)>,
+}
+
+/// Substitutes the equivalent literals found within the budget. Returns the number of variables
+/// replaced.
+pub(crate) fn run(database: &mut Database<'_>, budget: &Budget<'_>) -> Result<u64, Unsat> {
+    let mut tarjan = Tarjan { lowlinks: vec![UNVISITED; 2 * database.vars()], ..Tarjan::default() };
     for root in Lit::all(database.vars()) {
         if budget.is_spent(database.stats.ticks) {
             break;
         }
-        let mut entering =
-            (lowest[root.index()] == UNSEEN && database.is_active(root.var())).then_some(root);
-        loop {
-            if let Some(lit) = entering.take() {
-                count += 1;
-                lowest[lit.index()] = count;
-                waiting.push(lit);
-                path.push(Step { lit, next_entry: 0, own_index: count });
-                database.stats.ticks += 1;
-            }
-            let Some(step) = path.last_mut() else { break };
-            for occurrence in &database.occurrences(!step.lit)[step.next_entry as usize..] {
-                if let Occurs::Binary(implied) = occurrence.kind()
-                    && database.is_active(implied.var())
-                {
-                    if lowest[implied.index()] == UNSEEN {
-                        entering = Some(implied);
-                        break;
-                    }
-                    lowest[step.lit.index()] =
-                        lowest[step.lit.index()].min(lowest[implied.index()]);
-                }
-                step.next_entry += 1;
-            }
-            if entering.is_some() {
-                continue;
-            }
-            if lowest[step.lit.index()] == step.own_index {
-                let start =
-                    waiting.iter().rposition(|&lit| lit == step.lit).expect("it waits until now");
-                waiting[start..].iter().for_each(|lit| lowest[lit.index()] = DONE);
-                if waiting.len() - start > 1 {
-                    note_cycle(database, &mut waiting[start..], &mut pairs)?;
-                }
-                waiting.truncate(start);
-            }
-            path.pop();
+        if tarjan.lowlinks[root.index()] == UNVISITED && database.is_active(root.var()) {
+            tarjan.search_from(root, database)?;
         }
     }
-    database.stats.substituted += pairs.len() as u64;
-    database.substitute(&pairs)
+    let substituted = tarjan.substitutions.len() as u64;
+    database.stats.substituted += substituted;
+    database.substitute(&tarjan.substitutions)?;
+    Ok(substituted)
 }
 
-fn note_cycle(
+impl Tarjan {
+    fn search_from(&mut self, root: Lit, database: &mut Database<'_>) -> Result<(), Unsat> {
+        self.enter(root, database);
+        while let Some(frame) = self.path.last_mut() {
+            if let Some(successor) = frame.next_unvisited(&mut self.lowlinks, database) {
+                self.enter(successor, database);
+                continue;
+            }
+            let lit = frame.lit;
+            if self.lowlinks[lit.index()] == frame.index {
+                self.complete_component(lit, database)?;
+            }
+            self.path.pop();
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn enter(&mut self, lit: Lit, database: &mut Database<'_>) {
+        self.visited += 1;
+        self.lowlinks[lit.index()] = self.visited;
+        self.stack.push(lit);
+        self.path.push(Frame { lit, next_entry: 0, index: self.visited });
+        database.stats.ticks += 1;
+    }
+
+    /// Pops the component whose first visited literal is `root`, and notes its substitutions.
+    #[inline]
+    fn complete_component(&mut self, root: Lit, database: &mut Database<'_>) -> Result<(), Unsat> {
+        let start =
+            self.stack.iter().rposition(|&lit| lit == root).expect("the root is on the stack");
+        let component = &mut self.stack[start..];
+        for lit in component.iter() {
+            self.lowlinks[lit.index()] = COMPLETE;
+        }
+        if component.len() > 1 {
+            add_substitutions(component, &mut self.substitutions, database)?;
+        }
+        self.stack.truncate(start);
+        Ok(())
+    }
+}
+
+impl Frame {
+    /// Returns the next unvisited successor, and lowers the literal's lowlink by the visited ones
+    /// on the way. It stays at the edge that it returns, so the next call reads that lowlink too.
+    #[inline]
+    fn next_unvisited(&mut self, lowlinks: &mut [u32], database: &Database<'_>) -> Option<Lit> {
+        for occurrence in &database.occurrences(!self.lit)[self.next_entry as usize..] {
+            if let OccurrenceKind::Binary(implied) = occurrence.kind()
+                && database.is_active(implied.var())
+            {
+                let reached = lowlinks[implied.index()];
+                if reached == UNVISITED {
+                    return Some(implied);
+                }
+                lowlinks[self.lit.index()] = lowlinks[self.lit.index()].min(reached);
+            }
+            self.next_entry += 1;
+        }
+        None
+    }
+}
+
+/// Pairs each literal of the component that is not frozen with the representative: the lowest
+/// frozen literal, or else the lowest. Fails if the component has a literal and its negation.
+fn add_substitutions(
+    component: &mut [Lit],
+    substitutions: &mut Vec<(Lit, Lit)>,
     database: &mut Database<'_>,
-    cycle: &mut [Lit],
-    pairs: &mut Vec<(Lit, Lit)>,
 ) -> Result<(), Unsat> {
-    cycle.sort_unstable_by_key(|&lit| (!database.is_frozen(lit.var()), lit));
-    if let Some(clash) = cycle.windows(2).find(|pair| pair[0] == !pair[1]) {
-        database.proof.add(&clash[..1]);
+    component.sort_unstable_by_key(|&lit| (!database.is_frozen(lit.var()), lit));
+    if let Some(complementary) = component.windows(2).find(|pair| pair[0] == !pair[1]) {
+        // Either literal is a unit by propagation, and then leads to a conflict.
+        database.proof.add(&complementary[..1]);
         return Err(Unsat);
     }
-    // Each cycle has a mirror image over the negated literals; one of the two is enough.
-    let new = cycle[0];
-    for &old in cycle[1..].iter().filter(|_| !new.is_negative()) {
-        if !database.is_frozen(old.var()) {
-            pairs.push((old, new));
+    // The negated literals form a component too. Only one of the two is used.
+    let representative = component[0];
+    if representative.is_negative() {
+        return Ok(());
+    }
+    for &lit in &component[1..] {
+        if !database.is_frozen(lit.var()) {
+            substitutions.push((lit, representative));
         }
     }
     Ok(())

@@ -1,23 +1,34 @@
-//! Subsumption: a clause that contains another can go. Strengthening: if it contains another but
-//! for one negated literal, it can lose that literal (Eén and Biere, 2005).
+//! Subsumption and strengthening (Eén and Biere, 2005). A clause that contains another is implied
+//! by it, and is deleted. A clause that contains another but for one negated literal is replaced by
+//! their resolvent, which lacks that literal (self-subsuming resolution).
 //!
-//! Two such clauses share a variable, so it is enough to compare the clauses of each variable
-//! that has gained one. They are copied side by side, and most pairs differ in a 64-bit signature.
+//! Two such clauses share a variable, so it is enough to compare the clauses of each variable that
+//! has gained one. They are copied side by side, and a 64-bit signature rules out most pairs.
+
+use std::ops::Range;
 
 use super::budget::Budget;
-use super::database::{Database, Gathered};
+use super::database::{Database, GatheredClauses};
 use super::marks::Marks;
 use crate::formats::lit::{Lit, Var};
 use crate::search::Unsat;
 
-/// The work is quadratic, and a clause nearly always has a rarer variable.
+/// A variable in more clauses is skipped: the work is quadratic, and a clause nearly always has a
+/// rarer variable. Guessed.
 const MAX_CLAUSES: usize = 400;
-
-/// A pass goes on after its trial only while it finds something this often.
+/// The ticks that a pass may spend without finding anything. Guessed.
 const TRIAL_TICKS: u64 = 500_000;
+/// The further ticks that a pass earns with each clause subsumed or strengthened. Guessed.
 const TICKS_PER_FIND: u64 = 1_000;
-const RUN: usize = 256;
+/// Variables are visited in blocks of this many neighbours, for locality. Guessed.
+const BLOCK_VARS: usize = 256;
 
+/// 2^32 divided by the golden ratio, for multiplicative hashing.
+const HASH_MULTIPLIER: u32 = 0x9e37_79b1;
+/// Replaces the signature of a clause that has been deleted. No real signature is zero.
+const DELETED: u64 = 0;
+
+/// One of the gathered clauses.
 #[derive(Clone, Copy)]
 struct Entry {
     len: u32,
@@ -25,54 +36,103 @@ struct Entry {
     index: u16,
 }
 
+impl Entry {
+    #[inline]
+    fn clause(self, sides: &[GatheredClauses; 2]) -> &[Lit] {
+        sides[usize::from(self.side)].clause(self.index.into())
+    }
+}
+
+/// What another clause does to a clause.
+enum Reduction {
+    Subsumed,
+    Strengthened { removable: Lit },
+}
+
+/// Scratch space for the variable whose clauses are being compared.
 #[derive(Default)]
 pub(crate) struct Subsumer {
-    sides: [Gathered; 2],
+    sides: [GatheredClauses; 2],
+    /// The clauses in `sides`, shortest first.
     entries: Vec<Entry>,
-    /// Of each entry's variables; 0 once its clause is gone.
+    /// The signature of each entry, or `DELETED`.
     signatures: Vec<u64>,
     marks: Marks<Lit>,
-    shorter: Vec<Lit>,
+    strengthened: Vec<Lit>,
+}
+
+/// A Bloom filter of the clause's variables. It ignores signs, so it also serves for strengthening.
+#[inline]
+fn signature(clause: &[Lit]) -> u64 {
+    let mut bits = 0;
+    for lit in clause {
+        let hash = (lit.var().index() as u32).wrapping_mul(HASH_MULTIPLIER);
+        bits |= 1 << (hash >> (u32::BITS - u64::BITS.ilog2()));
+    }
+    bits
+}
+
+/// Cuts `0..vars` into blocks, some of them empty. They come in bit-reversed order, so that a pass
+/// which stops early has seen a fair sample of the formula.
+fn scattered_blocks(vars: usize) -> impl Iterator<Item = Range<usize>> {
+    let blocks = vars.div_ceil(BLOCK_VARS).next_power_of_two().max(2);
+    (0..blocks).map(move |turn| {
+        let start = BLOCK_VARS * (turn.reverse_bits() >> (usize::BITS - blocks.ilog2()));
+        start..vars.min(start + BLOCK_VARS)
+    })
 }
 
 impl Subsumer {
+    /// Makes one pass over the candidate variables, and ends it early if it finds little. Returns
+    /// the number of clauses subsumed or strengthened.
     pub(crate) fn run(
         &mut self,
         database: &mut Database<'_>,
         budget: &Budget<'_>,
-    ) -> Result<(), Unsat> {
+    ) -> Result<u64, Unsat> {
         self.marks.grow(database.vars());
-        let found = |database: &Database<'_>| database.stats.subsumed + database.stats.strengthened;
-        let (start, found_before) = (database.stats.ticks, found(database));
-        // Runs of neighbours, spread over the formula, so that an early stop has seen a fair
-        // sample.
-        let (vars, runs) =
-            (database.vars(), database.vars().div_ceil(RUN).next_power_of_two().max(2));
-        for run in (0..runs).map(|run| run.reverse_bits() >> (usize::BITS - runs.ilog2())) {
-            if database.stats.ticks - start
-                > TRIAL_TICKS + TICKS_PER_FIND * (found(database) - found_before)
-            {
+        let start = database.stats.ticks;
+        let mut found = 0;
+        for block in scattered_blocks(database.vars()) {
+            if database.stats.ticks - start > TRIAL_TICKS + TICKS_PER_FIND * found {
                 break;
             }
-            for var in (run * RUN..vars.min(run * RUN + RUN)).map(Var::new) {
+            for var in block.map(Var::new) {
                 if database.is_active(var) && database.subsume_candidates.has(var) {
                     if budget.is_spent(database.stats.ticks) {
-                        return Ok(());
+                        return Ok(found);
                     }
                     database.subsume_candidates.remove(var);
-                    self.compare_clauses_of(var, database)?;
+                    found += self.reduce_clauses_of(var, database)?;
                     database.propagate()?;
                 }
             }
         }
-        Ok(())
+        Ok(found)
     }
 
-    fn compare_clauses_of(&mut self, var: Var, database: &mut Database<'_>) -> Result<(), Unsat> {
+    /// Compares the clauses of `var` with each other. Returns the number subsumed or strengthened.
+    fn reduce_clauses_of(&mut self, var: Var, database: &mut Database<'_>) -> Result<u64, Unsat> {
         if database.flush_list(var.lit(true)) + database.flush_list(var.lit(false)) > MAX_CLAUSES {
-            return Ok(());
+            return Ok(0);
         }
         database.gather_both(var, &mut self.sides);
+        self.index_clauses();
+        let count = self.entries.len();
+        // A guessed estimate of the cache lines touched in indexing, and in comparing signatures.
+        database.stats.ticks += (count * (32 + count) / 64) as u64;
+        let mut found = 0;
+        for position in 1..count {
+            if let Some(reduction) = self.find_reduction(position, database) {
+                self.reduce(position, reduction, database)?;
+                found += 1;
+            }
+        }
+        Ok(found)
+    }
+
+    /// Fills `entries` and `signatures` from `sides`.
+    fn index_clauses(&mut self) {
         self.entries.clear();
         for (side, gathered) in (0..).zip(&self.sides) {
             self.entries.extend((0..).zip(gathered.iter()).map(|(index, clause)| Entry {
@@ -82,51 +142,68 @@ impl Subsumer {
             }));
         }
         self.entries.sort_by_key(|entry| entry.len);
-        let clause_of =
-            |entry: Entry| self.sides[usize::from(entry.side)].clause(entry.index.into());
-        let bit = |lit: &Lit| 1 << ((lit.var().index() as u32).wrapping_mul(0x9e37_79b1) >> 26);
         self.signatures.clear();
-        self.signatures.extend(
-            self.entries
-                .iter()
-                .map(|&entry| clause_of(entry).iter().fold(0_u64, |bits, lit| bits | bit(lit))),
-        );
-        database.stats.ticks += (self.entries.len() * (32 + self.entries.len()) / 64) as u64;
-        for (place, &entry) in self.entries.iter().enumerate().skip(1) {
-            let (clause, outside) = (clause_of(entry), !self.signatures[place]);
-            let (mut marked, mut verdict) = (false, None);
-            for (&signature, &other) in self.signatures[..place].iter().zip(&self.entries) {
-                if signature & outside != 0 || signature == 0 {
-                    continue;
-                }
-                if !std::mem::replace(&mut marked, true) {
-                    self.marks.insert_all(clause);
-                }
-                database.stats.ticks += 1;
-                let mut missing = clause_of(other).iter().filter(|&&lit| !self.marks.has(lit));
-                match (missing.next(), missing.next()) {
-                    (None, _) => verdict = Some(None),
-                    (Some(&lit), None) if self.marks.has(!lit) => verdict = Some(Some(!lit)),
-                    _ => continue,
-                }
-                break;
+        self.signatures
+            .extend(self.entries.iter().map(|entry| signature(entry.clause(&self.sides))));
+    }
+
+    /// Looks for an earlier entry that subsumes or strengthens the one at `position`.
+    #[inline]
+    fn find_reduction(
+        &mut self,
+        position: usize,
+        database: &mut Database<'_>,
+    ) -> Option<Reduction> {
+        let clause = self.entries[position].clause(&self.sides);
+        let outside_clause = !self.signatures[position];
+        // Marking the clause is put off until some signature passes the filter.
+        let mut is_marked = false;
+        let mut reduction = None;
+        for (&signature, other) in self.signatures[..position].iter().zip(&self.entries) {
+            if signature & outside_clause != 0 || signature == DELETED {
+                continue;
             }
-            if marked {
-                self.marks.remove_all(clause);
+            if !is_marked {
+                self.marks.insert_all(clause);
+                is_marked = true;
             }
-            let Some(spare) = verdict else { continue };
-            if let Some(spare) = spare {
-                self.shorter.clear();
-                self.shorter.extend(clause.iter().filter(|&&lit| lit != spare));
-                database.add(&self.shorter)?;
-                database.stats.strengthened += 1;
-            } else {
-                database.stats.subsumed += 1;
-            }
-            database
-                .delete(clause, self.sides[usize::from(entry.side)].occurrence(entry.index.into()));
-            self.signatures[place] = 0;
+            database.stats.ticks += 1;
+            let mut missing = other.clause(&self.sides).iter().filter(|&&lit| !self.marks.has(lit));
+            reduction = match missing.next() {
+                None => Some(Reduction::Subsumed),
+                Some(&lit) if missing.next().is_none() && self.marks.has(!lit) => {
+                    Some(Reduction::Strengthened { removable: !lit })
+                }
+                Some(_) => continue,
+            };
+            break;
         }
+        if is_marked {
+            self.marks.remove_all(clause);
+        }
+        reduction
+    }
+
+    /// Deletes the clause at `position`, after adding its strengthened form if it has one.
+    fn reduce(
+        &mut self,
+        position: usize,
+        reduction: Reduction,
+        database: &mut Database<'_>,
+    ) -> Result<(), Unsat> {
+        let entry = self.entries[position];
+        let clause = entry.clause(&self.sides);
+        match reduction {
+            Reduction::Subsumed => database.stats.subsumed += 1,
+            Reduction::Strengthened { removable } => {
+                self.strengthened.clear();
+                self.strengthened.extend(clause.iter().filter(|&&lit| lit != removable));
+                database.add(&self.strengthened)?;
+                database.stats.strengthened += 1;
+            }
+        }
+        database.delete(clause, self.sides[usize::from(entry.side)].occurrence(entry.index.into()));
+        self.signatures[position] = DELETED;
         Ok(())
     }
 }

@@ -1,195 +1,281 @@
-//! SAT sweeping (Biere, Fazekas, Fleury and Froleyks, 2024): copy the clauses around a variable
-//! into a small solver. Literals that agree in all of that neighbourhood's models are equivalent
-//! in the whole formula, and a literal true in all of them is a unit.
+//! SAT sweeping (Biere, Fazekas, Fleury and Froleyks, 2024): copy the clauses around a variable,
+//! its environment, into a small solver, and look there for backbone literals and equivalences.
+//! The environment is a subset of the formula, so whatever it implies, the formula implies.
 //!
-//! Each model splits the classes of candidates; what no model splits is proved pair by pair.
+//! Literals that have agreed in all models so far form a class of candidates. Each new model
+//! refines the classes, and what no model separates is proved pair by pair.
 
 use super::budget::Budget;
-use super::database::{Database, Gathered};
+use super::database::{Database, GatheredClauses};
 use super::marks::Marks;
-use super::subsolver::{Finding, Subsolver};
+use super::subsolver::{Answer, Subsolver};
 use crate::formats::lit::{Lit, Var};
 use crate::search::Unsat;
 use crate::store::clause_list::ClauseList;
 
-const CONFLICTS_PER_QUESTION: u64 = 100;
-/// The neighbourhood doubles up to this many times, once for each pass over all variables.
-const MAX_GROWTH: u32 = 3;
-const FIRST_VARS: usize = 48;
+/// The conflict limit of one call to the subsolver. Guessed.
+const CONFLICTS_PER_CALL: u64 = 100;
+/// An environment's limit on variables in the first pass over the formula. Guessed.
+const INITIAL_MAX_VARS: usize = 48;
+/// That limit doubles after each pass, up to this many times. Guessed.
+const MAX_DOUBLINGS: u32 = 3;
+/// An environment stops growing at this many clauses for each variable that it may have. Guessed.
+const MAX_CLAUSES_PER_VAR: usize = 4;
+/// A variable is not expanded if its clauses number more than this many for each variable that the
+/// environment may have. Guessed.
+const MAX_OCCURRENCES_PER_VAR: usize = 2;
+/// The nearest one in this many of an environment's variables are not swept themselves, because
+/// their environments would be much the same. Guessed.
+const COVERED_ONE_IN: usize = 8;
 
-/// A literal that was true in the first model, and a hash of its values in the later ones: 0 if
-/// it was true in all.
-type Candidate = (u64, Lit);
+/// 2^64 divided by the golden ratio, for multiplicative hashing.
+const HASH_MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+/// The class of the literals that have been true in every model. Hashing in "true" keeps it zero.
+const BACKBONE_CLASS: u64 = 0;
 
+/// A literal that was true in the environment's first model.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Candidate {
+    /// A hash of the literal's values in the models so far.
+    class: u64,
+    lit: Lit,
+}
+
+/// Remembers from one run to the next where sweeping stopped.
 #[derive(Default)]
 pub(crate) struct Sweeper {
-    /// How far the pass has come, as a share of the variables, which renumbering roughly keeps.
+    /// How far the current pass has come, as a fraction of the variables. Unlike a variable's
+    /// number, that roughly survives renumbering.
     progress: f64,
+    /// The number of completed passes over all variables.
     passes: u32,
 }
 
 #[derive(Default)]
-struct Neighbourhood {
+struct Environment {
     subsolver: Subsolver,
-    sides: [Gathered; 2],
+    /// The clauses that the subsolver was given.
     clauses: ClauseList,
-    /// Variables all of whose clauses were offered, and those that cannot flip in a model.
-    expanded: Marks<Var>,
-    pinned: Marks<Var>,
+    /// Sorted by descending class, so a class is contiguous and the backbone class is last.
     candidates: Vec<Candidate>,
+    /// What has been proved, and is yet to be applied to the database.
     units: Vec<Lit>,
     equivalences: Vec<(Lit, Lit)>,
+    /// Scratch space for `build`: the variables whose clauses have all been considered.
+    expanded: Marks<Var>,
+    sides: [GatheredClauses; 2],
+    /// Scratch space for `refine`: the variables that cannot be flipped in the model.
+    unflippable: Marks<Var>,
 }
 
 impl Sweeper {
+    /// Sweeps from where the last run stopped, at most once around all variables. Returns the
+    /// number of units and equivalences found.
     pub(crate) fn run(
         &mut self,
         database: &mut Database<'_>,
         budget: &Budget<'_>,
-    ) -> Result<(), Unsat> {
+    ) -> Result<u64, Unsat> {
         let vars = database.vars();
-        let mut around = Neighbourhood {
-            expanded: Marks::new(vars),
-            pinned: Marks::new(vars),
-            ..Neighbourhood::default()
-        };
-        let (mut next, mut urgent, mut covered) =
-            ((self.progress * vars as f64) as usize, Vec::<Var>::new(), Marks::<Var>::new(vars));
+        let mut environment = Environment::new(vars);
+        // Representatives of new equivalences go first: one merge often enables the next.
+        let mut rescheduled = Vec::new();
+        // The variables that have been swept in this run, or lie close to one that has.
+        let mut covered = Marks::<Var>::new(vars);
+        let mut next = (self.progress * vars as f64) as usize;
         let end = next + vars;
-        while (next < end || !urgent.is_empty()) && !budget.is_spent(database.stats.ticks) {
-            // A merge often opens the way to the next one.
-            let centre = urgent.pop().unwrap_or_else(|| {
+        let mut found = 0;
+        while (next < end || !rescheduled.is_empty()) && !budget.is_spent(database.stats.ticks) {
+            let centre = rescheduled.pop().unwrap_or_else(|| {
+                let var = Var::new(next % vars);
                 next += 1;
-                self.passes += u32::from(next == vars);
-                Var::new((next - 1) % vars)
+                if next == vars {
+                    self.passes += 1;
+                }
+                var
             });
-            if database.is_active(centre) && covered.insert(centre) {
-                around.copy(centre, FIRST_VARS << self.passes.min(MAX_GROWTH), database);
-                // The nearest variables would have much the same neighbourhood.
-                covered.insert_all(&around.subsolver.vars()[..around.subsolver.vars().len() / 8]);
-                around.examine(database, budget)?;
-                let start = urgent.len();
-                around.apply(database, &mut urgent)?;
-                covered.remove_all(&urgent[start..]);
+            if !database.is_active(centre) || covered.has(centre) {
+                continue;
             }
+            covered.insert(centre);
+            environment.build(centre, INITIAL_MAX_VARS << self.passes.min(MAX_DOUBLINGS), database);
+            let nearest_first = environment.subsolver.vars();
+            covered.insert_all(&nearest_first[..nearest_first.len() / COVERED_ONE_IN]);
+            environment.prove_candidates(database, budget)?;
+            let already_rescheduled = rescheduled.len();
+            found += environment.apply(database, &mut rescheduled)?;
+            covered.remove_all(&rescheduled[already_rescheduled..]);
         }
         self.progress = (next % vars.max(1)) as f64 / vars.max(1) as f64;
-        Ok(())
+        Ok(found)
     }
 }
 
-impl Neighbourhood {
-    /// Breadth first, up to `most` variables.
-    fn copy(&mut self, centre: Var, most: usize, database: &mut Database<'_>) {
+impl Environment {
+    fn new(vars: usize) -> Environment {
+        Environment {
+            expanded: Marks::new(vars),
+            unflippable: Marks::new(vars),
+            ..Environment::default()
+        }
+    }
+
+    /// Copies the clauses around `centre` into the subsolver, breadth first.
+    fn build(&mut self, centre: Var, max_vars: usize, database: &mut Database<'_>) {
         self.subsolver.reset(database);
         self.subsolver.introduce(centre);
         self.clauses.clear();
-        let mut done = 0;
-        while let Some(&var) =
-            self.subsolver.vars().get(done).filter(|_| self.clauses.len() < 4 * most)
+        // The subsolver lists its variables in the order of arrival, so that list is the queue.
+        let mut dequeued = 0;
+        while let Some(&var) = self.subsolver.vars().get(dequeued)
+            && self.clauses.len() < MAX_CLAUSES_PER_VAR * max_vars
         {
-            done += 1;
-            if database.count(var.lit(true)) + database.count(var.lit(false)) > 2 * most {
-                continue;
+            dequeued += 1;
+            let occurrences = database.count(var.lit(true)) + database.count(var.lit(false));
+            if occurrences <= MAX_OCCURRENCES_PER_VAR * max_vars {
+                self.expand(var, max_vars, database);
             }
-            database.gather_both(var, &mut self.sides);
-            for clause in self.sides.iter().flat_map(Gathered::iter) {
-                let new_vars = clause.iter().filter(|lit| !self.subsolver.knows(lit.var())).count();
-                if self.subsolver.vars().len() + new_vars <= most
-                    && !clause.iter().any(|lit| self.expanded.has(lit.var()))
-                {
-                    self.subsolver.add(clause);
-                    self.clauses.push(clause);
-                }
-            }
-            database.stats.ticks += (self.sides[0].len() + self.sides[1].len()) as u64 / 2;
-            self.expanded.insert(var);
         }
-        self.expanded.remove_all(&self.subsolver.vars()[..done]);
+        self.expanded.remove_all(&self.subsolver.vars()[..dequeued]);
     }
 
-    fn examine(&mut self, database: &mut Database<'_>, budget: &Budget<'_>) -> Result<(), Unsat> {
-        if self.subsolver.solve(&[], CONFLICTS_PER_QUESTION, database)? != Finding::Model {
+    /// Copies those clauses of `var` that keep the environment within `max_vars` variables.
+    fn expand(&mut self, var: Var, max_vars: usize, database: &mut Database<'_>) {
+        database.gather_both(var, &mut self.sides);
+        for clause in self.sides.iter().flat_map(GatheredClauses::iter) {
+            let new_vars = clause.iter().filter(|lit| !self.subsolver.knows(lit.var())).count();
+            // A clause with an expanded variable has been considered before.
+            if self.subsolver.vars().len() + new_vars <= max_vars
+                && !clause.iter().any(|lit| self.expanded.has(lit.var()))
+            {
+                self.subsolver.add(clause);
+                self.clauses.push(clause);
+            }
+        }
+        // The tick weights in this file are a guessed estimate of the cache lines touched.
+        database.stats.ticks +=
+            self.sides.iter().map(GatheredClauses::len).sum::<usize>() as u64 / 2;
+        self.expanded.insert(var);
+    }
+
+    /// Fills `units` and `equivalences`, and adds their clauses to the proof.
+    fn prove_candidates(
+        &mut self,
+        database: &mut Database<'_>,
+        budget: &Budget<'_>,
+    ) -> Result<(), Unsat> {
+        if self.subsolver.solve(&[], CONFLICTS_PER_CALL, database)? != Answer::Model {
             return Ok(());
         }
         self.candidates.clear();
-        self.candidates.extend(
-            self.subsolver
-                .vars()
-                .iter()
-                .map(|var| (0, var.lit(self.subsolver.is_true(var.lit(true))))),
-        );
+        for var in self.subsolver.vars() {
+            let lit = var.lit(self.subsolver.is_true(var.lit(true)));
+            self.candidates.push(Candidate { class: BACKBONE_CLASS, lit });
+        }
         self.refine(database);
-        while let Some(&(class, lit)) =
-            self.candidates.last().filter(|_| !budget.is_spent(database.stats.ticks))
+        while let Some(&last) = self.candidates.last()
+            && !budget.is_spent(database.stats.ticks)
         {
-            let partner = self
-                .candidates
-                .iter()
-                .rev()
-                .nth(1)
-                .filter(|other| class != 0 && other.0 == class)
-                .map(|other| other.1);
-            let questions: &[&[Lit]] = match partner {
-                Some(partner) => &[&[lit, !partner], &[!lit, partner]],
-                None if class == 0 => &[&[!lit]],
-                None => &[],
-            };
-            let mut finding = Finding::GaveUp;
-            for (asked, question) in questions.iter().enumerate() {
-                self.subsolver.shake();
-                finding = self.subsolver.solve(question, CONFLICTS_PER_QUESTION, database)?;
-                if finding != Finding::Refuted {
-                    questions[..asked].iter().for_each(|proved| {
-                        database.proof.delete_redundant(proved.iter().map(|&lit| !lit))
-                    });
-                    break;
-                }
-                database.proof.add(&question.iter().map(|&lit| !lit).collect::<Vec<_>>());
+            if self.test_last(last, database)? == Answer::Model {
+                self.refine(database);
+            } else {
+                self.candidates.pop();
             }
-            match (finding, partner) {
-                (Finding::Model, _) => {
-                    self.refine(database);
-                    continue;
-                }
-                (Finding::Refuted, Some(partner)) => self.equivalences.push((lit, partner)),
-                (Finding::Refuted, None) => self.units.push(lit),
-                (Finding::GaveUp, _) => {}
-            }
-            self.candidates.pop();
         }
         Ok(())
     }
 
-    /// Splits the classes by the model, and drops the variables that could be flipped in it.
+    /// Tries to prove that the last candidate is a unit, or equivalent to the one before it, and
+    /// notes a success. `Answer::Model` means that the subsolver holds a counterexample.
+    fn test_last(
+        &mut self,
+        Candidate { class, lit }: Candidate,
+        database: &mut Database<'_>,
+    ) -> Result<Answer, Unsat> {
+        if class == BACKBONE_CLASS {
+            let answer = self.refute_all(&[&[!lit]], database)?;
+            if answer == Answer::Refuted {
+                self.units.push(lit);
+            }
+            Ok(answer)
+        } else if let [.., other, _] = self.candidates[..]
+            && other.class == class
+        {
+            let answer = self.refute_all(&[&[lit, !other.lit], &[!lit, other.lit]], database)?;
+            if answer == Answer::Refuted {
+                self.equivalences.push((lit, other.lit));
+            }
+            Ok(answer)
+        } else {
+            // The candidate is alone in its class.
+            Ok(Answer::GaveUp)
+        }
+    }
+
+    /// Solves under each cube in turn. If all are refuted, the proof gains the negation of each.
+    /// Otherwise it keeps none of them, and the result is that of the first cube not refuted.
+    fn refute_all(
+        &mut self,
+        cubes: &[&[Lit]],
+        database: &mut Database<'_>,
+    ) -> Result<Answer, Unsat> {
+        for (index, cube) in cubes.iter().enumerate() {
+            self.subsolver.randomize_phases();
+            let answer = self.subsolver.solve(cube, CONFLICTS_PER_CALL, database)?;
+            if answer != Answer::Refuted {
+                for refuted in &cubes[..index] {
+                    database.proof.delete_redundant(refuted.iter().map(|&lit| !lit));
+                }
+                return Ok(answer);
+            }
+            database.proof.add(&cube.iter().map(|&lit| !lit).collect::<Vec<_>>());
+        }
+        Ok(Answer::Refuted)
+    }
+
+    /// Splits the classes by the subsolver's model. A variable that can be flipped alone in the
+    /// model is neither a unit nor equivalent to another, so its candidate is dropped.
     fn refine(&mut self, database: &mut Database<'_>) {
         for clause in self.clauses.iter() {
             let mut true_lits = clause.iter().filter(|&&lit| self.subsolver.is_true(lit));
-            if let (Some(only), None) = (true_lits.next(), true_lits.next()) {
-                self.pinned.insert(only.var());
+            if let Some(only) = true_lits.next()
+                && true_lits.next().is_none()
+            {
+                self.unflippable.insert(only.var());
             }
         }
-        self.candidates.retain_mut(|(class, lit)| {
-            *class = (class.rotate_left(17) ^ u64::from(!self.subsolver.is_true(*lit)))
-                .wrapping_mul(0x9e37_79b9_7f4a_7c15);
-            self.pinned.has(lit.var())
+        self.candidates.retain_mut(|Candidate { class, lit }| {
+            let is_false = !self.subsolver.is_true(*lit);
+            *class = (class.rotate_left(17) ^ u64::from(is_false)).wrapping_mul(HASH_MULTIPLIER);
+            self.unflippable.has(lit.var())
         });
-        self.pinned.remove_all(self.subsolver.vars());
+        self.unflippable.remove_all(self.subsolver.vars());
         self.candidates.sort_unstable_by(|a, b| b.cmp(a));
         database.stats.ticks += (self.clauses.len() / 2 + self.candidates.len()) as u64;
     }
 
-    fn apply(&mut self, database: &mut Database<'_>, merged: &mut Vec<Var>) -> Result<(), Unsat> {
+    /// Applies what was proved to the database, and appends the representative of each merge to
+    /// `representatives`. Returns the number of units and merges.
+    fn apply(
+        &mut self,
+        database: &mut Database<'_>,
+        representatives: &mut Vec<Var>,
+    ) -> Result<u64, Unsat> {
+        // The subsolver's lemmas leave the proof before the clauses that they came from change.
         self.subsolver.reset(database);
-        database.stats.sweep_units += self.units.len() as u64;
-        self.units.drain(..).try_for_each(|unit| database.add(&[unit]))?;
+        let mut found = self.units.len() as u64;
+        database.stats.sweep_units += found;
+        for unit in self.units.drain(..) {
+            database.add(&[unit])?;
+        }
         database.propagate()?;
         for (a, b) in self.equivalences.drain(..) {
             if database.equate(a, b)? {
+                found += 1;
                 database.stats.sweep_equivalences += 1;
-                merged.push(database.replacement(a).var());
+                representatives.push(database.replacement(a).var());
             }
         }
-        Ok(())
+        Ok(found)
     }
 }

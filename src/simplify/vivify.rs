@@ -1,228 +1,341 @@
-//! Vivification: assume a clause's literals false, one at a time. If propagation finds a conflict
-//! or makes one of them true, only the assumptions that took part are needed (Piette, Hamadi and
-//! Saïs, 2008; Luo and others, 2017).
+//! Vivification: assumes a clause's literals false, one at a time, and propagates. If that finds a
+//! conflict or makes one of the literals true, then the assumptions that took part, with the true
+//! literal, form a clause that follows by unit propagation and subsumes the original (Piette,
+//! Hamadi and Saïs, 2008; Luo and others, 2017).
 //!
-//! Literals are ordered by how many candidates have them, and candidates by their literals, so
-//! that neighbours share their first assumptions. The clause itself stays attached: whatever
-//! follows with its help follows all the same.
+//! Literals are ordered by how many candidates have them, and candidates by their literals, so that
+//! consecutive candidates share their first decisions. The candidate stays attached meanwhile: a
+//! shorter clause that follows with its help is implied all the same.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use super::budget::Budget;
-use super::probe::Cursor;
+use super::cursor::Cursor;
+use crate::context::Context;
 use crate::formats::lit::Lit;
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
+use crate::stats::Stats;
 use crate::store::arena::{ClauseRef, Meta};
 use crate::store::watch::{Watch, Watched};
 
-/// A candidate costs at least about this, so a budget needs no more than so many.
+/// About the least that a candidate costs, which bounds how many a budget can use. Guessed.
 const TICKS_PER_CANDIDATE: u64 = 30;
-/// Each tier's part of the budget that the tiers before it have left.
+/// Each tier's share of the budget that the tiers before it have left. Guessed.
 const TIER_PERCENT: [u64; 3] = [45, 80, 100];
+/// The third tier's highest glue, as a multiple of the second's. Guessed.
+const THIRD_TIER_FACTOR: usize = 2;
+/// A learnt clause is vivified again only if it has been idle for at most this many reductions.
+/// Guessed.
+const MAX_IDLE_TO_RETRY: u8 = 1;
+/// Scheduling irredundant clauses pauses to vivify them once it has this many. Guessed.
+const MAX_ORIGINALS_AT_ONCE: usize = 2000;
+/// It pauses sooner, at the candidates that the budget allows divided by this. Guessed.
+const ORIGINALS_BUDGET_DIVISOR: u64 = 4;
+
+// The small numbers that this file adds to the ticks are guessed estimates of cache lines touched.
 
 struct Candidate {
-    /// The clause, as seen from `owner`.
+    /// The clause is `watch`, as seen from `owner`.
     owner: Lit,
     watch: Watch,
-    lits: std::ops::Range<usize>,
+    /// Where its literals are in `Vivifier::lits`.
+    lits: Range<usize>,
 }
 
+/// The clause that ended the propagation for a candidate: `watch`, as seen from `owner`.
+struct FinalClause {
+    owner: Lit,
+    watch: Watch,
+    /// The candidate's literal that it has made true, or `None` if it is a conflict.
+    implied: Option<Lit>,
+}
+
+/// What becomes of a candidate.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Outcome {
+    Keep,
+    /// It is replaced by `Vivifier::derived`.
+    Shorten,
+    /// It is subsumed, or it is a learnt clause that other clauses imply.
+    Drop,
+}
+
+/// One list of candidates.
 #[derive(Default)]
 struct Vivifier {
     candidates: Vec<Candidate>,
+    /// The literals of all candidates, back to back.
     lits: Vec<Lit>,
-    needed: Vec<Lit>,
-    culprit: Vec<Lit>,
+    /// The clause derived for the current candidate, by falling trail position.
+    derived: Vec<Lit>,
+    /// The literals of the current candidate's final clause; a buffer while scheduling.
+    clause: Vec<Lit>,
+    shortened: u64,
 }
 
-pub(crate) fn run_on_learnts(search: &mut Search, budget: &Budget<'_>) -> Result<(), Unsat> {
-    let [first, second] = search.tiers[0].bounds();
-    let highest_glue = [first, second.max(first + 1), 2 * second.max(first + 1)];
-    for (tier, percent) in TIER_PERCENT.into_iter().enumerate() {
-        let (budget, mut vivifier) =
-            (budget.part(search.stats.ticks, percent), Vivifier::default());
-        let arena = &mut search.clauses.arena;
-        let in_tier = |meta: Meta| {
-            !meta.is_garbage() && highest_glue.partition_point(|&glue| glue < meta.glue()) == tier
-        };
-        let (tried, mut clauses): (Vec<ClauseRef>, Vec<ClauseRef>) = search
-            .clauses
-            .learnts
-            .iter()
-            .rev()
-            .filter(|&&clause| in_tier(arena.meta(clause)))
-            .partition(|&&clause| arena.meta(clause).is_vivified());
-        clauses.truncate((budget.left(search.stats.ticks) / TICKS_PER_CANDIDATE) as usize);
-        search.stats.ticks += search.clauses.learnts.len() as u64 / 8;
-        for clause in clauses {
-            let [owner, other] = search.clauses.arena.watched(clause);
-            vivifier.schedule(owner, Watch::stored(other, clause), search);
-        }
-        if vivifier.run(search, &budget)? {
-            // All are tried, so next time the older ones that are still in use get another turn.
-            for clause in tried {
-                let meta = search.clauses.arena.meta_mut(clause);
-                meta.set_vivified(meta.idle > 1);
-            }
-        }
-    }
-    search.clauses.collect_garbage();
-    Ok(())
-}
-
-pub(crate) fn run_on_originals(
-    round: &mut Cursor,
+/// Vivifies learnt clauses, tier by tier, and returns how many it has shortened. Requires a
+/// propagated trail at the root.
+pub(crate) fn run_on_learnts(
     search: &mut Search,
+    context: &mut Context,
     budget: &Budget<'_>,
-) -> Result<(), Unsat> {
-    const CANDIDATES_AT_ONCE: usize = 2000;
-    let mut lits = round.lits(search.trail.vars()).peekable();
-    while lits.peek().is_some() && !budget.is_spent(search.stats.ticks) {
-        let most = CANDIDATES_AT_ONCE
-            .min(1 + (budget.left(search.stats.ticks) / TICKS_PER_CANDIDATE / 4) as usize);
-        let mut vivifier = Vivifier::default();
-        while let Some(lit) = lits.next_if(|_| vivifier.candidates.len() < most) {
-            search.stats.ticks += 1 + search.clauses.watches[lit].len() as u64 / 2;
-            for place in 0..search.clauses.watches[lit].len() {
-                let (watch, arena) = (search.clauses.watches[lit][place], &search.clauses.arena);
-                let is_candidate = match watch.kind() {
-                    Watched::Binary(_) => false,
-                    Watched::Ternary(a, b) => lit < a && lit < b,
-                    Watched::Stored(clause) => {
-                        !arena.meta(clause).is_redundant() && arena.watched(clause)[0] == lit
-                    }
-                };
-                if is_candidate {
-                    vivifier.schedule(lit, watch, search);
-                }
-            }
-        }
-        vivifier.run(search, budget)?;
+) -> Result<u64, Unsat> {
+    let bounds = search.tiers.focused.bounds();
+    let second = bounds.second.max(bounds.first + 1);
+    let tiers = [
+        0..bounds.first + 1,
+        bounds.first + 1..second + 1,
+        second + 1..THIRD_TIER_FACTOR * second + 1,
+    ];
+    let mut shortened = 0;
+    for (glues, percent) in tiers.into_iter().zip(TIER_PERCENT) {
+        let budget = budget.part(context.stats.ticks, percent);
+        shortened += run_on_tier(glues, search, context, &budget)?;
     }
     search.clauses.collect_garbage();
-    Ok(())
+    Ok(shortened)
+}
+
+/// Vivifies the youngest untried learnt clauses whose glue is in `glues`, and returns how many it
+/// has shortened.
+fn run_on_tier(
+    glues: Range<usize>,
+    search: &mut Search,
+    context: &mut Context,
+    budget: &Budget<'_>,
+) -> Result<u64, Unsat> {
+    let arena = &search.clauses.arena;
+    let in_tier = |meta: Meta| !meta.is_garbage() && glues.contains(&meta.glue());
+    let youngest_first = search.clauses.learnts.iter().rev();
+    let (tried, mut untried): (Vec<ClauseRef>, Vec<ClauseRef>) = youngest_first
+        .filter(|&&clause| in_tier(arena.meta(clause)))
+        .partition(|&&clause| arena.meta(clause).is_vivified());
+    untried.truncate((budget.left(context.stats.ticks) / TICKS_PER_CANDIDATE) as usize);
+    context.stats.ticks += search.clauses.learnts.len() as u64 / 8;
+    let mut vivifier = Vivifier::default();
+    for clause in untried {
+        let [owner, other] = arena.watched(clause);
+        vivifier.schedule(owner, Watch::stored(other, clause), search, &mut context.stats);
+    }
+    if vivifier.run(search, context, budget)? {
+        // The budget was enough, so the next run also retries the clauses that are still in use.
+        for clause in tried {
+            let meta = search.clauses.arena.meta_mut(clause);
+            meta.set_vivified(meta.idle > MAX_IDLE_TO_RETRY);
+        }
+    }
+    Ok(vivifier.shortened)
+}
+
+/// Vivifies irredundant clauses of three or more literals, and returns how many it has shortened.
+/// Requires a propagated trail at the root.
+pub(crate) fn run_on_originals(
+    cursor: &mut Cursor,
+    search: &mut Search,
+    context: &mut Context,
+    budget: &Budget<'_>,
+) -> Result<u64, Unsat> {
+    let mut shortened = 0;
+    let mut lits = cursor.lits(search.trail.vars()).peekable();
+    while lits.peek().is_some() && !budget.is_spent(context.stats.ticks) {
+        let affordable = budget.left(context.stats.ticks) / TICKS_PER_CANDIDATE;
+        let limit = MAX_ORIGINALS_AT_ONCE.min(1 + (affordable / ORIGINALS_BUDGET_DIVISOR) as usize);
+        let mut vivifier = Vivifier::default();
+        while let Some(lit) = lits.next_if(|_| vivifier.candidates.len() < limit) {
+            vivifier.schedule_originals_of(lit, search, &mut context.stats);
+        }
+        vivifier.run(search, context, budget)?;
+        shortened += vivifier.shortened;
+    }
+    search.clauses.collect_garbage();
+    Ok(shortened)
 }
 
 impl Vivifier {
-    fn schedule(&mut self, owner: Lit, watch: Watch, search: &mut Search) {
-        search.clauses.copy_lits(owner, watch, &mut self.needed);
-        let start = self.lits.len();
-        self.lits.extend_from_slice(&self.needed);
-        self.candidates.push(Candidate { owner, watch, lits: start..self.lits.len() });
-        search.stats.ticks += 1 + self.needed.len() as u64 / 2;
+    /// Schedules irredundant clauses from the watch list of `lit`. So that no clause is scheduled
+    /// twice, an inline one is taken at its smallest literal and a stored one at its first.
+    fn schedule_originals_of(&mut self, lit: Lit, search: &Search, stats: &mut Stats) {
+        let arena = &search.clauses.arena;
+        let watches = &search.clauses.watches[lit];
+        stats.ticks += 1 + watches.len() as u64 / 2;
+        for &watch in watches {
+            let is_candidate = match watch.kind() {
+                Watched::Binary(_) => false,
+                Watched::Ternary(a, b) => lit < a && lit < b,
+                Watched::Stored(clause) => {
+                    !arena.meta(clause).is_redundant() && arena.watched(clause)[0] == lit
+                }
+            };
+            if is_candidate {
+                self.schedule(lit, watch, search, stats);
+            }
+        }
     }
 
-    /// Says whether it tried all candidates.
-    fn run(&mut self, search: &mut Search, budget: &Budget<'_>) -> Result<bool, Unsat> {
-        // Counting in a hashed table keeps the cost free of the number of variables.
-        let mut counts =
-            vec![0_u32; (2 * self.lits.len()).min(2 * search.trail.vars()).next_power_of_two()];
-        let mask = counts.len() - 1;
-        self.lits.iter().for_each(|lit| counts[lit.index() & mask] += 1);
-        let key = |lit: &Lit| (Reverse(counts[lit.index() & mask]), *lit);
-        let (mut lits, mut candidates) =
-            (std::mem::take(&mut self.lits), std::mem::take(&mut self.candidates));
-        candidates
-            .iter()
-            .for_each(|candidate| lits[candidate.lits.clone()].sort_unstable_by_key(key));
-        candidates.sort_by(|a, b| {
-            lits[a.lits.clone()].iter().map(key).cmp(lits[b.lits.clone()].iter().map(key))
-        });
+    fn schedule(&mut self, owner: Lit, watch: Watch, search: &Search, stats: &mut Stats) {
+        search.clauses.copy_lits(owner, watch, &mut self.clause);
+        let start = self.lits.len();
+        self.lits.extend_from_slice(&self.clause);
+        self.candidates.push(Candidate { owner, watch, lits: start..self.lits.len() });
+        stats.ticks += 1 + self.clause.len() as u64 / 2;
+    }
+
+    /// Vivifies the scheduled candidates, and returns whether the budget was enough for all.
+    fn run(
+        &mut self,
+        search: &mut Search,
+        context: &mut Context,
+        budget: &Budget<'_>,
+    ) -> Result<bool, Unsat> {
+        self.sort_candidates(search.trail.vars());
+        let lits = std::mem::take(&mut self.lits);
         let mut finished = true;
-        for candidate in &candidates {
-            finished = !budget.is_spent(search.stats.ticks);
-            if !finished {
+        for candidate in std::mem::take(&mut self.candidates) {
+            if budget.is_spent(context.stats.ticks) {
+                finished = false;
                 break;
             }
-            self.vivify(candidate, &lits[candidate.lits.clone()], search)?;
+            self.vivify(&candidate, &lits[candidate.lits.clone()], search, context)?;
         }
         search.backtrack_without_phases(Level::ROOT);
         Ok(finished)
     }
 
+    /// Puts the most frequent literals first in each candidate, then sorts the candidates
+    /// lexicographically.
+    fn sort_candidates(&mut self, vars: usize) {
+        let Vivifier { candidates, lits, .. } = self;
+        // The counts are hashed, so that their cost does not depend on the number of variables. A
+        // collision only makes the order worse.
+        let mut counts = vec![0_u32; (2 * lits.len()).min(2 * vars).next_power_of_two()];
+        let mask = counts.len() - 1;
+        for lit in lits.iter() {
+            counts[lit.index() & mask] += 1;
+        }
+        let key = |lit: &Lit| (Reverse(counts[lit.index() & mask]), *lit);
+        for candidate in candidates.iter() {
+            lits[candidate.lits.clone()].sort_unstable_by_key(key);
+        }
+        let keys = |candidate: &Candidate| lits[candidate.lits.clone()].iter().map(key);
+        candidates.sort_by(|a, b| keys(a).cmp(keys(b)));
+    }
+
+    /// Vivifies one candidate, whose sorted literals are `lits`. It leaves as many decisions as it
+    /// can on the trail, for the next candidate to reuse.
     fn vivify(
         &mut self,
         candidate: &Candidate,
         lits: &[Lit],
         search: &mut Search,
+        context: &mut Context,
     ) -> Result<(), Unsat> {
-        let stored = candidate.watch.clause();
-        stored
-            .into_iter()
-            .for_each(|clause| search.clauses.arena.meta_mut(clause).set_vivified(true));
-        let meta = stored.map_or(Meta::IRREDUNDANT, |clause| search.clauses.arena.meta(clause));
-        search.stats.ticks += 2 + lits.len() as u64 / 4;
-        let Some((owner, watch, implied)) = assume_false(lits, search) else { return Ok(()) };
-
-        // The clause that ended it: a conflict, or the reason of the true literal.
-        search.clauses.copy_lits(owner, watch, &mut self.culprit);
-        let causes = self.culprit.iter().copied().filter(|&lit| Some(lit) != implied);
-        search.analyzer.decisions_behind(
-            causes,
-            &search.trail,
-            &search.clauses.arena,
-            &mut self.needed,
-        );
-        search.stats.ticks += self.needed.len() as u64 * 2;
-        self.needed.iter_mut().for_each(|lit| *lit = !*lit);
-        self.needed.extend(implied);
-        self.needed.sort_unstable_by_key(|&lit| Reverse(search.trail.of(lit).position));
-
-        let is_inside =
-            self.culprit.len() <= lits.len() && self.culprit.iter().all(|lit| lits.contains(lit));
-        let is_itself = is_inside
-            && if stored.is_some() {
-                watch.clause() == stored
-            } else {
-                self.culprit.len() == lits.len()
-            };
-        let culprit_is_redundant =
-            watch.clause().is_some_and(|clause| search.clauses.arena.meta(clause).is_redundant());
-        let is_subsumed = is_inside
-            && !is_itself
-            && self.needed.len() >= self.culprit.len()
-            && (meta.is_redundant() || !culprit_is_redundant);
-        let is_shorter = !is_subsumed && self.needed.len() < lits.len();
-        let is_implied = meta.is_redundant() && !is_itself && implied.is_some();
-        // Two literals of the new clause must be free, and the old one no reason.
-        let keep = match self.needed.get(usize::from(is_shorter)) {
-            Some(&lit) if is_shorter || is_subsumed || is_implied || implied.is_none() => {
-                search.trail.of(lit).level.below()
-            }
-            Some(_) => return Ok(()),
-            None => Level::ROOT,
-        };
-        search.backtrack_without_phases(keep);
-        if let (true, &[unit]) = (is_shorter, &self.needed[..]) {
-            search.learn_unit(unit)?;
-        } else if is_shorter {
-            search.proof.add(&self.needed);
-            let glue = if meta.is_redundant() { meta.glue() } else { usize::MAX };
-            search.outbox.offer(&self.needed, glue, &mut search.proof);
-            search.clauses.attach(&self.needed, meta);
-        } else if !is_subsumed && !is_implied {
+        if let Some(clause) = candidate.watch.clause() {
+            search.clauses.arena.meta_mut(clause).set_vivified(true);
+        }
+        let meta = search.clauses.meta_of(candidate.watch);
+        context.stats.ticks += 2 + lits.len() as u64 / 4;
+        let Some(last) = assume_false(lits, search, &mut context.stats) else { return Ok(()) };
+        self.derive(&last, search, &mut context.stats);
+        let outcome = self.outcome(candidate, lits, &last, search);
+        if outcome == Outcome::Keep && last.implied.is_some() {
             return Ok(());
         }
-        search.clauses.delete(candidate.owner, candidate.watch, &mut search.proof);
-        *match (is_shorter, meta.is_redundant()) {
-            (false, _) => &mut search.stats.vivify_dropped,
-            (true, true) => &mut search.stats.vivified_learnts,
-            (true, false) => &mut search.stats.vivified_originals,
-        } += 1;
+        // Unassigning the latest derived literal undoes a conflict, and makes sure that the
+        // candidate is no reason. A new clause needs its two latest unassigned, to watch them.
+        let unassigned = self.derived.get(usize::from(outcome == Outcome::Shorten));
+        let level = unassigned.map_or(Level::ROOT, |&lit| search.trail.of(lit).level.below());
+        search.backtrack_without_phases(level);
+        match outcome {
+            Outcome::Keep => return Ok(()),
+            Outcome::Shorten => self.add_derived(meta, search, context)?,
+            Outcome::Drop => context.stats.vivify_dropped += 1,
+        }
+        search.clauses.delete(candidate.owner, candidate.watch, &mut context.proof);
+        Ok(())
+    }
+
+    /// Fills `clause` with the literals of `last`, and `derived` with the negations of the
+    /// decisions behind it and with its implied literal.
+    fn derive(&mut self, last: &FinalClause, search: &mut Search, stats: &mut Stats) {
+        let Search { analyzer, trail, clauses, .. } = search;
+        clauses.copy_lits(last.owner, last.watch, &mut self.clause);
+        let false_lits = self.clause.iter().copied().filter(|&lit| Some(lit) != last.implied);
+        analyzer.decisions_behind(false_lits, trail, &clauses.arena, &mut self.derived);
+        stats.ticks += self.derived.len() as u64 * 2;
+        for lit in &mut self.derived {
+            *lit = !*lit;
+        }
+        self.derived.extend(last.implied);
+        self.derived.sort_unstable_by_key(|&lit| Reverse(trail.of(lit).position));
+    }
+
+    /// Decides what becomes of the candidate, after `derive`.
+    fn outcome(
+        &self,
+        candidate: &Candidate,
+        lits: &[Lit],
+        last: &FinalClause,
+        search: &Search,
+    ) -> Outcome {
+        let is_learnt = search.clauses.meta_of(candidate.watch).is_redundant();
+        let last_is_subset =
+            self.clause.len() <= lits.len() && self.clause.iter().all(|lit| lits.contains(lit));
+        let last_is_candidate = last_is_subset
+            && match candidate.watch.clause() {
+                Some(clause) => last.watch.clause() == Some(clause),
+                None => self.clause.len() == lits.len(),
+            };
+        // A learnt clause may be deleted later, so it cannot stand in for an irredundant one.
+        let is_subsumed = last_is_subset
+            && !last_is_candidate
+            && (is_learnt || !search.clauses.meta_of(last.watch).is_redundant());
+        if is_subsumed && self.derived.len() >= self.clause.len() {
+            Outcome::Drop
+        } else if self.derived.len() < lits.len() {
+            Outcome::Shorten
+        } else if is_learnt && !last_is_candidate && last.implied.is_some() {
+            Outcome::Drop
+        } else {
+            Outcome::Keep
+        }
+    }
+
+    /// Adds `derived` as the replacement of a candidate that has `meta`.
+    fn add_derived(
+        &mut self,
+        meta: Meta,
+        search: &mut Search,
+        context: &mut Context,
+    ) -> Result<(), Unsat> {
+        if let [unit] = self.derived[..] {
+            search.learn_unit(unit, context)?;
+        } else {
+            context.proof.add(&self.derived);
+            // An irredundant clause has no glue, so the exporter goes by its length.
+            let glue = if meta.is_redundant() { meta.glue() } else { usize::MAX };
+            search.exporter.export(&self.derived, glue, &mut context.proof);
+            search.clauses.attach(&self.derived, meta);
+        }
+        self.shortened += 1;
+        if meta.is_redundant() {
+            context.stats.vivified_learnts += 1;
+        } else {
+            context.stats.vivified_originals += 1;
+        }
         Ok(())
     }
 }
 
-/// Assumes the literals false, reusing the levels that fit, until a clause is false or makes one
-/// of them true. Returns that clause and that literal; nothing if one is true at the root.
-fn assume_false(lits: &[Lit], search: &mut Search) -> Option<(Lit, Watch, Option<Lit>)> {
+/// Decides the negations of `lits` in turn, until a clause is false or makes one of `lits` true.
+/// Decisions that are on the trail already are reused. Returns `None` if there is no such clause,
+/// as when one of `lits` is true at the root.
+fn assume_false(lits: &[Lit], search: &mut Search, stats: &mut Stats) -> Option<FinalClause> {
+    // The decisions up to this level belong to the current candidate.
     let mut level = Level::ROOT;
-    let holds_at = |search: &Search, lit: Lit, level: Level| {
-        search.trail.values.is_true(lit) && search.trail.of(lit).level <= level
-    };
     for &lit in lits {
-        if holds_at(search, !lit, level) {
+        if search.trail.is_true_at(!lit, level) {
             continue;
         }
         if search.trail.decisions_above(level).next() != Some(!lit) {
@@ -231,8 +344,12 @@ fn assume_false(lits: &[Lit], search: &mut Search) -> Option<(Lit, Watch, Option
                 break;
             }
             search.trail.decide(!lit);
-            if let Some(conflict) = search.propagate() {
-                return Some((conflict.lit, conflict.watch, None));
+            if let Some(conflict) = search.propagate(stats) {
+                return Some(FinalClause {
+                    owner: conflict.lit,
+                    watch: conflict.watch,
+                    implied: None,
+                });
             }
         }
         level = Level::new(level.index() + 1);
@@ -241,5 +358,8 @@ fn assume_false(lits: &[Lit], search: &mut Search) -> Option<(Lit, Watch, Option
     let true_lits = lits.iter().copied().filter(|&lit| search.trail.values.is_true(lit));
     let implied = true_lits.min_by_key(|&lit| search.trail.of(lit).position)?;
     let assigned = search.trail.of(implied);
-    (assigned.level > Level::ROOT).then_some((implied, assigned.reason, Some(implied)))
+    if assigned.level == Level::ROOT {
+        return None;
+    }
+    Some(FinalClause { owner: implied, watch: assigned.reason, implied: Some(implied) })
 }

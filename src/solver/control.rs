@@ -1,11 +1,12 @@
 //! What stops a call early, and who is told how it goes. The clock only ever stops a search; it
 //! never steers one.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, RwLock};
 use std::time::{Duration, Instant};
 
-use crate::search::{Search, Unsat};
+use crate::context::Context;
+use crate::search::Search;
 use crate::simplify::database::Database;
 use crate::stats::Stats;
 
@@ -53,112 +54,126 @@ impl Interrupter {
     }
 }
 
-/// How other threads tell an engine that one of them has found something.
-#[derive(Default)]
-pub(crate) struct Alert {
-    is_raised: AtomicBool,
-    is_refuted: AtomicBool,
-    /// Is written while the engine uses the other threads' cores.
-    cores: RwLock<()>,
+/// What a report is about.
+#[derive(Clone, Copy)]
+pub(crate) enum Event {
+    /// Nothing in particular: the solver is still running.
+    Progress,
+    /// The step with this name has just ended.
+    Step(&'static str),
+    /// A sentence for the user.
+    Remark(&'static str),
 }
 
-impl Alert {
-    /// `is_refuted` if the proof now shows that the clauses are unsatisfiable.
-    pub(crate) fn raise(&self, is_refuted: bool) {
-        self.is_refuted.fetch_or(is_refuted, Ordering::AcqRel);
-        self.is_raised.store(true, Ordering::Release);
-    }
-
-    pub(crate) fn take(&self) -> bool {
-        self.is_raised.swap(false, Ordering::AcqRel)
-    }
-
-    /// The other threads pause until the result goes.
-    pub(crate) fn borrow_cores(&self) -> impl Sized {
-        self.cores.write()
-    }
-
-    pub(crate) fn wait_for_core(&self) {
-        drop(self.cores.read());
-    }
-
-    /// Spares the engine the rest of a long step.
-    pub(crate) fn heed_refutation(&self) -> Result<(), Unsat> {
-        if self.is_refuted.load(Ordering::Acquire) { Err(Unsat) } else { Ok(()) }
-    }
-}
-
-/// The solver's state after some step.
-pub(crate) struct Report<'a> {
-    /// The step's name; `None` for a mere sign of life.
-    pub(crate) step: Option<&'static str>,
-    /// Whether `step` is instead a sentence for the user.
-    pub(crate) is_remark: bool,
-    pub(crate) stats: &'a Stats,
+/// The size of the formula.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Size {
+    /// Those that are not fixed or removed.
     pub(crate) variables: usize,
+    /// The irredundant ones.
     pub(crate) clauses: usize,
     pub(crate) learnts: usize,
 }
 
+impl Size {
+    #[inline]
+    pub(crate) fn of_search(search: &Search) -> Size {
+        Size {
+            variables: search.free_vars(),
+            clauses: search.clauses.irredundant_count(),
+            learnts: search.clauses.learnts.len(),
+        }
+    }
+
+    pub(crate) fn of_database(database: &Database<'_>) -> Size {
+        Size { variables: database.active_vars(), clauses: database.clause_count(), learnts: 0 }
+    }
+}
+
+/// The solver's state at an event.
+pub(crate) struct Report<'a> {
+    pub(crate) event: Event,
+    pub(crate) stats: &'a Stats,
+    pub(crate) size: Size,
+}
+
 pub(crate) type Observer = Box<dyn FnMut(&Report<'_>) + Send>;
 
-pub(crate) type Learner = Box<dyn FnMut(Vec<i32>) + Send>;
+/// A callback for learnt clauses, which it gets in the user's numbers.
+pub(crate) struct Learner {
+    /// Longer clauses are not shown.
+    pub(crate) max_len: usize,
+    pub(crate) learn: Box<dyn FnMut(Vec<i32>) + Send>,
+}
 
-/// About a millisecond of work.
+/// How often the clock and the flags are read: after about a millisecond of work. Guessed.
 const TICKS_BETWEEN_POLLS: u64 = 30_000;
 
 #[derive(Default)]
 pub(crate) struct Control {
     pub(crate) limits: Limits,
     pub(crate) interrupter: Interrupter,
-    pub(crate) alert: Arc<Alert>,
+    /// While this flag is set, techniques cut their work short but the call does not end. A
+    /// caller of `Engine::run_for` sets it to get control back soon.
+    pub(crate) hurry: Arc<AtomicBool>,
     pub(crate) observer: Option<Observer>,
-    /// Is asked often whether to stop.
+    /// A callback that is asked often whether to stop.
     pub(crate) terminate: Option<Box<dyn Fn() -> bool + Send>>,
-    /// Is shown each learnt clause up to a length.
-    pub(crate) learner: Option<(usize, Learner)>,
-    last_conflict: Option<u64>,
-    last_decision: Option<u64>,
+    pub(crate) learner: Option<Learner>,
+    /// The limits of this call, as values of the counters and of the clock.
+    conflict_limit: Option<u64>,
+    decision_limit: Option<u64>,
     deadline: Option<Instant>,
-    next_poll: u64,
+    next_poll_ticks: u64,
 }
 
 impl Control {
     pub(crate) fn begin_call(&mut self, stats: &Stats) {
-        self.last_conflict = self.limits.conflicts.map(|more| stats.conflicts.saturating_add(more));
-        self.last_decision = self.limits.decisions.map(|more| stats.decisions.saturating_add(more));
-        self.deadline = self.limits.time.and_then(|time| Instant::now().checked_add(time));
-        self.next_poll = 0;
+        let Limits { conflicts, decisions, time } = self.limits;
+        self.conflict_limit = conflicts.map(|more| stats.conflicts.saturating_add(more));
+        self.decision_limit = decisions.map(|more| stats.decisions.saturating_add(more));
+        self.deadline = time.and_then(|time| Instant::now().checked_add(time));
+        self.next_poll_ticks = 0;
     }
 
-    /// What the callback asked for too late for one call is not meant for the next.
+    /// Forgets a stop that the `terminate` callback asked for too late for this call, so that it
+    /// does not end the next one.
     pub(crate) fn end_call(&mut self) {
         if self.terminate.is_some() {
             self.interrupter.0.store(false, Ordering::Relaxed);
         }
     }
 
+    /// Fails if the call must end. It is cheap enough for every conflict and decision, and works
+    /// out the `size` only to report it.
     #[inline]
-    pub(crate) fn check(&mut self, search: &Search) -> Result<(), Stop> {
-        if self.last_conflict.is_some_and(|last| search.stats.conflicts >= last) {
+    pub(crate) fn check(
+        &mut self,
+        context: &Context,
+        size: impl FnOnce() -> Size,
+    ) -> Result<(), Stop> {
+        let stats = &context.stats;
+        if self.conflict_limit.is_some_and(|limit| stats.conflicts >= limit) {
             Err(Stop::Conflicts)
-        } else if self.last_decision.is_some_and(|last| search.stats.decisions >= last) {
+        } else if self.decision_limit.is_some_and(|limit| stats.decisions >= limit) {
             Err(Stop::Decisions)
-        } else if search.stats.ticks >= self.next_poll {
-            self.poll(search)
+        } else if stats.ticks >= self.next_poll_ticks {
+            self.poll(context, size())
         } else {
             Ok(())
         }
     }
 
+    /// Reports progress, and fails on an interrupt, on a proof that cannot be written, or at the
+    /// time limit.
     #[cold]
-    pub(crate) fn poll(&mut self, search: &Search) -> Result<(), Stop> {
-        self.next_poll = search.stats.ticks + TICKS_BETWEEN_POLLS;
-        self.report(None, search);
+    pub(crate) fn poll(&mut self, context: &Context, size: Size) -> Result<(), Stop> {
+        self.next_poll_ticks = context.stats.ticks + TICKS_BETWEEN_POLLS;
+        self.report(Event::Progress, &context.stats, size);
         self.ask_terminate();
-        if self.interrupter.0.swap(false, Ordering::Relaxed) || search.proof.has_failed() {
+        if self.interrupter.0.swap(false, Ordering::Relaxed) || context.proof.has_failed() {
             Err(Stop::Interrupted)
-        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        } else if self.is_past_deadline() {
             Err(Stop::Time)
         } else {
             Ok(())
@@ -171,60 +186,39 @@ impl Control {
         }
     }
 
-    /// For techniques to poll; `check` then tells why.
+    fn is_past_deadline(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// Whether a running technique should return early. It clears no flag, so that the search
+    /// loop's next `poll` finds the reason.
     pub(crate) fn must_stop(&self) -> bool {
         self.ask_terminate();
         self.interrupter.0.load(Ordering::Relaxed)
-            || self.alert.is_raised.load(Ordering::Relaxed)
-            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+            || self.hurry.load(Ordering::Relaxed)
+            || self.is_past_deadline()
     }
 
-    pub(crate) fn report(&mut self, step: Option<&'static str>, search: &Search) {
-        let (clauses, learnts) = (search.clauses.irredundant_count(), search.clauses.learnts.len());
-        self.send(&Report {
-            step,
-            is_remark: false,
-            stats: &search.stats,
-            variables: search.free_vars(),
-            clauses,
-            learnts,
-        });
-    }
-
-    pub(crate) fn remark(&mut self, text: &'static str, search: &Search) {
-        let (step, stats) = (Some(text), &search.stats);
-        self.send(&Report {
-            step,
-            is_remark: true,
-            stats,
-            variables: search.free_vars(),
-            clauses: 0,
-            learnts: 0,
-        });
+    pub(crate) fn report_search(&mut self, step: &'static str, search: &Search, stats: &Stats) {
+        self.report(Event::Step(step), stats, Size::of_search(search));
     }
 
     pub(crate) fn report_database(&mut self, step: &'static str, database: &Database<'_>) {
-        let (variables, clauses) = (database.active_vars(), database.clause_count());
-        self.send(&Report {
-            step: Some(step),
-            is_remark: false,
-            stats: database.stats,
-            variables,
-            clauses,
-            learnts: 0,
-        });
+        self.report(Event::Step(step), database.stats, Size::of_database(database));
     }
 
-    fn send(&mut self, report: &Report<'_>) {
-        if let Report { step: Some(step), stats, variables, clauses, .. } = report {
+    pub(crate) fn report(&mut self, event: Event, stats: &Stats, size: Size) {
+        if let Event::Step(text) | Event::Remark(text) = event {
             log::debug!(
-                "{step}: {} conflicts, {} ticks, {variables} variables, {clauses} clauses",
+                "{text}: {} conflicts, {} ticks, {} variables, {} clauses",
                 stats.conflicts,
-                stats.ticks
+                stats.ticks,
+                size.variables,
+                size.clauses
             );
         }
         if let Some(observer) = &mut self.observer {
-            observer(report);
+            observer(&Report { event, stats, size });
         }
     }
 }

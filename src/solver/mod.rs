@@ -1,13 +1,11 @@
-//! One search with its schedule: what runs when, the user's variables, and rebuilding the model.
+//! One sequential solver: its search loop, its schedule, the user's variables, and rebuilding the
+//! model.
 
-mod compaction;
 pub(crate) mod control;
-pub(crate) mod edition;
-mod effort;
-mod elimination;
 pub(crate) mod engine;
+pub(crate) mod hooks;
 pub(crate) mod numbering;
-mod probing;
 mod reconstruction;
-mod specialists;
-mod walking;
+pub(crate) mod schedule;
+pub(crate) mod walk_engine;
+mod walk_formula;

@@ -1,26 +1,32 @@
-//! The user's variables and the search's.
+//! The three names of a variable: the user's number, its outer variable and its inner one.
 //!
 //! A user's number first becomes an outer variable: dense, and never renumbered. The search's
-//! inner variables stand for those outer ones that are still in play, and the
-//! reconstruction has a record for each of the others that a clause has named.
+//! inner variables stand for the outer ones that are still active. Each other outer variable that
+//! a clause has named has a record on the reconstruction stack.
 
 use super::reconstruction::Reconstruction;
-use crate::formats::lit::{Lit, Var};
+use crate::formats::lit::{Lit, Outer, OuterLit, OuterVar, Var};
 use crate::formats::var_map::VarMap;
-use crate::search::proof::Proof;
+use crate::proof::Proof;
 use crate::simplify::database::ReconstructionStack;
 
 #[derive(Default)]
 pub(crate) struct Numbering {
-    pub(crate) users: VarMap,
+    /// Between the user's numbers and outer variables.
+    pub(crate) users: VarMap<Outer>,
     /// For each outer variable, its positive inner literal or `Lit::NONE`.
     inner: Vec<Lit>,
-    outer: Vec<Var>,
+    /// For each inner variable, its outer one.
+    outer: Vec<OuterVar>,
     pub(crate) reconstruction: Reconstruction,
-    /// No clause and no other assumption will follow the next call.
+    /// The user has promised that no clause and no other assumption will follow the next call.
     pub(crate) is_final: bool,
     /// The highest variable number in the proof, once variables have been added.
     highest_number: Option<u32>,
+}
+
+fn outer_lit(inner: Lit, outer_vars: &[OuterVar]) -> OuterLit {
+    outer_vars[inner.var().index()].lit(!inner.is_negative())
 }
 
 impl Numbering {
@@ -28,57 +34,58 @@ impl Numbering {
         self.outer.len()
     }
 
+    /// `None` if the variable is removed, or has not reached the search yet.
     #[inline]
-    pub(crate) fn inner(&self, outer: Lit) -> Option<Lit> {
+    pub(crate) fn inner(&self, outer: OuterLit) -> Option<Lit> {
         let positive = *self.inner.get(outer.var().index())?;
         (positive != Lit::NONE).then_some(positive ^ outer.is_negative())
     }
 
     #[inline]
-    pub(crate) fn outer(&self, inner: Lit) -> Lit {
-        self.outer[inner.var().index()].lit(!inner.is_negative())
+    pub(crate) fn outer(&self, inner: Lit) -> OuterLit {
+        outer_lit(inner, &self.outer)
     }
 
-    pub(crate) fn user(&self, inner: Lit) -> i32 {
-        self.user_of_outer(self.outer(inner))
-    }
-
-    pub(crate) fn user_of_outer(&self, outer: Lit) -> i32 {
+    /// The literal in the user's numbers; 0 if the solver has added its variable.
+    pub(crate) fn user(&self, outer: OuterLit) -> i32 {
         outer.signed(self.users.number(outer.var()) as i32)
     }
 
-    /// `kept` lists the old inner variable of each new one.
+    /// Follows a renumbering: `kept` lists the old inner variable of each new one.
     pub(crate) fn renumber(&mut self, kept: &[Var]) {
         self.set_outer_vars(kept.iter().map(|old| self.outer[old.index()]).collect());
     }
 
     /// The outer variable of each inner one.
-    pub(crate) fn outer_vars(&self) -> &[Var] {
+    pub(crate) fn outer_vars(&self) -> &[OuterVar] {
         &self.outer
     }
 
-    pub(crate) fn set_outer_vars(&mut self, outer: Vec<Var>) {
-        self.outer.iter().for_each(|outer| self.inner[outer.index()] = Lit::NONE);
-        let needed = outer.iter().max().map_or(0, |highest| highest.index() + 1);
+    /// Makes `outer_vars[i]` the outer variable of inner variable `i`, and all others inactive.
+    pub(crate) fn set_outer_vars(&mut self, outer_vars: Vec<OuterVar>) {
+        for outer in &self.outer {
+            self.inner[outer.index()] = Lit::NONE;
+        }
+        let needed = outer_vars.iter().max().map_or(0, |highest| highest.index() + 1);
         self.inner.resize(self.inner.len().max(needed), Lit::NONE);
-        self.outer = outer;
-        self.outer
-            .iter()
-            .enumerate()
-            .for_each(|(index, outer)| self.inner[outer.index()] = Var::new(index).lit(true));
+        for (index, outer) in outer_vars.iter().enumerate() {
+            self.inner[outer.index()] = Var::new(index).lit(true);
+        }
+        self.outer = outer_vars;
     }
 
-    /// The inner literal, of a new variable if need be; the search must then grow.
+    /// The inner literal, of a new inner variable if need be. The search must grow to match.
     #[inline]
-    pub(crate) fn import(&mut self, outer: Lit, proof: &mut Proof) -> Lit {
+    pub(crate) fn import(&mut self, outer: OuterLit, proof: &mut Proof) -> Lit {
         self.inner(outer).unwrap_or_else(|| {
             proof.name_next_var(self.users.number(outer.var()));
-            self.bring_into_play(outer.var()) ^ outer.is_negative()
+            self.activate(outer.var()) ^ outer.is_negative()
         })
     }
 
+    /// Gives an outer variable the next inner one, and returns that one's positive literal.
     #[inline]
-    fn bring_into_play(&mut self, outer: Var) -> Lit {
+    fn activate(&mut self, outer: OuterVar) -> Lit {
         let positive = Var::new(self.outer.len()).lit(true);
         self.inner.resize(self.users.len(), Lit::NONE);
         self.inner[outer.index()] = positive;
@@ -97,25 +104,29 @@ impl ReconstructionStack for Numbering {
     }
 
     fn record(&mut self, clause: &[Lit]) {
-        self.reconstruction
-            .record(clause, |lit| self.outer[lit.var().index()].lit(!lit.is_negative()));
+        self.reconstruction.record(clause, |lit| outer_lit(lit, &self.outer));
     }
 
     fn add_var(&mut self, proof: &mut Proof) -> bool {
+        // Only a proof needs a number for the variable.
         let number = if proof.is_on() { self.unused_number() } else { Some(0) };
-        let Some((number, outer)) = number.and_then(|it| Some((it, self.users.add(0)?))) else {
-            return false;
-        };
-        self.bring_into_play(outer);
+        let Some(number) = number else { return false };
+        let Some(outer) = self.users.add(0) else { return false };
+        self.activate(outer);
         proof.name_next_var(number);
         true
     }
 
-    /// Only a final call can know one.
     fn unused_number(&mut self) -> Option<u32> {
-        let numbers = Var::all(self.users.len()).map(|var| self.users.number(var));
-        let highest = self.is_final.then(|| self.highest_number.or_else(|| numbers.max()))?;
-        let number = Some(highest.unwrap_or(0) + 1).filter(|&number| number <= i32::MAX as u32)?;
+        // Before the final call, the user may yet use any number.
+        if !self.is_final {
+            return None;
+        }
+        let numbers = OuterVar::all(self.users.len()).map(|var| self.users.number(var));
+        let number = self.highest_number.or_else(|| numbers.max()).unwrap_or(0) + 1;
+        if number > i32::MAX as u32 {
+            return None;
+        }
         self.highest_number = Some(number);
         Some(number)
     }

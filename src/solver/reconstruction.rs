@@ -1,12 +1,12 @@
-//! The clauses of removed variables, in outer numbering: they extend a model (Järvisalo, Heule
-//! and Biere, 2012), and come back when a later clause or assumption names the variable (Fazekas,
-//! Biere and Scholl, 2019).
+//! The reconstruction stack: the clauses of removed variables, in outer numbering. They extend a
+//! model (Järvisalo, Heule and Biere, 2012), and come back when a later clause or assumption names
+//! the variable (Fazekas, Biere and Scholl, 2019).
 //!
-//! Each removed variable has one record, whose clauses name only variables that are in play or
+//! Each removed variable has one record, whose clauses name only variables that are active or
 //! were removed later. So extending goes from the last record to the first, and restoring one
 //! needs only those of the variables that it names.
 
-use crate::formats::lit::{Lit, Var};
+use crate::formats::lit::{Lit, Outer, OuterLit, OuterVar};
 use crate::store::clause_list::ClauseList;
 use crate::store::records::Records;
 use crate::store::values::Values;
@@ -15,12 +15,14 @@ const NO_RECORD: u32 = u32::MAX;
 
 #[derive(Default, Clone)]
 pub(crate) struct Reconstruction {
-    records: Records,
+    records: Records<Outer>,
+    /// For each outer variable, the index of its record or `NO_RECORD`.
     record_of: Vec<u32>,
 }
 
 impl Reconstruction {
-    pub(crate) fn begin(&mut self, pivot: Lit) {
+    /// Opens the record of the pivot's variable.
+    pub(crate) fn begin(&mut self, pivot: OuterLit) {
         let index = pivot.var().index();
         if self.record_of.len() <= index {
             self.record_of.resize(index + 1, NO_RECORD);
@@ -28,16 +30,18 @@ impl Reconstruction {
         self.record_of[index] = self.records.begin(pivot) as u32;
     }
 
-    pub(crate) fn record(&mut self, clause: &[Lit], to_outer: impl FnMut(Lit) -> Lit) {
+    /// Adds a clause to the last record. Its first literal is of the removed variable.
+    pub(crate) fn record(&mut self, clause: &[Lit], to_outer: impl FnMut(Lit) -> OuterLit) {
         self.records.push_mapped(clause, to_outer);
     }
 
-    pub(crate) fn records(&self) -> &Records {
+    pub(crate) fn records(&self) -> &Records<Outer> {
         &self.records
     }
 
-    /// Gives a value to each removed variable; all others have one.
-    pub(crate) fn extend(&self, model: &mut Values) {
+    /// Gives a value to each removed variable: its pivot is true only if a clause needs that.
+    /// Requires that all other variables have values.
+    pub(crate) fn extend(&self, model: &mut Values<Outer>) {
         for (pivot, mut clauses) in self.records.iter().rev() {
             let needed = clauses.any(|clause| {
                 clause[0] == pivot && !clause[1..].iter().any(|&lit| model.is_true(lit))
@@ -47,13 +51,13 @@ impl Reconstruction {
     }
 
     /// Moves the clauses of `vars`, and of the removed variables in those, to `clauses`. Returns
-    /// the variables that are back in play.
+    /// the variables that are active again.
     pub(crate) fn restore(
         &mut self,
-        vars: impl Iterator<Item = Var>,
-        clauses: &mut ClauseList,
-    ) -> Vec<Var> {
-        let mut waiting: Vec<Var> = vars.filter(|&var| self.has_record(var)).collect();
+        vars: impl Iterator<Item = OuterVar>,
+        clauses: &mut ClauseList<Outer>,
+    ) -> Vec<OuterVar> {
+        let mut waiting: Vec<OuterVar> = vars.filter(|&var| self.has_record(var)).collect();
         let mut restored = Vec::new();
         while let Some(var) = waiting.pop() {
             if self.has_record(var) {
@@ -76,7 +80,7 @@ impl Reconstruction {
         self.records.is_empty()
     }
 
-    pub(crate) fn has_record(&self, var: Var) -> bool {
+    pub(crate) fn has_record(&self, var: OuterVar) -> bool {
         self.record_of.get(var.index()).is_some_and(|&record| record != NO_RECORD)
     }
 }

@@ -1,16 +1,17 @@
-//! Clauses back to back in one array, each after its length: the form in which they travel
-//! between the parts of the solver.
+//! Clauses back to back in one array, each after a word with its length: the form in which they
+//! travel between the parts of the solver. A clause's offset is the index of its length word.
 
 use super::memory::HugeVec;
-use crate::formats::lit::Lit;
+use crate::formats::lit::{Inner, Literal};
 
+/// Clauses in the numbering `N`.
 #[derive(Default, Clone)]
-pub(crate) struct ClauseList {
-    words: HugeVec<Lit>,
+pub(crate) struct ClauseList<N: Copy = Inner> {
+    words: HugeVec<Literal<N>>,
     len: usize,
 }
 
-impl ClauseList {
+impl<N: Copy> ClauseList<N> {
     pub(crate) fn len(&self) -> usize {
         self.len
     }
@@ -20,13 +21,18 @@ impl ClauseList {
     }
 
     #[inline]
-    pub(crate) fn push(&mut self, clause: &[Lit]) {
+    pub(crate) fn push(&mut self, clause: &[Literal<N>]) {
         self.push_mapped(clause, |lit| lit);
     }
 
+    /// Adds a clause, translating its literals by `map`.
     #[inline]
-    pub(crate) fn push_mapped(&mut self, clause: &[Lit], mut map: impl FnMut(Lit) -> Lit) {
-        self.words.push(Lit::from_code(clause.len() as u32));
+    pub(crate) fn push_mapped<L: Copy>(
+        &mut self,
+        clause: &[L],
+        mut map: impl FnMut(L) -> Literal<N>,
+    ) {
+        self.words.push(Literal::from_code(clause.len() as u32));
         // Most clauses are too short for a call to `memcpy` to pay.
         for &lit in clause {
             self.words.push(map(lit));
@@ -39,36 +45,52 @@ impl ClauseList {
         self.len = 0;
     }
 
+    /// Replaces every literal by its image under `map`.
     #[inline]
-    pub(crate) fn map_lits(&mut self, mut map: impl FnMut(Lit) -> Lit) {
-        let mut left = 0;
+    pub(crate) fn map_lits(&mut self, mut map: impl FnMut(Literal<N>) -> Literal<N>) {
+        let mut left_in_clause = 0;
         for word in self.words.iter_mut() {
-            if left == 0 {
-                left = word.index();
+            if left_in_clause == 0 {
+                left_in_clause = word.index();
             } else {
                 *word = map(*word);
-                left -= 1;
+                left_in_clause -= 1;
             }
         }
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &[Lit]> + Clone {
+    /// The same clauses in another numbering, in the same memory.
+    #[inline]
+    pub(crate) fn translate<M: Copy>(
+        mut self,
+        mut map: impl FnMut(Literal<N>) -> Literal<M>,
+    ) -> ClauseList<M> {
+        self.map_lits(|lit| Literal::from_code(map(lit).code()));
+        // SAFETY: a literal is a transparent `u32` in every numbering.
+        ClauseList { words: unsafe { self.words.cast() }, len: self.len }
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &[Literal<N>]> + Clone {
         self.between(0, self.end())
     }
 
-    /// The place of the next clause to be pushed.
+    /// The offset of the next clause to be pushed, which is also the number of words.
     pub(crate) fn end(&self) -> usize {
         self.words.len()
     }
 
-    /// The clause at a place.
+    /// The clause at an offset.
     #[inline(always)]
-    pub(crate) fn at(&self, place: usize) -> &[Lit] {
-        &self.words[place + 1..][..self.words[place].index()]
+    pub(crate) fn at(&self, offset: usize) -> &[Literal<N>] {
+        &self.words[offset + 1..][..self.words[offset].index()]
     }
 
-    /// The clauses between two places.
-    pub(crate) fn between(&self, start: usize, end: usize) -> impl Iterator<Item = &[Lit]> + Clone {
+    /// The clauses between two offsets.
+    pub(crate) fn between(
+        &self,
+        start: usize,
+        end: usize,
+    ) -> impl Iterator<Item = &[Literal<N>]> + Clone {
         let mut rest = &self.words[start..end];
         std::iter::from_fn(move || {
             let (len, tail) = rest.split_first()?;

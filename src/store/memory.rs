@@ -26,6 +26,7 @@ pub(crate) fn prefetch<T>(address: *const T) {
     let _ = address;
 }
 
+/// A vector of plain values that starts on a cache line and, once it is big, lies on huge pages.
 pub(crate) struct HugeVec<T: Copy> {
     block: Block,
     len: usize,
@@ -44,6 +45,15 @@ impl<T: Copy> HugeVec<T> {
         let mut vec = Self::default();
         vec.resize(len, value);
         vec
+    }
+
+    /// The same memory, read as items of type `U`.
+    ///
+    /// # Safety
+    /// Every `T` is a valid `U`.
+    pub(super) unsafe fn cast<U: Copy>(self) -> HugeVec<U> {
+        const { assert!(size_of::<T>() == size_of::<U>()) };
+        HugeVec { block: self.block, len: self.len, items: std::marker::PhantomData }
     }
 
     fn start(&self) -> *mut T {
@@ -167,8 +177,10 @@ impl<T: Copy> Clone for HugeVec<T> {
 
 impl<T: Copy> FromIterator<T> for HugeVec<T> {
     fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
-        let (mut vec, values) = (Self::default(), values.into_iter());
+        let mut vec = Self::default();
+        let values = values.into_iter();
         vec.reserve(values.size_hint().0);
+        // Internal iteration is faster over chained iterators.
         values.for_each(|value| vec.push(value));
         vec
     }

@@ -1,45 +1,58 @@
-//! Groups of clauses, each under a pivot literal: what is kept of removed variables.
+//! The storage behind the reconstruction stack: one record for each removed variable.
+//!
+//! A record is a pivot literal of that variable and the clauses that were removed with it.
 
 use super::clause_list::ClauseList;
-use crate::formats::lit::Lit;
+use crate::formats::lit::Literal;
 
-#[derive(Default, Clone)]
-pub(crate) struct Records {
-    clauses: ClauseList,
-    /// Each record's pivot, `Lit::NONE` once it is withdrawn, and the place of its first clause.
-    heads: Vec<(Lit, usize)>,
+#[derive(Clone, Copy)]
+struct Record<N> {
+    /// `Literal::NONE` once the record is withdrawn.
+    pivot: Literal<N>,
+    /// The offset of its first clause in `Records::clauses`.
+    start: usize,
 }
 
-impl Records {
+/// Records in the numbering `N`, oldest first.
+#[derive(Default, Clone)]
+pub(crate) struct Records<N: Copy> {
+    clauses: ClauseList<N>,
+    records: Vec<Record<N>>,
+}
+
+impl<N: Copy + Eq> Records<N> {
     /// Opens a record, and returns its index.
-    pub(crate) fn begin(&mut self, pivot: Lit) -> usize {
-        self.heads.push((pivot, self.clauses.end()));
-        self.heads.len() - 1
+    pub(crate) fn begin(&mut self, pivot: Literal<N>) -> usize {
+        self.records.push(Record { pivot, start: self.clauses.end() });
+        self.records.len() - 1
     }
 
-    /// Adds a clause to the last record.
-    pub(crate) fn push_mapped(&mut self, clause: &[Lit], map: impl FnMut(Lit) -> Lit) {
+    /// Adds a clause to the last record, translating its literals by `map`.
+    pub(crate) fn push_mapped<L: Copy>(&mut self, clause: &[L], map: impl FnMut(L) -> Literal<N>) {
         self.clauses.push_mapped(clause, map);
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.heads.is_empty()
+        self.records.is_empty()
     }
 
+    /// Makes `iter` skip a record, because its variable is back in the formula.
     pub(crate) fn withdraw(&mut self, index: usize) {
-        self.heads[index].0 = Lit::NONE;
+        self.records[index].pivot = Literal::NONE;
     }
 
-    pub(crate) fn clauses_of(&self, index: usize) -> impl Iterator<Item = &[Lit]> + Clone {
-        let end = self.heads.get(index + 1).map_or(self.clauses.end(), |next| next.1);
-        self.clauses.between(self.heads[index].1, end)
+    pub(crate) fn clauses_of(&self, index: usize) -> impl Iterator<Item = &[Literal<N>]> + Clone {
+        let end = self.records.get(index + 1).map_or(self.clauses.end(), |next| next.start);
+        self.clauses.between(self.records[index].start, end)
     }
 
-    /// Those that are not withdrawn, oldest first: each pivot with its clauses.
+    /// The records that are not withdrawn, oldest first: each pivot with its clauses.
     pub(crate) fn iter(
         &self,
-    ) -> impl DoubleEndedIterator<Item = (Lit, impl Iterator<Item = &[Lit]> + Clone)> {
-        let live = self.heads.iter().enumerate().filter(|(_, head)| head.0 != Lit::NONE);
-        live.map(|(index, &(pivot, _))| (pivot, self.clauses_of(index)))
+    ) -> impl DoubleEndedIterator<Item = (Literal<N>, impl Iterator<Item = &[Literal<N>]> + Clone)>
+    {
+        let records = self.records.iter().enumerate();
+        let live = records.filter(|(_, record)| record.pivot != Literal::NONE);
+        live.map(|(index, record)| (record.pivot, self.clauses_of(index)))
     }
 }

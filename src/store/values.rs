@@ -7,59 +7,64 @@ use std::sync::atomic::AtomicU32;
 
 use super::layout::PACKED_VALUES;
 use super::memory::HugeVec;
-use crate::formats::lit::{Lit, Var};
+use crate::formats::lit::{Inner, Lit, Literal, Variable};
 
+/// A partial assignment to the variables of the numbering `N`.
 #[derive(Default, Clone)]
-pub(crate) struct Values {
+pub(crate) struct Values<N = Inner> {
     words: HugeVec<u32>,
+    numbering: std::marker::PhantomData<N>,
 }
 
-/// Logarithms of the bits that a literal takes, and of the literals in a word.
+/// The logarithm of the bits that a literal takes: one bit, or a byte in the unpacked layout.
 pub(crate) const LIT_STRIDE_LOG: i32 = if PACKED_VALUES { 0 } else { 3 };
+/// The logarithm of the number of literals in a word.
 pub(crate) const WORD_LITS_LOG: i32 = 5 - LIT_STRIDE_LOG;
 
-/// The word that holds a literal's bit, and the bit's place in it.
+/// The word that holds a literal's bit, and the bit's index in it.
 #[inline(always)]
-pub(crate) const fn locate(lit: Lit) -> (usize, u32) {
+pub(crate) const fn locate<N: Copy>(lit: Literal<N>) -> (usize, u32) {
     (lit.index() >> WORD_LITS_LOG, (lit.code() << LIT_STRIDE_LOG) % 32)
 }
 
-impl Values {
+impl<N: Copy> Values<N> {
     pub(crate) fn grow(&mut self, vars: usize) {
-        self.words.resize(locate(Lit::from_code(2 * vars as u32)).0 + 1, 0);
+        let (last_word, _) = locate(Lit::from_code(2 * vars as u32));
+        self.words.resize(last_word + 1, 0);
     }
 
     #[inline(always)]
-    pub(crate) fn is_true(&self, lit: Lit) -> bool {
+    pub(crate) fn is_true(&self, lit: Literal<N>) -> bool {
         let (word, bit) = locate(lit);
         self.words[word] >> bit & 1 != 0
     }
 
     #[inline(always)]
-    pub(crate) fn is_false(&self, lit: Lit) -> bool {
+    pub(crate) fn is_false(&self, lit: Literal<N>) -> bool {
         self.is_true(!lit)
     }
 
     #[inline(always)]
-    pub(crate) fn is_assigned(&self, var: Var) -> bool {
+    pub(crate) fn is_assigned(&self, var: Variable<N>) -> bool {
         let (word, bit) = locate(var.lit(true));
-        self.words[word] >> bit & if PACKED_VALUES { 0b11 } else { 0x101 } != 0
+        let both_literals = if PACKED_VALUES { 0b11 } else { 0x101 };
+        self.words[word] >> bit & both_literals != 0
     }
 
     #[inline(always)]
-    pub(crate) fn get(&self, lit: Lit) -> Option<bool> {
+    pub(crate) fn get(&self, lit: Literal<N>) -> Option<bool> {
         self.is_assigned(lit.var()).then(|| self.is_true(lit))
     }
 
     #[inline(always)]
-    pub(crate) fn set(&mut self, lit: Lit) {
+    pub(crate) fn set(&mut self, lit: Literal<N>) {
         debug_assert!(!self.is_assigned(lit.var()));
         let (word, bit) = locate(lit);
         self.words[word] |= 1 << bit;
     }
 
     #[inline(always)]
-    pub(crate) fn unset_all(&mut self, true_lits: impl Iterator<Item = Lit>) {
+    pub(crate) fn unset_all(&mut self, true_lits: impl Iterator<Item = Literal<N>>) {
         let words = &mut *self.words;
         for lit in true_lits {
             let (word, bit) = locate(lit);
@@ -67,14 +72,16 @@ impl Values {
             words[word] ^= 1 << bit;
         }
     }
+}
 
-    /// For several threads at once; `locate` finds a literal's bit.
+impl Values {
+    /// The words, for assigning by compare-and-swap; `locate` finds a literal's bit.
     pub(crate) fn atomic(&mut self) -> &[AtomicU32] {
         // SAFETY: both types have one layout, and the exclusive borrow rules out plain access.
         unsafe { std::slice::from_raw_parts(self.words.as_mut_ptr().cast(), self.words.len()) }
     }
 
-    /// For the propagation loop.
+    /// The view that the propagation loop uses.
     #[inline(always)]
     pub(crate) fn raw(&mut self) -> RawValues<'_> {
         RawValues(&mut self.words)
@@ -96,7 +103,7 @@ impl RawValues<'_> {
     pub(crate) unsafe fn is_true(&self, lit: Lit) -> bool {
         let (word, bit) = locate(lit);
         debug_assert!(word < self.0.len());
-        // SAFETY: the caller keeps `lit` in range, and unpacked it has a byte of its own.
+        // SAFETY: the caller keeps `lit` in range. In the unpacked layout it has its own byte.
         unsafe {
             if PACKED_VALUES || cfg!(target_endian = "big") {
                 *self.0.get_unchecked(word) >> bit & 1 != 0
@@ -116,7 +123,8 @@ impl RawValues<'_> {
         debug_assert!(word < self.0.len());
         // SAFETY: the caller keeps `lit` in range.
         let word = unsafe { *self.0.get_unchecked(word) };
-        (word >> bit, word >> locate(!lit).1)
+        let (_, negation_bit) = locate(!lit);
+        (word >> bit, word >> negation_bit)
     }
 
     /// # Safety

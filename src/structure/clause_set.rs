@@ -1,5 +1,6 @@
-//! A formula as a set of sets: each clause sorted and there once, with occurrence lists, and a
-//! test for whether a clause is in it.
+//! A formula with occurrence lists, and a hash table to test whether it contains a given clause.
+//!
+//! Each clause is sorted, repeats no literal, is no tautology, and is stored once.
 
 use std::hash::BuildHasher;
 
@@ -12,6 +13,7 @@ use crate::walk::formula::Formula;
 
 pub(crate) struct ClauseSet {
     pub(super) formula: Formula,
+    /// The index of each clause in `formula`, hashed by its literals.
     indices: HashTable<u32>,
 }
 
@@ -19,35 +21,43 @@ fn hash(clause: &[Lit]) -> u64 {
     FixedState::default().hash_one(clause)
 }
 
+/// Requires `sorted` to be sorted, so that a literal and its negation are adjacent.
+pub(super) fn is_tautology(sorted: &[Lit]) -> bool {
+    sorted.windows(2).any(|pair| pair[0] == !pair[1])
+}
+
 impl ClauseSet {
-    /// `fill` shows each clause to the function that it is given. Tautologies are left out.
+    /// Collects the clauses that `fill` passes to its argument, less duplicates and tautologies.
     pub(crate) fn new(vars: usize, fill: impl FnOnce(&mut dyn FnMut(&[Lit]))) -> ClauseSet {
-        let (mut list, mut places, mut sorted) = (ClauseList::default(), Vec::new(), Vec::new());
+        let mut list = ClauseList::default();
+        let mut offsets = Vec::new();
         let mut indices = HashTable::<u32>::new();
+        let mut sorted = Vec::new();
         fill(&mut |clause| {
             sorted.clear();
             sorted.extend_from_slice(clause);
             sorted.sort_unstable();
             sorted.dedup();
-            let (key, at) = (hash(&sorted), |index: &u32| list.at(places[*index as usize]));
-            if sorted.windows(2).all(|pair| pair[0] != !pair[1])
-                && indices.find(key, |index| at(index) == sorted).is_none()
+            let key = hash(&sorted);
+            let stored = |index: &u32| list.at(offsets[*index as usize]);
+            if !is_tautology(&sorted)
+                && indices.find(key, |index| stored(index) == sorted).is_none()
             {
-                indices.insert_unique(key, places.len() as u32, |index| hash(at(index)));
-                places.push(list.end());
+                indices.insert_unique(key, offsets.len() as u32, |index| hash(stored(index)));
+                offsets.push(list.end());
                 list.push(&sorted);
             }
         });
         ClauseSet { formula: Formula::new(vars, |add| list.iter().for_each(add)), indices }
     }
 
-    /// Sorts `clause`, and returns its index.
+    /// Sorts `clause`, and returns its index if the set contains it.
     pub(super) fn find(&self, clause: &mut [Lit]) -> Option<u32> {
         clause.sort_unstable();
         self.indices.find(hash(clause), |&index| self.formula.clause(index) == clause).copied()
     }
 
-    /// About what making it has cost.
+    /// Returns the cost of building the set: a guessed estimate of the cache lines touched.
     pub(crate) fn ticks(&self) -> u64 {
         (self.formula.size() / 2 + 2 * self.formula.len()) as u64
     }

@@ -1,14 +1,21 @@
-//! Reasoning that clause learning cannot do, for formulas that have the structure for it.
+//! Structure detection: reasoning that clause learning does badly, for formulas that encode
+//! circuits, XOR constraints or cardinality constraints, or that have symmetries.
 //!
-//! Circuits and parity work on the `Database`, and write DRAT. Counting and symmetry need the
-//! clauses as the user wrote them, so they work on a `Residual` of those; they write no proof.
+//! `circuit` and `parity` work on the simplifier's `Database`, and write DRAT. `counting` and
+//! `symmetry` look for patterns that simplification destroys, so they work on a `Residual` of the
+//! clauses as the user gave them. They write no proof.
 
 pub(crate) mod circuit;
 pub(crate) mod clause_set;
 pub(crate) mod counting;
+pub(crate) mod finding;
 pub(crate) mod parity;
 mod partition;
 pub(crate) mod residual;
 pub(crate) mod symmetry;
 #[cfg(test)]
 mod tests;
+
+/// The multiplier of Fibonacci hashing: 2^64 divided by the golden ratio, which is odd. The hashes
+/// that use it also rotate, by an arbitrary amount, to bring the well-mixed high bits down.
+const HASH_MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;

@@ -1,32 +1,56 @@
-//! What is left of the user's formula once some literals are fixed and propagated.
+//! The residual formula: what is left of the user's once some literals are fixed and propagated.
+//!
+//! It is a search of its own that only propagates, with a private context and no proof. So nothing
+//! that is fixed here reaches the main search.
 
 use super::clause_set::ClauseSet;
+use crate::context::Context;
 use crate::formats::lit::Lit;
 use crate::search::load::Batch;
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
 use crate::stats::Stats;
 
-pub(crate) struct Residual(Box<Search>);
+/// What loading costs for each clause, in ticks. Guessed.
+const LOAD_TICKS_PER_CLAUSE: u64 = 2;
+/// What a probe costs besides its propagation, in ticks. Guessed.
+const PROBE_TICKS: u64 = 2;
+
+/// Between calls, the search is at the root. Methods that take `stats` charge their ticks to it.
+pub(crate) struct Residual {
+    search: Box<Search>,
+    context: Box<Context>,
+    has_fixed: bool,
+}
 
 impl Residual {
+    /// Fails if propagation refutes the clauses.
     pub(crate) fn new(vars: usize, batch: &Batch, stats: &mut Stats) -> Result<Residual, Unsat> {
         let mut search = Box::<Search>::default();
-        search.grow(vars);
-        stats.ticks += 2 * batch.clauses.len() as u64;
-        search.load(batch).map(|()| Residual(search))
+        let mut context = Box::<Context>::default();
+        search.grow(vars, &context.options);
+        stats.ticks += LOAD_TICKS_PER_CLAUSE * batch.clauses.len() as u64;
+        search.load(batch, &mut context)?;
+        Ok(Residual { search, context, has_fixed: false })
     }
 
+    /// The literals that are fixed, by `fix` or by propagation.
     pub(crate) fn units(&self) -> &[Lit] {
-        self.0.trail.lits()
+        self.search.trail.lits()
     }
 
     pub(crate) fn vars(&self) -> usize {
-        self.0.trail.vars()
+        self.search.trail.vars()
     }
 
+    /// Whether `fix` has been called, so that the residual may lack models of the user's formula.
+    pub(crate) fn has_fixed(&self) -> bool {
+        self.has_fixed
+    }
+
+    /// Visits the unassigned literals of each clause that is not satisfied.
     pub(crate) fn for_each_clause(&self, visit: &mut dyn FnMut(&[Lit])) {
-        self.0.for_each_open_clause(visit);
+        self.search.for_each_open_clause(visit);
     }
 
     pub(crate) fn clause_set(&self, stats: &mut Stats) -> ClauseSet {
@@ -35,19 +59,24 @@ impl Residual {
         set
     }
 
-    /// Fails if the clauses contradict `lit` by propagation.
+    /// Makes `lit` true for good. Fails if the clauses contradict it by propagation.
     pub(super) fn fix(&mut self, lit: Lit) -> Result<(), Unsat> {
-        self.0.learn_unit(lit)
+        self.has_fixed = true;
+        self.search.learn_unit(lit, &mut self.context)
     }
 
-    /// What an unassigned literal implies by propagation, itself first; `None` for a conflict.
+    /// Returns `lit` and then all that it implies by propagation, or `None` for a conflict.
+    /// Requires that `lit` is unassigned.
     pub(super) fn probe(&mut self, lit: Lit, stats: &mut Stats) -> Option<Vec<Lit>> {
-        let (start, search) = (self.0.stats.ticks, &mut *self.0);
-        let units = search.trail.lits().len();
-        search.trail.decide(lit);
-        let implied = search.propagate().is_none().then(|| search.trail.lits()[units..].to_vec());
-        search.backtrack_without_phases(Level::ROOT);
-        stats.ticks += 2 + search.stats.ticks - start;
+        let start_ticks = self.context.stats.ticks;
+        let units = self.units().len();
+        self.search.trail.decide(lit);
+        let implied = match self.search.propagate(&mut self.context.stats) {
+            Some(_) => None,
+            None => Some(self.search.trail.lits()[units..].to_vec()),
+        };
+        self.search.backtrack_without_phases(Level::ROOT);
+        stats.ticks += PROBE_TICKS + self.context.stats.ticks - start_ticks;
         implied
     }
 }

@@ -221,7 +221,7 @@ fn clause_excluding(lits: &[i32], row: u32) -> Vec<i32> {
 }
 
 /// The direct encoding of an XOR constraint: an odd number of `lits` is true.
-pub(crate) fn odd_clauses(lits: &[i32]) -> Formula {
+pub(crate) fn xor_clauses(lits: &[i32]) -> Formula {
     let even_rows = (0..1_u32 << lits.len()).filter(|row| row.count_ones() % 2 == 0);
     even_rows.map(|row| clause_excluding(lits, row)).collect()
 }

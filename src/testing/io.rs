@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 /// A writer whose clones share one buffer, so a test can read what it gave a solver to write to.
 #[derive(Clone, Default)]
-pub(crate) struct SharedBytes(pub(crate) Arc<Mutex<Vec<u8>>>);
+pub(crate) struct SharedBytes(Arc<Mutex<Vec<u8>>>);
 
 impl SharedBytes {
     /// A copy of all that has been written so far.

@@ -5,7 +5,6 @@
 //! they test.
 
 mod brute_force;
-mod engine;
 mod generators;
 mod io;
 mod proof_checker;
@@ -13,7 +12,6 @@ mod solving;
 
 pub(crate) use brute_force::*;
 #[cfg_attr(fuzzing, allow(unused_imports))]
-pub(crate) use engine::*;
 pub(crate) use generators::*;
 pub(crate) use io::*;
 pub(crate) use proof_checker::*;

@@ -64,7 +64,7 @@ pub(crate) fn solve_and_check_model(
 
 /// Like `solve_and_check_model`, but also checks every step of the proof, and returns whether the
 /// formula is satisfiable. Panics unless there is either a model or a refutation.
-pub(crate) fn certified(formula: &Formula, mut solver: Solver, totals: &mut Totals) -> bool {
+pub(crate) fn solve_certified(formula: &Formula, mut solver: Solver, totals: &mut Totals) -> bool {
     let proof = SharedBytes::default();
     solver.write_proof(proof.clone(), ProofFormat::Text).unwrap();
     let is_sat = solve_and_check_model(formula, &mut solver, totals) == Answer::Sat;

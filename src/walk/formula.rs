@@ -86,7 +86,7 @@ impl Formula {
 
     /// The occurrence list of `lit`: the indices of the clauses that contain it, in order.
     #[inline(always)]
-    pub(crate) fn containing(&self, lit: Lit) -> &[u32] {
+    pub(crate) fn occurrences(&self, lit: Lit) -> &[u32] {
         self.occurrences.get(lit.index())
     }
 

@@ -9,8 +9,8 @@ use rand::RngExt;
 use super::formula::Formula;
 use super::state::{FlipListener, State};
 use super::{Cost, Walk};
+use crate::context::Random;
 use crate::formats::lit::{Lit, Var};
-use crate::search::Random;
 
 /// Higher break counts are treated as this one. Guessed.
 const MAX_BREAK_COUNT: usize = 31;
@@ -121,7 +121,7 @@ impl Walk for ProbSat {
         let mut cost = Cost::default();
         while cost.ticks < ticks && !self.state.false_clauses.is_empty() {
             // One draw serves both choices: its high half the clause, its low half the variable.
-            let random_bits: u64 = self.random.0.random();
+            let random_bits: u64 = self.random.random();
             let clause = formula.clause(self.pick_false_clause((random_bits >> u32::BITS) as u32));
             let var = self.pick_var(clause, random_bits as u32);
             let occurrences = self.state.flip(var, formula, &mut self.breaks);

@@ -13,7 +13,7 @@ use super::formula::Formula;
 use super::probsat::ProbSat;
 use super::weighting::Weighting;
 use super::{Cost, Walk};
-use crate::search::Random;
+use crate::context::Random;
 use crate::search::restart::luby;
 
 /// The shortest restart interval, in ticks without improvement for each literal of the formula.
@@ -58,8 +58,8 @@ impl RestartingWalk {
     fn restart_if_stalled(&mut self, formula: &Formula, random: &mut Random) {
         let interval = luby(self.starts) * RESTART_TICKS_PER_LITERAL * formula.size() as u64;
         if self.stalled_ticks > interval {
-            let values = (0..formula.vars()).map(|_| random.0.random()).collect();
-            self.walk = self.method.start(formula, values, random.0.random());
+            let values = (0..formula.vars()).map(|_| random.random()).collect();
+            self.walk = self.method.start(formula, values, random.random());
             self.starts += 1;
             self.stalled_ticks = 0;
         }

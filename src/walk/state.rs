@@ -109,8 +109,8 @@ impl State {
     ) -> usize {
         self.values[var.index()] ^= true;
         let true_lit = var.lit(self.values[var.index()]);
-        let gaining = formula.containing(true_lit);
-        let losing = formula.containing(!true_lit);
+        let gaining = formula.occurrences(true_lit);
+        let losing = formula.occurrences(!true_lit);
         self.add_true_lit(gaining, var, listener);
         self.remove_true_lit(losing, var, listener);
         self.update_best(var);

@@ -15,8 +15,8 @@ use rand::seq::IndexedRandom;
 use super::formula::Formula;
 use super::state::{FlipListener, State};
 use super::{Cost, Walk};
+use crate::context::Random;
 use crate::formats::lit::{Lit, Var};
-use crate::search::Random;
 
 /// The weight with which every clause starts. Guessed.
 const INITIAL_WEIGHT: i32 = 1000;
@@ -202,7 +202,7 @@ impl Weighting {
 
     /// Searches for a donor for the false `clause`, and adds the cost to `reads`.
     fn find_donor(&mut self, clause: u32, formula: &Formula, reads: &mut u64) -> Option<u32> {
-        if !self.random.0.random_ratio(1, RANDOM_DONOR_ONE_IN) {
+        if !self.random.random_ratio(1, RANDOM_DONOR_ONE_IN) {
             let lits = formula.clause(clause);
             let heaviest = self.heaviest_neighbour(lits, reads);
             if let Some(donor) = heaviest.or_else(|| self.random_neighbour(lits, formula)) {
@@ -210,7 +210,7 @@ impl Weighting {
             }
         }
         for _ in 0..RANDOM_DONOR_TRIES {
-            let other = self.random.0.random_range(0..formula.len() as u32);
+            let other = self.random.random_range(0..formula.len() as u32);
             *reads += READS_PER_RANDOM_CLAUSE;
             if self.can_donate(other) {
                 return Some(other);
@@ -245,8 +245,8 @@ impl Weighting {
     /// A random clause that contains one of `lits` and can donate, if a few tries find one.
     fn random_neighbour(&mut self, lits: &[Lit], formula: &Formula) -> Option<u32> {
         for _ in 0..NEIGHBOUR_TRIES {
-            if let Some(&lit) = lits.choose(&mut self.random.0)
-                && let Some(&neighbour) = formula.containing(lit).choose(&mut self.random.0)
+            if let Some(&lit) = lits.choose(&mut self.random)
+                && let Some(&neighbour) = formula.occurrences(lit).choose(&mut self.random)
                 && self.can_donate(neighbour)
             {
                 return Some(neighbour);
@@ -317,9 +317,9 @@ impl Weighting {
     /// flipping just one could trap the walk, because the next greedy flip would undo it.
     fn flip_at_random(&mut self, formula: &Formula) -> u64 {
         let mut ticks = 0;
-        for _ in 0..self.random.0.random_range(1..=MAX_RANDOM_FLIPS) {
-            let Some(&clause) = self.state.false_clauses.choose(&mut self.random.0) else { break };
-            let lit = formula.clause(clause).choose(&mut self.random.0).expect("no empty clause");
+        for _ in 0..self.random.random_range(1..=MAX_RANDOM_FLIPS) {
+            let Some(&clause) = self.state.false_clauses.choose(&mut self.random) else { break };
+            let lit = formula.clause(clause).choose(&mut self.random).expect("no empty clause");
             ticks += self.flip(lit.var(), formula);
         }
         ticks

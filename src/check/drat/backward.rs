@@ -10,7 +10,7 @@ use super::propagation::{Propagator, Value};
 use super::store::ClauseRef;
 use crate::check::derivation::Derivation;
 use crate::check::importer::Importer;
-use crate::check::{Progress, Refusal, STEPS_BETWEEN_REPORTS, excerpt};
+use crate::check::{Progress, Rejection, STEPS_BETWEEN_REPORTS, excerpt};
 use crate::formats::lit::Lit;
 
 pub(super) struct BackwardPass<'a> {
@@ -60,7 +60,7 @@ impl<'a> BackwardPass<'a> {
         conflict: ClauseRef,
         steps: &[AppliedStep],
         progress: Progress<'_>,
-    ) -> Result<Derivation, Refusal> {
+    ) -> Result<Derivation, Rejection> {
         let root_units = self.propagator.trail.len();
         self.analyze(conflict, &[], root_units);
         // The empty clause takes the key after the last root unit's.
@@ -78,7 +78,7 @@ impl<'a> BackwardPass<'a> {
                     self.propagator.detach(clause);
                     if self.propagator.store.is_core(clause) {
                         self.check_lemma(clause, pivot)
-                            .map_err(|fault| Refusal(format!("step {} {fault}", index + 1)))?;
+                            .map_err(|fault| Rejection(format!("step {} {fault}", index + 1)))?;
                     }
                 }
             }

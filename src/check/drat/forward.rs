@@ -7,7 +7,7 @@ use super::index::ClauseIndex;
 use super::propagation::Propagator;
 use super::store::ClauseRef;
 use crate::check::importer::Importer;
-use crate::check::{Progress, Refusal, STEPS_BETWEEN_REPORTS, no_empty_clause};
+use crate::check::{Progress, Rejection, STEPS_BETWEEN_REPORTS, no_empty_clause};
 use crate::formats::drat::Step;
 use crate::formats::lit::Lit;
 use crate::formats::packed::PackedFormula;
@@ -45,7 +45,7 @@ pub(super) fn apply_proof(
     mut proof: ProofReader<'_>,
     importer: &mut Importer,
     progress: Progress<'_>,
-) -> Result<AppliedProof, Refusal> {
+) -> Result<AppliedProof, Rejection> {
     let mut pass = ForwardPass::default();
     let mut has_empty_clause = false;
     importer.import_formula(formula, |lits, vars| {
@@ -68,7 +68,7 @@ pub(super) fn apply_proof(
             continue;
         }
         if has_empty_clause {
-            return Err(Refusal(format!(
+            return Err(Rejection(format!(
                 "step {steps_read}: the empty clause does not follow by unit propagation"
             )));
         }
@@ -99,7 +99,7 @@ struct ForwardPass {
 
 impl ForwardPass {
     /// Stores a clause and, unless there is a conflict already, watches and propagates it.
-    fn add(&mut self, lits: &[Lit]) -> Result<ClauseRef, Refusal> {
+    fn add(&mut self, lits: &[Lit]) -> Result<ClauseRef, Rejection> {
         let clause = self.propagator.store.add(lits)?;
         self.index.insert(clause, lits);
         if self.conflict.is_none() {

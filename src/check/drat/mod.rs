@@ -12,7 +12,7 @@ mod store;
 
 use super::derivation::Derivation;
 use super::importer::Importer;
-use super::{Progress, Refusal};
+use super::{Progress, Rejection};
 use crate::formats::packed::PackedFormula;
 use crate::formats::proof_reader::ProofReader;
 use backward::BackwardPass;
@@ -22,7 +22,7 @@ pub(super) fn check(
     proof: ProofReader<'_>,
     keep_derivation: bool,
     progress: Progress<'_>,
-) -> Result<Derivation, Refusal> {
+) -> Result<Derivation, Rejection> {
     let mut importer = Importer::default();
     let applied = forward::apply_proof(formula, proof, &mut importer, progress)?;
     let derivation = if keep_derivation { Some(Derivation::new(formula.len())) } else { None };

@@ -8,7 +8,7 @@
 //!                                                   ^ ClauseRef
 //! ```
 
-use crate::check::Refusal;
+use crate::check::Rejection;
 use crate::formats::lit::Lit;
 
 /// The offset of a clause's first literal in the arena. A later clause has a greater offset.
@@ -56,9 +56,11 @@ impl ClauseMut<'_> {
 }
 
 impl ClauseStore {
-    pub(super) fn add(&mut self, lits: &[Lit]) -> Result<ClauseRef, Refusal> {
+    pub(super) fn add(&mut self, lits: &[Lit]) -> Result<ClauseRef, Rejection> {
         if self.words.len() + HEADER_WORDS + lits.len() > u32::MAX as usize {
-            return Err(Refusal("the proof is above the checker's limit of 2^32 literals".into()));
+            return Err(Rejection(
+                "the proof is above the checker's limit of 2^32 literals".into(),
+            ));
         }
         self.count += 1;
         let header = [self.count << 1, FIRST_UNWATCHED as u32, lits.len() as u32];

@@ -19,7 +19,7 @@ mod tests;
 
 use std::io::Read;
 
-use super::decompress::{Unpacked, unpacked};
+use super::decompress::{Decompressed, decompressed};
 use super::error::ReadError;
 use super::scanner::{CTRL_Z, Scanner};
 use super::word::Word;
@@ -89,12 +89,12 @@ impl<'a> Reader<'a> {
     /// Opens `input` and reads its header. With the `compression` feature, `input` may be a
     /// gzip, xz, bzip2 or zstd archive.
     pub fn new(input: impl Read + 'a, strictness: Strictness) -> Result<Reader<'a>, ReadError> {
-        Reader::from_unpacked(unpacked(Box::new(input))?, strictness)
+        Reader::from_decompressed(decompressed(Box::new(input))?, strictness)
     }
 
     /// Like `new`, for input that is already decompressed.
-    pub(crate) fn from_unpacked(
-        input: Unpacked<'a>,
+    pub(crate) fn from_decompressed(
+        input: Decompressed<'a>,
         strictness: Strictness,
     ) -> Result<Reader<'a>, ReadError> {
         let mut reader = Reader {

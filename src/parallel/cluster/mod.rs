@@ -1,4 +1,4 @@
-//! One formula on several processes, which trade their best clauses in rounds.
+//! One formula on several processes, called ranks, which exchange their best clauses in rounds.
 //!
 //! The ranks form a binary tree. In each round clauses are merged on their way up, and the result
 //! goes back down to all (Schreiber and Sanders, 2021 and 2024). An answer goes up in place of
@@ -13,24 +13,30 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use super::post::{Parcel, Post};
-use super::variety;
-use crate::search::Search;
+use super::exchange::ClauseExchange;
+use super::{Rank, portfolio};
+use crate::context::Context;
 use digest::{Digest, Filter};
 
-/// For each level of the tree.
-const PAUSE_BETWEEN_ROUNDS: Duration = Duration::from_millis(10);
-/// MPI's own waiting would spin, and take a core from the search.
-const POLL: Duration = Duration::from_micros(250);
-/// A neighbour that is silent for this long during the rounds is lost.
-const PATIENCE: Duration = Duration::from_secs(if cfg!(test) { 3 } else { 120 });
+/// The pause between two rounds, for each level of the tree. Guessed.
+const PAUSE_PER_LEVEL: Duration = Duration::from_millis(10);
+/// The sleep between two looks for a message. MPI's own waiting would spin, and take a core from
+/// the search. Guessed.
+const POLL_INTERVAL: Duration = Duration::from_micros(250);
+/// A neighbour that is silent for this long during the rounds is lost. Guessed.
+const TIMEOUT: Duration = Duration::from_secs(120);
 
 /// Messages between ranks, which arrive whole and in order.
-pub(crate) trait Wire {
+pub(crate) trait Transport {
     fn rank(&self) -> usize;
     fn ranks(&self) -> usize;
     fn send(&self, to: usize, words: &[i32]);
     fn try_receive(&self, from: usize) -> Option<Vec<i32>>;
+
+    /// How long a neighbour may be silent during the rounds.
+    fn timeout(&self) -> Duration {
+        TIMEOUT
+    }
 }
 
 /// How a rank's search has ended.
@@ -45,12 +51,24 @@ pub(crate) enum Outcome {
     Failed,
 }
 
-/// The last word of a message says what the others are.
+// The kinds of packet. On the transport, the kind is the last word.
 const MORE: i32 = 0;
 const MODEL: i32 = 1;
 const REFUTED: i32 = 2;
 const FAILED: i32 = 3;
 const END: i32 = 4;
+
+/// What one rank sends to another.
+struct Packet {
+    kind: i32,
+    words: Vec<i32>,
+}
+
+impl Packet {
+    fn encode(&self) -> Vec<i32> {
+        [&self.words[..], &[self.kind]].concat()
+    }
+}
 
 /// Rounds, and the bytes that went down in them.
 #[derive(Clone, Copy, Default)]
@@ -59,75 +77,93 @@ pub(crate) struct Traffic {
     pub(crate) bytes: u64,
 }
 
-pub(crate) struct Node<'a>(pub(crate) &'a dyn Wire);
+/// This rank's place in the tree.
+pub(crate) struct Node<'a> {
+    transport: &'a dyn Transport,
+}
 
 impl Node<'_> {
+    pub(crate) fn new(transport: &dyn Transport) -> Node<'_> {
+        Node { transport }
+    }
+
     fn parent(&self) -> Option<usize> {
-        self.0.rank().checked_sub(1).map(|before| before / 2)
+        self.transport.rank().checked_sub(1).map(|before| before / 2)
     }
 
     fn children(&self) -> impl Iterator<Item = usize> + use<> {
-        let first = 2 * self.0.rank() + 1;
-        first..self.0.ranks().min(first + 2)
+        let first = 2 * self.transport.rank() + 1;
+        first..self.transport.ranks().min(first + 2)
     }
 
-    fn subtree(&self) -> usize {
-        let levels = (0..usize::BITS / 2).map(|level| (1 << level, (self.0.rank() + 1) << level));
-        levels.map(|(width, first)| (self.0.ranks() + 1).saturating_sub(first).min(width)).sum()
+    /// The number of ranks at and below this one.
+    fn subtree_size(&self) -> usize {
+        let at_depth = |depth: u32| {
+            // Counting from 1, the descendants of rank `r` at this depth start at `r << depth`.
+            let first = (self.transport.rank() + 1) << depth;
+            (self.transport.ranks() + 1).saturating_sub(first).min(1 << depth)
+        };
+        (0..usize::BITS / 2).map(at_depth).sum()
     }
 
-    fn receive(&self, from: usize, patience: Duration) -> Result<(i32, Vec<i32>), String> {
+    fn receive(&self, from: usize, timeout: Duration) -> Result<Packet, String> {
         let started = Instant::now();
         loop {
-            match self.0.try_receive(from) {
-                Some(mut words) => return Ok((words.pop().unwrap_or(FAILED), words)),
-                None if started.elapsed() < patience => std::thread::sleep(POLL),
-                None => {
-                    return Err(format!(
-                        "rank {from} is lost: it has not answered for {patience:?}"
-                    ));
-                }
+            if let Some(mut words) = self.transport.try_receive(from) {
+                let kind = words.pop().unwrap_or(FAILED);
+                return Ok(Packet { kind, words });
             }
+            if started.elapsed() >= timeout {
+                return Err(format!("rank {from} is lost: it has not answered for {timeout:?}"));
+            }
+            std::thread::sleep(POLL_INTERVAL);
         }
     }
 
-    fn send_down(&self, kind: i32, words: &[i32]) {
-        let message = [words, &[kind]].concat();
-        self.children().for_each(|child| self.0.send(child, &message));
+    fn send_down(&self, packet: &Packet) {
+        let words = packet.encode();
+        for child in self.children() {
+            self.transport.send(child, &words);
+        }
     }
 
     /// On rank 0: sends words to all other ranks before the rounds, or says that none follow.
     #[cfg(feature = "mpi")]
     pub(crate) fn broadcast(&self, words: Option<&[i32]>) {
-        self.send_down(if words.is_some() { MORE } else { END }, words.unwrap_or_default());
+        self.send_down(&match words {
+            Some(words) => Packet { kind: MORE, words: words.to_vec() },
+            None => Packet { kind: END, words: Vec::new() },
+        });
     }
 
-    /// On the other ranks: waits for those words, however long reading takes.
+    /// On the other ranks: waits for those words, however long rank 0 takes to read the formula.
     #[cfg(feature = "mpi")]
     pub(crate) fn listen(&self) -> Option<Vec<i32>> {
-        let (kind, words) = self.receive(self.parent()?, Duration::MAX).ok()?;
-        self.send_down(kind, &words);
-        (kind == MORE).then_some(words)
+        let packet = self.receive(self.parent()?, Duration::MAX).ok()?;
+        self.send_down(&packet);
+        (packet.kind == MORE).then_some(packet.words)
     }
 
-    /// Gives a rank's first search its character, and returns the post for all its threads.
-    pub(crate) fn join(&self, search: &mut Search) -> (usize, Arc<Post>) {
-        let threads = search.options.thread_count() as usize;
-        variety::vary(search, self.0.rank() * threads);
-        (self.0.rank(), Arc::new(Post::new(threads + 1)))
+    /// Configures this rank's first search, and makes the clause exchange for all its threads.
+    pub(crate) fn join(&self, context: &mut Context) -> Rank {
+        let threads = context.options.thread_count() as usize;
+        let index = self.transport.rank();
+        portfolio::diversify(context, index * threads);
+        Rank { index, exchange: Arc::new(ClauseExchange::new(threads + 1)) }
     }
 
-    /// Trades for `post` until some rank has an outcome, which rank 0 returns. `own` brings this
-    /// rank's. Only the first `user_vars` outer variables are the same on all ranks.
+    /// Runs rounds until some rank has an outcome, which rank 0 returns. `own` brings this rank's.
+    /// Only the first `user_vars` outer variables are the same on all ranks.
     pub(crate) fn run_rounds(
         &self,
-        post: &Post,
+        rank: &Rank,
         user_vars: usize,
         own: &Receiver<Outcome>,
         traffic: &mut Traffic,
     ) -> Result<Outcome, String> {
-        let (pause, mut filter) =
-            (PAUSE_BETWEEN_ROUNDS * self.0.ranks().ilog2().max(1), Filter::default());
+        let exchange = &rank.exchange;
+        let pause = PAUSE_PER_LEVEL * self.transport.ranks().ilog2().max(1);
+        let mut filter = Filter::default();
         loop {
             let mut outcome = match own.recv_timeout(pause) {
                 Ok(outcome) => Some(outcome),
@@ -135,39 +171,45 @@ impl Node<'_> {
                 Err(RecvTimeoutError::Disconnected) => Some(Outcome::Failed),
             };
             let mut digest = Digest::default();
-            for parcel in post.receive(post.last_seat()) {
-                digest.add_own(&parcel.offers, user_vars, &mut filter);
+            for message in exchange.receive(exchange.last_member()) {
+                digest.add_own(&message, user_vars, &mut filter);
             }
             for child in self.children() {
-                match self.receive(child, PATIENCE)? {
-                    (MORE, words) => digest.add_encoded(&words),
-                    (MODEL, words) => outcome = Some(Outcome::Model(words)),
-                    (REFUTED, words) => outcome = Some(Outcome::Refuted(words)),
+                let Packet { kind, words } = self.receive(child, self.transport.timeout())?;
+                match kind {
+                    MORE => digest.add_encoded(&words),
+                    MODEL => outcome = Some(Outcome::Model(words)),
+                    REFUTED => outcome = Some(Outcome::Refuted(words)),
                     _ => outcome = outcome.or(Some(Outcome::Failed)),
                 }
             }
-            let (kind, words) = match (self.parent(), outcome.clone()) {
-                (None, None) => (MORE, digest.encode(self.subtree())),
-                (None, Some(_)) => (END, Vec::new()),
-                (Some(parent), outcome) => {
-                    let (kind, words) = match outcome {
-                        None => (MORE, digest.encode(self.subtree())),
-                        Some(Outcome::Model(words)) => (MODEL, words),
-                        Some(Outcome::Refuted(words)) => (REFUTED, words),
-                        Some(Outcome::Stopped | Outcome::Failed) => (FAILED, Vec::new()),
-                    };
-                    self.0.send(parent, &[words, vec![kind]].concat());
-                    self.receive(parent, PATIENCE)?
-                }
-            };
-            self.send_down(kind, &words);
-            if kind != MORE {
+            let reply = self.send_up(digest, outcome.clone())?;
+            self.send_down(&reply);
+            if reply.kind != MORE {
                 return Ok(outcome.unwrap_or(Outcome::Stopped));
             }
             traffic.rounds += 1;
-            traffic.bytes += size_of_val(&words[..]) as u64;
-            let parcel = Parcel { offers: filter.admit(&words), deletions: Vec::new() };
-            post.send(post.last_seat(), &Arc::new(parcel));
+            traffic.bytes += size_of_val(&reply.words[..]) as u64;
+            exchange.send(exchange.last_member(), &Arc::new(filter.decode_new(&reply.words)));
+        }
+    }
+
+    /// Sends this subtree's outcome, or else its clauses, to the parent. Returns what is to go
+    /// down, which rank 0 decides itself.
+    fn send_up(&self, digest: Digest, outcome: Option<Outcome>) -> Result<Packet, String> {
+        let packet = match outcome {
+            None => Packet { kind: MORE, words: digest.encode(self.subtree_size()) },
+            Some(Outcome::Model(words)) => Packet { kind: MODEL, words },
+            Some(Outcome::Refuted(words)) => Packet { kind: REFUTED, words },
+            Some(Outcome::Stopped | Outcome::Failed) => Packet { kind: FAILED, words: Vec::new() },
+        };
+        match self.parent() {
+            Some(parent) => {
+                self.transport.send(parent, &packet.encode());
+                self.receive(parent, self.transport.timeout())
+            }
+            None if packet.kind == MORE => Ok(packet),
+            None => Ok(Packet { kind: END, words: Vec::new() }),
         }
     }
 }

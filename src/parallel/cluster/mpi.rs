@@ -6,7 +6,7 @@ use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, Destination, Source};
 
-use super::Wire;
+use super::Transport;
 
 /// `mpirun` and `srun --mpi=...` set one of these environment variables. If none is set, MPI is not
 /// initialised, because that takes a good part of a second.
@@ -33,7 +33,7 @@ impl World {
     }
 }
 
-impl Wire for World {
+impl Transport for World {
     fn rank(&self) -> usize {
         self.communicator.rank() as usize
     }

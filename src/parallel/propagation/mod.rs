@@ -1,11 +1,11 @@
 //! One search whose propagation several threads share (Hyvärinen and Wintersteiger).
 //!
-//! The queue is mostly too narrow for that to pay, so the search propagates it wave by wave on
-//! its own, and calls the helpers only to a wide one. It never waits for a helper to come, only
-//! for those that came to leave.
+//! A wave is the literals that wait to be propagated at one moment. Most waves are too narrow for
+//! sharing to pay, so the search propagates wave by wave on its own, and wakes the helper threads
+//! only for a wide one. It never waits for a helper to come, only for those that came to leave.
 
 #[cfg(test)]
-mod checked;
+mod loom_tests;
 mod protocol;
 mod task;
 
@@ -13,48 +13,67 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError, RwLock};
 use std::thread::{self, Thread, yield_now as relax};
 
-use super::{cannot_start, guarded};
-use crate::search::Search;
+use super::{SplitSteps, cannot_start, catch_panic};
+use crate::context::Context;
 use crate::search::propagate::Conflict;
+use crate::search::{Search, Unsat};
+use crate::simplify::database::Database;
+use crate::solver::control::Control;
 use crate::solver::engine::{Engine, Halt};
+use crate::solver::hooks::Hooks;
+use crate::solver::schedule::elimination::EliminationBudget;
+use crate::stats::Stats;
 use protocol::{Lock, Queue};
 use task::PropagationTask;
 
+/// Stored clauses share at most so many locks. Guessed.
 const CLAUSE_LOCKS: usize = 1 << 16;
-/// A helper looks this often for the next call before it goes to sleep.
-const LOOKS: usize = 2000;
+/// A helper looks this often for the next task before it goes to sleep. Guessed.
+const SPINS: usize = 2000;
+/// So many visited watches count as one tick. Guessed.
+const WATCHES_PER_TICK: u64 = 3;
 
-/// Where the helpers find their work.
+/// What the searching thread and the helpers share.
 #[derive(Default)]
-struct Board {
-    /// The lifetime is untrue: a reader may use the task only while it holds the lock.
+struct Shared {
+    /// The propagation to help with. The lifetime is untrue: a helper may use the task only while
+    /// it holds the read lock.
     task: RwLock<Option<&'static PropagationTask<'static>>>,
-    calls: AtomicUsize,
+    /// How many tasks there have been.
+    tasks: AtomicUsize,
     is_over: AtomicBool,
+    /// A helper's panic.
     failure: Mutex<Option<Halt>>,
 }
 
-/// Takes the task off the board when it goes, even in a panic.
-struct Posted<'a>(&'a Board, &'a Queue);
+/// Withdraws the task when it is dropped, even in a panic, and so waits for the helpers to leave.
+struct TaskGuard<'a> {
+    shared: &'a Shared,
+    queue: &'a Queue,
+}
 
-impl Drop for Posted<'_> {
+impl Drop for TaskGuard<'_> {
     fn drop(&mut self) {
-        self.1.stop();
-        *self.0.task.write().unwrap_or_else(PoisonError::into_inner) = None;
+        self.queue.stop();
+        *self.shared.task.write().unwrap_or_else(PoisonError::into_inner) = None;
     }
 }
 
-impl Board {
+impl Shared {
+    /// The life of a helper thread.
     fn help(&self) {
-        let mut seen = 0;
+        let mut tasks_seen = 0;
         while !self.is_over.load(Ordering::Acquire) {
-            let calls = || self.calls.load(Ordering::Acquire);
-            if (0..LOOKS).map(|_| relax()).all(|()| calls() == seen) {
+            let has_new_task = |_| {
+                relax();
+                self.tasks.load(Ordering::Acquire) != tasks_seen
+            };
+            if !(0..SPINS).any(has_new_task) {
                 thread::park();
             }
-            seen = calls();
+            tasks_seen = self.tasks.load(Ordering::Acquire);
             if let Some(task) = *self.task.read().unwrap_or_else(PoisonError::into_inner) {
-                let worked = guarded(|| {
+                let worked = catch_panic(|| {
                     task.work();
                     Ok(())
                 });
@@ -67,63 +86,98 @@ impl Board {
     }
 }
 
-struct Crew<'a> {
-    board: &'a Board,
+/// The searching thread's side. Dropping it ends the helpers.
+struct SharedPropagation<'a> {
+    shared: &'a Shared,
     helpers: Vec<Thread>,
     queue: Queue,
     list_locks: Vec<Lock>,
     clause_locks: Vec<Lock>,
 }
 
-impl Drop for Crew<'_> {
+impl Drop for SharedPropagation<'_> {
     fn drop(&mut self) {
-        self.board.is_over.store(true, Ordering::Release);
-        self.helpers.iter().for_each(Thread::unpark);
+        self.shared.is_over.store(true, Ordering::Release);
+        self.wake_helpers();
     }
 }
 
+/// Runs a loaded engine with `threads - 1` helpers.
 pub(super) fn solve(engine: &mut Engine, threads: usize) -> Result<(), Halt> {
-    let board = &Board::default();
+    let shared = &Shared::default();
     thread::scope(|scope| {
-        let mut crew = Crew {
-            board,
+        let mut hooks = SharedPropagation {
+            shared,
             helpers: Vec::new(),
             queue: Queue::new(0),
             list_locks: Vec::new(),
             clause_locks: Vec::new(),
         };
         for _ in 1..threads {
-            let helper = thread::Builder::new().spawn_scoped(scope, || board.help());
-            crew.helpers.push(helper.map_err(cannot_start)?.thread().clone());
+            let helper = thread::Builder::new().spawn_scoped(scope, || shared.help());
+            hooks.helpers.push(helper.map_err(cannot_start)?.thread().clone());
         }
-        engine.run_with(|search| crew.propagate(search))
+        engine.run(&mut hooks)
     })
 }
 
-impl Crew<'_> {
-    fn propagate(&mut self, search: &mut Search) -> Result<Option<Conflict>, Halt> {
-        loop {
-            let (width, stats) = (search.trail.waiting().len(), &mut search.stats);
-            *match width {
-                0 => return Ok(None),
-                1..4 => &mut stats.waves_from_1,
-                4..16 => &mut stats.waves_from_4,
-                16..64 => &mut stats.waves_from_16,
-                64..256 => &mut stats.waves_from_64,
-                _ => &mut stats.waves_from_256,
-            } += 1;
-            let is_wide = width as u64 >= search.options.parallel_width;
-            let conflict = match is_wide && !search.trail.has_waiting_out_of_order() {
-                true => self.together(search)?,
-                false => search.propagate_wave(),
+fn count_wave(width: usize, stats: &mut Stats) {
+    match width {
+        ..4 => stats.waves_from_1 += 1,
+        4..16 => stats.waves_from_4 += 1,
+        16..64 => stats.waves_from_16 += 1,
+        64..256 => stats.waves_from_64 += 1,
+        256.. => stats.waves_from_256 += 1,
+    }
+}
+
+impl Hooks for SharedPropagation<'_> {
+    fn propagate(
+        &mut self,
+        search: &mut Search,
+        context: &mut Context,
+    ) -> Result<Option<Conflict>, Halt> {
+        while !search.trail.is_propagated() {
+            let width = search.trail.waiting().len();
+            count_wave(width, &mut context.stats);
+            // The shared loop gives every implied literal the current level.
+            let is_shared = width as u64 >= context.options.parallel_width
+                && !search.trail.has_waiting_out_of_order();
+            let conflict = if is_shared {
+                self.propagate_together(search, &mut context.stats)?
+            } else {
+                search.propagate_wave(&mut context.stats)
             };
             if conflict.is_some() {
                 return Ok(conflict);
             }
         }
+        Ok(None)
     }
 
-    fn together(&mut self, search: &mut Search) -> Result<Option<Conflict>, Halt> {
+    fn before_first_elimination(
+        &mut self,
+        database: &mut Database<'_>,
+        budget: EliminationBudget,
+        control: &mut Control,
+    ) -> Result<u64, Unsat> {
+        SplitSteps.before_first_elimination(database, budget, control)
+    }
+}
+
+impl SharedPropagation<'_> {
+    fn wake_helpers(&self) {
+        for helper in &self.helpers {
+            helper.unpark();
+        }
+    }
+
+    /// Propagates the wave and all that it implies, with the helpers.
+    fn propagate_together(
+        &mut self,
+        search: &mut Search,
+        stats: &mut Stats,
+    ) -> Result<Option<Conflict>, Halt> {
         let lits = 2 * search.trail.vars();
         if self.queue.capacity() < lits {
             self.queue = Queue::new(lits);
@@ -134,27 +188,30 @@ impl Crew<'_> {
         let task = PropagationTask {
             queue: &self.queue,
             values: search.trail.values.atomic(),
-            lists: search.clauses.watches.shared(),
+            lists: search.clauses.watches.concurrent(),
             list_locks: &self.list_locks,
             arena: search.clauses.arena.raw(),
             clause_locks: &self.clause_locks,
             results: Mutex::default(),
         };
-        let posted = Posted(self.board, &self.queue);
-        // SAFETY: `posted` takes the reference back, and waits for its readers, before it ends.
-        let endless = unsafe {
+        let guard = TaskGuard { shared: self.shared, queue: &self.queue };
+        // SAFETY: `guard` takes the reference back, and waits for its readers, before `task` ends.
+        let unbounded = unsafe {
             std::mem::transmute::<&PropagationTask<'_>, &PropagationTask<'static>>(&task)
         };
-        *self.board.task.write().unwrap_or_else(PoisonError::into_inner) = Some(endless);
-        self.board.calls.fetch_add(1, Ordering::Release);
-        self.helpers.iter().for_each(Thread::unpark);
+        *self.shared.task.write().unwrap_or_else(PoisonError::into_inner) = Some(unbounded);
+        self.shared.tasks.fetch_add(1, Ordering::Release);
+        self.wake_helpers();
         task.work();
         let is_complete = !self.queue.is_stopped();
-        drop(posted);
-        let failure = self.board.failure.lock().unwrap_or_else(PoisonError::into_inner).take();
-        failure.map_or(Ok(()), Err)?;
+        drop(guard);
+        let failure = self.shared.failure.lock().unwrap_or_else(PoisonError::into_inner).take();
+        if let Some(failure) = failure {
+            return Err(failure);
+        }
 
-        let (mut implied, mut conflict, stats) = (Vec::new(), None, &mut search.stats);
+        let mut implied = Vec::new();
+        let mut conflict = None;
         for result in task.results.into_inner().unwrap_or_else(PoisonError::into_inner) {
             implied.extend(result.implied);
             conflict = conflict.or(result.conflict);
@@ -162,8 +219,9 @@ impl Crew<'_> {
             stats.parallel_propagations += result.propagations;
             stats.watch_visits += result.watches;
             stats.deferred_watches += result.deferred;
-            stats.ticks += result.propagations + result.watches / 3;
+            stats.ticks += result.propagations + result.watches / WATCHES_PER_TICK;
         }
+        // The order of the queue is a valid trail.
         implied.sort_unstable_by_key(|&(place, ..)| place);
         search.trail.append(implied.into_iter().map(|(_, lit, reason)| (lit, reason)), is_complete);
         Ok(conflict)

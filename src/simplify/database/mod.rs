@@ -1,48 +1,43 @@
-//! The irredundant clauses with full occurrence lists, laid out like the watch lists: binary and
-//! ternary clauses sit whole in their lists, so one cache line often holds all that is known of
-//! a variable.
+//! The irredundant clauses with full occurrence lists, on which an inprocessing round works.
 //!
-//! Removing a variable kills its clauses at once, but their entries in other lists stay until
-//! those are read: a short entry is dead if one of its variables is removed, a long one if its
-//! clause is flagged. After `propagate`, no live clause has an assigned variable.
+//! The lists are laid out like the watch lists. A short (binary or ternary) clause is stored whole
+//! in the list of each of its literals, so one cache line often holds all of a variable's clauses.
+//! A long clause is stored once, and the lists hold its offset.
+//!
+//! Removing a variable deletes its clauses at once, but their entries in other lists stay until
+//! those lists are flushed. Such an entry is *dead*: a short one has a removed variable, and a long
+//! one points to a flagged clause. After `propagate`, no live clause has an assigned variable.
+//!
+//! The tick weights in this folder are a guessed estimate of the cache lines touched.
 
+mod delegate;
+mod equivalences;
 mod occurrence;
-mod parts;
+mod reconstruction_stack;
+mod removal;
 mod transfer;
 
-pub(crate) use occurrence::{Gathered, Occurrence, Occurs};
+pub(crate) use delegate::{Progress, View};
+use occurrence::Storage;
+pub(crate) use occurrence::{GatheredClauses, NEGATIVE, Occurrence, OccurrenceKind, POSITIVE};
+pub(crate) use reconstruction_stack::ReconstructionStack;
 
 use super::marks::Marks;
-use crate::formats::lit::{Lit, Var};
+use crate::formats::lit::{Lit, MAX_VARS, Var};
 use crate::options::Options;
+use crate::proof::Proof;
 use crate::search::Unsat;
-use crate::search::proof::Proof;
 use crate::stats::Stats;
 use crate::store::memory::HugeVec;
 use crate::store::values::Values;
 use crate::store::watch_lists::Lists;
 
-/// Keeps what is needed to extend a model to the removed variables.
-pub(crate) trait ReconstructionStack {
-    /// Whether removed clauses may be needed back, for later clauses or assumptions.
-    fn may_restore(&self) -> bool;
-
-    /// Opens a record: `pivot` is to be true exactly if one of the clauses that follow needs it.
-    fn begin(&mut self, pivot: Lit);
-
-    fn record(&mut self, clause: &[Lit]);
-
-    /// Names one more variable, if that is allowed.
-    fn add_var(&mut self, proof: &mut Proof) -> bool;
-
-    /// A variable number that the user will never use, if one can be known.
-    fn unused_number(&mut self) -> Option<u32>;
-}
-
-/// In a long clause's length word.
+/// The length of the longest short clause: an `Occurrence` has room for two other literals.
+const MAX_SHORT_LEN: usize = 3;
+/// The flag, in a long clause's length word, which says that the clause has been deleted.
 const DEAD: u32 = 1 << 31;
-/// A new short clause is compared with one list, if that is no longer than this.
-const MAX_DUPLICATE_SCAN: usize = 32;
+/// The longest list that is searched for a clause which subsumes a new short one. Guessed.
+const MAX_SUBSUMPTION_SCAN: usize = 32;
 
 pub(crate) struct Database<'a> {
     pub(crate) options: &'a Options,
@@ -50,40 +45,48 @@ pub(crate) struct Database<'a> {
     pub(crate) proof: &'a mut Proof,
     stack: &'a mut dyn ReconstructionStack,
     lists: Lists<Occurrence>,
-    /// Clauses of four or more literals, each after its length.
+    /// The long clauses, each as a length word and then its literals.
     long: HugeVec<Lit>,
     values: Values,
-    /// Assigned, and not yet propagated.
+    /// The literals that are assigned, but not yet propagated.
     units: Vec<Lit>,
+    /// The variables that are eliminated, substituted, or fixed and propagated.
     removed: Marks<Var>,
-    /// Literals whose lists may have dead entries.
+    /// The literals whose lists may have dead entries.
     stale: Marks<Lit>,
-    /// Variables that must stay, because the call assumes them.
+    /// The variables that must not be eliminated or substituted, because something outside the
+    /// database, such as an assumption, refers to them. They may still be fixed.
     frozen: Marks<Var>,
-    /// For each variable: its own positive literal, or an equivalent that replaced it.
+    /// For each variable, the literal that replaced its positive literal, or else that literal.
     replacements: Vec<Lit>,
-    /// Variables that gained a clause, and variables that gained or lost one.
+    /// The variables that have gained a clause since subsumption last tried them.
     pub(crate) subsume_candidates: Marks<Var>,
+    /// The variables that have gained or lost a clause since elimination last tried them.
     pub(crate) eliminate_candidates: Marks<Var>,
     clause_count: usize,
+    /// The buffer of `add`.
     scratch: Vec<Lit>,
 }
 
+/// The long clause at `offset`, unless it has been deleted.
 #[inline(always)]
 fn long_clause(long: &[Lit], offset: usize) -> Option<&[Lit]> {
     let len = long[offset].code();
-    (len & DEAD == 0).then(|| &long[offset + 1..][..len as usize])
+    if len & DEAD == 0 { Some(&long[offset + 1..][..len as usize]) } else { None }
 }
 
 #[inline(always)]
 fn is_live(occurrence: Occurrence, removed: &Marks<Var>, long: &[Lit]) -> bool {
-    match occurrence.short_or_long() {
-        Ok([a, b]) => !removed.has(a.var()) & !removed.has(b.var()),
-        Err(offset) => long[offset].code() & DEAD == 0,
+    match occurrence.storage() {
+        // The `&` saves a branch.
+        Storage::Short(a, b) => !removed.has(a.var()) & !removed.has(b.var()),
+        Storage::Long(offset) => long[offset].code() & DEAD == 0,
     }
 }
 
+/// Variables.
 impl Database<'_> {
+    /// The number of variables, removed ones included.
     pub(crate) fn vars(&self) -> usize {
         self.replacements.len()
     }
@@ -92,15 +95,13 @@ impl Database<'_> {
         self.vars() - self.removed.count()
     }
 
-    pub(crate) fn clause_count(&self) -> usize {
-        self.clause_count
-    }
-
+    /// Whether the variable has not been removed. An assigned one is active until `propagate`.
     #[inline(always)]
     pub(crate) fn is_active(&self, var: Var) -> bool {
         !self.removed.has(var)
     }
 
+    /// Whether the variable must not be eliminated or substituted.
     #[inline(always)]
     pub(crate) fn is_frozen(&self, var: Var) -> bool {
         self.frozen.has(var)
@@ -111,64 +112,98 @@ impl Database<'_> {
         self.values.get(lit)
     }
 
-    /// What stands for `lit` after all substitutions.
-    #[inline]
-    pub(crate) fn replacement(&self, mut lit: Lit) -> Lit {
-        loop {
-            let next = self.replacements[lit.var().index()] ^ lit.is_negative();
-            if next == lit {
-                return lit;
-            }
-            lit = next;
+    /// Returns a fresh variable, or `None` if no more can be added.
+    pub(crate) fn add_var(&mut self) -> Option<Var> {
+        let vars = self.vars() + 1;
+        if vars > MAX_VARS || !self.stack.add_var(self.proof) {
+            return None;
         }
+        self.grow(vars);
+        Some(Var::new(vars - 1))
     }
 
-    /// At least the number of a literal's clauses.
+    /// Returns the positive literal of a fresh extension variable that only the proof knows, if one
+    /// can be had. The caller must end it with `Proof::truncate_numbers`.
+    pub(crate) fn add_proof_var(&mut self) -> Option<Lit> {
+        let index = self.proof.numbers().len();
+        if index >= MAX_VARS {
+            return None;
+        }
+        self.proof.name_next_var(self.stack.unused_number()?);
+        Some(Var::new(index).lit(true))
+    }
+
+    fn grow(&mut self, vars: usize) {
+        self.lists.grow(vars);
+        self.values.grow(vars);
+        self.stale.grow(vars);
+        self.replacements.extend((self.vars()..vars).map(|index| Var::new(index).lit(true)));
+        self.removed.grow(vars);
+        self.frozen.grow(vars);
+        self.subsume_candidates.grow(vars);
+        self.eliminate_candidates.grow(vars);
+    }
+}
+
+/// Reading clauses.
+impl Database<'_> {
+    pub(crate) fn clause_count(&self) -> usize {
+        self.clause_count
+    }
+
+    /// The length of the literal's list. Dead entries count, so it may exceed the live clauses.
     #[inline(always)]
     pub(crate) fn count(&self, lit: Lit) -> usize {
         self.lists[lit].len()
     }
 
+    /// Prefetches the headers of the variable's two lists, which share a cache line.
     #[inline(always)]
     pub(crate) fn prefetch(&self, var: Var) {
         self.lists.prefetch(var.lit(true));
     }
 
-    /// Drops the dead entries of a literal's list.
+    /// Drops the dead entries of the literal's list, and returns the number of live ones.
     #[inline(always)]
     pub(crate) fn flush_list(&mut self, lit: Lit) -> usize {
         self.stats.ticks += 1 + self.count(lit) as u64 / 4;
         if self.stale.remove(lit) {
             self.drop_dead_entries(lit);
         }
-        debug_assert!(self.lists[lit].iter().all(|&it| is_live(it, &self.removed, &self.long)));
+        debug_assert!(self.lists[lit].iter().all(|&entry| is_live(
+            entry,
+            &self.removed,
+            &self.long
+        )));
         self.count(lit)
     }
 
     fn drop_dead_entries(&mut self, lit: Lit) {
-        let (removed, long) = (&self.removed, &self.long[..]);
+        let removed = &self.removed;
+        let long = &self.long[..];
         self.lists.retain(lit, |occurrence| is_live(*occurrence, removed, long));
     }
 
-    /// A literal's entries; the dead ones too, unless it has just been tidied.
+    /// The literal's list. It may have dead entries, unless it has just been flushed.
     #[inline(always)]
     pub(crate) fn occurrences(&self, lit: Lit) -> &[Occurrence] {
         &self.lists[lit]
     }
 
+    /// The long clause at `offset`, unless it has been deleted.
     #[inline(always)]
     pub(crate) fn long_clause(&self, offset: usize) -> Option<&[Lit]> {
         long_clause(&self.long, offset)
     }
 
-    /// Copies out a literal's live clauses.
+    /// Replaces the contents of `gathered` by copies of the literal's live clauses.
     #[inline]
-    pub(crate) fn gather(&mut self, lit: Lit, gathered: &mut Gathered) {
+    pub(crate) fn gather(&mut self, lit: Lit, gathered: &mut GatheredClauses) {
         self.flush_list(lit);
         gathered.clear();
         for &occurrence in &self.lists[lit] {
             match occurrence.kind() {
-                Occurs::Long(offset) => {
+                OccurrenceKind::Long(offset) => {
                     let clause = long_clause(&self.long, offset).unwrap_or_default();
                     self.stats.ticks += 1 + clause.len() as u64 / 16;
                     gathered.push_long(lit, occurrence, clause);
@@ -178,16 +213,36 @@ impl Database<'_> {
         }
     }
 
-    /// The clauses of the positive literal, then of the negative one.
+    /// Gathers the clauses of both literals of `var`, in `sides[POSITIVE]` and `sides[NEGATIVE]`.
     #[inline]
-    pub(crate) fn gather_both(&mut self, var: Var, sides: &mut [Gathered; 2]) {
-        self.gather(var.lit(true), &mut sides[0]);
-        self.gather(var.lit(false), &mut sides[1]);
+    pub(crate) fn gather_both(&mut self, var: Var, sides: &mut [GatheredClauses; 2]) {
+        self.gather(var.lit(true), &mut sides[POSITIVE]);
+        self.gather(var.lit(false), &mut sides[NEGATIVE]);
+    }
+}
+
+/// Adding and deleting clauses.
+impl Database<'_> {
+    /// Adds a clause to the database and the proof, without its false literals. A satisfied clause
+    /// is skipped, and a subsumed one may be. A unit is assigned, but waits for `propagate`.
+    ///
+    /// Requires that the clause is RUP, that it repeats no variable, and that each of its variables
+    /// is active or assigned.
+    pub(crate) fn add(&mut self, clause: &[Lit]) -> Result<(), Unsat> {
+        self.add_with(clause, Proof::add)
     }
 
-    /// Adds a clause that follows by unit propagation. It repeats no variable, and those that it
-    /// has are active or assigned. A unit waits for `propagate`.
-    pub(crate) fn add(&mut self, clause: &[Lit]) -> Result<(), Unsat> {
+    /// Like `add`, for a clause that is RAT on its first literal, whose variable is new.
+    pub(crate) fn add_definition(&mut self, clause: &[Lit]) -> Result<(), Unsat> {
+        self.add_with(clause, Proof::add_definition)
+    }
+
+    #[inline]
+    fn add_with(
+        &mut self,
+        clause: &[Lit],
+        prove: impl Fn(&mut Proof, &[Lit]),
+    ) -> Result<(), Unsat> {
         if clause.iter().any(|&lit| self.values.is_true(lit)) {
             return Ok(());
         }
@@ -197,13 +252,14 @@ impl Database<'_> {
         match lits[..] {
             [] => return Err(Unsat),
             [unit] => {
-                self.proof.add(&lits);
-                self.assign(unit);
+                prove(self.proof, &lits);
+                self.values.set(unit);
+                self.units.push(unit);
                 self.stats.fixed += 1;
             }
-            _ if self.is_known(&lits) => {}
+            _ if self.is_cheaply_subsumed(&lits) => {}
             _ => {
-                self.proof.add(&lits);
+                prove(self.proof, &lits);
                 self.attach(&lits);
                 for lit in &lits {
                     self.subsume_candidates.insert(lit.var());
@@ -215,221 +271,77 @@ impl Database<'_> {
         Ok(())
     }
 
-    fn assign(&mut self, unit: Lit) {
-        self.values.set(unit);
-        self.units.push(unit);
-    }
-
-    /// Whether a short clause, or a part of it, shows in its shortest list.
+    /// Whether `clause` is short, and the shortest list of its literals has a duplicate of it or a
+    /// binary clause that subsumes it.
     #[inline]
-    fn is_known(&self, clause: &[Lit]) -> bool {
-        if clause.len() > 3 {
+    fn is_cheaply_subsumed(&self, clause: &[Lit]) -> bool {
+        if clause.len() > MAX_SHORT_LEN {
             return false;
         }
-        let from = (0..clause.len()).min_by_key(|&from| self.count(clause[from])).unwrap_or(0);
-        let (list, same) = (&self.lists[clause[from]], Occurrence::short(clause, from));
-        let (a, b) = match same.kind() {
-            Occurs::Ternary(a, b) => (Occurrence::binary(a), Occurrence::binary(b)),
-            _ => (same, same),
+        let rarest = (0..clause.len()).min_by_key(|&at| self.count(clause[at])).unwrap_or(0);
+        let list = &self.lists[clause[rarest]];
+        let same = Occurrence::short(clause, rarest);
+        // Always three comparisons, joined by `|`, so that an entry costs one branch.
+        let [a, b] = match same.kind() {
+            OccurrenceKind::Ternary(a, b) => [Occurrence::binary(a), Occurrence::binary(b)],
+            _ => [same, same],
         };
-        list.len() <= MAX_DUPLICATE_SCAN
+        list.len() <= MAX_SUBSUMPTION_SCAN
             && list.iter().any(|&entry| (entry == same) | (entry == a) | (entry == b))
     }
 
+    /// Stores a clause of two or more literals, and enters it in their lists.
     #[inline]
     fn attach(&mut self, clause: &[Lit]) {
         self.clause_count += 1;
         self.stats.ticks += clause.len() as u64;
-        if clause.len() <= 3 {
-            return (0..clause.len())
-                .for_each(|from| self.lists.push(clause[from], Occurrence::short(clause, from)));
+        if clause.len() <= MAX_SHORT_LEN {
+            for (position, &lit) in clause.iter().enumerate() {
+                self.lists.push(lit, Occurrence::short(clause, position));
+            }
+            return;
         }
         let offset =
             u32::try_from(self.long.len()).unwrap_or_else(|_| crate::store::block::exhausted());
         self.long.push(Lit::from_code(clause.len() as u32));
         self.long.extend_from_slice(clause);
-        clause.iter().for_each(|&lit| self.lists.push(lit, Occurrence::long(offset)));
+        for &lit in clause {
+            self.lists.push(lit, Occurrence::long(offset));
+        }
     }
 
-    /// Accounts for a clause's end, but for its short entries.
+    /// Deletes a clause from the database and the proof. Requires that it is live, and that the
+    /// others imply it. `occurrence` is any of its entries, and serves to locate a long clause.
+    pub(crate) fn delete(&mut self, clause: &[Lit], occurrence: Occurrence) {
+        self.proof.delete_irredundant(clause.iter().copied());
+        self.mark_deleted(clause, occurrence);
+        if clause.len() > MAX_SHORT_LEN {
+            return;
+        }
+        // A short entry has no flag that could make it dead, so it has to go now.
+        for (position, &lit) in clause.iter().enumerate() {
+            let list = &self.lists[lit];
+            let entry = Occurrence::short(clause, position);
+            let index = list
+                .iter()
+                .rposition(|&other| other == entry)
+                .expect("a live clause is in all its lists");
+            self.stats.ticks += 1 + (list.len() - index) as u64 / 16;
+            self.lists.swap_remove(lit, index);
+        }
+    }
+
+    /// Does the bookkeeping for a deleted clause, and flags it if it is long. If it is short, the
+    /// caller must remove either its entries or one of its variables.
     #[inline]
-    fn retire(&mut self, clause: &[Lit], occurrence: Occurrence) {
+    fn mark_deleted(&mut self, clause: &[Lit], occurrence: Occurrence) {
         self.clause_count -= 1;
         for &lit in clause {
             self.eliminate_candidates.insert(lit.var());
             self.stale.insert(lit);
         }
-        if let Occurs::Long(offset) = occurrence.kind() {
+        if let OccurrenceKind::Long(offset) = occurrence.kind() {
             self.long[offset] = Lit::from_code(self.long[offset].code() | DEAD);
         }
-    }
-
-    /// Deletes a live clause that the others imply. `occurrence` is its first literal's entry.
-    pub(crate) fn delete(&mut self, clause: &[Lit], occurrence: Occurrence) {
-        self.proof.delete_irredundant(clause.iter().copied());
-        self.retire(clause, occurrence);
-        if clause.len() <= 3 {
-            for (from, &lit) in clause.iter().enumerate() {
-                let (list, entry) = (&self.lists[lit], Occurrence::short(clause, from));
-                let place = list
-                    .iter()
-                    .rposition(|&other| other == entry)
-                    .expect("a live clause is in all its lists");
-                self.stats.ticks += 1 + (list.len() - place) as u64 / 16;
-                self.lists.swap_remove(lit, place);
-            }
-        }
-    }
-
-    /// Removes a variable with its clauses, as just gathered. They stay in the proof if `keep`.
-    fn remove(&mut self, var: Var, sides: &[Gathered; 2], keep: bool) {
-        for side in sides {
-            for (index, clause) in side.iter().enumerate() {
-                self.retire(clause, side.occurrence(index));
-                if !keep {
-                    self.proof.delete_irredundant(clause.iter().copied());
-                }
-            }
-        }
-        self.removed.insert(var);
-        self.lists.retain(var.lit(true), |_| false);
-        self.lists.retain(var.lit(false), |_| false);
-    }
-
-    /// Removes a variable whose resolvents have all been added.
-    pub(crate) fn eliminate(&mut self, var: Var, sides: &[Gathered; 2]) -> Result<(), Unsat> {
-        let (smaller, restorable) =
-            (usize::from(sides[1].len() < sides[0].len()), self.stack.may_restore());
-        self.stack.begin(var.lit(smaller == 0));
-        for side in if restorable { &sides[..] } else { &sides[smaller..=smaller] } {
-            side.iter().for_each(|clause| self.stack.record(clause));
-        }
-        self.remove(var, sides, restorable);
-        self.propagate()
-    }
-
-    /// Clears the assigned variables out of all clauses.
-    #[inline]
-    pub(crate) fn propagate(&mut self) -> Result<(), Unsat> {
-        if self.units.is_empty() {
-            return Ok(());
-        }
-        let mut sides = Default::default();
-        while let Some(unit) = self.units.pop() {
-            self.gather_both(unit.var(), &mut sides);
-            sides[usize::from(!unit.is_negative())]
-                .iter()
-                .try_for_each(|clause| self.add(clause))?;
-            self.remove(unit.var(), &sides, false);
-            self.record_unit(unit);
-        }
-        Ok(())
-    }
-
-    fn record_unit(&mut self, unit: Lit) {
-        if !self.is_frozen(unit.var()) {
-            self.stack.begin(unit);
-            self.stack.record(&[unit]);
-        }
-    }
-
-    /// Replaces the first literal of each pair by the second. Both binary clauses of a pair follow
-    /// by unit propagation; they stay in the proof, for the learnt clauses and for restoring. No
-    /// first variable is frozen, or in another pair.
-    pub(crate) fn substitute(&mut self, pairs: &[(Lit, Lit)]) -> Result<(), Unsat> {
-        for &(old, new) in pairs {
-            debug_assert!(
-                self.is_active(old.var()) && self.is_active(new.var()) && self.units.is_empty()
-            );
-            self.replacements[old.var().index()] = new ^ old.is_negative();
-            self.proof.add(&[old, !new]);
-            self.proof.add(&[!old, new]);
-            self.stack.begin(old);
-            self.stack.record(&[old, !new]);
-            if self.stack.may_restore() {
-                self.stack.record(&[!old, new]);
-            }
-        }
-        let (mut sides, mut mapped): ([Gathered; 2], _) = Default::default();
-        for &(old, _) in pairs {
-            self.gather_both(old.var(), &mut sides);
-            for clause in sides.iter().flat_map(Gathered::iter) {
-                if self.map_clause(clause, &mut mapped) {
-                    self.add(&mapped)?;
-                }
-            }
-            self.remove(old.var(), &sides, false);
-        }
-        self.propagate()
-    }
-
-    /// Like `substitute`, but the first variable of a pair may be frozen; and adds units.
-    pub(crate) fn merge(&mut self, mut pairs: Vec<(Lit, Lit)>, units: &[Lit]) -> Result<(), Unsat> {
-        let frozen: Vec<_> = pairs.extract_if(.., |(old, _)| self.is_frozen(old.var())).collect();
-        self.substitute(&pairs)?;
-        frozen
-            .iter()
-            .try_for_each(|&(old, new)| self.add(&[!old, new]).and(self.add(&[old, !new])))?;
-        units.iter().try_for_each(|&unit| self.add(&[unit]))?;
-        self.propagate()
-    }
-
-    /// Applies all substitutions to a clause. False if that makes it a tautology.
-    fn map_clause(&self, clause: &[Lit], mapped: &mut Vec<Lit>) -> bool {
-        mapped.clear();
-        mapped.extend(clause.iter().map(|&lit| self.replacement(lit)));
-        mapped.sort_unstable();
-        mapped.dedup();
-        mapped.windows(2).all(|pair| pair[0].var() != pair[1].var())
-    }
-
-    /// Makes two literals one, given that the proof has their two binary clauses. Neither is
-    /// eliminated. Says whether a variable went; if both must stay, the clauses are added instead.
-    pub(crate) fn equate(&mut self, a: Lit, b: Lit) -> Result<bool, Unsat> {
-        let (a, b) = (self.replacement(a), self.replacement(b));
-        if a.var() == b.var() {
-            return if a == b { Ok(false) } else { self.add(&[a]).and(Err(Unsat)) };
-        }
-        let weight = |lit: Lit| (self.is_frozen(lit.var()), self.count(lit) + self.count(!lit));
-        let (old, new) = if weight(a) <= weight(b) { (a, b) } else { (b, a) };
-        if self.is_frozen(old.var()) || self.value(a).or(self.value(b)).is_some() {
-            self.add(&[a, !b])?;
-            self.add(&[!a, b])?;
-            return self.propagate().map(|()| false);
-        }
-        self.substitute(&[(old, new)]).map(|()| true)
-    }
-
-    /// A variable that no clause has yet, if new variables are allowed.
-    pub(crate) fn add_var(&mut self) -> Option<Var> {
-        let vars = self.vars() + 1;
-        if vars > crate::formats::lit::MAX_VARS || !self.stack.add_var(self.proof) {
-            return None;
-        }
-        self.grow(vars);
-        Some(Var::new(vars - 1))
-    }
-
-    /// A new variable for the proof alone. The caller takes it out of `proof.numbers` again.
-    pub(crate) fn add_proof_var(&mut self) -> Option<Lit> {
-        let index =
-            Some(self.proof.numbers.len()).filter(|&it| it < crate::formats::lit::MAX_VARS)?;
-        self.proof.name_next_var(self.stack.unused_number()?);
-        Some(Var::new(index).lit(true))
-    }
-
-    fn grow(&mut self, vars: usize) {
-        self.lists.grow(vars);
-        self.values.grow(vars);
-        self.stale.grow(vars);
-        self.replacements.extend((self.vars()..vars).map(|index| Var::new(index).lit(true)));
-        [
-            &mut self.removed,
-            &mut self.frozen,
-            &mut self.subsume_candidates,
-            &mut self.eliminate_candidates,
-        ]
-        .into_iter()
-        .for_each(|marks| marks.grow(vars));
     }
 }

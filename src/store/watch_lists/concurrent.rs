@@ -22,7 +22,7 @@ pub(crate) struct ConcurrentLists<'a> {
 
 impl WatchLists {
     /// A view through which different lists can be changed at the same time.
-    pub(crate) fn shared(&mut self) -> ConcurrentLists<'_> {
+    pub(crate) fn concurrent(&mut self) -> ConcurrentLists<'_> {
         ConcurrentLists { headers: self.headers.as_mut_ptr(), spill: Mutex::new(&mut self.spill) }
     }
 }

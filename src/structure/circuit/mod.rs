@@ -1,217 +1,183 @@
-//! Merges the equal signals of a circuit (Kuehlmann, Paruthi, Krohm and Ganai, 2002; Mishchenko,
-//! Chatterjee, Brayton and Eén, 2006).
+//! SAT sweeping by simulation (fraiging): merges the equivalent signals of a circuit (Kuehlmann,
+//! Paruthi, Krohm and Ganai, 2002; Mishchenko, Chatterjee, Brayton and Eén, 2006).
 //!
-//! Simulation proposes partners, and small SAT calls prove them from the inputs outward. What is
-//! merged below makes the two cones meet early, so a call sees only a window of gates behind the
-//! pair, and a wider one if that is not enough. A model of the whole cones is a counterexample,
-//! and becomes a pattern. Only the gates' own clauses are used, so all that is proved follows
-//! from the formula, whatever the true direction of its gates.
+//! `netlist` orders the gates, and `redundancy` estimates whether sweeping will pay. Simulation
+//! then proposes candidates (`classes`), and small SAT calls check them from the inputs outward
+//! (`prover`). Counterexamples are simulated in turn, which removes more false candidates. The
+//! calls see only the gates' own clauses, so whatever they prove follows from the formula, even if
+//! the netlist has a gate in the wrong direction.
+//!
+//! Sweeping runs on a credit of ticks, to which each merge adds a reward.
 
-mod census;
 mod classes;
 mod netlist;
+mod prover;
+mod redundancy;
 
-use crate::formats::lit::{Lit, Var};
+use crate::formats::lit::Var;
 use crate::search::Unsat;
 use crate::simplify::budget::Budget;
 use crate::simplify::database::Database;
-use crate::simplify::gate_list::GateList;
-use crate::simplify::subsolver::{Finding, Subsolver};
-use census::Census;
-use classes::{COUNTEREXAMPLES_AT_ONCE, Classes, Partner};
+use crate::simplify::gate_list::{Gate, GateList};
+use classes::{COUNTEREXAMPLES_AT_ONCE, Classes};
 use netlist::Netlist;
+use prover::{Prover, Verdict};
+use redundancy::Redundancy;
 
-/// How many gates behind a pair the subsolver sees, one attempt after another.
-const WINDOWS: [usize; 4] = [12, 80, 600, usize::MAX];
-const CONFLICTS_PER_ATTEMPT: u64 = 1000;
+/// A formula with more active variables than this for each gate is not a circuit. Guessed.
+const MAX_VARS_PER_GATE: usize = 2;
+/// A circuit in which this percentage of the gates is paired is taken for a miter, which search
+/// alone does not solve. Guessed.
+const MITER_PAIRED_PERCENT: usize = 17;
+/// Any other circuit is swept only if this percentage of its gates seems removable. Guessed.
+const MIN_REMOVABLE_PERCENT: usize = 30;
+/// Outside a miter a merge only saves a variable, so its reward is divided by this. Guessed.
+const NON_MITER_REWARD_DIVISOR: u64 = 50;
+/// The initial credit is this many rewards, and this many ticks for each gate. Guessed.
+const INITIAL_CREDIT_FACTOR: u64 = 20;
+/// The credit never exceeds this many rewards. Guessed.
+const MAX_CREDIT_REWARDS: u64 = 3000;
+/// The largest credit must pay for this many rounds of simulation, or too many candidates would be
+/// false. Guessed.
+const MIN_AFFORDABLE_ROUNDS: u64 = 16;
+/// The cost of a round of simulation for each gate: a tick to evaluate, and one to hash. Guessed.
+const ROUND_TICKS_PER_GATE: u64 = 2;
+/// The rounds of biased random simulation before the first SAT call. Guessed.
 const RANDOM_ROUNDS: usize = 3;
-/// A circuit is worth a try if this percentage of its signals seems redundant.
-const LEAST_REDUNDANT: usize = 30;
-/// With this percentage of twins it is taken for a miter, which only merging can solve.
-const MITER_TWINS: usize = 17;
-/// In any other, a merge saves no more than a variable, and earns this part of the reward.
-const LESSER_REWARD: u64 = 50;
-/// No more than so many rewards can be saved up.
-const MOST_REWARDS: u64 = 3000;
-/// They must pay for this many rounds of simulation, or too few candidates would be true.
-const LEAST_ROUNDS: u64 = 16;
 
-enum Verdict {
-    Proved,
-    Counterexample(Vec<Lit>),
-    Unknown,
-}
-
-struct Merger<'a, 'b> {
-    database: &'a mut Database<'b>,
-    netlist: Netlist,
-    /// What each variable has been proved to equal.
-    proved: Vec<Partner>,
-    subsolver: Subsolver,
-    mapped: Vec<Lit>,
-}
-
-/// It may spend a few ticks for each gate, and more for each merge.
+/// Sweeps the circuit that `gates` form, if it seems redundant enough. Returns the number of
+/// equivalences and units that it found and applied.
 pub(crate) fn run(
     database: &mut Database<'_>,
     gates: GateList,
     budget: &Budget<'_>,
-) -> Result<(), Unsat> {
-    if 2 * gates.gates.len() < database.active_vars() {
-        return Ok(());
+) -> Result<u64, Unsat> {
+    if MAX_VARS_PER_GATE * gates.gates.len() < database.active_vars() {
+        return Ok(0);
     }
     database.stats.ticks += gates.slots.len() as u64;
-    let (netlist, seed) = (Netlist::new(gates, database), database.options.seed);
-    let (census, gates) = (census::take(&netlist, database.vars(), seed), netlist.list.gates.len());
-    database.stats.circuit_gates += gates as u64;
-    log::debug!("a circuit of {gates} gates has {census:?}");
-    let reward = match census {
-        Census { twins: MITER_TWINS.., .. } => database.options.circuit_reward,
-        Census { redundant: LEAST_REDUNDANT.., .. } => {
-            database.options.circuit_reward / LESSER_REWARD
-        }
-        _ => return Ok(()),
-    };
-    if 2 * gates as u64 * LEAST_ROUNDS > MOST_REWARDS * reward {
-        return Ok(());
-    }
-    let mut classes = Classes::new(&netlist, database.vars(), seed);
+    let netlist = Netlist::new(gates, database);
+    let gate_count = netlist.list.gates.len() as u64;
+    database.stats.circuit_gates += gate_count;
+    let Some(reward) = reward_per_merge(&netlist, database) else { return Ok(0) };
+
+    let mut classes = Classes::new(&netlist, database.vars(), database.options.seed);
     for _ in 0..RANDOM_ROUNDS {
-        database.stats.ticks += classes.ticks(&netlist);
-        classes.try_random(&netlist);
+        database.stats.ticks += classes.round_ticks(&netlist);
+        classes.simulate_random(&netlist);
     }
-    let mut last_tick =
-        database.stats.ticks + (20 * (gates as u64 + reward)).min(MOST_REWARDS * reward);
-    let proved = vec![Partner::None; database.vars()];
-    let mut merger =
-        Merger { database, netlist, proved, subsolver: Subsolver::default(), mapped: Vec::new() };
-    let (mut start, mut counterexamples) = (0, Vec::new());
-    'levels: for end in std::mem::take(&mut merger.netlist.level_ends) {
-        let level = &merger.netlist.list.gates[std::mem::replace(&mut start, end)..end];
-        let (mut waiting, mut refuted): (Vec<Var>, Vec<Var>) =
-            (level.iter().rev().map(|it| it.output.var()).collect(), vec![]);
-        while let Some(var) = waiting.pop() {
-            let (ticks, partner) = (merger.database.stats.ticks, classes.partners[var.index()]);
-            if ticks > last_tick || budget.is_spent(ticks) {
-                break 'levels;
+    let sweep = Sweep {
+        netlist: &netlist,
+        classes,
+        prover: Prover::new(&netlist, database.vars()),
+        credit: Credit::new(database.stats.ticks, gate_count, reward),
+    };
+    sweep.run(database, budget)
+}
+
+/// Returns the ticks that each merge earns, or `None` if the circuit is not worth sweeping.
+fn reward_per_merge(netlist: &Netlist, database: &Database<'_>) -> Option<u64> {
+    let gates = netlist.list.gates.len() as u64;
+    let Redundancy { paired_percent, removable_percent } =
+        redundancy::estimate(netlist, database.vars(), database.options.seed);
+    log::debug!(
+        "a circuit of {gates} gates has \
+         Census {{ twins: {paired_percent}, redundant: {removable_percent} }}"
+    );
+    let reward = if paired_percent >= MITER_PAIRED_PERCENT {
+        database.options.circuit_reward
+    } else if removable_percent >= MIN_REMOVABLE_PERCENT {
+        database.options.circuit_reward / NON_MITER_REWARD_DIVISOR
+    } else {
+        return None;
+    };
+    if MIN_AFFORDABLE_ROUNDS * ROUND_TICKS_PER_GATE * gates > MAX_CREDIT_REWARDS * reward {
+        return None;
+    }
+    Some(reward)
+}
+
+/// The ticks that sweeping may still spend.
+struct Credit {
+    last_tick: u64,
+    reward: u64,
+}
+
+impl Credit {
+    fn new(now: u64, gates: u64, reward: u64) -> Credit {
+        let ticks = (INITIAL_CREDIT_FACTOR * (gates + reward)).min(MAX_CREDIT_REWARDS * reward);
+        Credit { last_tick: now + ticks, reward }
+    }
+
+    fn reward_merge(&mut self, now: u64) {
+        self.last_tick = (self.last_tick + self.reward).min(now + MAX_CREDIT_REWARDS * self.reward);
+    }
+
+    fn is_spent(&self, now: u64) -> bool {
+        now > self.last_tick
+    }
+}
+
+struct Sweep<'a> {
+    netlist: &'a Netlist,
+    classes: Classes,
+    prover: Prover<'a>,
+    credit: Credit,
+}
+
+impl Sweep<'_> {
+    /// Sweeps level by level while the ticks last, and then applies and counts what was proved.
+    fn run(mut self, database: &mut Database<'_>, budget: &Budget<'_>) -> Result<u64, Unsat> {
+        let netlist = self.netlist;
+        let mut start = 0;
+        for &end in &netlist.level_ends {
+            let is_finished =
+                self.sweep_level(&netlist.list.gates[start..end], database, budget)?;
+            if !is_finished {
+                break;
             }
-            match (partner != Partner::None).then(|| merger.compare(var, partner)).transpose()? {
-                None | Some(Verdict::Unknown) => {}
-                Some(Verdict::Proved) => {
-                    merger.proved[var.index()] = partner;
-                    classes.retire(var);
-                    last_tick = (last_tick + reward)
-                        .min(merger.database.stats.ticks + MOST_REWARDS * reward);
+            start = end;
+        }
+        // The simulated values take much memory, and substitution may need more.
+        drop(self.classes);
+        self.prover.apply(database)
+    }
+
+    /// Checks each gate of one level against its partner. Returns false if the ticks ran out.
+    fn sweep_level(
+        &mut self,
+        gates: &[Gate],
+        database: &mut Database<'_>,
+        budget: &Budget<'_>,
+    ) -> Result<bool, Unsat> {
+        let mut stack: Vec<Var> = gates.iter().rev().map(|gate| gate.output.var()).collect();
+        let mut refuted = Vec::new();
+        let mut counterexamples = Vec::new();
+        while let Some(var) = stack.pop() {
+            if self.credit.is_spent(database.stats.ticks) || budget.is_spent(database.stats.ticks) {
+                return Ok(false);
+            }
+            match self.prover.check(var, self.classes.partner(var), database)? {
+                Verdict::Proved => {
+                    self.classes.remove(var);
+                    self.credit.reward_merge(database.stats.ticks);
                 }
-                Some(Verdict::Counterexample(inputs)) => {
+                Verdict::Counterexample(inputs) => {
                     counterexamples.push(inputs);
                     refuted.push(var);
                 }
+                Verdict::Unknown => {}
             }
-            if refuted.len() == COUNTEREXAMPLES_AT_ONCE
-                || (waiting.is_empty() && !refuted.is_empty())
+            if refuted.len() == COUNTEREXAMPLES_AT_ONCE || (stack.is_empty() && !refuted.is_empty())
             {
-                classes.try_counterexamples(&merger.netlist, &std::mem::take(&mut counterexamples));
-                merger.database.stats.ticks += classes.ticks(&merger.netlist);
-                merger.database.stats.circuit_counterexamples += refuted.len() as u64;
-                waiting.extend(refuted.drain(..).rev());
+                self.classes.simulate_counterexamples(self.netlist, &counterexamples);
+                counterexamples.clear();
+                database.stats.ticks += self.classes.round_ticks(self.netlist);
+                database.stats.circuit_counterexamples += refuted.len() as u64;
+                // The refuted signals may have new partners now.
+                stack.extend(refuted.drain(..).rev());
             }
         }
-    }
-    drop(classes);
-    merger.apply()
-}
-
-impl Merger<'_, '_> {
-    /// What a literal has been proved to equal; itself if nothing.
-    fn current(proved: &[Partner], mut lit: Lit) -> Partner {
-        loop {
-            match proved[lit.var().index()] {
-                Partner::None => return Partner::Lit(lit),
-                Partner::Constant(value) => return Partner::Constant(value != lit.is_negative()),
-                Partner::Lit(other) => lit = other ^ lit.is_negative(),
-            }
-        }
-    }
-
-    fn compare(&mut self, var: Var, partner: Partner) -> Result<Verdict, Unsat> {
-        let own = var.lit(true);
-        let mut questions = match partner {
-            Partner::Lit(other) => vec![vec![!own, other], vec![own, !other]],
-            _ => vec![vec![own ^ (partner == Partner::Constant(true))]],
-        };
-        self.subsolver.reset(self.database);
-        questions[0].iter().for_each(|lit| self.subsolver.introduce(lit.var()));
-        let (mut windows, mut expanded) = (WINDOWS.into_iter().peekable(), 0);
-        while let (Some(question), Some(&window)) = (questions.last(), windows.peek()) {
-            while let Some(&next) =
-                self.subsolver.vars().get(expanded).filter(|_| expanded < window)
-            {
-                self.copy_gate(next);
-                expanded += 1;
-            }
-            let is_whole = expanded == self.subsolver.vars().len();
-            match self.subsolver.solve(question, CONFLICTS_PER_ATTEMPT, self.database)? {
-                Finding::Refuted => {
-                    self.database.proof.add(&question.iter().map(|&lit| !lit).collect::<Vec<_>>());
-                    questions.pop();
-                }
-                Finding::Model if is_whole => {
-                    let inputs = self
-                        .subsolver
-                        .vars()
-                        .iter()
-                        .filter(|&&it| self.netlist.gate_of(it).is_none());
-                    let values =
-                        inputs.map(|input| input.lit(self.subsolver.is_true(input.lit(true))));
-                    return Ok(Verdict::Counterexample(values.collect()));
-                }
-                Finding::GaveUp if is_whole => return Ok(Verdict::Unknown),
-                _ => _ = windows.next(),
-            }
-        }
-        Ok(Verdict::Proved)
-    }
-
-    /// Gives the subsolver a variable's gate, over what its inputs are known to equal.
-    fn copy_gate(&mut self, var: Var) {
-        let Some(gate) = self.netlist.gate_of(var) else { return };
-        self.netlist.list.for_each_clause(gate, |clause| {
-            self.mapped.clear();
-            for &lit in clause {
-                match Merger::current(&self.proved, lit) {
-                    Partner::Lit(lit) => self.mapped.push(lit),
-                    Partner::Constant(true) => return,
-                    _ => {}
-                }
-            }
-            self.mapped.sort_unstable();
-            let len = self.mapped.len();
-            self.mapped.dedup();
-            if self.mapped.windows(2).all(|pair| pair[0] != !pair[1]) {
-                // A checker's propagation sees through equivalences, but not that two literals are
-                // one.
-                if self.mapped.len() < len {
-                    self.database.proof.add(&self.mapped);
-                }
-                self.subsolver.add(&self.mapped);
-            }
-        });
-    }
-
-    fn apply(mut self) -> Result<(), Unsat> {
-        self.subsolver.reset(self.database);
-        let (mut units, mut pairs) = (Vec::new(), Vec::new());
-        for var in
-            Var::all(self.proved.len()).filter(|var| self.proved[var.index()] != Partner::None)
-        {
-            match Merger::current(&self.proved, var.lit(true)) {
-                Partner::Lit(other) => pairs.push((var.lit(true), other)),
-                constant => units.push(var.lit(constant == Partner::Constant(true))),
-            }
-        }
-        self.database.stats.circuit_units += units.len() as u64;
-        self.database.stats.circuit_equivalences += pairs.len() as u64;
-        self.database.merge(pairs, &units)
+        Ok(true)
     }
 }

@@ -1,93 +1,132 @@
 //! Refutes by counting: recovers cardinality constraints, and looks for a weighted sum of them
-//! that no assignment can meet (a Farkas certificate).
+//! that no assignment satisfies (a Farkas certificate).
 //!
-//! The weights come from floating-point descent on the squared shortfalls, with the variables
-//! anywhere between 0 and 1. They are only a guess: the sum is then checked in whole numbers.
+//! The weights come from the linear relaxation, in which a variable lies anywhere between 0 and 1.
+//! Coordinate descent minimises the sum of the squared shortfalls, where a constraint's shortfall
+//! is its bound less the sum of its literals. If the minimum is positive, the shortfalls there are
+//! a certificate. Rounding cannot make the answer wrong, because the sum is checked in integers.
 
 mod recover;
 
+use super::finding::{Attempt, Finding};
 use super::residual::Residual;
 use crate::formats::lit::{Lit, Var};
 use crate::search::Unsat;
 use crate::simplify::budget::Budget;
 use crate::stats::Stats;
 use crate::walk::formula::Formula;
+use recover::Recovered;
 
-/// Steps overshoot by this factor; any below 2 converges.
-const OVERSHOOT: f64 = 1.7;
-const SWEEPS_BETWEEN_CHECKS: usize = 8;
-/// Below this total shortfall the constraints can be met, at least with fractions.
-const NEGLIGIBLE: f64 = 1e-4;
+/// The factor by which a step of the descent overshoots. Any below 2 converges. Guessed.
+const OVER_RELAXATION: f64 = 1.7;
+/// The passes over all variables between two tests for a certificate. Guessed.
+const PASSES_BETWEEN_CHECKS: usize = 8;
+/// With a total shortfall below this, the relaxation is taken to be feasible. Guessed.
+const FEASIBILITY_TOLERANCE: f64 = 1e-4;
+/// The integer weights add up to about this, so that each fits in 32 bits.
+const WEIGHT_SUM: f64 = (1 << 30) as f64;
+/// The descent gets the whole budget if the constraints stand for more than this many clauses each,
+/// on average. Guessed.
+const CLAUSES_PER_CONSTRAINT: usize = 2;
 
-/// Each "clause" of `formula` needs at least so many true literals.
+/// At-least-k constraints. A plain clause is one with a bound of 1.
 struct Constraints {
+    /// The literals of each constraint, stored as a clause for the sake of the occurrence lists.
     formula: Formula,
-    least: Vec<u32>,
+    /// By constraint, the least number of its literals that must be true.
+    bounds: Vec<u32>,
 }
 
-/// Says whether it is done; if not, a larger budget may do more. It spends more than a `trial_ticks`
-/// only if cardinality constraints are most of the formula.
+/// Tries to refute the residual. Otherwise returns `Nothing`, or `Unfinished` if a larger budget
+/// may succeed. It spends more than the trial ticks only while cardinality constraints seem to be
+/// most of the formula.
 pub(crate) fn run(
     residual: &mut Residual,
+    attempt: &Attempt,
     stats: &mut Stats,
-    trial_ticks: u64,
     budget: &Budget<'_>,
-) -> Result<bool, Unsat> {
-    let Some((constraints, clauses)) = recover::run(residual, stats, trial_ticks, budget) else {
-        return Ok(false);
+) -> Result<Finding, Unsat> {
+    let Some(Recovered { constraints, clauses }) =
+        recover::run(residual, stats, attempt.trial_ticks, budget)
+    else {
+        return Ok(Finding::Unfinished);
     };
-    let recovered = constraints.least.iter().filter(|&&least| least > 1).count();
-    stats.cardinalities += recovered as u64;
-    if recovered == 0 {
-        return Ok(true);
+    let cardinalities = constraints.bounds.iter().filter(|&&bound| bound > 1).count();
+    stats.cardinalities += cardinalities as u64;
+    if cardinalities == 0 {
+        return Ok(Finding::Nothing);
     }
-    let trial_ticks = budget.within(stats.ticks, trial_ticks);
-    constraints
-        .descend(stats, if 2 * constraints.least.len() < clauses { budget } else { &trial_ticks })
+    if CLAUSES_PER_CONSTRAINT * constraints.bounds.len() < clauses {
+        constraints.descend(stats, budget)
+    } else {
+        let trial = budget.within(stats.ticks, attempt.trial_ticks);
+        constraints.descend(stats, &trial)
+    }
 }
 
 impl Constraints {
-    fn descend(&self, stats: &mut Stats, budget: &Budget<'_>) -> Result<bool, Unsat> {
-        let (formula, mut values) = (&self.formula, vec![0.5; self.formula.vars()]);
-        let start = |(lits, &least): (&[Lit], &u32)| f64::from(least) - lits.len() as f64 / 2.0;
-        let mut shortfalls: Vec<f64> = formula.clauses().zip(&self.least).map(start).collect();
+    /// Descends until the relaxation is refuted or feasible, or the budget is spent.
+    fn descend(&self, stats: &mut Stats, budget: &Budget<'_>) -> Result<Finding, Unsat> {
+        let formula = &self.formula;
+        let mut values = vec![0.5; formula.vars()];
+        let initial = |(lits, &bound): (&[Lit], &u32)| f64::from(bound) - lits.len() as f64 / 2.0;
+        let mut shortfalls: Vec<f64> = formula.clauses().zip(&self.bounds).map(initial).collect();
+        // A guessed estimate of the cache lines touched.
+        let ticks_per_pass = formula.size() / 8 + formula.vars() / 3;
         while !budget.is_spent(stats.ticks) {
-            for var in (0..SWEEPS_BETWEEN_CHECKS).flat_map(|_| Var::all(formula.vars())) {
-                let [up, down] = [true, false].map(|value| formula.containing(var.lit(value)));
-                let pull = |rows: &[u32]| -> f64 {
-                    rows.iter().map(|&row| shortfalls[row as usize].max(0.0)).sum()
-                };
-                let step =
-                    OVERSHOOT * (pull(up) - pull(down)) / (up.len() + down.len()).max(1) as f64;
-                let value: &mut f64 = &mut values[var.index()];
-                let step = (*value + step).clamp(0.0, 1.0) - *value;
-                *value += step;
-                up.iter().for_each(|&row| shortfalls[row as usize] -= step);
-                down.iter().for_each(|&row| shortfalls[row as usize] += step);
+            for _ in 0..PASSES_BETWEEN_CHECKS {
+                for var in Var::all(formula.vars()) {
+                    self.step(var, &mut values[var.index()], &mut shortfalls);
+                }
             }
-            stats.ticks +=
-                (SWEEPS_BETWEEN_CHECKS * (formula.size() / 8 + formula.vars() / 3)) as u64 + 1;
+            stats.ticks += (PASSES_BETWEEN_CHECKS * ticks_per_pass) as u64 + 1;
             let total: f64 = shortfalls.iter().map(|shortfall| shortfall.max(0.0)).sum();
-            if total < NEGLIGIBLE {
-                return Ok(true);
+            if total < FEASIBILITY_TOLERANCE {
+                return Ok(Finding::Nothing);
             }
-            let weight = |shortfall: &f64| (shortfall.max(0.0) / total * f64::from(1 << 30)) as u32;
-            if self.is_refuted_by(&shortfalls.iter().map(weight).collect::<Vec<_>>()) {
+            let weight = |shortfall: &f64| (shortfall.max(0.0) / total * WEIGHT_SUM) as u32;
+            let weights: Vec<u32> = shortfalls.iter().map(weight).collect();
+            if self.is_refuted_by(&weights) {
                 stats.counting_refutations += 1;
                 return Err(Unsat);
             }
         }
-        Ok(false)
+        Ok(Finding::Unfinished)
     }
 
-    /// Whether the weighted sum falls short even if each variable takes its better value.
-    fn is_refuted_by(&self, weights: &[u32]) -> bool {
-        let gain = |lit: Lit| -> u128 {
-            self.formula.containing(lit).iter().map(|&row| u128::from(weights[row as usize])).sum()
+    /// Moves the value of `var` against the gradient, and updates the shortfalls. A negative
+    /// shortfall is slack, and adds nothing to the gradient.
+    #[inline]
+    fn step(&self, var: Var, value: &mut f64, shortfalls: &mut [f64]) {
+        let positive = self.formula.occurrences(var.lit(true));
+        let negative = self.formula.occurrences(var.lit(false));
+        let shortfall_of = |constraints: &[u32]| -> f64 {
+            constraints.iter().map(|&index| shortfalls[index as usize].max(0.0)).sum()
         };
-        let best = |var: Var| gain(var.lit(true)).max(gain(var.lit(false)));
-        let need = |(&weight, &least): (&u32, &u32)| u128::from(weight) * u128::from(least);
-        Var::all(self.formula.vars()).map(best).sum::<u128>()
-            < weights.iter().zip(&self.least).map(need).sum()
+        let occurrences = (positive.len() + negative.len()).max(1) as f64;
+        let wanted =
+            OVER_RELAXATION * (shortfall_of(positive) - shortfall_of(negative)) / occurrences;
+        let step = (*value + wanted).clamp(0.0, 1.0) - *value;
+        *value += step;
+        for &index in positive {
+            shortfalls[index as usize] -= step;
+        }
+        for &index in negative {
+            shortfalls[index as usize] += step;
+        }
+    }
+
+    /// Whether the weighted sum of the constraints is violated even if each variable takes the
+    /// value that adds the most to it.
+    fn is_refuted_by(&self, weights: &[u32]) -> bool {
+        let coefficient = |lit: Lit| -> u128 {
+            let constraints = self.formula.occurrences(lit);
+            constraints.iter().map(|&index| u128::from(weights[index as usize])).sum()
+        };
+        let best = |var: Var| coefficient(var.lit(true)).max(coefficient(var.lit(false)));
+        let reachable: u128 = Var::all(self.formula.vars()).map(best).sum();
+        let weighted = |(&weight, &bound): (&u32, &u32)| u128::from(weight) * u128::from(bound);
+        let required: u128 = weights.iter().zip(&self.bounds).map(weighted).sum();
+        reachable < required
     }
 }

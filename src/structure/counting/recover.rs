@@ -1,8 +1,8 @@
-//! Recovers cardinality constraints (Biere, Le Berre, Lonca and Manthey, 2014).
+//! Recovers cardinality constraints from clauses (Biere, Le Berre, Lonca and Manthey, 2014).
 //!
 //! If every `k` of some `n` literals form a clause, at least `n - k + 1` of them are true. Such a
-//! set is grown from one clause, a literal at a time. Pairs also count if propagation implies
-//! them, which sees through the encodings of at-most-one that use variables of their own.
+//! set is grown greedily from one clause, a literal at a time. Binary clauses that probing derives
+//! count too, which recovers the at-most-one encodings that use auxiliary variables.
 
 use super::Constraints;
 use crate::formats::lit::Lit;
@@ -14,28 +14,149 @@ use crate::structure::clause_set::ClauseSet;
 use crate::structure::residual::Residual;
 use crate::walk::formula::Formula;
 
+/// The longest clause from which a constraint is grown. Guessed.
 const MAX_CLAUSE_LEN: usize = 12;
+/// Probing gets the trial ticks divided by this. Guessed.
+const PROBING_DIVISOR: u64 = 2;
+/// What probing sets aside for each binary clause, which is hashed and indexed later. Guessed.
+const TICKS_PER_BINARY: u64 = 3;
+/// The trial is extended by this for each clause that a constraint newly covers. Guessed.
+const TICKS_PER_COVERED_CLAUSE: u64 = 8;
 
-/// Binary clauses that keep the literals of longer clauses apart.
-fn implied_pairs(residual: &mut Residual, stats: &mut Stats, budget: &Budget<'_>) -> ClauseList {
-    let (mut in_long, mut pairs) = (Marks::<Lit>::new(residual.vars()), ClauseList::default());
-    residual.for_each_clause(&mut |clause| {
-        if clause.len() > 2 {
-            in_long.insert_all(clause);
-        }
-    });
-    for lit in Lit::all(residual.vars()).filter(|&lit| in_long.has(lit)) {
-        if budget.is_spent(stats.ticks + 3 * pairs.len() as u64) {
-            break;
-        }
-        let implied = residual.probe(lit, stats).unwrap_or_default();
-        let rivals = implied.into_iter().filter(|&other| other > lit && in_long.has(!other));
-        rivals.for_each(|other| pairs.push(&[!lit, other]));
-    }
-    pairs
+pub(super) struct Recovered {
+    /// The cardinality constraints, and the clauses that none of them covers.
+    pub(super) constraints: Constraints,
+    /// The number of clauses that `constraints` stands for, the probed ones included.
+    pub(super) clauses: usize,
 }
 
-/// Whether `test` accepts `chosen` with any `more` of `lits` added.
+/// Rewrites the residual as constraints. Returns `None` if the budget runs out, or the trial does:
+/// that starts at `trial_ticks`, and grows as long as constraints are found.
+pub(super) fn run(
+    residual: &mut Residual,
+    stats: &mut Stats,
+    trial_ticks: u64,
+    budget: &Budget<'_>,
+) -> Option<Recovered> {
+    let probing_budget = budget.within(stats.ticks, trial_ticks / PROBING_DIVISOR);
+    let binaries = implied_binaries(residual, stats, &probing_budget);
+    let set = ClauseSet::new(residual.vars(), |add| {
+        residual.for_each_clause(add);
+        binaries.iter().for_each(add);
+    });
+    stats.ticks += set.ticks();
+    let mut cover = Cover {
+        set: &set,
+        is_covered: vec![false; set.formula.len()],
+        trial_end: stats.ticks + trial_ticks,
+        witnesses: Vec::new(),
+        scratch: Vec::new(),
+    };
+    let mut lists = ClauseList::default();
+    let mut bounds = Vec::new();
+    for (index, clause) in set.formula.clauses().enumerate() {
+        if stats.ticks > cover.trial_end || budget.is_spent(stats.ticks) {
+            return None;
+        }
+        if !cover.is_covered[index] {
+            let members = cover.grow(clause, stats);
+            lists.push(&members);
+            bounds.push((members.len() - clause.len() + 1) as u32);
+        }
+    }
+    let formula = Formula::new(residual.vars(), |add| lists.iter().for_each(add));
+    Some(Recovered { constraints: Constraints { formula, bounds }, clauses: set.formula.len() })
+}
+
+/// Probes for binary clauses `(!a, !b)`, where `a` and `b` each occur in a longer clause.
+fn implied_binaries(residual: &mut Residual, stats: &mut Stats, budget: &Budget<'_>) -> ClauseList {
+    let mut in_long_clause = Marks::<Lit>::new(residual.vars());
+    residual.for_each_clause(&mut |clause| {
+        if clause.len() > 2 {
+            in_long_clause.insert_all(clause);
+        }
+    });
+    let mut binaries = ClauseList::default();
+    for lit in Lit::all(residual.vars()).filter(|&lit| in_long_clause.has(lit)) {
+        if budget.is_spent(stats.ticks + TICKS_PER_BINARY * binaries.len() as u64) {
+            break;
+        }
+        for implied in residual.probe(lit, stats).unwrap_or_default() {
+            if implied > lit && in_long_clause.has(!implied) {
+                binaries.push(&[!lit, implied]);
+            }
+        }
+    }
+    binaries
+}
+
+/// Tracks which clauses are implied by the constraints grown so far.
+struct Cover<'a> {
+    set: &'a ClauseSet,
+    is_covered: Vec<bool>,
+    /// The tick after which recovery gives up.
+    trial_end: u64,
+    /// The indices of the clauses that the last call of `admits` found.
+    witnesses: Vec<u32>,
+    scratch: Vec<Lit>,
+}
+
+impl Cover<'_> {
+    /// Returns a superset of `clause`, of which every subset as long as `clause` is a clause.
+    fn grow(&mut self, clause: &[Lit], stats: &mut Stats) -> Vec<Lit> {
+        let formula = &self.set.formula;
+        let mut members = clause.to_vec();
+        // A new member forms a clause with `clause[0]`, so that one occurrence list has them all.
+        let neighbours =
+            if clause.len() <= MAX_CLAUSE_LEN { formula.occurrences(clause[0]) } else { &[] };
+        // The ticks here are a guessed estimate of the cache lines touched.
+        stats.ticks += 1 + neighbours.len() as u64 / 4;
+        for &neighbour in neighbours {
+            let Some(lit) = only_new_lit(formula.clause(neighbour), clause) else { continue };
+            if self.admits(&members, lit, clause.len()) {
+                members.push(lit);
+                self.cover_witnesses();
+            }
+            stats.ticks += 1 + (self.witnesses.len() + members.len() / 32) as u64;
+        }
+        members
+    }
+
+    /// Whether `lit` is of a new variable, and forms a clause with every `len - 1` of `members`.
+    fn admits(&mut self, members: &[Lit], lit: Lit, len: usize) -> bool {
+        self.witnesses.clear();
+        if members.iter().any(|member| member.var() == lit.var()) {
+            return false;
+        }
+        all_subsets(members, len - 1, &mut vec![lit], &mut |subset| {
+            subset.clone_into(&mut self.scratch);
+            let Some(index) = self.set.find(&mut self.scratch) else { return false };
+            self.witnesses.push(index);
+            true
+        })
+    }
+
+    fn cover_witnesses(&mut self) {
+        for &index in &self.witnesses {
+            if !self.is_covered[index as usize] {
+                self.is_covered[index as usize] = true;
+                self.trial_end += TICKS_PER_COVERED_CLAUSE;
+            }
+        }
+    }
+}
+
+/// If `other` is `clause` with one literal replaced, returns the replacement.
+fn only_new_lit(other: &[Lit], clause: &[Lit]) -> Option<Lit> {
+    if other.len() != clause.len() {
+        return None;
+    }
+    let mut new_lits = other.iter().filter(|lit| !clause.contains(lit));
+    let first = *new_lits.next()?;
+    if new_lits.next().is_none() { Some(first) } else { None }
+}
+
+/// Whether `test` accepts every extension of `chosen` by `more` of `lits`.
 fn all_subsets(
     lits: &[Lit],
     more: usize,
@@ -51,61 +172,4 @@ fn all_subsets(
         chosen.pop();
         holds
     })
-}
-
-/// The constraints, with the clauses that none covers; and how many clauses they stand for. Each
-/// covered clause earns back what it cost. `None` if the budget is too small.
-pub(super) fn run(
-    residual: &mut Residual,
-    stats: &mut Stats,
-    trial_ticks: u64,
-    budget: &Budget<'_>,
-) -> Option<(Constraints, usize)> {
-    let pairs = implied_pairs(residual, stats, &budget.within(stats.ticks, trial_ticks / 2));
-    let set = ClauseSet::new(residual.vars(), |add| {
-        residual.for_each_clause(add);
-        pairs.iter().for_each(add);
-    });
-    stats.ticks += set.ticks();
-    let (formula, mut covered) = (&set.formula, vec![false; set.formula.len()]);
-    let (mut rows, mut least, mut found, mut scratch) =
-        (ClauseList::default(), vec![], vec![], vec![]);
-    let mut last_tick = stats.ticks + trial_ticks;
-    for (index, clause) in formula.clauses().enumerate() {
-        if stats.ticks > last_tick || budget.is_spent(stats.ticks) {
-            return None;
-        } else if covered[index] {
-            continue;
-        }
-        let (mut members, anchor) = (clause.to_vec(), clause[0]);
-        let neighbours =
-            if clause.len() <= MAX_CLAUSE_LEN { formula.containing(anchor) } else { &[] };
-        stats.ticks += 1 + neighbours.len() as u64 / 4;
-        for other in neighbours.iter().map(|&other| formula.clause(other)) {
-            let mut new = other.iter().filter(|lit| !clause.contains(lit));
-            let (true, Some(&lit), None) = (other.len() == clause.len(), new.next(), new.next())
-            else {
-                continue;
-            };
-            found.clear();
-            let mut is_there = |subset: &[Lit]| {
-                subset.clone_into(&mut scratch);
-                set.find(&mut scratch).map(|index| found.push(index)).is_some()
-            };
-            let is_member = members.iter().any(|member| member.var() == lit.var());
-            if !is_member && all_subsets(&members, clause.len() - 1, &mut vec![lit], &mut is_there)
-            {
-                members.push(lit);
-                for &index in &found {
-                    last_tick +=
-                        8 * u64::from(!std::mem::replace(&mut covered[index as usize], true));
-                }
-            }
-            stats.ticks += 1 + (found.len() + members.len() / 32) as u64;
-        }
-        rows.push(&members);
-        least.push((members.len() - clause.len() + 1) as u32);
-    }
-    let constraints = Formula::new(residual.vars(), |add| rows.iter().for_each(add));
-    Some((Constraints { formula: constraints, least }, formula.len()))
 }

@@ -1,71 +1,76 @@
-//! Finds the parity constraints that are spelt out as clauses: over `k` variables, all `2^(k-1)`
-//! clauses that have an even, or all that have an odd, number of negations.
+//! Finds XOR constraints in their direct encoding: over `k` variables, all `2^(k-1)` clauses that
+//! have an even number of negations, or all that have an odd number.
 
+use super::row::Row;
 use crate::formats::lit::{Lit, Var};
-use crate::simplify::database::Gathered;
+use crate::simplify::database::GatheredClauses;
+use crate::structure::HASH_MULTIPLIER;
 
+/// The fewest variables in an extracted constraint. With fewer it is a unit or an equivalence.
+const MIN_LEN: usize = 3;
+/// The most variables in an extracted constraint. Guessed.
 const MAX_LEN: usize = 16;
 
-/// An odd number of `vars` is true, or an even one. They are sorted.
-#[derive(Clone, Default)]
-pub(super) struct Row {
-    pub(super) vars: Vec<Var>,
-    pub(super) is_odd: bool,
+/// Which of a variable's constraints to report.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Scope {
+    All,
+    /// Those in which it is the least variable, so that a pass over all variables finds each once.
+    AsLeastVar,
 }
 
-impl Row {
-    pub(super) fn clause_count(&self) -> usize {
-        1 << (self.vars.len() - 1)
-    }
-
-    pub(super) fn sum<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Row {
-        let mut all = Row::default();
-        for row in rows {
-            all.vars.extend(&row.vars);
-            all.is_odd ^= row.is_odd;
-        }
-        all.vars.sort();
-        let odd = all.vars.chunk_by(Var::eq).filter(|same| same.len() % 2 == 1);
-        Row { vars: odd.map(|same| same[0]).collect(), ..all }
-    }
+struct KeyedClause<'a> {
+    key: u64,
+    lits: &'a [Lit],
 }
 
-/// Adds the rows among one variable's clauses; if `as_first`, only those that start with it.
-pub(super) fn find(sides: &[Gathered; 2], as_first: bool, rows: &mut Vec<Row>) {
-    let fewer = sides[0].len().min(sides[1].len());
+/// Appends to `rows` the constraints on one variable. `sides` must hold the clauses of its two
+/// literals, each clause with that literal first.
+pub(super) fn find(sides: &[GatheredClauses; 2], scope: Scope, rows: &mut Vec<Row>) {
+    // A constraint on `k` variables has `2^(k-2)` clauses on each side.
+    let smaller_side = sides[0].len().min(sides[1].len());
     let may_be_in_row = |clause: &&[Lit]| {
-        (3..=MAX_LEN).contains(&clause.len())
-            && 1 << (clause.len() - 2) <= fewer
-            && (!as_first || clause[1..].iter().all(|&lit| lit > clause[0]))
+        (MIN_LEN..=MAX_LEN).contains(&clause.len())
+            && 1 << (clause.len() - 2) <= smaller_side
+            && (scope == Scope::All || clause[1..].iter().all(|&lit| lit > clause[0]))
     };
-    // Each clause as a hash of its variables and parity, so that most are never sorted.
-    let key = |clause: &[Lit]| {
-        let mixed = |lit: &Lit| {
-            (lit.var().index() as u64 + 1)
-                .wrapping_mul(0x9e37_79b9_7f4a_7c15)
-                .rotate_left(29)
-                .wrapping_pow(2)
-        };
-        clause.iter().map(mixed).fold(0, u64::wrapping_add) << 1 | u64::from(forbids_even(clause))
-    };
-    let clauses = sides.iter().flat_map(Gathered::iter).filter(may_be_in_row);
-    let mut keyed: Vec<(u64, &[Lit])> = clauses.map(|clause| (key(clause), clause)).collect();
-    keyed.sort_unstable_by_key(|&(key, _)| key);
-    for group in keyed.chunk_by(|a, b| a.0 == b.0).filter(|it| it.len() >= 1 << (it[0].1.len() - 1))
-    {
-        let mut sorted: Vec<Vec<Lit>> = group.iter().map(|(_, clause)| clause.to_vec()).collect();
-        sorted.iter_mut().for_each(|clause| clause.sort_unstable());
-        sorted.sort_unstable();
-        sorted.dedup();
-        let vars = |clause: &[Lit]| -> Vec<Var> { clause.iter().map(|lit| lit.var()).collect() };
-        let row = Row { vars: vars(&sorted[0]), is_odd: forbids_even(&sorted[0]) };
-        if sorted.iter().filter(|clause| vars(clause) == row.vars).count() == row.clause_count() {
-            rows.push(row);
+    let clauses = sides.iter().flat_map(GatheredClauses::iter).filter(may_be_in_row);
+    let mut keyed: Vec<KeyedClause<'_>> =
+        clauses.map(|lits| KeyedClause { key: key(lits), lits }).collect();
+    keyed.sort_unstable_by_key(|clause| clause.key);
+    for group in keyed.chunk_by(|a, b| a.key == b.key) {
+        if group.len() >= 1 << (group[0].lits.len() - 1) {
+            rows.extend(encoded_row(group));
         }
     }
 }
 
-/// A clause forbids the assignment in which just its negated variables are true.
+/// Returns a key that all clauses of one constraint share: a hash of the variables, with the parity
+/// in the lowest bit. It ignores the order of the literals, so most clauses are never sorted.
+fn key(clause: &[Lit]) -> u64 {
+    let hash = |lit: &Lit| {
+        (lit.var().index() as u64 + 1).wrapping_mul(HASH_MULTIPLIER).rotate_left(29).wrapping_pow(2)
+    };
+    clause.iter().map(hash).fold(0, u64::wrapping_add) << 1 | u64::from(forbids_even(clause))
+}
+
+/// Returns the constraint that clauses with equal keys encode, if all of its clauses are there.
+/// The group may hold duplicates, and clauses over other variables whose keys collide.
+fn encoded_row(group: &[KeyedClause<'_>]) -> Option<Row> {
+    let mut clauses: Vec<Vec<Lit>> = group.iter().map(|clause| clause.lits.to_vec()).collect();
+    for clause in &mut clauses {
+        clause.sort_unstable();
+    }
+    clauses.sort_unstable();
+    clauses.dedup();
+    let vars = |clause: &[Lit]| -> Vec<Var> { clause.iter().map(|lit| lit.var()).collect() };
+    let row = Row { vars: vars(&clauses[0]), is_odd: forbids_even(&clauses[0]) };
+    let present = clauses.iter().filter(|clause| vars(clause) == row.vars).count();
+    if present == row.clause_count() { Some(row) } else { None }
+}
+
+/// Whether the one assignment that falsifies `clause` has an even number of true variables. Its
+/// true variables are the negated ones.
 fn forbids_even(clause: &[Lit]) -> bool {
     clause.iter().filter(|lit| lit.is_negative()).count() % 2 == 0
 }

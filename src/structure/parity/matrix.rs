@@ -1,69 +1,72 @@
-//! Gauss-Jordan elimination on rows of bits.
+//! Gauss-Jordan elimination over GF(2), on a dense bit matrix.
 //!
-//! A row's bits are its variables, its parity, and, if asked for, which of the given rows it is
-//! the sum of.
+//! A row has three parts, each of whole words: a bit for each variable; one word for the parity;
+//! and, if sums are tracked, a bit for each input row that it is the sum of. In the reduced matrix
+//! the pivot of a row is its lowest variable, and no other row has that variable.
 
 use std::collections::HashMap;
 
-use super::extract::Row;
+use super::row::Row;
 use crate::formats::lit::Var;
 use crate::simplify::budget::Budget;
 use crate::stats::Stats;
 use crate::store::bits::ones;
 
+const WORD_BITS: usize = u64::BITS as usize;
+/// The words that one tick pays for when a row is added to another. Guessed.
 const WORDS_PER_TICK: usize = 32;
+/// The rows that one tick pays for when they are tested for a pivot's variable. Guessed.
+const ROWS_PER_TICK: usize = 8;
 
 pub(super) struct Matrix {
+    /// The variable of each column, sorted.
     vars: Vec<Var>,
-    /// Words in a row.
+    /// The number of words in a row.
     width: usize,
     words: Vec<u64>,
 }
 
-/// A row of at most two variables, and the indices of the rows that it is the sum of.
-pub(super) type Consequence = (Row, Vec<usize>);
+/// A derived row of at most two variables: a contradiction, a unit or an equivalence.
+pub(super) struct Consequence {
+    pub(super) row: Row,
+    /// The indices of the rows that add up to `row`. Empty unless sums are tracked.
+    pub(super) summands: Vec<usize>,
+}
+
+fn set_bit(words: &mut [u64], bit: usize) {
+    words[bit / WORD_BITS] |= 1 << (bit % WORD_BITS);
+}
+
+fn clear_lowest_bit(words: &mut [u64]) {
+    if let Some(word) = words.iter_mut().find(|word| **word != 0) {
+        *word &= *word - 1;
+    }
+}
 
 impl Matrix {
-    /// `None` if the budget is too small.
+    /// Returns the reduced matrix of `rows`, or `None` if the budget is too small.
     pub(super) fn reduced(
         rows: &[&Row],
-        with_sums: bool,
+        tracks_sums: bool,
         stats: &mut Stats,
         budget: &Budget<'_>,
     ) -> Option<Matrix> {
         let mut vars: Vec<Var> = rows.iter().flat_map(|row| &row.vars).copied().collect();
         vars.sort_unstable();
         vars.dedup();
-        let width =
-            vars.len().div_ceil(64) + 1 + if with_sums { rows.len().div_ceil(64) } else { 0 };
-        // Even if nothing fills in, each pivot looks at each row.
-        let least_ticks = rows.len() * (rows.len() / 8 + width);
+        let sum_words = if tracks_sums { rows.len().div_ceil(WORD_BITS) } else { 0 };
+        let width = vars.len().div_ceil(WORD_BITS) + 1 + sum_words;
+        // Even without fill-in, every word is written, and every row is tested for every pivot.
+        let least_ticks = rows.len() * (rows.len() / ROWS_PER_TICK + width);
         if least_ticks as u64 > budget.left(stats.ticks) {
             return None;
         }
         let mut matrix = Matrix { words: vec![0; rows.len() * width], vars, width };
-        let parity = matrix.parity_word();
-        for (index, (row, words)) in rows.iter().zip(matrix.words.chunks_mut(width)).enumerate() {
-            let columns =
-                row.vars.iter().map(|var| matrix.vars.partition_point(|other| other < var));
-            let sum = with_sums.then_some(64 * (parity + 1) + index);
-            columns.chain(sum).for_each(|bit| words[bit / 64] |= 1 << (bit % 64));
-            words[parity] = row.is_odd.into();
-        }
+        matrix.fill(rows, tracks_sums);
         for index in 0..rows.len() {
-            let (above, rest) = matrix.words.split_at_mut(index * width);
-            let (own, below) = rest.split_at_mut(width);
-            let Some(pivot) = ones(&own[..parity]).next() else { continue };
-            for other in above.chunks_mut(width).chain(below.chunks_mut(width)) {
-                if other[pivot / 64] >> (pivot % 64) & 1 == 1 {
-                    other[pivot / 64..]
-                        .iter_mut()
-                        .zip(&own[pivot / 64..])
-                        .for_each(|(a, b)| *a ^= b);
-                    stats.ticks += 1 + (width / WORDS_PER_TICK) as u64;
-                }
-            }
-            stats.ticks += 1 + rows.len() as u64 / 8;
+            let Some(pivot) = matrix.pivot(&matrix.words[index * width..]) else { continue };
+            matrix.eliminate(index, pivot, stats);
+            stats.ticks += 1 + (rows.len() / ROWS_PER_TICK) as u64;
             if budget.is_spent(stats.ticks) {
                 return None;
             }
@@ -71,34 +74,64 @@ impl Matrix {
         Some(matrix)
     }
 
+    /// Returns the index, within a row, of the word that holds the parity.
     fn parity_word(&self) -> usize {
-        self.vars.len().div_ceil(64)
+        self.vars.len().div_ceil(WORD_BITS)
     }
 
-    /// A contradiction alone, or else all units and equivalences.
+    /// Returns the lowest column of the row that `words` starts with, if it has a variable.
+    fn pivot(&self, words: &[u64]) -> Option<usize> {
+        ones(&words[..self.parity_word()]).next()
+    }
+
+    fn fill(&mut self, rows: &[&Row], tracks_sums: bool) {
+        let parity = self.parity_word();
+        for (index, (row, words)) in rows.iter().zip(self.words.chunks_mut(self.width)).enumerate()
+        {
+            for var in &row.vars {
+                set_bit(words, self.vars.partition_point(|other| other < var));
+            }
+            words[parity] = row.is_odd.into();
+            if tracks_sums {
+                set_bit(&mut words[parity + 1..], index);
+            }
+        }
+    }
+
+    /// Adds row `index` to every other row that has the column `pivot`.
+    fn eliminate(&mut self, index: usize, pivot: usize, stats: &mut Stats) {
+        let width = self.width;
+        let (above, rest) = self.words.split_at_mut(index * width);
+        let (pivot_row, below) = rest.split_at_mut(width);
+        // The pivot row is zero before this word.
+        let first = pivot / WORD_BITS;
+        for row in above.chunks_mut(width).chain(below.chunks_mut(width)) {
+            if row[first] >> (pivot % WORD_BITS) & 1 == 1 {
+                for (word, added) in row[first..].iter_mut().zip(&pivot_row[first..]) {
+                    *word ^= added;
+                }
+                stats.ticks += 1 + (width / WORDS_PER_TICK) as u64;
+            }
+        }
+    }
+
+    /// Returns a single contradiction if there is one, and otherwise all units and equivalences.
     pub(super) fn consequences(&self) -> Vec<Consequence> {
-        let (parity, mut found) = (self.parity_word(), Vec::new());
-        let spelt = |words: &[u64]| -> Consequence {
-            let vars = ones(&words[..parity]).map(|column| self.vars[column]).collect();
-            (Row { vars, is_odd: words[parity] == 1 }, ones(&words[parity + 1..]).collect())
-        };
-        // Two pivots are equivalent if their rows agree in all else.
-        let mut by_rest = HashMap::<Vec<u64>, &[u64]>::new();
-        for words in self.words.chunks(self.width) {
-            match ones(&words[..parity]).take(3).count() {
-                0 if words[parity] == 1 => return vec![spelt(words)],
+        let parity = self.parity_word();
+        let mut found = Vec::new();
+        // Two pivots are equivalent, up to sign, if their rows agree in all other variables.
+        let mut by_non_pivots = HashMap::<Vec<u64>, &[u64]>::new();
+        for row in self.words.chunks(self.width) {
+            match ones(&row[..parity]).take(3).count() {
+                0 if row[parity] == 1 => return vec![self.decode(row)],
                 0 => {}
-                1 | 2 => found.push(spelt(words)),
+                1 | 2 => found.push(self.decode(row)),
                 _ => {
-                    let mut rest = words[..parity].to_vec();
-                    rest.iter_mut()
-                        .filter(|word| **word != 0)
-                        .take(1)
-                        .for_each(|word| *word &= *word - 1);
-                    if let Some(twin) = by_rest.insert(rest, words) {
-                        found.push(spelt(
-                            &words.iter().zip(twin).map(|(a, b)| a ^ b).collect::<Vec<_>>(),
-                        ));
+                    let mut non_pivots = row[..parity].to_vec();
+                    clear_lowest_bit(&mut non_pivots);
+                    if let Some(earlier) = by_non_pivots.insert(non_pivots, row) {
+                        let sum: Vec<u64> = row.iter().zip(earlier).map(|(a, b)| a ^ b).collect();
+                        found.push(self.decode(&sum));
                     }
                 }
             }
@@ -106,12 +139,20 @@ impl Matrix {
         found
     }
 
-    /// The variables that are true in one solution.
+    fn decode(&self, words: &[u64]) -> Consequence {
+        let parity = self.parity_word();
+        let vars = ones(&words[..parity]).map(|column| self.vars[column]).collect();
+        Consequence {
+            row: Row { vars, is_odd: words[parity] == 1 },
+            summands: ones(&words[parity + 1..]).collect(),
+        }
+    }
+
+    /// Returns the true variables of the solution in which all variables but the pivots are false.
+    /// It is a solution only if the rows have no contradiction.
     pub(super) fn solution(&self) -> impl Iterator<Item = Var> {
-        let (rows, parity) = (self.words.chunks(self.width), self.parity_word());
-        let pivots = rows
-            .filter(move |row| row[parity] == 1)
-            .filter_map(move |row| ones(&row[..parity]).next());
-        pivots.map(|column| self.vars[column])
+        let parity = self.parity_word();
+        let odd_rows = self.words.chunks(self.width).filter(move |row| row[parity] == 1);
+        odd_rows.filter_map(|row| self.pivot(row)).map(|column| self.vars[column])
     }
 }

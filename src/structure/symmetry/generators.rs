@@ -1,139 +1,143 @@
-//! Finds symmetries by singling out literals and refining (McKay, 1981; Darga, Sakallah and
-//! Markov, 2008).
+//! Finds symmetries by individualization and refinement (McKay, 1981; Darga, Sakallah and Markov,
+//! 2008).
 //!
-//! One path singles out literals until each has its own colour. Then, from its deepest step up,
-//! each other choice is followed down a path with the same trace, and the two ends give a
-//! permutation. The search does not backtrack far, so it may miss a symmetry; it never makes one
-//! up, because a `Symmetry` exists only once it has been checked against the clauses.
+//! The first path individualizes literals until each has its own colour, which orders them: a leaf.
+//! Then, from its deepest step up, each other choice is followed down a path with the same traces.
+//! Matching the two leaves position by position gives a permutation. The search hardly backtracks,
+//! so it may miss a symmetry. It never reports a false one, because each is checked.
+//!
+//! The tick weights in this file are a guessed estimate of the cache lines touched.
 
 use super::colouring::Colouring;
+use super::permutation::{Move, Symmetry};
 use crate::formats::lit::Lit;
 use crate::simplify::budget::Budget;
 use crate::stats::Stats;
 use crate::structure::clause_set::ClauseSet;
 use crate::structure::partition::Partition;
 
-/// How many vertices a path tries at one step before it is given up.
-const TRIES: usize = 4;
-
-/// A permutation of the literals that maps the clauses onto themselves: those that move, in
-/// order, each with its image.
-#[derive(Clone, PartialEq, Eq)]
-pub(super) struct Symmetry(Vec<(Lit, Lit)>);
-
-impl Symmetry {
-    pub(super) fn checked(
-        mut moves: Vec<(Lit, Lit)>,
-        set: &ClauseSet,
-        stats: &mut Stats,
-    ) -> Option<Symmetry> {
-        moves.sort_unstable();
-        let (candidate, mut image) = (Symmetry(moves), Vec::new());
-        image.extend(candidate.0.iter().map(|&(_, to)| to));
-        image.sort_unstable();
-        let is_permutation = candidate.0.iter().map(|&(from, _)| from).eq(image.iter().copied())
-            && image.windows(2).all(|pair| pair[0] != pair[1]);
-        let keeps_clauses = |&(from, to): &(Lit, Lit)| {
-            candidate.image(!from) == !to
-                && set.formula.containing(from).iter().all(|&clause| {
-                    image.clear();
-                    image
-                        .extend(set.formula.clause(clause).iter().map(|&lit| candidate.image(lit)));
-                    stats.ticks += image.len() as u64;
-                    set.find(&mut image).is_some()
-                })
-        };
-        (is_permutation && candidate.0.iter().all(keeps_clauses)).then_some(candidate)
-    }
-
-    pub(super) fn moves(&self) -> &[(Lit, Lit)] {
-        &self.0
-    }
-
-    pub(super) fn image(&self, lit: Lit) -> Lit {
-        self.0.binary_search_by_key(&lit, |&(from, _)| from).map_or(lit, |place| self.0[place].1)
-    }
-}
+/// How many vertices a path tries at one step before it is given up. Guessed.
+const TRIES_PER_STEP: usize = 4;
 
 /// One step of the first path.
-#[derive(Clone, Copy)]
 struct Step {
+    /// The target cell.
     colour: u32,
+    /// The vertex of that cell that was individualized.
     vertex: u32,
     splits_before: usize,
     trace: u64,
 }
 
-/// Generators of the symmetries. It spends at most a `trial_ticks` on failures between two finds.
-/// `None` if it runs out of either.
+struct FirstPath {
+    steps: Vec<Step>,
+    /// The literals' vertices, in their order at the end of the path.
+    leaf: Vec<u32>,
+}
+
+/// Returns generators of a group of symmetries of `set`. Returns `None` if the budget runs out, or
+/// if the search after the first path goes for `trial_ticks` without finding a generator.
 pub(super) fn find(
     set: &ClauseSet,
     stats: &mut Stats,
     trial_ticks: u64,
     budget: &Budget<'_>,
 ) -> Option<Vec<Symmetry>> {
-    let (mut colouring, lits) = (Colouring::new(&set.formula), 2 * set.formula.vars());
-    let mut path = Vec::new();
-    for colour in 0..lits as u32 {
-        while colouring.ends[colour as usize] > colour + 1 {
-            let (vertex, splits_before) =
-                (colouring.order[colour as usize], colouring.splits.len());
-            path.push(Step { colour, vertex, splits_before, trace: colouring.single_out(vertex) });
-        }
-    }
+    let lits = 2 * set.formula.vars();
+    let mut colouring = Colouring::new(&set.formula);
+    let path = FirstPath::new(&mut colouring, lits);
     stats.ticks += std::mem::take(&mut colouring.ticks);
-    let (leaf, mut orbits, mut found) =
-        (colouring.order[..lits].to_vec(), Partition::new(lits), vec![]);
-    let mut last_tick = stats.ticks + trial_ticks;
-    for (depth, step) in path.iter().enumerate().rev() {
+    let mut orbits = Partition::new(lits);
+    let mut generators = Vec::new();
+    let mut trial_end = stats.ticks + trial_ticks;
+    for (depth, step) in path.steps.iter().enumerate().rev() {
         colouring.undo(step.splits_before);
-        let (start, end) = (step.colour as usize, colouring.ends[step.colour as usize] as usize);
+        let cell = &path.leaf[step.colour as usize..colouring.ends[step.colour as usize] as usize];
+        stats.ticks += cell.len() as u64 / 8;
+        // One vertex of each orbit is enough.
         let mut tried = vec![step.vertex as usize];
-        stats.ticks += (end - start) as u64 / 8;
-        // Those that the first path singled out next come first, which gives small swaps.
-        for &other in leaf[start..end].iter().rev() {
-            if tried.iter().any(|&it| orbits.find(it) == orbits.find(other as usize)) {
+        // Backwards, the vertices that the first path individualized next come first, which tends
+        // to give swaps that move few literals.
+        for &vertex in cell.iter().rev() {
+            if tried.iter().any(|&other| orbits.find(other) == orbits.find(vertex as usize)) {
                 continue;
-            } else if stats.ticks > last_tick || budget.is_spent(stats.ticks) {
+            }
+            if stats.ticks > trial_end || budget.is_spent(stats.ticks) {
                 return None;
             }
-            let arrives = colouring.single_out(other) == step.trace
-                && path[depth + 1..].iter().all(|step| follow(step, &leaf, &mut colouring));
-            let pairs = leaf.iter().zip(&colouring.order).filter(|(from, to)| from != to);
-            let moves = pairs.map(|(&from, &to)| (Lit::from_code(from), Lit::from_code(to)));
-            let symmetry =
-                arrives.then(|| Symmetry::checked(moves.collect(), set, stats)).flatten();
+            let moves = path.branch(depth, vertex, &mut colouring);
+            let symmetry = moves.and_then(|moves| Symmetry::checked(moves, set, stats));
             colouring.undo(step.splits_before);
             stats.ticks += std::mem::take(&mut colouring.ticks) + (lits / 32 + tried.len()) as u64;
-            match symmetry {
-                Some(symmetry) => {
-                    symmetry.0.iter().for_each(|(from, to)| orbits.join(from.index(), to.index()));
-                    found.push(symmetry);
-                    last_tick = stats.ticks + trial_ticks;
+            if let Some(symmetry) = symmetry {
+                for Move { from, to } in symmetry.moves() {
+                    orbits.join(from.index(), to.index());
                 }
-                None => tried.push(other as usize),
+                generators.push(symmetry);
+                trial_end = stats.ticks + trial_ticks;
+            } else {
+                tried.push(vertex as usize);
             }
         }
     }
-    Some(found)
+    Some(generators)
 }
 
-/// Takes a step like the first path's. It tries first to move as little as it can: by the same
-/// vertex, or else by the one that closes that vertex's cycle.
-fn follow(step: &Step, leaf: &[u32], colouring: &mut Colouring<'_>) -> bool {
-    let (start, splits) = (step.colour as usize, colouring.splits.len());
-    if splits != step.splits_before
-        || colouring.colours[colouring.order[start] as usize] != step.colour
-    {
-        return false;
+impl FirstPath {
+    /// Individualizes the first vertex of the first cell that has several, until each of the `lits`
+    /// literals has a colour of its own.
+    fn new(colouring: &mut Colouring<'_>, lits: usize) -> FirstPath {
+        let mut steps = Vec::new();
+        for colour in 0..lits as u32 {
+            while colouring.ends[colour as usize] > colour + 1 {
+                let vertex = colouring.order[colour as usize];
+                let splits_before = colouring.splits.len();
+                let trace = colouring.individualize(vertex);
+                steps.push(Step { colour, vertex, splits_before, trace });
+            }
+        }
+        FirstPath { steps, leaf: colouring.order[..lits].to_vec() }
     }
-    let before = |&vertex: &u32| Some(leaf[colouring.positions[vertex as usize] as usize]);
-    let cycle = std::iter::successors(Some(step.vertex), before).take(TRIES);
-    let closing = cycle.filter(|&vertex| colouring.colours[vertex as usize] == step.colour).take(1);
-    let members = colouring.order[start..colouring.ends[start] as usize].iter().copied();
-    let candidates: Vec<u32> = closing.chain(members).take(TRIES).collect();
-    candidates.into_iter().any(|vertex| {
-        colouring.undo(splits);
-        colouring.single_out(vertex) == step.trace
-    })
+
+    /// Chooses `vertex` at step `depth`, and descends with the first path's traces. If that reaches
+    /// a leaf, returns the map from the first leaf to it. Requires `colouring` to be as before that
+    /// step; the caller must undo the new splits.
+    fn branch(
+        &self,
+        depth: usize,
+        vertex: u32,
+        colouring: &mut Colouring<'_>,
+    ) -> Option<Vec<Move>> {
+        let reaches_leaf = colouring.individualize(vertex) == self.steps[depth].trace
+            && self.steps[depth + 1..].iter().all(|step| self.follow(step, colouring));
+        if !reaches_leaf {
+            return None;
+        }
+        let moved = self.leaf.iter().zip(&colouring.order).filter(|(from, to)| from != to);
+        let to_move = |(&from, &to)| Move { from: Lit::from_code(from), to: Lit::from_code(to) };
+        Some(moved.map(to_move).collect())
+    }
+
+    /// Individualizes a vertex that gives the same trace as `step`, and returns whether it found
+    /// one. To move as few literals as it can, it first tries the vertex of `step` itself, or else
+    /// the one that closes that vertex's cycle in the permutation so far.
+    fn follow(&self, step: &Step, colouring: &mut Colouring<'_>) -> bool {
+        let start = step.colour as usize;
+        let splits = colouring.splits.len();
+        let has_cell = colouring.colours[colouring.order[start] as usize] == step.colour;
+        if splits != step.splits_before || !has_cell {
+            return false;
+        }
+        let preimage =
+            |&vertex: &u32| Some(self.leaf[colouring.positions[vertex as usize] as usize]);
+        let preferred = std::iter::successors(Some(step.vertex), preimage)
+            .take(TRIES_PER_STEP)
+            .find(|&vertex| colouring.colours[vertex as usize] == step.colour);
+        let cell = colouring.order[start..colouring.ends[start] as usize].iter().copied();
+        let candidates: Vec<u32> = preferred.into_iter().chain(cell).take(TRIES_PER_STEP).collect();
+        candidates.into_iter().any(|vertex| {
+            colouring.undo(splits);
+            colouring.individualize(vertex) == step.trace
+        })
+    }
 }

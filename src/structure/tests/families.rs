@@ -4,7 +4,7 @@
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use crate::testing::{Formula, Rng, odd_clauses, random_clause, random_signed_permutation};
+use crate::testing::{Formula, Rng, random_clause, random_signed_permutation, xor_clauses};
 
 /// Renames and negates variables, and reorders clauses and literals.
 pub(super) fn shuffled(mut formula: Formula, rng: &mut Rng) -> Formula {
@@ -134,7 +134,7 @@ pub(super) fn tseitin(nodes: usize, has_odd_charge: bool, rng: &mut Rng) -> Form
         if !is_odd {
             edges[0] = -edges[0];
         }
-        formula.extend(odd_clauses(&edges));
+        formula.extend(xor_clauses(&edges));
     }
     formula
 }
@@ -296,7 +296,7 @@ fn and_chain_miter(inputs: i32, are_equal: bool, rng: &mut Rng) -> Formula {
     let first = circuit.and_chain(&lits);
     lits.shuffle(rng);
     let second = circuit.and_chain(if are_equal { &lits } else { &lits[1..] });
-    circuit.formula.extend(odd_clauses(&[first, second]));
+    circuit.formula.extend(xor_clauses(&[first, second]));
     circuit.formula
 }
 
@@ -304,7 +304,7 @@ fn and_chain_miter(inputs: i32, are_equal: bool, rng: &mut Rng) -> Formula {
 fn random_xors(count: i32, vars: i32, rng: &mut Rng) -> Formula {
     let mut formula = Formula::new();
     for index in 0..count as usize {
-        formula.extend(odd_clauses(&random_clause(rng, vars, 3 + index % 2)));
+        formula.extend(xor_clauses(&random_clause(rng, vars, 3 + index % 2)));
     }
     formula
 }

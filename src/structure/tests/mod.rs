@@ -21,7 +21,7 @@ fn answers_on_structured_formulas_agree_with_certified_ones() {
         let formula = small_member(&mut rng);
         let mut plain = Solver::new();
         plain.apply_preset(Preset::Plain);
-        let is_sat = certified(&formula, plain, &mut Totals::new());
+        let is_sat = solve_certified(&formula, plain, &mut Totals::new());
         answers[usize::from(is_sat)] += 1;
 
         let mut solver = eager_solver(&mut rng);
@@ -32,7 +32,11 @@ fn answers_on_structured_formulas_agree_with_certified_ones() {
         // Stop the solver's threads before the next run.
         drop(solver);
 
-        assert_eq!(certified(&formula, eager_solver(&mut rng), &mut totals), is_sat, "seed {seed}");
+        assert_eq!(
+            solve_certified(&formula, eager_solver(&mut rng), &mut totals),
+            is_sat,
+            "seed {seed}"
+        );
     }
     assert!(answers.iter().all(|&count| count > 100), "{answers:?}");
     // Every structure counter must have moved, except one that has a test of its own below.
@@ -80,7 +84,7 @@ fn large_members_of_each_family_need_little_search_whether_satisfiable_or_not() 
         let faulty_gate = if is_unsat { None } else { Some(700) };
         for formula in [tseitin(100, is_unsat, &mut rng), multiplier_miter(10, faulty_gate)] {
             let formula = shuffled(formula, &mut rng);
-            assert_eq!(certified(&formula, limited_solver(&[]), &mut totals), !is_unsat);
+            assert_eq!(solve_certified(&formula, limited_solver(&[]), &mut totals), !is_unsat);
         }
     }
 }

@@ -17,8 +17,8 @@ use rand::RngExt;
 
 use super::formula::Formula;
 use super::{Cost, Walk};
+use crate::context::Random;
 use crate::formats::lit::{Lit, Var};
-use crate::search::Random;
 use evaluator::{Assignments, Evaluator};
 use planes::{Block, Job, Kernel, Planes, RandomPlanes};
 
@@ -66,7 +66,7 @@ impl VectorWalk {
     /// Starts plane 0 from the assignment `values`, and the others from random changes to it.
     pub(crate) fn new(formula: &Formula, values: &[bool], seed: u64, is_blind: bool) -> VectorWalk {
         let mut random = Random::new(seed);
-        let mut random_planes = RandomPlanes::new(&mut random.0);
+        let mut random_planes = RandomPlanes::new(&mut random);
         let assignments =
             Assignments::new(formula.vars(), |var| initial_planes(values[var], &mut random_planes));
         let evaluator = Evaluator::new(formula.vars(), formula.clauses());
@@ -242,12 +242,12 @@ impl WalkJob<'_> {
     /// Flips one random variable in each part of a partition, and so one in each plane.
     #[inline(always)]
     fn blind_step<B: Block>(&mut self) {
-        let first = PARTITION_MASKS * self.walk.random.0.random_range(0..MASKS / PARTITION_MASKS);
+        let first = PARTITION_MASKS * self.walk.random.random_range(0..MASKS / PARTITION_MASKS);
         for index in first..first + PARTITION_MASKS {
-            let var = Var::new(self.walk.random.0.random_range(0..self.formula.vars()));
+            let var = Var::new(self.walk.random.random_range(0..self.formula.vars()));
             self.walk.assignments.flip(var, B::load(&self.walk.masks[index]));
         }
-        if self.walk.random.0.random_ratio(1, NEW_PARTITION_ONE_IN) {
+        if self.walk.random.random_ratio(1, NEW_PARTITION_ONE_IN) {
             self.draw_partition::<B>(first);
         }
     }
@@ -264,7 +264,7 @@ impl WalkJob<'_> {
             }
             let clause = formula.clause(self.walk.next_clause as u32);
             // One draw serves all the choices for a clause, each from different bits.
-            let random_bits = self.walk.random.0.random::<u64>() as usize;
+            let random_bits = self.walk.random.random::<u64>() as usize;
             self.walk.next_clause += 1;
             if self.walk.next_clause % CLAUSES_PER_NEW_MASK == 1 {
                 self.draw_acceptance_mask::<B>(random_bits % MASKS);
@@ -291,7 +291,7 @@ impl WalkJob<'_> {
                 break;
             }
             let mut accepted = still_false;
-            for &other in formula.containing(!lit) {
+            for &other in formula.occurrences(!lit) {
                 let other = formula.clause(other);
                 mask_index = mask_index.wrapping_add(stride);
                 let stays_true = self.value_after_flip::<B>(other, !lit);

@@ -1,0 +1,101 @@
+//! Simplifies without solving, and returns the result as a map; and extends a model by a map.
+//!
+//! A map's work variables are the solver's outer ones, and its simplified formula is in the inner
+//! ones, both counted from 1.
+
+use super::Solver;
+use crate::formats::lit::{Literal, Outer, OuterLit, OuterVar};
+use crate::formats::map::Map;
+use crate::formats::packed::PackedFormula;
+use crate::parallel::SplitSteps;
+use crate::search::Unsat;
+use crate::solver::engine::Halt;
+use crate::store::values::Values;
+
+/// Rounds go on, up to so many, while each leaves less than this percentage of the variables.
+/// Guessed.
+const MAX_ROUNDS: usize = 6;
+const STALLED_PERCENT: usize = 99;
+
+impl Solver {
+    /// The returned map lacks only the original formula and its number of variables.
+    pub(crate) fn simplify(mut self) -> Map {
+        self.promise_final_call();
+        let mut map = Map::default();
+        if self.simplify_in_rounds().is_err() {
+            map.simplified.push(&[]);
+            return map;
+        }
+        let search = self.engine.search();
+        let numbering = self.engine.numbering();
+        let users = &numbering.users;
+        map.numbers = OuterVar::all(users.len()).map(|var| users.number(var)).collect();
+        map.kept = numbering.outer_vars().iter().map(|var| var.lit(true).to_dimacs()).collect();
+
+        let buffer = &mut Vec::new();
+        for &unit in search.trail.lits() {
+            push_clause(&mut map.simplified, &[unit], buffer);
+        }
+        search.clauses.for_each_irredundant(search.trail.vars(), |clause| {
+            push_clause(&mut map.simplified, clause, buffer);
+        });
+        for (pivot, clauses) in numbering.reconstruction.records().iter().rev() {
+            for clause in clauses {
+                push_clause(&mut map.records, clause, buffer);
+            }
+            // The value that the variable gets if none of its clauses needs the other.
+            push_clause(&mut map.records, &[!pivot], buffer);
+        }
+        map
+    }
+
+    fn simplify_in_rounds(&mut self) -> Result<(), Unsat> {
+        self.load_pending()?;
+        let engine = &mut self.engine;
+        for _ in 0..MAX_ROUNDS {
+            let vars_before = engine.search().trail.vars();
+            match engine.simplify_now(&mut SplitSteps) {
+                Err(Halt::Unsat) => return Err(Unsat),
+                Ok(()) if engine.search().trail.vars() * 100 < vars_before * STALLED_PERCENT => {}
+                _ => break,
+            }
+        }
+        engine.remove_fixed()
+    }
+}
+
+fn push_clause<N: Copy>(formula: &mut PackedFormula, clause: &[Literal<N>], buffer: &mut Vec<i32>) {
+    buffer.clear();
+    buffer.extend(clause.iter().map(|lit| lit.to_dimacs()));
+    formula.push(buffer);
+}
+
+/// Turns a model of the simplified formula into the true literals of the original's variables.
+pub(crate) fn extend(map: &Map, is_true: impl Fn(i32) -> bool) -> Vec<i32> {
+    let mut model = Values::<Outer>::default();
+    model.grow(map.numbers.len());
+    let set_if_free = |model: &mut Values<Outer>, lit: OuterLit| {
+        if !model.is_assigned(lit.var()) {
+            model.set(lit);
+        }
+    };
+    for (simplified_var, &work_literal) in (1..).zip(&map.kept) {
+        set_if_free(&mut model, OuterLit::from_dimacs(work_literal) ^ !is_true(simplified_var));
+    }
+    // A recorded clause sets its first literal if no other satisfies it.
+    map.records.for_each(|clause| {
+        if let Some((&first, rest)) = clause.split_first()
+            && !rest.iter().any(|&literal| model.is_true(OuterLit::from_dimacs(literal)))
+        {
+            set_if_free(&mut model, OuterLit::from_dimacs(first));
+        }
+    });
+    let mut true_literals = Vec::new();
+    for (var, &number) in OuterVar::all(map.numbers.len()).zip(&map.numbers) {
+        // A variable that the solver has added has the number 0.
+        if number != 0 {
+            true_literals.push(var.lit(model.is_true(var.lit(true))).signed(number as i32));
+        }
+    }
+    true_literals
+}

@@ -1,0 +1,123 @@
+//! The engine: one search with its schedule, its variables and its limits.
+//!
+//! A call to solve is `import`, `load` and `run`, in that order; `value` then reads the model.
+
+mod exchange;
+mod formula;
+mod model;
+mod search_loop;
+
+use std::sync::OnceLock;
+
+pub(crate) use formula::FormulaInfo;
+
+use super::control::{Control, Size, Stop};
+use super::numbering::Numbering;
+use super::schedule::Schedule;
+use crate::context::Context;
+use crate::formats::lit::{Lit, Outer, OuterLit};
+use crate::formats::var_map::VarMap;
+use crate::options::Options;
+use crate::proof::Proof;
+use crate::search::{Search, Unsat};
+use crate::stats::Stats;
+
+/// Why a run ends without a model.
+#[derive(Debug)]
+pub(crate) enum Halt {
+    /// The clauses are unsatisfiable. The empty clause follows by unit propagation, and the caller
+    /// adds it to the proof.
+    Unsat,
+    /// These assumptions cannot all hold.
+    FailedAssumptions(Vec<OuterLit>),
+    Stopped(Stop),
+    /// The ticks of `run_for` are spent.
+    Paused,
+    /// A hook cannot go on, for this reason.
+    Aborted(String),
+}
+
+impl From<Unsat> for Halt {
+    fn from(Unsat: Unsat) -> Halt {
+        Halt::Unsat
+    }
+}
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Halt {
+        Halt::Stopped(stop)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Engine {
+    context: Context,
+    search: Search,
+    schedule: Schedule,
+    numbering: Numbering,
+    control: Control,
+    assumptions: Vec<Lit>,
+    /// Literals whose variables must not be removed, besides those of the assumptions.
+    frozen: Vec<OuterLit>,
+    /// The last model with the removed variables too; made when one of those is asked for.
+    full_model: OnceLock<model::FullModel>,
+}
+
+impl Engine {
+    pub(crate) fn options(&self) -> &Options {
+        &self.context.options
+    }
+
+    pub(crate) fn stats(&self) -> &Stats {
+        &self.context.stats
+    }
+
+    pub(crate) fn context_mut(&mut self) -> &mut Context {
+        &mut self.context
+    }
+
+    pub(crate) fn proof_mut(&mut self) -> &mut Proof {
+        &mut self.context.proof
+    }
+
+    pub(crate) fn control_mut(&mut self) -> &mut Control {
+        &mut self.control
+    }
+
+    pub(crate) fn control(&self) -> &Control {
+        &self.control
+    }
+
+    pub(crate) fn search(&self) -> &Search {
+        &self.search
+    }
+
+    pub(crate) fn numbering(&self) -> &Numbering {
+        &self.numbering
+    }
+
+    /// The map from the user's numbers to outer variables, to which the caller may add.
+    pub(crate) fn users_mut(&mut self) -> &mut VarMap<Outer> {
+        &mut self.numbering.users
+    }
+
+    /// Promises that no clause and no other assumption will follow the next call. That saves
+    /// memory, and allows techniques that remove models or need unused variable numbers.
+    pub(crate) fn promise_final_call(&mut self) {
+        self.numbering.is_final = true;
+    }
+
+    /// Starts counting towards the limits.
+    pub(crate) fn begin_call(&mut self) {
+        self.control.begin_call(&self.context.stats);
+    }
+
+    /// Fails if the call is interrupted or past its time limit.
+    pub(crate) fn poll(&mut self) -> Result<(), Stop> {
+        self.control.poll(&self.context, Size::of_search(&self.search))
+    }
+
+    fn report(&mut self, step: &'static str) {
+        self.control.report_search(step, &self.search, &self.context.stats);
+    }
+}

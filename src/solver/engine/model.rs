@@ -1,0 +1,110 @@
+//! Models: steering the search to one that was found by other means, and reading the one on the
+//! trail.
+
+use std::collections::HashSet;
+
+use super::{Engine, Halt};
+use crate::formats::lit::{Lit, Outer, OuterLit, OuterVar};
+use crate::search::trail::Level;
+use crate::store::values::Values;
+
+/// Values for the first `vars` outer variables.
+pub(super) struct FullModel {
+    vars: usize,
+    values: Values<Outer>,
+}
+
+impl FullModel {
+    fn new(vars: usize, true_lits: impl IntoIterator<Item = OuterLit>) -> FullModel {
+        let mut values = Values::default();
+        values.grow(vars);
+        for lit in true_lits {
+            values.set(lit);
+        }
+        FullModel { vars, values }
+    }
+
+    fn get(&self, lit: OuterLit) -> Option<bool> {
+        if lit.var().index() < self.vars { self.values.get(lit) } else { None }
+    }
+}
+
+impl Engine {
+    /// Makes the next decisions on these variables choose these literals.
+    pub(super) fn save_phases(&mut self, lits: &[OuterLit]) {
+        for lit in lits.iter().filter_map(|&outer| self.numbering.inner(outer)) {
+            self.search.phases.saved[lit.var().index()] = !lit.is_negative();
+        }
+        self.search.phases.forget_target();
+    }
+
+    /// Decides the literals of `model`, which satisfies an earlier form of the formula. That leads
+    /// to no conflict unless symmetries were broken since, and then the search goes on from there.
+    pub(super) fn decide_as(&mut self, model: &[OuterLit]) {
+        self.save_phases(model);
+        for lit in model.iter().filter_map(|&outer| self.numbering.inner(outer)) {
+            if !self.search.trail.values.is_assigned(lit.var()) {
+                self.search.trail.decide(lit);
+                if self.search.propagate(&mut self.context.stats).is_some() {
+                    return self.search.backtrack(self.search.trail.level().below());
+                }
+            }
+        }
+    }
+
+    /// Decides the assumptions and then the literals of a model from elsewhere, so that the next
+    /// `run` ends at once if the model holds here too.
+    pub(crate) fn follow_model(&mut self, model: &[OuterLit]) -> Result<(), Halt> {
+        self.search.return_to_root(&mut self.context)?;
+        for index in 0..self.assumptions.len() {
+            self.assume(self.assumptions[index])?;
+            if self.search.propagate(&mut self.context.stats).is_some() {
+                self.search.backtrack(Level::ROOT);
+                return Ok(());
+            }
+        }
+        self.decide_as(model);
+        Ok(())
+    }
+
+    /// Makes `value` answer from a complete model from elsewhere. Only for after the final call.
+    #[cfg(any(test, feature = "mpi"))]
+    pub(crate) fn set_model(&mut self, true_lits: Vec<OuterLit>) {
+        self.full_model = FullModel::new(self.numbering.users.len(), true_lits).into();
+    }
+
+    pub(crate) fn outer_trail(&self) -> impl Iterator<Item = OuterLit> {
+        self.search.trail.lits().iter().map(|&lit| self.numbering.outer(lit))
+    }
+
+    /// A literal's value in the model; `None` if the engine has never seen its variable.
+    pub(crate) fn value(&self, lit: OuterLit) -> Option<bool> {
+        if let Some(model) = self.full_model.get() {
+            model.get(lit)
+        } else if let Some(inner) = self.numbering.inner(lit) {
+            self.search.trail.values.get(inner)
+        } else if self.numbering.reconstruction.has_record(lit.var()) {
+            self.full_model.get_or_init(|| self.reconstruct_model()).get(lit)
+        } else {
+            None
+        }
+    }
+
+    fn reconstruct_model(&self) -> FullModel {
+        let mut model = FullModel::new(self.numbering.users.len(), self.outer_trail());
+        self.numbering.reconstruction.extend(&mut model.values);
+        model
+    }
+
+    /// A clause that forbids the model's values of the frozen variables. If the decisions behind
+    /// those are all on `chosen` variables, it forbids just the decisions, which is shorter.
+    pub(crate) fn blocking_clause(&mut self, chosen: &HashSet<OuterVar>) -> Vec<OuterLit> {
+        let values = &self.search.trail.values;
+        let frozen = self.frozen.iter().filter_map(|&outer| self.numbering.inner(outer));
+        let true_lits: Vec<Lit> = frozen.map(|lit| lit ^ values.is_false(lit)).collect();
+        let decisions = self.decisions_behind(&true_lits);
+        let is_chosen = |&lit: &Lit| chosen.contains(&self.numbering.outer(lit).var());
+        let forbidden = if decisions.iter().all(is_chosen) { decisions } else { true_lits };
+        forbidden.into_iter().map(|lit| !self.numbering.outer(lit)).collect()
+    }
+}

@@ -1,0 +1,157 @@
+//! The search loop: a flat list of "if it is due, do it".
+//!
+//! Assumptions are the first decisions, one a level (Eén and Sörensson, 2003). The trail stays
+//! between calls, so a call keeps the levels of the assumptions that it shares with the last.
+
+use super::{Engine, Halt};
+use crate::formats::lit::Lit;
+use crate::search::Unsat;
+use crate::search::trail::Level;
+use crate::solver::control::{Size, Stop};
+use crate::solver::hooks::Hooks;
+use crate::solver::schedule::walking::Walked;
+use crate::solver::walk_engine::WalkTask;
+
+impl Engine {
+    /// Searches until the trail is a model.
+    pub(crate) fn run(&mut self, hooks: &mut dyn Hooks) -> Result<(), Halt> {
+        self.run_for(u64::MAX, hooks)
+    }
+
+    /// Like `run`, but it pauses after about `ticks`, with the trail propagated.
+    pub(crate) fn run_for(&mut self, ticks: u64, hooks: &mut dyn Hooks) -> Result<(), Halt> {
+        let pause_ticks = self.context.stats.ticks.saturating_add(ticks);
+        self.run_before_search()?;
+        loop {
+            if let Some(conflict) = hooks.propagate(&mut self.search, &mut self.context)? {
+                if self.search.learn_from(conflict, &mut self.context)? {
+                    self.show_learnt_clause();
+                }
+                self.check_limits()?;
+                continue;
+            }
+            if let Some(&lit) = self.assumptions.get(self.search.trail.level().index()) {
+                self.assume(lit)?;
+                continue;
+            }
+            if self.search.trail.is_complete() {
+                return Ok(());
+            }
+            self.check_limits()?;
+            if self.context.stats.ticks >= pause_ticks {
+                return Err(Halt::Paused);
+            }
+
+            let Engine { search, context, schedule, .. } = self;
+            if !context.options.learns_clauses() {
+                self.walk_to_a_model(hooks)?;
+                self.report("walk");
+            } else if schedule.walking.is_due(search, context) {
+                self.walk();
+                self.report("walk");
+            } else if search.reduce_due(context) {
+                search.reduce(context);
+                search.check_invariants();
+                self.report("reduce");
+            } else if search.mode_switch_due(context) {
+                search.switch_mode(&mut context.stats);
+                let mode = if search.mode.is_stable() { "stable" } else { "focused" };
+                self.report(mode);
+            } else if search.restart_due(&context.options) {
+                search.restart(Level::new(self.assumptions.len()), context);
+            } else if search.rephase_due(context) {
+                search.rephase(context);
+                self.report("rephase");
+            } else if schedule.inprocessing.is_due(search, context, hooks) {
+                self.inprocess(hooks)?;
+            } else if schedule.structure.as_ref().is_some_and(|next| next.is_due(&context.stats)) {
+                self.detect_structure(hooks)?;
+                self.report("structure");
+            } else if schedule.probing.is_due(context) {
+                self.probe()?;
+            } else if search.remove_fixed_due(&context.stats) {
+                search.remove_fixed(context)?;
+                self.report("units");
+            } else {
+                search.decide(context);
+            }
+        }
+    }
+
+    #[inline]
+    fn check_limits(&mut self) -> Result<(), Stop> {
+        self.control.check(&self.context, || Size::of_search(&self.search))
+    }
+
+    fn run_before_search(&mut self) -> Result<(), Halt> {
+        if self.assumptions.is_empty() && self.schedule.before_search.is_due(&self.context) {
+            self.search.return_to_root(&mut self.context)?;
+            if !self.search.trail.is_complete() {
+                self.check_limits()?;
+                let Engine { search, context, control, .. } = self;
+                self.schedule.before_search.run(search, context, control)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn probe(&mut self) -> Result<(), Unsat> {
+        let Engine { search, context, control, schedule, .. } = self;
+        schedule.probing.run(schedule.inprocessing.history(), search, context, control)
+    }
+
+    /// Opens the level of an assumption. If that is false, it fails with the assumptions to blame.
+    pub(super) fn assume(&mut self, lit: Lit) -> Result<(), Halt> {
+        if self.search.trail.values.is_false(lit) {
+            let mut failed = self.decisions_behind(&[lit]);
+            failed.push(lit);
+            let failed = failed.into_iter().map(|lit| self.numbering.outer(lit)).collect();
+            return Err(Halt::FailedAssumptions(failed));
+        }
+        self.search.assume(lit, &mut self.context.stats);
+        Ok(())
+    }
+
+    /// The decisions from which the values of `lits` follow.
+    pub(super) fn decisions_behind(&mut self, lits: &[Lit]) -> Vec<Lit> {
+        let search = &mut self.search;
+        let mut decisions = Vec::new();
+        let arena = &search.clauses.arena;
+        search.analyzer.decisions_behind(
+            lits.iter().copied(),
+            &search.trail,
+            arena,
+            &mut decisions,
+        );
+        decisions
+    }
+
+    /// Backtracks to the assumptions, and returns whether the trail is then propagated. If it is
+    /// not, the search loop propagates and the caller's turn comes again.
+    fn backtrack_to_assumptions(&mut self) -> bool {
+        self.search.backtrack(Level::new(self.assumptions.len()));
+        self.search.trail.is_propagated()
+    }
+
+    fn walk(&mut self) {
+        if !self.backtrack_to_assumptions() {
+            return;
+        }
+        let Engine { search, numbering, context, control, .. } = self;
+        match self.schedule.walking.run(search, numbering, context, control) {
+            Walked::Model(model) => self.decide_as(&model),
+            Walked::Improved(phases) if search.mode.is_stable() => self.save_phases(&phases),
+            Walked::Improved(_) | Walked::Nothing => {}
+        }
+    }
+
+    fn walk_to_a_model(&mut self, hooks: &mut dyn Hooks) -> Result<(), Stop> {
+        if self.backtrack_to_assumptions() {
+            let task = WalkTask::new(&self.search, &self.numbering, &mut self.context);
+            let model = hooks.walk(&task, &mut self.context, &mut self.control)?;
+            self.context.stats.walk_models += 1;
+            self.decide_as(&model);
+        }
+        Ok(())
+    }
+}

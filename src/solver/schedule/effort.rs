@@ -1,0 +1,51 @@
+//! What a technique may spend: a share of the ticks that the search has spent since the technique
+//! last ran. The share doubles while the technique pays, and halves while it does not.
+
+use crate::stats::Stats;
+
+/// The bounds on the factor by which a share has grown or shrunk. Guessed.
+const MIN_SCALE: f64 = 1.0 / 16.0;
+const MAX_SCALE: f64 = 2.0;
+
+/// Picks the counter that shows a technique's ticks.
+pub(crate) type Counter = fn(&mut Stats) -> &mut u64;
+
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    last_search_ticks: u64,
+    scale: f64,
+}
+
+impl Default for Effort {
+    fn default() -> Effort {
+        Effort { last_search_ticks: 0, scale: 1.0 }
+    }
+}
+
+impl Effort {
+    /// The ticks for one run: `per_mille` thousandths of the search's ticks since the last run,
+    /// and `grant` on top. `search_ticks` is the search's total so far.
+    pub(super) fn budget(&mut self, search_ticks: u64, per_mille: u64, grant: u64) -> u64 {
+        let searched = search_ticks - self.last_search_ticks;
+        self.last_search_ticks = search_ticks;
+        ((searched as f64 * per_mille as f64 / 1000.0 + grant as f64) * self.scale) as u64
+    }
+
+    /// Adapts the share to a run that spent `ticks` and found what is worth `gain` ticks. Returns
+    /// whether the run has paid.
+    pub(super) fn adapt(&mut self, ticks: u64, gain: u64) -> bool {
+        let has_paid = gain > 0 && gain >= ticks;
+        let factor = if has_paid { 2.0 } else { 0.5 };
+        self.scale = (self.scale * factor).clamp(MIN_SCALE, MAX_SCALE);
+        has_paid
+    }
+}
+
+/// Charges the ticks since `start` to a technique, so that they do not count as search. Returns
+/// how many they are.
+pub(crate) fn charge_since(start: u64, counter: Counter, stats: &mut Stats) -> u64 {
+    let spent = stats.ticks - start;
+    *counter(stats) += spent;
+    stats.simplify_ticks += spent;
+    spent
+}

@@ -1,0 +1,161 @@
+//! The inprocessing round: the clauses leave the search for a `Database` of occurrence lists, the
+//! techniques run there, and the variables that are left are renumbered densely (compaction).
+//!
+//! The first round waits until the search has spent about a third of what the round will cost,
+//! because some formulas need no more. A later one waits until the search has spent a multiple of
+//! what the last one cost, and longer if that one removed little.
+
+use super::History;
+use super::elimination::Elimination;
+use super::occurrence_table::{Round, Row, run_table};
+use super::techniques::INPROCESSING;
+use crate::context::Context;
+use crate::formats::lit::{Lit, OuterLit, Var};
+use crate::search::rebuild::{Learnts, Renumbering, TakenFormula};
+use crate::search::trail::Level;
+use crate::search::{Search, Unsat};
+use crate::simplify::database::Database;
+use crate::solver::control::Control;
+use crate::solver::hooks::Hooks;
+use crate::solver::numbering::Numbering;
+use crate::store::clause_list::ClauseList;
+
+/// `Round::pass_ticks` is so much for each clause, and a fixed amount more. Guessed.
+const PASS_TICKS_PER_CLAUSE: u64 = 60;
+const PASS_GRANT: u64 = 100_000;
+/// A round that keeps more than this percentage of the variables has removed little. Guessed.
+const STALLED_PERCENT: usize = 97;
+/// Each such round in a row doubles the wait for the next, up to so many times. Guessed.
+const MAX_DOUBLINGS: u32 = 3;
+
+#[derive(Default)]
+pub(crate) struct Inprocessing {
+    rows: [Row; INPROCESSING.len()],
+    elimination: Elimination,
+    elimination_bound: usize,
+    rounds: u64,
+    last_conflicts: u64,
+    /// The next round waits until the search's ticks reach this.
+    due_search_ticks: u64,
+    /// How many rounds in a row have removed little.
+    stalled_rounds: u32,
+}
+
+/// The result of a round, from which the search is to be rebuilt.
+pub(crate) struct Simplified {
+    pub(crate) renumbering: Renumbering,
+    /// In the new numbering.
+    pub(crate) originals: ClauseList,
+    /// Still in the old numbering.
+    pub(crate) learnts: Learnts,
+    /// Literals that the search should try first.
+    pub(crate) suggested_phases: Option<Vec<OuterLit>>,
+}
+
+impl Inprocessing {
+    pub(in crate::solver) fn history(&self) -> History {
+        History { has_inprocessed: self.has_run() }
+    }
+
+    pub(crate) fn has_run(&self) -> bool {
+        self.rounds > 0
+    }
+
+    #[inline]
+    pub(crate) fn is_due(&self, search: &Search, context: &Context, hooks: &dyn Hooks) -> bool {
+        let Context { options, stats, .. } = context;
+        if !options.inprocesses() {
+            false
+        } else if self.rounds == 0 {
+            let delay = options.compact_delay * search.clauses.irredundant_count() as u64;
+            stats.conflicts > 0 && hooks.effort_factor() * stats.search_ticks() >= delay
+        } else {
+            let interval = options.compact_interval * self.rounds / 2;
+            stats.search_ticks() >= self.due_search_ticks
+                && stats.conflicts - self.last_conflicts >= interval
+        }
+    }
+
+    /// Runs a round, and renumbers `numbering`, the proof and the `frozen` literals, whose
+    /// variables it does not remove. The search is left without clauses, to be rebuilt. With
+    /// inprocessing switched off, the round only renumbers.
+    pub(crate) fn run(
+        &mut self,
+        frozen: &mut [Lit],
+        search: &mut Search,
+        numbering: &mut Numbering,
+        context: &mut Context,
+        control: &mut Control,
+        hooks: &mut dyn Hooks,
+    ) -> Result<Simplified, Unsat> {
+        search.return_to_root(context)?;
+        let mut round = Round {
+            history: self.history(),
+            search_ticks: context.stats.search_ticks(),
+            elimination_bound: self.elimination_bound,
+            ..Round::default()
+        };
+        self.rounds += 1;
+        context.stats.inprocessing_rounds += 1;
+        let start = context.stats.ticks;
+        let mut order = variable_order(search, context);
+        hooks.check_refuted()?;
+
+        let TakenFormula { vars, units, originals, learnts } = search.take_formula();
+        let mut database = Database::new(context, numbering, vars, frozen);
+        database.fill(&units, &originals)?;
+        drop(originals);
+        // Ordering the variables and filling the database were not search.
+        database.stats.simplify_ticks = database.stats.ticks - round.search_ticks;
+        if database.options.inprocesses() {
+            round.pass_ticks = PASS_TICKS_PER_CLAUSE * database.clause_count() as u64 + PASS_GRANT;
+            control.report_database("occurrences", &database);
+            run_table(INPROCESSING, &mut self.rows, &mut round, &mut database, control)?;
+            self.elimination.run(&mut round, &mut database, control, hooks)?;
+            self.elimination_bound = round.elimination_bound;
+        }
+        hooks.check_refuted()?;
+        let learnts = database.update_learnts(&learnts)?;
+
+        // Variables that the round has added come last.
+        order.extend(Var::all(database.vars()).skip(vars));
+        order.retain(|&var| database.is_kept(var));
+        let renumbering = Renumbering::new(order, database.vars());
+        let mut originals = database.into_clauses(&renumbering.kept);
+        let to_outer = |lits: Vec<Lit>| lits.into_iter().map(|lit| numbering.outer(lit)).collect();
+        let suggested_phases = round.suggested_phases.map(to_outer);
+        numbering.renumber(&renumbering.kept);
+        context.proof.renumber(&renumbering.kept);
+        originals.map_lits(|lit| renumbering.map(lit));
+        for lit in frozen {
+            *lit = renumbering.map(*lit);
+        }
+
+        context.stats.simplify_ticks = context.stats.ticks - round.search_ticks;
+        let is_stalled = renumbering.kept.len() * 100 > vars * STALLED_PERCENT;
+        self.plan_next_round(context.stats.ticks - start, is_stalled, context);
+        Ok(Simplified { renumbering, originals, learnts, suggested_phases })
+    }
+
+    fn plan_next_round(&mut self, spent: u64, is_stalled: bool, context: &Context) {
+        self.stalled_rounds =
+            if is_stalled { MAX_DOUBLINGS.min(self.stalled_rounds + 1) } else { 0 };
+        // After so much search, this round's ticks are `compact-effort` thousandths of it. A round
+        // that has removed much waits half as long.
+        let wait = spent * 1000 / context.options.compact_effort;
+        self.due_search_ticks = context.stats.search_ticks() + (wait << self.stalled_rounds) / 2;
+        self.last_conflicts = context.stats.conflicts;
+    }
+}
+
+/// The order in which the variables are to be numbered after the round. The order in which
+/// propagation reaches them puts watch lists that are read together next to each other.
+fn variable_order(search: &mut Search, context: &mut Context) -> Vec<Var> {
+    if !context.options.compact_order {
+        return Var::all(search.trail.vars()).collect();
+    }
+    search.assign_all_ignoring_conflicts(context);
+    let order = search.trail.lits().iter().map(|lit| lit.var()).collect();
+    search.backtrack_without_phases(Level::ROOT);
+    order
+}

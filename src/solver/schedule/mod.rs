@@ -1,0 +1,35 @@
+//! What interrupts the search, when, and for how long.
+//!
+//! `techniques.rs` lists every technique as a row of a table. The other files each run one kind of
+//! round over its table, and say when that round is due. Local search is a second way to search
+//! rather than a simplification, and has its own rule in `walking.rs`.
+//!
+//! The schedule keeps its own state. Of the counters it reads only the clocks: conflicts,
+//! decisions and ticks.
+
+pub(super) mod effort;
+pub(crate) mod elimination;
+pub(super) mod inprocessing;
+mod occurrence_table;
+pub(super) mod probing;
+mod state;
+pub(super) mod structure;
+mod techniques;
+pub(super) mod walking;
+
+#[derive(Default)]
+pub(super) struct Schedule {
+    pub(super) before_search: probing::BeforeSearch,
+    pub(super) probing: probing::Probing,
+    pub(super) inprocessing: inprocessing::Inprocessing,
+    /// `None` unless a structure technique is still to run.
+    pub(super) structure: Option<Box<structure::StructureDetection>>,
+    pub(super) walking: walking::Walking,
+}
+
+/// What a technique's switch may depend on, besides the options.
+#[derive(Clone, Copy, Default)]
+pub(super) struct History {
+    /// Whether the first inprocessing round is over. Until then the formula still has its gates.
+    has_inprocessed: bool,
+}

@@ -1,0 +1,116 @@
+//! The rounds of techniques that work on the search's watch lists, from the root level: the one
+//! before the first decision, and the probing rounds, which are due by conflicts.
+
+use super::History;
+use super::effort::{Counter, Effort, charge_since};
+use super::state::State;
+use super::techniques::{BEFORE_SEARCH, PROBING};
+use crate::context::Context;
+use crate::options::Options;
+use crate::search::{Search, Unsat};
+use crate::simplify::budget::Budget;
+use crate::solver::control::Control;
+
+/// A row of a table in `techniques.rs`.
+pub(super) struct WatchTechnique {
+    /// Its name in the running report.
+    pub(super) name: &'static str,
+    pub(super) switch: fn(&Options, History) -> bool,
+    /// The ticks for one run.
+    pub(super) budget: fn(&mut Effort, &Search, &Context) -> u64,
+    pub(super) ticks_per_find: u64,
+    pub(super) counter: Counter,
+    pub(super) run: fn(&mut State, &mut Search, &mut Context, &Budget<'_>) -> Result<u64, Unsat>,
+}
+
+/// What is kept for one row.
+#[derive(Default)]
+struct Row {
+    effort: Effort,
+    state: State,
+}
+
+/// Runs each technique of `table` that is switched on.
+fn run_table(
+    table: &[WatchTechnique],
+    rows: &mut [Row],
+    history: History,
+    search: &mut Search,
+    context: &mut Context,
+    control: &mut Control,
+) -> Result<(), Unsat> {
+    for (technique, row) in table.iter().zip(rows) {
+        if !(technique.switch)(&context.options, history) {
+            continue;
+        }
+        let ticks = (technique.budget)(&mut row.effort, search, context);
+        let start = context.stats.ticks;
+        let must_stop = || control.must_stop();
+        let budget = Budget::new(start, ticks, &must_stop);
+        let finds = (technique.run)(&mut row.state, search, context, &budget);
+        let spent = charge_since(start, technique.counter, &mut context.stats);
+        row.effort.adapt(spent, finds? * technique.ticks_per_find);
+        control.report_search(technique.name, search, &context.stats);
+    }
+    Ok(())
+}
+
+#[derive(Default)]
+pub(crate) struct BeforeSearch {
+    rows: [Row; BEFORE_SEARCH.len()],
+    has_run: bool,
+}
+
+impl BeforeSearch {
+    pub(crate) fn is_due(&self, context: &Context) -> bool {
+        let is_on =
+            |technique: &WatchTechnique| (technique.switch)(&context.options, History::default());
+        !self.has_run
+            && context.stats.decisions == 0
+            && context.options.simplify
+            && BEFORE_SEARCH.iter().any(is_on)
+    }
+
+    /// Requires a search that is propagated at the root. It may leave a model on the trail.
+    pub(crate) fn run(
+        &mut self,
+        search: &mut Search,
+        context: &mut Context,
+        control: &mut Control,
+    ) -> Result<(), Unsat> {
+        self.has_run = true;
+        run_table(BEFORE_SEARCH, &mut self.rows, History::default(), search, context, control)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Probing {
+    rows: [Row; PROBING.len()],
+    rounds: u64,
+    last_conflicts: u64,
+}
+
+impl Probing {
+    /// Round `n` comes `probe-interval` times the square root of `n` conflicts after the last.
+    #[inline]
+    pub(crate) fn is_due(&self, context: &Context) -> bool {
+        let intervals = (context.stats.conflicts - self.last_conflicts) as f64
+            / context.options.probe_interval as f64;
+        context.options.simplify && intervals * intervals >= (self.rounds + 1) as f64
+    }
+
+    pub(in crate::solver) fn run(
+        &mut self,
+        history: History,
+        search: &mut Search,
+        context: &mut Context,
+        control: &mut Control,
+    ) -> Result<(), Unsat> {
+        self.rounds += 1;
+        self.last_conflicts = context.stats.conflicts;
+        search.return_to_root(context)?;
+        run_table(PROBING, &mut self.rows, history, search, context, control)?;
+        search.check_invariants();
+        Ok(())
+    }
+}

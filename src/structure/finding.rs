@@ -1,0 +1,28 @@
+//! The input and the result that the techniques on a `Residual` have in common.
+
+use super::symmetry::SymmetricWalk;
+use crate::store::clause_list::ClauseList;
+
+/// The parameters of one run of a technique.
+pub(crate) struct Attempt {
+    /// Seeds the technique's random choices.
+    pub(crate) seed: u64,
+    /// The small budget that the technique may spend before it has seen signs of its structure.
+    pub(crate) trial_ticks: u64,
+}
+
+/// The result of a run that did not refute the formula.
+pub(crate) enum Finding {
+    /// The technique has finished, and found nothing of use.
+    Nothing,
+    /// The technique ran out of ticks. A run with more, on the same residual, may get further.
+    Unfinished,
+    /// A local search over symmetric assignments, to run beside the ordinary walks.
+    SymmetricWalk(Box<SymmetricWalk>),
+    /// A formula to replace the user's. It implies the user's, and is satisfiable if that is.
+    Replacement {
+        clauses: ClauseList,
+        /// The number of variables: the residual's, followed by auxiliary ones.
+        vars: usize,
+    },
+}
