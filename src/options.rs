@@ -170,9 +170,9 @@ impl Options {
             [self.engine as usize]
     }
 
-    /// Whether the engine is clause learning, with or without walks in between.
-    pub(crate) fn learns_clauses(&self) -> bool {
-        matches!(self.engine(), EngineChoice::Auto | EngineChoice::Cdcl)
+    /// Whether the engine is local search alone.
+    pub(crate) fn is_walk_only(&self) -> bool {
+        matches!(self.engine(), EngineChoice::Walk | EngineChoice::Bitwalk)
     }
 
     /// Whether inprocessing rounds are switched on.

@@ -1,13 +1,13 @@
 //! Simplifies without solving, and returns the result as a map; and extends a model by a map.
 //!
-//! A map's work variables are the solver's outer ones, and its simplified formula is in the inner
+//! A map's `kept` list and `records` are in outer variables, and its simplified formula is in inner
 //! ones, both counted from 1.
 
 use super::Solver;
 use crate::formats::lit::{Literal, Outer, OuterLit, OuterVar};
 use crate::formats::map::Map;
 use crate::formats::packed::PackedFormula;
-use crate::parallel::SplitSteps;
+use crate::parallel::ParallelStepHooks;
 use crate::search::Unsat;
 use crate::solver::engine::Halt;
 use crate::store::values::Values;
@@ -43,7 +43,7 @@ impl Solver {
             for clause in clauses {
                 push_clause(&mut map.records, clause, buffer);
             }
-            // The value that the variable gets if none of its clauses needs the other.
+            // The default: the pivot is false unless one of the clauses above has set it.
             push_clause(&mut map.records, &[!pivot], buffer);
         }
         map
@@ -54,9 +54,10 @@ impl Solver {
         let engine = &mut self.engine;
         for _ in 0..MAX_ROUNDS {
             let vars_before = engine.search().trail.vars();
-            match engine.simplify_now(&mut SplitSteps) {
+            match engine.simplify_now(&mut ParallelStepHooks) {
                 Err(Halt::Unsat) => return Err(Unsat),
                 Ok(()) if engine.search().trail.vars() * 100 < vars_before * STALLED_PERCENT => {}
+                // Stalled, or stopped by a limit: the formula so far is valid.
                 _ => break,
             }
         }
@@ -79,10 +80,10 @@ pub(crate) fn extend(map: &Map, is_true: impl Fn(i32) -> bool) -> Vec<i32> {
             model.set(lit);
         }
     };
-    for (simplified_var, &work_literal) in (1..).zip(&map.kept) {
-        set_if_free(&mut model, OuterLit::from_dimacs(work_literal) ^ !is_true(simplified_var));
+    for (simplified_var, &outer_literal) in (1..).zip(&map.kept) {
+        set_if_free(&mut model, OuterLit::from_dimacs(outer_literal) ^ !is_true(simplified_var));
     }
-    // A recorded clause sets its first literal if no other satisfies it.
+    // A recorded clause sets its first literal if that is unassigned and no other literal is true.
     map.records.for_each(|clause| {
         if let Some((&first, rest)) = clause.split_first()
             && !rest.iter().any(|&literal| model.is_true(OuterLit::from_dimacs(literal)))

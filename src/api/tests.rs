@@ -4,7 +4,7 @@
 use rand::RngExt;
 
 use super::*;
-use crate::parallel::SplitSteps;
+use crate::parallel::ParallelStepHooks;
 use crate::testing::*;
 
 impl Solver {
@@ -13,7 +13,7 @@ impl Solver {
         if is_final {
             self.promise_final_call();
         }
-        if self.load_pending().is_err() || self.engine.inprocess(&mut SplitSteps).is_err() {
+        if self.load_pending().is_err() || self.engine.inprocess(&mut ParallelStepHooks).is_err() {
             self.note_refutation();
         }
     }

@@ -1,4 +1,5 @@
 //! Generated documentation: shell completions, the manual page and the table of options.
+//! `--help` itself comes from `args.rs`.
 
 use std::io::{self, Write};
 

@@ -75,7 +75,7 @@ impl ClauseExchange {
             .try_for_each(|message| engine.import_learnts(&message.clauses, &message.glues));
         // Our copies of the imported clauses must be in the proof before another thread can delete
         // the messages' copies. That holds for the steps towards a refutation too.
-        proof::flush(engine.proof_mut());
+        proof::flush_steps(engine.proof_mut());
         imported?;
         if !clauses.is_empty() {
             let deletions = proof::deletions_of(engine.proof_mut(), &clauses);

@@ -56,26 +56,26 @@ impl Parallel {
         assumptions: &[OuterLit],
     ) -> Result<(), Halt> {
         let options = engine.options();
-        let threads = if options.learns_clauses() { options.thread_count() as usize } else { 1 };
+        let threads = if options.is_walk_only() { 1 } else { options.thread_count() as usize };
         let shares_propagation = threads > 1 && options.parallel_propagation;
         let clauses = engine.import(clauses, assumptions);
         if shares_propagation {
-            engine.load(clauses, &mut SplitSteps)?;
+            engine.load(clauses, &mut ParallelStepHooks)?;
             propagation::solve(engine, threads)
         } else if threads > 1 || self.rank.is_some() {
             team::solve(engine, clauses, threads, self)
         } else {
-            engine.load(clauses, &mut SplitSteps)?;
-            engine.run(&mut SplitSteps)
+            engine.load(clauses, &mut ParallelStepHooks)?;
+            engine.run(&mut ParallelStepHooks)
         }
     }
 }
 
 /// The hooks of a single search that splits two steps among threads: the first elimination, and
 /// the walk engines. With one thread they do what the default hooks do.
-pub(crate) struct SplitSteps;
+pub(crate) struct ParallelStepHooks;
 
-impl Hooks for SplitSteps {
+impl Hooks for ParallelStepHooks {
     fn before_first_elimination(
         &mut self,
         database: &mut Database<'_>,

@@ -1,12 +1,12 @@
 //! The adapter through which several threads write one proof.
 //!
 //! `share` moves a proof's writer behind a lock, and gives each thread a `ThreadWriter` that
-//! buffers its steps. A thread must `flush` before another one can depend on them.
+//! buffers its steps. A thread must `flush_steps` before another one can depend on them.
 //!
 //! Threads search the same irredundant clauses, which are in the proof once for all of them, so no
 //! thread may simply delete one: the leader holds its deletions back until all workers have moved
-//! on to a later snapshot, and workers drop theirs. A learnt clause belongs to one thread, which
-//! deletes it as usual.
+//! on to a later snapshot, and workers drop theirs. Learnt binary clauses count as irredundant.
+//! Any other learnt clause belongs to one thread, which deletes it as usual.
 
 use std::any::Any;
 use std::io;
@@ -137,7 +137,7 @@ pub(super) fn fork(proof: &mut Proof, deletions: Deletions) -> Proof {
 }
 
 /// Puts this thread's steps so far before any that another thread writes from now on.
-pub(super) fn flush(proof: &mut Proof) {
+pub(super) fn flush_steps(proof: &mut Proof) {
     if let Some(adapter) = ThreadWriter::of(proof) {
         adapter.pass_on_buffer();
     }
@@ -201,7 +201,7 @@ mod tests {
         worker.delete_irredundant([a, c]);
         worker.delete_redundant([b, c]);
         worker.add(&[!a]);
-        flush(&mut worker);
+        flush_steps(&mut worker);
         let held = hold_deletions(&mut leader);
         leader.add(&[]);
         release_deletions(&mut leader, &held);

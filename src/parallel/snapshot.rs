@@ -31,7 +31,7 @@ impl Snapshot {
         let replaced = engine.replace_formula(&self.formula, &self.info);
         // The worker's steps must be in the proof before the leader deletes the clauses of either
         // snapshot. That holds for the steps towards a refutation too.
-        proof::flush(engine.proof_mut());
+        proof::flush_steps(engine.proof_mut());
         replaced?;
         *in_use = self.in_use.clone();
         engine.context_mut().stats.snapshots += 1;
@@ -64,7 +64,7 @@ impl Snapshots {
         let users = std::mem::replace(&mut self.newest_users, Arc::downgrade(&in_use.0));
         let deletions = proof::hold_deletions(leader.proof_mut());
         self.outdated.push_back(Outdated { users, deletions });
-        proof::flush(leader.proof_mut());
+        proof::flush_steps(leader.proof_mut());
         Snapshot { formula: Arc::new(formula), info: leader.formula_info(), in_use }
     }
 

@@ -134,6 +134,7 @@ impl Search {
 
         let learnt = &self.analyzer.learnt;
         context.proof.add(learnt);
+        // An exported clause gets a second copy in the proof.
         self.exporter.export(learnt, glue, &mut context.proof);
         let reason = if learnt.len() == 1 {
             Watch::NO_REASON

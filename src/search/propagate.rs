@@ -57,7 +57,7 @@ struct Move {
 }
 
 /// A batch of watches from several lists. Each array has room for a last stride that overshoots.
-struct GatheredClauses {
+struct GatheredWatches {
     copies: [Watch; BATCH + STRIDE],
     /// The false literal in whose list each watch is.
     owners: [Lit; BATCH + STRIDE],
@@ -149,7 +149,7 @@ impl Propagator {
             arena: clauses.arena.raw(),
             ticks: 0,
         };
-        let mut gathered = MaybeUninit::<GatheredClauses>::uninit();
+        let mut gathered = MaybeUninit::<GatheredWatches>::uninit();
         let gathered = gathered.as_mut_ptr();
         // The lists of the trail literals before this position have been prefetched.
         let mut prefetched = start;
@@ -247,7 +247,7 @@ impl<const VECTORS: bool> Loop<'_, VECTORS> {
     /// Copies the watch lists of the next trail literals before position `end` into `gathered`, for
     /// as long as they fit whole. Returns the number of watches.
     #[inline(always)]
-    unsafe fn gather(&mut self, gathered: *mut GatheredClauses, end: usize) -> usize {
+    unsafe fn gather(&mut self, gathered: *mut GatheredWatches, end: usize) -> usize {
         let mut count = 0;
         // SAFETY: a stride starts at index `BATCH` at the latest, so it fits in `gathered`. A list
         // can be read up to the end of its last stride, and an empty one for one stride if it is
@@ -283,7 +283,7 @@ impl<const VECTORS: bool> Loop<'_, VECTORS> {
     #[inline(always)]
     unsafe fn propagate_gathered(
         &mut self,
-        gathered: *const GatheredClauses,
+        gathered: *const GatheredWatches,
         count: usize,
     ) -> Option<Conflict> {
         // SAFETY: `gather` has initialized the first `count` entries of each array.

@@ -113,7 +113,7 @@ impl Job {
         let gain =
             filled.and_then(|()| elimination::run_alone(&mut database, self.budget, &mut control));
         // Also after a refutation, whose steps the caller needs in the proof.
-        proof::flush(database.proof);
+        proof::flush_steps(database.proof);
         let gain = gain?;
         let progress = database.into_progress(&vars);
         let deletions = proof::hold_deletions(&mut context.proof);

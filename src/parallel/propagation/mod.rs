@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError, RwLock};
 use std::thread::{self, Thread, yield_now as relax};
 
-use super::{SplitSteps, cannot_start, catch_panic};
+use super::{ParallelStepHooks, cannot_start, catch_panic};
 use crate::context::Context;
 use crate::search::propagate::Conflict;
 use crate::search::{Search, Unsat};
@@ -161,7 +161,7 @@ impl Hooks for SharedPropagation<'_> {
         budget: EliminationBudget,
         control: &mut Control,
     ) -> Result<u64, Unsat> {
-        SplitSteps.before_first_elimination(database, budget, control)
+        ParallelStepHooks.before_first_elimination(database, budget, control)
     }
 }
 

@@ -16,7 +16,7 @@ use std::thread::{self, JoinHandle};
 use super::exchange::ClauseExchange;
 use super::proof::{self, Deletions};
 use super::snapshot::Snapshots;
-use super::{Parallel, SplitSteps, cannot_start, parts, portfolio};
+use super::{Parallel, ParallelStepHooks, cannot_start, parts, portfolio};
 use crate::context::Context;
 use crate::formats::lit::OuterLit;
 use crate::options::Options;
@@ -200,6 +200,7 @@ impl Team {
             let context = engine.context_mut();
             context.proof = proof::fork(leader.proof_mut(), Deletions::Dropped);
             context.options = leader.options().clone();
+            // Workers run no inprocessing rounds.
             context.options.compact = false;
             context.options.lucky = false;
             portfolio::diversify(context, first_search + member);
@@ -251,7 +252,7 @@ impl Hooks for Team {
         context: &mut Context,
         control: &mut Control,
     ) -> Result<Vec<OuterLit>, Stop> {
-        SplitSteps.walk(task, context, control)
+        ParallelStepHooks.walk(task, context, control)
     }
 
     fn check_refuted(&self) -> Result<(), Unsat> {

@@ -91,7 +91,7 @@ impl Worker {
     pub(super) fn run(mut self) {
         loop {
             let outcome = catch_panic(|| self.search());
-            proof::flush(self.engine.proof_mut());
+            proof::flush_steps(self.engine.proof_mut());
             self.state.lock().stats.clone_from(self.engine.stats());
             if matches!(outcome, Err(Halt::Stopped(_))) {
                 return;

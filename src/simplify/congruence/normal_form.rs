@@ -16,7 +16,8 @@ const HASH_MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
 pub(super) struct NormalForm {
     kind: Kind,
     output: Lit,
-    /// Never empty after `set`. With one input the output equals it, whatever the kind.
+    /// Never empty after `set`. With one input the output equals it, whatever the kind. So a
+    /// constant gate has the one input `truth`, and constant false has its output negated.
     inputs: Vec<Lit>,
 }
 
@@ -78,16 +79,16 @@ impl NormalForm {
     /// Turns an if-then-else into an AND or an XOR gate if it is one, which is yet to be
     /// normalised. Otherwise makes its first two inputs positive.
     fn normalise_ite(&mut self, condition: Lit, then: Lit, otherwise: Lit, truth: Lit) {
-        // Within a branch, the value of the condition is known.
-        let given = |lit: Lit, holds: Lit| {
+        // What `lit` is in the branch in which the literal `holds` is true.
+        let in_branch = |lit: Lit, holds: Lit| {
             if lit.var() == holds.var() && holds.var() != truth.var() {
                 truth ^ (lit != holds)
             } else {
                 lit
             }
         };
-        let mut then = given(then, condition);
-        let mut otherwise = given(otherwise, !condition);
+        let mut then = in_branch(then, condition);
+        let mut otherwise = in_branch(otherwise, !condition);
         if condition == truth || then == otherwise {
             self.rewrite(Kind::And, self.output, &[then]);
         } else if condition == !truth {

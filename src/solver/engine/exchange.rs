@@ -12,7 +12,7 @@ const TICKS_PER_IMPORT: u64 = 3;
 
 impl Engine {
     /// Shows the clause that was just learnt to the user's callback, if there is one.
-    pub(super) fn show_learnt_clause(&mut self) {
+    pub(super) fn call_learn_callback(&mut self) {
         let learnt = &self.search.analyzer.learnt;
         if let Some(learner) = &mut self.control.learner
             && learnt.len() <= learner.max_len

@@ -1,7 +1,8 @@
 //! The search loop: a flat list of "if it is due, do it".
 //!
 //! Assumptions are the first decisions, one a level (Eén and Sörensson, 2003). The trail stays
-//! between calls, so a call keeps the levels of the assumptions that it shares with the last.
+//! between calls, and `Engine::import` keeps the levels of the leading assumptions that a call
+//! shares with the last.
 
 use super::{Engine, Halt};
 use crate::formats::lit::Lit;
@@ -24,8 +25,9 @@ impl Engine {
         self.run_before_search()?;
         loop {
             if let Some(conflict) = hooks.propagate(&mut self.search, &mut self.context)? {
-                if self.search.learn_from(conflict, &mut self.context)? {
-                    self.show_learnt_clause();
+                let has_learnt = self.search.learn_from(conflict, &mut self.context)?;
+                if has_learnt {
+                    self.call_learn_callback();
                 }
                 self.check_limits()?;
                 continue;
@@ -43,7 +45,7 @@ impl Engine {
             }
 
             let Engine { search, context, schedule, .. } = self;
-            if !context.options.learns_clauses() {
+            if context.options.is_walk_only() {
                 self.walk_to_a_model(hooks)?;
                 self.report("walk");
             } else if schedule.walking.is_due(search, context) {
@@ -127,7 +129,7 @@ impl Engine {
     }
 
     /// Backtracks to the assumptions, and returns whether the trail is then propagated. If it is
-    /// not, the search loop propagates and the caller's turn comes again.
+    /// not, the walk stays due, and the search loop tries it again after propagating.
     fn backtrack_to_assumptions(&mut self) -> bool {
         self.search.backtrack(Level::new(self.assumptions.len()));
         self.search.trail.is_propagated()

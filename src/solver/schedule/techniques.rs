@@ -23,7 +23,7 @@ use crate::structure::{circuit, counting, parity, symmetry};
 /// Once, before the first decision.
 pub(super) const BEFORE_SEARCH: &[WatchTechnique] = &[WatchTechnique {
     name: "lucky",
-    switch: |options, _| options.lucky && options.learns_clauses(),
+    switch: |options, _| options.lucky && !options.is_walk_only(),
     budget: |_, search, _| search.clauses.irredundant_count() as u64 + LUCKY_GRANT,
     ticks_per_find: 0,
     counter: |stats| &mut stats.lucky_ticks,

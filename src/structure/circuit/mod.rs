@@ -81,8 +81,7 @@ fn reward_per_merge(netlist: &Netlist, database: &Database<'_>) -> Option<u64> {
     let Redundancy { paired_percent, removable_percent } =
         redundancy::estimate(netlist, database.vars(), database.options.seed);
     log::debug!(
-        "a circuit of {gates} gates has \
-         Census {{ twins: {paired_percent}, redundant: {removable_percent} }}"
+        "a circuit of {gates} gates: {paired_percent}% paired, {removable_percent}% removable"
     );
     let reward = if paired_percent >= MITER_PAIRED_PERCENT {
         database.options.circuit_reward
