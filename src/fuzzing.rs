@@ -1,7 +1,8 @@
 //! The bodies of the fuzz targets in `fuzz/`.
 //!
-//! Each public function takes the fuzzer's bytes, and returns whether they were well formed. It
-//! panics on a wrong result, not only on a crash. A unit test replays the inputs in `fuzz/cases`.
+//! Each public function takes the fuzzer's bytes, and returns whether they got as far as its
+//! assertions. It panics on a wrong result, not only on a crash. A unit test replays the inputs in
+//! `fuzz/cases`.
 
 use crate::api::simplify;
 use crate::check::{Verified, check};
@@ -17,7 +18,7 @@ const MAX_CONFLICTS: u64 = 2000;
 const MAX_QUERIES: usize = 20;
 /// The longest XOR constraint that is used, since its reference encoding is exponential. Guessed.
 const MAX_XOR_LEN: usize = 6;
-/// The `proof` target clamps the formula to this many variables, for brute force. Guessed.
+/// The `proof` target turns every higher variable into this one, for brute force. Guessed.
 const PROOF_VARS: i32 = 8;
 
 // In the input of the `solver` target, each byte from `FIRST_END_BYTE` on ends a statement. All but
@@ -67,6 +68,7 @@ fn parse(
 /// The bytes are a DIMACS file. It must parse the same whole, byte by byte, and after it has been
 /// written back.
 pub fn dimacs(bytes: &[u8]) -> bool {
+    // The input's length picks the strictness, so that the fuzzer tries them all.
     let strictness = [Strictness::Strict, Strictness::Normal, Strictness::Relaxed][bytes.len() % 3];
     let statements = parse(bytes, usize::MAX, strictness).ok();
     assert_eq!(statements, parse(bytes, 1, strictness).ok());
@@ -93,6 +95,7 @@ pub fn icnf(bytes: &[u8]) -> bool {
 }
 
 /// Runs the statements incrementally, then a query without assumptions, and checks each answer.
+/// It stops after `MAX_QUERIES` queries, and skips parity constraints over `MAX_XOR_LEN`.
 fn run_session(mut solver: Solver, statements: &[Statement]) {
     solver.set_limits(Limits { conflicts: Some(MAX_CONFLICTS), ..Limits::default() });
     let mut formula = Formula::new();
@@ -190,8 +193,8 @@ pub fn map(bytes: &[u8]) -> bool {
 }
 
 /// The bytes are a seed for the options, a size that chooses a formula to start from, and further
-/// statements. They are solved three times: as an incremental session, with a proof of which every
-/// step is checked, and as a final call without a proof.
+/// statements. They are solved three times: as an incremental session, as a final call with a proof
+/// of which every step is checked, and as a final call without a proof.
 pub fn solver(bytes: &[u8]) -> bool {
     let &[seed, size, ref rest @ ..] = bytes else { return false };
     let mut rng = rng(seed.into());

@@ -6,7 +6,8 @@
 //! Threads search the same irredundant clauses, which are in the proof once for all of them, so no
 //! thread may simply delete one: the leader holds its deletions back until all workers have moved
 //! on to a later snapshot, and workers drop theirs. Learnt binary clauses count as irredundant.
-//! Any other learnt clause belongs to one thread, which deletes it as usual.
+//! Any other learnt clause belongs to one thread, which deletes it as usual. The threads of a
+//! parallel elimination hold their deletions too, until their parts are joined.
 
 use std::any::Any;
 use std::io;
@@ -103,7 +104,7 @@ impl Writer for ThreadWriter {
 }
 
 /// Puts the adapter in front of the proof's writer. The other functions here require that, but for
-/// `write_steps`.
+/// `write_steps`. Calls nest, and `unshare` undoes the latest.
 pub(super) fn share(proof: &mut Proof) {
     let slot = proof.writer_slot();
     if slot.is_some() {

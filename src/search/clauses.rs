@@ -23,7 +23,7 @@ const MANY_TERNARIES_DIVISOR: usize = 8;
 pub(crate) struct Clauses {
     pub(crate) arena: Arena,
     pub(crate) watches: WatchLists,
-    /// Stored irredundant clauses.
+    /// The irredundant clauses that are in the arena, which leaves out the inline ones.
     pub(crate) originals: Vec<ClauseRef>,
     /// Stored redundant clauses, oldest first.
     pub(crate) learnts: Vec<ClauseRef>,

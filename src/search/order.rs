@@ -20,14 +20,15 @@ impl Order {
         self.scores.grow(vars);
     }
 
-    /// `kept` lists the old variable of each new one, and `new_lit` is its inverse.
+    /// `kept` lists the old variable of each new one, and `new_lit` is its inverse: `Lit::NONE` for
+    /// a removed variable, and with entries for the variables that inprocessing has added.
     pub(super) fn renumber(&mut self, kept: &[Var], new_lit: &[Lit]) {
         self.scores.grow(new_lit.len());
         self.queue = self.queue.renumbered(new_lit, kept.len());
         self.scores.renumber(kept);
     }
 
-    /// Rebuilds the heap of scores, which focused mode does not keep up.
+    /// Puts every variable that has a score back into the heap, so that stable mode starts afresh.
     pub(super) fn enter_stable_mode(&mut self) {
         self.scores.rebuild_heap();
     }
@@ -62,6 +63,7 @@ impl Order {
     /// A variable of higher rank is decided earlier.
     pub(crate) fn rank(&self, var: Var, stable: bool) -> u64 {
         let by_score = if stable { self.scores.rank(var) } else { 0 };
+        // A rank with a score is at least 2^32, and so above every position in the queue.
         if has_score(by_score) { by_score } else { self.queue.rank(var).into() }
     }
 }

@@ -10,6 +10,7 @@ use liblzma::write::XzEncoder;
 
 use crate::cli::paths::has_suffix;
 
+/// `Encoder::new` must have a case for each of these.
 pub(super) const COMPRESSED_SUFFIXES: [&str; 4] = ["gz", "xz", "bz2", "zst"];
 
 // The compression levels are low, so that writing a proof keeps up with the solver. Guessed.

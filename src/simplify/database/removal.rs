@@ -18,7 +18,7 @@ pub(super) enum InProof {
 
 impl Database<'_> {
     /// Removes an eliminated variable, and propagates. Requires that `sides` are its current
-    /// clauses, and that all their resolvents have been added.
+    /// clauses, and that the resolvents that keep the formula equisatisfiable have been added.
     pub(crate) fn eliminate(
         &mut self,
         var: Var,

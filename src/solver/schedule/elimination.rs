@@ -2,7 +2,7 @@
 //! for the other, so they take turns, within one budget.
 
 use super::effort::Effort;
-use super::occurrence_table::{Round, Row, run_table};
+use super::occurrence_table::{Round, RowState, run_table};
 use super::techniques::ELIMINATION;
 use crate::search::Unsat;
 use crate::simplify::database::Database;
@@ -23,7 +23,7 @@ pub(crate) struct EliminationBudget {
 
 #[derive(Default)]
 pub(super) struct Elimination {
-    rows: [Row; ELIMINATION.len()],
+    rows: [RowState; ELIMINATION.len()],
     effort: Effort,
 }
 

@@ -7,7 +7,7 @@
 
 use super::History;
 use super::elimination::Elimination;
-use super::occurrence_table::{Round, Row, run_table};
+use super::occurrence_table::{Round, RowState, run_table};
 use super::techniques::INPROCESSING;
 use crate::context::Context;
 use crate::formats::lit::{Lit, OuterLit, Var};
@@ -30,7 +30,7 @@ const MAX_DOUBLINGS: u32 = 3;
 
 #[derive(Default)]
 pub(crate) struct Inprocessing {
-    rows: [Row; INPROCESSING.len()],
+    rows: [RowState; INPROCESSING.len()],
     elimination: Elimination,
     elimination_bound: usize,
     rounds: u64,

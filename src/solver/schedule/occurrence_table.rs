@@ -18,10 +18,12 @@ pub(super) struct OccurrenceTechnique {
     pub(super) switch: fn(&Options, History) -> bool,
     /// The ticks for one run, or `None` to skip this round. It may sample the formula to decide.
     pub(super) budget: fn(&mut Effort, &mut Database<'_>, &Round) -> Option<u64>,
+    /// The ticks of search that one find is worth.
     pub(super) ticks_per_find: u64,
     /// While a run pays, the technique runs again with the same budget, up to so many times.
     pub(super) max_runs: usize,
     pub(super) counter: Counter,
+    /// Runs the technique, and returns the number of its finds.
     pub(super) run:
         fn(&mut State, &mut Database<'_>, &mut Round, &Budget<'_>) -> Result<u64, Unsat>,
 }
@@ -47,7 +49,7 @@ pub(super) struct Round {
 
 /// What is kept for one row.
 #[derive(Default)]
-pub(super) struct Row {
+pub(super) struct RowState {
     effort: Effort,
     state: State,
 }
@@ -56,7 +58,7 @@ pub(super) struct Row {
 /// ticks.
 pub(super) fn run_table(
     table: &[OccurrenceTechnique],
-    rows: &mut [Row],
+    rows: &mut [RowState],
     round: &mut Round,
     database: &mut Database<'_>,
     control: &mut Control,
@@ -78,7 +80,7 @@ pub(super) fn run_table(
     Ok(total_gain)
 }
 
-impl Row {
+impl RowState {
     fn run(
         &mut self,
         technique: &OccurrenceTechnique,

@@ -18,14 +18,16 @@ pub(super) struct WatchTechnique {
     pub(super) switch: fn(&Options, History) -> bool,
     /// The ticks for one run.
     pub(super) budget: fn(&mut Effort, &Search, &Context) -> u64,
+    /// The ticks of search that one find is worth.
     pub(super) ticks_per_find: u64,
     pub(super) counter: Counter,
+    /// Runs the technique, and returns the number of its finds.
     pub(super) run: fn(&mut State, &mut Search, &mut Context, &Budget<'_>) -> Result<u64, Unsat>,
 }
 
 /// What is kept for one row.
 #[derive(Default)]
-struct Row {
+struct RowState {
     effort: Effort,
     state: State,
 }
@@ -33,7 +35,7 @@ struct Row {
 /// Runs each technique of `table` that is switched on.
 fn run_table(
     table: &[WatchTechnique],
-    rows: &mut [Row],
+    rows: &mut [RowState],
     history: History,
     search: &mut Search,
     context: &mut Context,
@@ -57,7 +59,7 @@ fn run_table(
 
 #[derive(Default)]
 pub(crate) struct BeforeSearch {
-    rows: [Row; BEFORE_SEARCH.len()],
+    rows: [RowState; BEFORE_SEARCH.len()],
     has_run: bool,
 }
 
@@ -85,13 +87,13 @@ impl BeforeSearch {
 
 #[derive(Default)]
 pub(crate) struct Probing {
-    rows: [Row; PROBING.len()],
+    rows: [RowState; PROBING.len()],
     rounds: u64,
     last_conflicts: u64,
 }
 
 impl Probing {
-    /// Round `n` comes `probe-interval` times the square root of `n` conflicts after the last.
+    /// Round `n` comes `probe-interval` times the square root of `n` conflicts after the previous.
     #[inline]
     pub(crate) fn is_due(&self, context: &Context) -> bool {
         let intervals = (context.stats.conflicts - self.last_conflicts) as f64
