@@ -6,13 +6,15 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod groups;
 mod measure;
 mod plot;
 mod report;
+mod results;
 mod run;
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -20,6 +22,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use clap::Parser;
 
 use common::formulas::{self, Formula};
+use results::{Key, Results};
 use run::Outcome;
 
 #[derive(Parser)]
@@ -45,6 +48,14 @@ struct Args {
     /// Only the formulas whose name contains one of these
     #[arg(long, value_delimiter = ',')]
     only: Vec<String>,
+    /// Leave out the formulas whose name contains one of these
+    #[arg(long, value_delimiter = ',')]
+    except: Vec<String>,
+    /// Append each finished run to this file, and reuse the runs that it has, marked * in the
+    /// table. The formula, NAME, COMMAND, its executables and the seed must be the same. A solved
+    /// run serves any limit, an unsolved one a limit no greater, and one with a fault none
+    #[arg(long, value_name = "FILE")]
+    results: Option<PathBuf>,
     /// Check each {proof} with this command, which gets the formula and the proof
     #[arg(long, value_name = "COMMAND")]
     check_proofs: Option<String>,
@@ -75,15 +86,51 @@ impl Contestant {
 /// The runs on one formula with one seed: an outcome for each contestant, in the order given.
 type Heat = Vec<Outcome>;
 
+/// What the jobs of a race share.
+struct Race {
+    args: Args,
+    results: Option<Results>,
+    /// Holds a folder for each formula that is being raced.
+    scratch: tempfile::TempDir,
+}
+
+impl Race {
+    fn new(args: Args) -> io::Result<Race> {
+        let mut results = None;
+        if let Some(path) = &args.results {
+            let with_path = |error| io::Error::other(format!("{}: {error}", path.display()));
+            results = Some(Results::open(path).map_err(with_path)?);
+        }
+        let scratch = tempfile::tempdir()?;
+        groups::end_all_on_signal(scratch.path().to_owned())?;
+        Ok(Race { args, results, scratch })
+    }
+}
+
 /// Runs a heat for each seed. `turn` and the seed rotate which contestant goes first.
-fn race_formula(args: &Args, formula: &Formula, turn: usize) -> io::Result<Vec<Heat>> {
-    let scratch = tempfile::tempdir()?;
+fn race_formula(race: &Race, formula: &Formula, turn: usize) -> io::Result<Vec<Heat>> {
+    let args = &race.args;
+    let scratch = tempfile::tempdir_in(&race.scratch)?;
     let input = formula.decompress_into(scratch.path())?;
     let mut heats: Vec<Heat> = Vec::new();
     for seed in 0..args.seeds {
         let mut heat = vec![Outcome::default(); args.contestants.len()];
         for index in (0..heat.len()).map(|index| (index + turn + seed) % args.contestants.len()) {
-            heat[index] = run::run(args, &args.contestants[index], &input, seed, scratch.path())?;
+            let contestant = &args.contestants[index];
+            let run = || run::run(args, contestant, &input, seed, scratch.path());
+            let Some(results) = &race.results else {
+                heat[index] = run()?;
+                continue;
+            };
+            let key = Key::new(&formula.name, &input, contestant, seed)?;
+            let checks_proof =
+                args.check_proofs.is_some() && contestant.command.contains("{proof}");
+            if let Some(outcome) = results.find(&key, args.limit, checks_proof) {
+                heat[index] = outcome;
+            } else {
+                heat[index] = run()?;
+                results.append(&key, args.limit, &heat[index])?;
+            }
         }
         flag_wrong_answers(&mut heat, formula.satisfiable);
         report::heat(&formula.name, &heat);
@@ -107,8 +154,13 @@ fn flag_wrong_answers(heat: &mut Heat, known: Option<bool>) {
 }
 
 /// Prints the tables and writes the plot. Returns whether no run had a fault.
-fn race_folder(args: &Args, folder: &std::path::Path) -> io::Result<bool> {
-    let formulas = formulas::in_folder(folder, &args.only)?;
+fn race_folder(race: &Race, folder: &Path) -> io::Result<bool> {
+    let args = &race.args;
+    let mut formulas = formulas::in_folder(folder, &args.only)?;
+    formulas.retain(|formula| !args.except.iter().any(|part| formula.name.contains(part)));
+    if formulas.is_empty() {
+        return Err(io::Error::other("--except leaves no formulas"));
+    }
     report::heading(folder, &args.contestants);
     let next = AtomicUsize::new(0);
     let heats = Mutex::new(Vec::new());
@@ -116,7 +168,7 @@ fn race_folder(args: &Args, folder: &std::path::Path) -> io::Result<bool> {
         loop {
             let turn = next.fetch_add(1, Ordering::Relaxed);
             let Some(formula) = formulas.get(turn) else { return Ok(()) };
-            let new = race_formula(args, formula, turn)?;
+            let new = race_formula(race, formula, turn)?;
             heats.lock().expect("no job panics").extend(new);
         }
     };
@@ -139,9 +191,16 @@ fn main() -> ExitCode {
     if args.folders.is_empty() {
         args.folders.push(PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("instances"));
     }
+    let race = match Race::new(args) {
+        Ok(race) => race,
+        Err(error) => {
+            eprintln!("race: {error}");
+            return ExitCode::FAILURE;
+        }
+    };
     let mut all_right = true;
-    for folder in &args.folders {
-        all_right &= race_folder(&args, folder)
+    for folder in &race.args.folders {
+        all_right &= race_folder(&race, folder)
             .inspect_err(|error| eprintln!("race: {}: {error}", folder.display()))
             .unwrap_or(false);
     }

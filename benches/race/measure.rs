@@ -5,6 +5,8 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 use std::{fs, io, thread};
 
+use crate::groups;
+
 /// How long a solver has between SIGINT and SIGKILL.
 const GRACE_SECONDS: f64 = 2.0;
 
@@ -18,14 +20,12 @@ pub struct Measurement {
 pub fn measure(mut command: Command, limit: f64) -> io::Result<Measurement> {
     reset_own_peak_memory();
     let started = Instant::now();
-    let child = command
-        .spawn()
-        .map_err(|error| io::Error::other(format!("{:?}: {error}", command.get_program())));
-    let pid = child?.id() as libc::pid_t;
+    let pid = groups::start(&mut command)
+        .map_err(|error| io::Error::other(format!("{:?}: {error}", command.get_program())))?;
     let (cancel_timer, cancelled) = mpsc::channel();
     let timer = thread::spawn(move || stop_at_limit(pid, limit, &cancelled));
 
-    // `WNOWAIT` leaves the child unreaped, so that its id is not reused while the timer runs.
+    // `WNOWAIT` leaves the child unreaped, so that its id is not reused before its group ends.
     // SAFETY: all zeros is a valid `siginfo_t`, and the call only fills it.
     unsafe {
         let mut info = std::mem::zeroed();
@@ -34,6 +34,7 @@ pub fn measure(mut command: Command, limit: f64) -> io::Result<Measurement> {
     let seconds = started.elapsed().as_secs_f64();
     drop(cancel_timer);
     timer.join().expect("the timer does not panic");
+    groups::end(pid);
 
     let mut status = 0;
     // SAFETY: all zeros is a valid `rusage`, and the call only fills it and `status`.
@@ -60,14 +61,13 @@ fn reset_own_peak_memory() {
     let _ = fs::write("/proc/self/clear_refs", "5");
 }
 
-/// Signals the child `pid` after `limit` seconds, unless the sender of `cancelled` is dropped
-/// first. SIGINT comes before SIGKILL, so that the solver can print its statistics.
-fn stop_at_limit(pid: libc::pid_t, limit: f64, cancelled: &Receiver<()>) {
+/// Signals `group` after `limit` seconds, unless the sender of `cancelled` is dropped first.
+/// SIGINT comes before SIGKILL, so that the solver can print its statistics.
+fn stop_at_limit(group: libc::pid_t, limit: f64, cancelled: &Receiver<()>) {
     for (seconds, signal) in [(limit, libc::SIGINT), (GRACE_SECONDS, libc::SIGKILL)] {
         let wait = Duration::from_secs_f64(seconds);
         if cancelled.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
-            // SAFETY: `kill` takes plain numbers, and the child is reaped only after this returns.
-            unsafe { libc::kill(pid, signal) };
+            groups::signal(group, signal);
         }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! An unsolved formula counts as twice the limit, and PAR-2 is the mean of those times. Each ratio
 //! is a geometric mean over the heats, against the first solver. In a time ratio, `TIME_OFFSET` is
-//! added to both times.
+//! added to both times. A worst ratio is the greatest in any one heat.
 
 use std::path::Path;
 
@@ -25,14 +25,11 @@ pub fn heat(formula: &str, heat: &Heat) {
 }
 
 fn cell(outcome: &Outcome) -> String {
-    let answer = match outcome.satisfiable {
-        Some(true) => "SAT",
-        Some(false) => "UNSAT",
-        None => "-",
-    };
+    let answer = outcome.answer();
+    let mark = if outcome.is_reused { '*' } else { ' ' };
     let rate = propagation_rate(outcome).map_or(String::new(), |rate| format!("{:.2}", rate / 1e6));
     let fault = outcome.fault.as_ref().map_or(String::new(), |fault| format!(" FAULT: {fault}"));
-    format!(" |{answer:>6}{:8.2}{:7.0}{rate:>7}{fault}", outcome.seconds, outcome.peak_mib)
+    format!(" |{mark}{answer:>5}{:8.2}{:7.0}{rate:>7}{fault}", outcome.seconds, outcome.peak_mib)
 }
 
 fn propagation_rate(outcome: &Outcome) -> Option<f64> {
@@ -53,13 +50,32 @@ fn mean_cell(ratios: impl Iterator<Item = f64>) -> String {
     if ratios.is_empty() { "-".into() } else { format!("{:.2}", geometric_mean(ratios)) }
 }
 
+/// Formats the greatest of `ratios`, or a dash if there are none.
+fn worst_cell(ratios: impl Iterator<Item = f64>) -> String {
+    ratios.reduce(f64::max).map_or("-".into(), |worst| format!("{worst:.2}"))
+}
+
+fn memory_ratio((own, reference): (&Outcome, &Outcome)) -> f64 {
+    own.peak_mib / reference.peak_mib
+}
+
+fn propagation_ratio((own, reference): (&Outcome, &Outcome)) -> Option<f64> {
+    Some(propagation_rate(own)? / propagation_rate(reference)?)
+}
+
 pub fn summary(contestants: &[Contestant], heats: &[Heat], limit: f64) {
+    if heats.iter().flatten().any(|outcome| outcome.is_reused) {
+        println!("* reused from the results file");
+    }
     println!(
-        "\n| solver | solved | faults | proofs checked | PAR-2 | time ratio | memory ratio | peak MiB | propagations/s ratio |"
+        "\n| solver | solved | solved only by the first | faults | proofs checked | PAR-2 | time ratio | worst time ratio | memory ratio | worst memory ratio | peak MiB | propagations/s ratio |"
     );
-    println!("{}|", "| --- ".repeat(9));
+    println!("{}|", "| --- ".repeat(12));
     for (index, contestant) in contestants.iter().enumerate() {
         summary_row(&contestant.name, index, heats, limit);
+    }
+    for index in 1..contestants.len() {
+        compare_unsolved(contestants, index, heats);
     }
     if let [_, _, .., last] = contestants {
         compare_last_with_virtual_best(&last.name, heats, limit);
@@ -70,20 +86,45 @@ fn summary_row(name: &str, index: usize, heats: &[Heat], limit: f64) {
     let time = |outcome: &Outcome| par2_seconds(outcome, limit);
     let outcomes = || heats.iter().map(|heat| &heat[index]);
     let with_reference = || heats.iter().map(|heat| (&heat[index], &heat[0]));
+    let time_ratios =
+        || with_reference().map(|(own, reference)| time_ratio(time(own), time(reference)));
     println!(
-        "| {name} | {} of {} | {} | {} | {:.2} | {} | {} | {:.0} | {} |",
+        "| {name} | {} of {} | {} | {} | {} | {:.2} | {} | {} | {} | {} | {:.0} | {} |",
         outcomes().filter(|outcome| outcome.is_solved()).count(),
         heats.len(),
+        with_reference()
+            .filter(|(own, reference)| reference.is_solved() && !own.is_solved())
+            .count(),
         outcomes().filter(|outcome| outcome.fault.is_some()).count(),
         outcomes().filter(|outcome| outcome.has_checked_proof).count(),
         outcomes().map(time).sum::<f64>() / heats.len() as f64,
-        mean_cell(with_reference().map(|(own, reference)| time_ratio(time(own), time(reference)))),
-        mean_cell(with_reference().map(|(own, reference)| own.peak_mib / reference.peak_mib)),
+        mean_cell(time_ratios()),
+        worst_cell(time_ratios()),
+        mean_cell(with_reference().map(memory_ratio)),
+        worst_cell(with_reference().map(memory_ratio)),
         outcomes().map(|outcome| outcome.peak_mib).fold(0.0, f64::max),
-        mean_cell(with_reference().filter_map(|(own, reference)| {
-            Some(propagation_rate(own)? / propagation_rate(reference)?)
-        })),
+        mean_cell(with_reference().filter_map(propagation_ratio)),
     );
+}
+
+/// Compares a contestant with the first on the heats that neither solves, where time says nothing.
+fn compare_unsolved(contestants: &[Contestant], index: usize, heats: &[Heat]) {
+    let unsolved = || {
+        let with_reference = heats.iter().map(|heat| (&heat[index], &heat[0]));
+        with_reference.filter(|(own, reference)| !own.is_solved() && !reference.is_solved())
+    };
+    let count = unsolved().count();
+    if count > 0 {
+        println!(
+            "\n{} on the {count} runs that neither it nor {} solves: propagations/s ratio {}; \
+             memory ratio {}, worst {}",
+            contestants[index].name,
+            contestants[0].name,
+            mean_cell(unsolved().filter_map(propagation_ratio)),
+            mean_cell(unsolved().map(memory_ratio)),
+            worst_cell(unsolved().map(memory_ratio)),
+        );
+    }
 }
 
 /// Compares the last contestant with whichever other one was fastest in each heat.

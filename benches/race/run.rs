@@ -1,8 +1,10 @@
 //! Runs one solver on one formula, measures the whole process, and checks what it claims.
 
+use std::env;
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, BufWriter, Write};
-use std::path::Path;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use crate::common::formulas::for_each_clause;
@@ -21,11 +23,21 @@ pub struct Outcome {
     pub has_checked_proof: bool,
     /// What went wrong: a crash, or a wrong answer, model or proof.
     pub fault: Option<String>,
+    /// Whether the outcome comes from the file of `--results`.
+    pub is_reused: bool,
 }
 
 impl Outcome {
     pub fn is_solved(&self) -> bool {
         self.satisfiable.is_some() && self.fault.is_none()
+    }
+
+    pub fn answer(&self) -> &'static str {
+        match self.satisfiable {
+            Some(true) => "SAT",
+            Some(false) => "UNSAT",
+            None => "-",
+        }
     }
 }
 
@@ -37,6 +49,27 @@ fn command(text: &str, fill: impl Fn(&str) -> String) -> Command {
         Command::new(if program == "linesat" { env!("CARGO_BIN_EXE_linesat") } else { &program });
     command.args(words).stdin(Stdio::null()).stderr(Stdio::null());
     command
+}
+
+/// Returns the executable files that the command `text` names: its program, and any among its
+/// arguments, as the solver is behind a wrapper such as `taskset`.
+pub fn executables(text: &str) -> Vec<PathBuf> {
+    let command = command(text, str::to_owned);
+    let search_path = env::var_os("PATH").unwrap_or_default();
+    let is_executable = |path: &PathBuf| {
+        fs::metadata(path)
+            .is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o111 != 0)
+    };
+    let mut found = Vec::new();
+    for word in [command.get_program()].into_iter().chain(command.get_args()) {
+        if word.as_encoded_bytes().contains(&b'/') {
+            found.extend(Some(PathBuf::from(word)).filter(is_executable));
+        } else {
+            let mut candidates = env::split_paths(&search_path).map(|folder| folder.join(word));
+            found.extend(candidates.find(is_executable));
+        }
+    }
+    found
 }
 
 pub fn run(
