@@ -30,6 +30,7 @@ counters! {
     decisions "decisions",
     propagations "propagations",
     watch_visits "watch-visits",
+    long_list_propagations "long-list-propagations",
     ticks "ticks",
     restarts "restarts",
     reused_levels "reused-levels",

@@ -56,6 +56,7 @@ fn every_technique_fires_and_every_answer_is_certified() {
         *count == 0
             && !TESTED_ELSEWHERE.iter().any(|other| name.starts_with(other))
             && (name != "inline-ternaries" || crate::store::layout::INLINE_TERNARIES)
+            && (name != "long-list-propagations" || crate::search::propagate::HAS_LONG_LIST_LOOP)
     });
     assert!(totals.is_empty(), "never fired: {totals:?}");
 }

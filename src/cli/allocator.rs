@@ -69,3 +69,15 @@ unsafe impl GlobalAlloc for Allocator {
         unsafe { System.dealloc(memory, layout) }
     }
 }
+
+/// Makes glibc map every big allocation, so that freeing one returns its memory to the system. By
+/// default it raises that threshold whenever such a block is freed, and the heap then only grows.
+pub(super) fn return_big_blocks() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        /// glibc's own initial threshold.
+        const MIN_MAPPED_BYTES: libc::c_int = 1 << 17;
+        // SAFETY: the call only sets a parameter of the allocator.
+        unsafe { libc::mallopt(libc::M_MMAP_THRESHOLD, MIN_MAPPED_BYTES) };
+    }
+}

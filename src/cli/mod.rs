@@ -35,6 +35,7 @@ use failure::{EXIT_ERROR, Failure};
 /// Runs the command line, and exits the process without freeing the solver, which would be slow.
 pub fn main() -> ! {
     let started = Instant::now();
+    allocator::return_big_blocks();
     let result = match Args::try_parse() {
         Ok(args) => run(&args, started),
         Err(error) if error.use_stderr() => {

@@ -17,6 +17,9 @@ use crate::store::watch::Watch;
 /// Reason-side bumping is dropped if it would multiply the variables to bump by more than this.
 /// Guessed.
 const MAX_REASON_SIDE_FACTOR: usize = 10;
+/// How many layers of reasons it follows. Measured: arithmetic formulas need a tenth fewer
+/// conflicts in stable mode with two layers than with one, and three are at least as good.
+const REASON_SIDE_DEPTH: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mark {
@@ -251,28 +254,50 @@ impl Analyzer {
     }
 
     /// Reason-side bumping (Liang and others, 2016): adds the variables in the reasons of the
-    /// learnt clause's literals to `analyzed`. Returns false, and adds none, if they are too many.
+    /// learnt clause's literals to `analyzed`, and those in their reasons in turn, up to
+    /// `REASON_SIDE_DEPTH`. It leaves out a layer that would make them too many, and returns false
+    /// if that is the first.
     pub(super) fn add_reason_side(&mut self, trail: &Trail, arena: &Arena) -> bool {
         self.unmark_unanalyzed();
-        let len_before = self.analyzed.len();
-        for &lit in &self.learnt {
-            let reason = trail.of(lit).reason;
-            if reason.is_no_reason() {
-                continue;
-            }
-            with_reason_lits!(arena, reason, |lits| lits.for_each(|other| {
-                let mark = &mut self.marks[other.var().index()];
-                if *mark == Mark::None && trail.of(other).level > Level::ROOT {
-                    *mark = Mark::Covered;
-                    self.analyzed.push(other);
+        let max_len = self.analyzed.len() * MAX_REASON_SIDE_FACTOR;
+        // The learnt clause is the layer before the first. Its literals are in `analyzed` already.
+        let mut layer = 0..self.learnt.len();
+        for depth in 0..REASON_SIDE_DEPTH {
+            let start = self.analyzed.len();
+            for index in layer {
+                let lit = if depth == 0 { self.learnt[index] } else { self.analyzed[index] };
+                self.add_reason_of(lit, trail, arena);
+                if self.analyzed.len() > max_len {
+                    self.marked.extend(self.analyzed.drain(start..));
+                    return depth > 0;
                 }
-            }));
-            if self.analyzed.len() > len_before * MAX_REASON_SIDE_FACTOR {
-                self.marked.extend(self.analyzed.drain(len_before..));
-                return false;
             }
+            layer = start..self.analyzed.len();
         }
         true
+    }
+
+    /// Marks the unmarked literals above the root in the reason of `lit`, and adds them to
+    /// `analyzed`. As in `add_lits`, there is no branch on whether a literal is new.
+    #[inline(always)]
+    fn add_reason_of(&mut self, lit: Lit, trail: &Trail, arena: &Arena) {
+        let reason = trail.of(lit).reason;
+        if reason.is_no_reason() {
+            return;
+        }
+        let mut len = self.analyzed.len();
+        self.analyzed
+            .resize(len + reason.clause().map_or(2, |clause| arena.len(clause)), Lit::NONE);
+        let marks = &mut *self.marks;
+        let analyzed = &mut *self.analyzed;
+        with_reason_lits!(arena, reason, |lits| lits.for_each(|other| {
+            let mark = &mut marks[other.var().index()];
+            let is_new = (*mark == Mark::None) & (trail.of(other).level > Level::ROOT);
+            *mark = std::hint::select_unpredictable(is_new, Mark::Covered, *mark);
+            analyzed[len] = other;
+            len += usize::from(is_new);
+        }));
+        self.analyzed.truncate(len);
     }
 
     fn unmark_unanalyzed(&mut self) {

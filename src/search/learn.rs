@@ -50,6 +50,7 @@ impl Search {
         }
         let glue = self.derive_learnt(conflict, context);
         self.restarter.note_conflict(glue, self.mode.is_stable(), context.stats.decisions);
+        self.mode.note_conflict(level, glue);
         self.bump_analyzed(context);
         self.analyzer.unmark();
         if self.uses_target(&context.options) {

@@ -10,7 +10,6 @@ mod analyze;
 pub(crate) mod clauses;
 mod decide;
 pub(crate) mod export;
-mod filter;
 mod import;
 mod invariants;
 mod learn;
@@ -64,6 +63,7 @@ impl Search {
         self.order.grow(vars);
         self.phases.grow(vars, options.initial_phase);
         self.analyzer.grow(vars);
+        self.propagator.set_long_mean_len(options.long_lists);
     }
 
     /// How many variables are not known to be fixed.

@@ -3,30 +3,90 @@
 //!
 //! The nth period of focused mode lasts a number of conflicts that grows with the square of n. The
 //! period of stable mode that follows gets ticks in proportion to those that it took.
+//!
+//! On many formulas one mode alone refutes about twice as fast as the other. It is usually the one
+//! whose conflicts come at lower levels and give lower glue, so that mode gets the larger share.
 
 use super::Search;
+use super::trail::Level;
 use crate::context::Context;
-use crate::stats::Stats;
 
 /// Values of the `mode` option. The remaining one, 0, means focused mode only.
 const ALTERNATE: u64 = 1;
 const STABLE_ONLY: u64 = 2;
 
+/// The modes get equal shares for this many switches, while their periods are short. Guessed.
+const WARM_UP_SWITCHES: u64 = 6;
+/// Stable mode's weight is the ratio of the modes' depths to this power. A depth that is a quarter
+/// greater already marks the slower mode. Measured.
+const WEIGHT_EXPONENT: i32 = 8;
+/// The bounds on that weight. Stable mode keeps more than focused mode does, because it is also the
+/// one that finds models, which its depth does not show. Guessed.
+const MIN_STABLE_WEIGHT: f64 = 0.25;
+const MAX_STABLE_WEIGHT: f64 = 8.0;
+
+/// How deep the conflicts of one mode's periods have been. Each period counts twice as much as the
+/// one before it, conflict for conflict.
+#[derive(Default)]
+struct Depth {
+    conflicts: u64,
+    levels: u64,
+    glues: u64,
+}
+
+impl Depth {
+    /// The mean level times the mean glue.
+    fn mean(&self) -> f64 {
+        let mean = |sum: u64| (sum + 1) as f64 / (self.conflicts + 1) as f64;
+        mean(self.levels) * mean(self.glues)
+    }
+
+    fn decay(&mut self) {
+        self.conflicts /= 2;
+        self.levels /= 2;
+        self.glues /= 2;
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Mode {
     stable: bool,
+    focused_depth: Depth,
+    stable_depth: Depth,
     switches: u64,
     /// The conflicts and the search's ticks at the last switch.
     start_conflicts: u64,
     start_ticks: u64,
-    /// The ticks that the period before this one took.
-    previous_ticks: u64,
+    /// The length of this period: in ticks if it is stable, and otherwise in conflicts.
+    length: u64,
 }
 
 impl Mode {
     #[inline(always)]
     pub(crate) fn is_stable(&self) -> bool {
         self.stable
+    }
+
+    #[inline(always)]
+    fn depth_mut(&mut self) -> &mut Depth {
+        if self.stable { &mut self.stable_depth } else { &mut self.focused_depth }
+    }
+
+    #[inline(always)]
+    pub(super) fn note_conflict(&mut self, level: Level, glue: usize) {
+        let depth = self.depth_mut();
+        depth.conflicts += 1;
+        depth.levels += level.index() as u64;
+        depth.glues += glue as u64;
+    }
+
+    /// The ticks that stable mode deserves for each one of focused mode.
+    fn stable_weight(&self) -> f64 {
+        if self.switches < WARM_UP_SWITCHES {
+            return 1.0;
+        }
+        let advantage = self.focused_depth.mean() / self.stable_depth.mean();
+        advantage.powi(WEIGHT_EXPONENT).clamp(MIN_STABLE_WEIGHT, MAX_STABLE_WEIGHT)
     }
 }
 
@@ -38,24 +98,30 @@ impl Search {
         if options.mode != ALTERNATE {
             mode.stable != (options.mode == STABLE_ONLY)
         } else if mode.stable {
-            let ticks = mode.previous_ticks * options.stable_percent / 100;
-            stats.search_ticks() - mode.start_ticks > ticks
+            stats.search_ticks() - mode.start_ticks > mode.length
         } else {
-            let period = mode.switches / 2 + 1;
-            let conflicts = options.mode_interval.saturating_mul(period * period);
-            stats.conflicts - mode.start_conflicts >= conflicts
+            stats.conflicts - mode.start_conflicts >= mode.length.max(options.mode_interval)
         }
     }
 
-    pub(crate) fn switch_mode(&mut self, stats: &mut Stats) {
-        let ticks = stats.search_ticks();
-        self.mode = Mode {
-            stable: !self.mode.stable,
-            switches: self.mode.switches + 1,
-            start_conflicts: stats.conflicts,
-            start_ticks: ticks,
-            previous_ticks: ticks - self.mode.start_ticks,
+    pub(crate) fn switch_mode(&mut self, context: &mut Context) {
+        let Context { options, stats, .. } = context;
+        let mode = &mut self.mode;
+        mode.stable = !mode.stable;
+        mode.switches += 1;
+        let weight = mode.stable_weight();
+        mode.length = if mode.stable {
+            let focused_ticks = stats.search_ticks() - mode.start_ticks;
+            (focused_ticks as f64 * weight * options.stable_percent as f64 / 100.0) as u64
+        } else {
+            let period = mode.switches / 2 + 1;
+            // A pair of periods is to take about as long whatever the weight.
+            (options.mode_interval.saturating_mul(period * period) as f64 * 2.0 / (1.0 + weight))
+                as u64
         };
+        mode.start_conflicts = stats.conflicts;
+        mode.start_ticks = stats.search_ticks();
+        mode.depth_mut().decay();
         if self.mode.stable {
             self.order.enter_stable_mode();
         }

@@ -17,6 +17,10 @@ const SLOW_WINDOW: f64 = 1e5;
 /// The Luby sequence starts again after this many restarts, so it never exceeds 1024. Guessed.
 const LUBY_PERIOD: u64 = (1 << 11) - 1;
 
+/// The unit of the Luby sequence is at least this part of all conflicts so far, so that stable mode
+/// restarts ever more rarely. Measured.
+const RELUCTANT_DIVISOR: u64 = 30;
+
 /// 1, 1, 2, 1, 1, 2, 4, ... for `index` from 1 (Luby, Sinclair and Zuckerman, 1993).
 pub(crate) fn luby(mut index: u64) -> u64 {
     while !(index + 1).is_power_of_two() {
@@ -50,6 +54,8 @@ pub(super) struct Restarter {
     /// Conflicts since the last restart or mode switch.
     conflicts: u64,
     restarts: u64,
+    /// Conflicts since the start.
+    all_conflicts: u64,
     /// Restarts since stable mode was last entered.
     stable_restarts: u64,
     /// The element of the Luby sequence that scales the current stable interval.
@@ -65,6 +71,7 @@ impl Default for Restarter {
             last_decisions: 0,
             conflicts: 0,
             restarts: 0,
+            all_conflicts: 0,
             stable_restarts: 0,
             luby_factor: 1,
         }
@@ -75,6 +82,7 @@ impl Restarter {
     /// Notes that a clause of `glue` was learnt, after a total of `decisions`.
     pub(super) fn note_conflict(&mut self, glue: usize, stable: bool, decisions: u64) {
         self.conflicts += 1;
+        self.all_conflicts += 1;
         let new_decisions = decisions - self.last_decisions;
         self.last_decisions = decisions;
         if stable {
@@ -113,7 +121,8 @@ impl Search {
     pub(crate) fn restart_due(&self, options: &Options) -> bool {
         let restarter = &self.restarter;
         if self.mode.is_stable() {
-            return restarter.conflicts >= restarter.luby_factor * options.reluctant_interval;
+            let unit = options.reluctant_interval.max(restarter.all_conflicts / RELUCTANT_DIVISOR);
+            return restarter.conflicts >= restarter.luby_factor * unit;
         }
         let margin = 1.0 + options.restart_margin as f64 / 100.0;
         restarter.fast_glue.value > margin * restarter.slow_glue.value

@@ -1,28 +1,36 @@
-//! Blocks of raw memory that start on a cache line and, if they are big, lie on huge pages.
+//! Blocks of raw memory that start on a cache line and, if they are big, are mapped.
 //!
 //! A big block is mapped straight from the kernel, so growing it remaps its pages instead of
 //! copying them, and never holds two copies at once. Where mapping is not available or fails, the
 //! block comes from the global allocator. So every shortage of memory is reported there.
+//!
+//! Huge pages save misses in the TLB, but each array on them wastes half a page on average. So they
+//! are used only once all blocks together are well beyond what the TLB covers in small pages.
 
 use std::alloc::{self, Layout};
 use std::ptr::NonNull;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::layout::LINE_BYTES;
+use super::layout::{HUGE_PAGES, LINE_BYTES};
 
 const HUGE_PAGE_BYTES: usize = 2 << 20;
 
-/// Blocks of this size or more are mapped: a whole huge page then costs less than the page faults
-/// and TLB misses of small pages. Guessed.
-const MIN_MAPPED_BYTES: usize = HUGE_PAGE_BYTES / 2;
+/// Blocks of this size or more are mapped, in multiples of it, so that their memory goes back to the
+/// system when they are freed. It is a multiple of every small page size. Guessed.
+const MIN_MAPPED_BYTES: usize = 1 << 17;
+/// A block gets huge pages if it fills half of one, and the process has this much mapped. Guessed.
+const MIN_TOTAL_FOR_HUGE_PAGES: usize = 32 << 20;
+
+/// The size of all mapped blocks in the process.
+static TOTAL_MAPPED_BYTES: AtomicUsize = AtomicUsize::new(0);
 
 #[cfg(target_os = "linux")]
 mod pages {
     use std::ptr::{NonNull, null_mut};
 
     use super::HUGE_PAGE_BYTES;
-    use crate::store::layout::HUGE_PAGES;
 
-    /// Maps `bytes` of memory on a huge-page boundary. Requires a multiple of `HUGE_PAGE_BYTES`.
+    /// Maps `bytes` of memory on a huge-page boundary. Requires a multiple of the page size.
     pub(super) fn map(bytes: usize) -> Option<NonNull<u8>> {
         let protection = libc::PROT_READ | libc::PROT_WRITE;
         let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
@@ -39,11 +47,14 @@ mod pages {
                 libc::munmap(raw, padding);
             }
             libc::munmap(start.add(bytes), HUGE_PAGE_BYTES - padding);
-            if HUGE_PAGES {
-                libc::madvise(start, bytes, libc::MADV_HUGEPAGE);
-            }
             NonNull::new(start.cast())
         }
+    }
+
+    /// Asks for huge pages for a mapping.
+    pub(super) fn make_huge(start: NonNull<u8>, bytes: usize) {
+        // SAFETY: the advice changes no contents.
+        unsafe { libc::madvise(start.as_ptr().cast(), bytes, libc::MADV_HUGEPAGE) };
     }
 
     /// Moves the pages of `old` to the start of the larger mapping `new`. Returns true on success.
@@ -82,6 +93,8 @@ mod pages {
         None
     }
 
+    pub(super) fn make_huge(_: NonNull<u8>, _: usize) {}
+
     pub(super) unsafe fn relocate(_: NonNull<u8>, _: usize, _: NonNull<u8>, _: usize) -> bool {
         false
     }
@@ -103,8 +116,14 @@ pub(crate) fn exhausted() -> ! {
 pub(super) struct Block {
     start: NonNull<u8>,
     bytes: usize,
-    /// Whether the memory came from `pages::map`, rather than from the global allocator.
-    is_mapped: bool,
+    source: Source,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Source {
+    Allocator,
+    SmallPages,
+    HugePages,
 }
 
 // SAFETY: a block owns its memory, like a `Box<[u8]>`.
@@ -117,7 +136,7 @@ impl Block {
     pub(super) const EMPTY: Block = Block {
         start: NonNull::without_provenance(std::num::NonZero::new(LINE_BYTES).unwrap()),
         bytes: 0,
-        is_mapped: false,
+        source: Source::Allocator,
     };
 
     fn layout(bytes: usize) -> Layout {
@@ -127,16 +146,40 @@ impl Block {
     /// Allocates at least `bytes` of memory.
     pub(super) fn new(bytes: usize) -> Block {
         let layout = Block::layout(bytes.max(LINE_BYTES));
-        let rounded = bytes.next_multiple_of(HUGE_PAGE_BYTES);
-        if bytes >= MIN_MAPPED_BYTES
-            && let Some(start) = pages::map(rounded)
-        {
-            return Block { start, bytes: rounded, is_mapped: true };
+        if bytes >= MIN_MAPPED_BYTES {
+            let total = TOTAL_MAPPED_BYTES.load(Ordering::Relaxed) + bytes;
+            let is_huge = bytes >= HUGE_PAGE_BYTES / 2 && total >= MIN_TOTAL_FOR_HUGE_PAGES;
+            let bytes =
+                bytes.next_multiple_of(if is_huge { HUGE_PAGE_BYTES } else { MIN_MAPPED_BYTES });
+            if let Some(start) = pages::map(bytes) {
+                TOTAL_MAPPED_BYTES.fetch_add(bytes, Ordering::Relaxed);
+                let source =
+                    if is_huge && HUGE_PAGES { Source::HugePages } else { Source::SmallPages };
+                let block = Block { start, bytes, source };
+                block.advise();
+                return block;
+            }
         }
         // SAFETY: the size is not zero.
         let start = NonNull::new(unsafe { alloc::alloc(layout) });
         let start = start.unwrap_or_else(|| alloc::handle_alloc_error(layout));
-        Block { start, bytes: layout.size(), is_mapped: false }
+        Block { start, bytes: layout.size(), source: Source::Allocator }
+    }
+
+    fn is_mapped(&self) -> bool {
+        self.source != Source::Allocator
+    }
+
+    fn advise(&self) {
+        if self.source == Source::HugePages {
+            pages::make_huge(self.start, self.bytes);
+        }
+    }
+
+    /// Gives up a block whose mapping is gone already.
+    fn forget_mapping(self) {
+        TOTAL_MAPPED_BYTES.fetch_sub(self.bytes, Ordering::Relaxed);
+        std::mem::forget(self);
     }
 
     pub(super) fn start(&self) -> NonNull<u8> {
@@ -151,14 +194,16 @@ impl Block {
     pub(super) fn grow(&mut self, bytes: usize, used: usize) {
         debug_assert!(used <= self.bytes && self.bytes < bytes);
         let mut new = Block::new(bytes);
-        if self.is_mapped && new.is_mapped {
+        if self.is_mapped() && new.is_mapped() {
             // SAFETY: both are mappings of these sizes. The one that `relocate` unmaps is
             // forgotten, so that `drop` does not unmap it again.
             if unsafe { pages::relocate(self.start, self.bytes, new.start, new.bytes) } {
-                std::mem::forget(std::mem::replace(self, new));
+                std::mem::replace(self, new).forget_mapping();
+                // The moved pages have brought their old advice along.
+                self.advise();
                 return;
             }
-            std::mem::forget(std::mem::replace(&mut new, Block::new(bytes)));
+            std::mem::replace(&mut new, Block::new(bytes)).forget_mapping();
         }
         // SAFETY: the blocks are distinct, and each holds at least `used` bytes.
         unsafe { new.start.copy_from_nonoverlapping(self.start, used) };
@@ -170,7 +215,8 @@ impl Drop for Block {
     fn drop(&mut self) {
         // SAFETY: the memory is returned to where it came from, with the size that it had there.
         unsafe {
-            if self.is_mapped {
+            if self.is_mapped() {
+                TOTAL_MAPPED_BYTES.fetch_sub(self.bytes, Ordering::Relaxed);
                 pages::unmap(self.start, self.bytes);
             } else if self.bytes > 0 {
                 alloc::dealloc(self.start.as_ptr(), Block::layout(self.bytes));

@@ -56,7 +56,7 @@ impl Engine {
                 search.check_invariants();
                 self.report("reduce");
             } else if search.mode_switch_due(context) {
-                search.switch_mode(&mut context.stats);
+                search.switch_mode(context);
                 let mode = if search.mode.is_stable() { "stable" } else { "focused" };
                 self.report(mode);
             } else if search.restart_due(&context.options) {

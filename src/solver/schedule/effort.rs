@@ -1,10 +1,14 @@
 //! What a technique may spend: a share of the ticks that the search has spent since the technique
-//! last ran. The share doubles while the technique pays, and halves while it does not.
+//! last ran.
+//!
+//! The share doubles while the technique pays at once, and halves while it does not. But a find
+//! goes on saving search for the rest of the run, which no single round can see. So a technique
+//! drops below its usual share only while it finds nothing at all.
 
 use crate::stats::Stats;
 
 /// The bounds on the factor by which a share has grown or shrunk. Guessed.
-const MIN_SCALE: f64 = 1.0 / 16.0;
+const MIN_SCALE: f64 = 1.0 / 8.0;
 const MAX_SCALE: f64 = 2.0;
 
 /// Picks the counter that shows a technique's ticks.
@@ -36,7 +40,8 @@ impl Effort {
     pub(super) fn adapt(&mut self, ticks: u64, gain: u64) -> bool {
         let has_paid = gain > 0 && gain >= ticks;
         let factor = if has_paid { 2.0 } else { 0.5 };
-        self.scale = (self.scale * factor).clamp(MIN_SCALE, MAX_SCALE);
+        let floor = if gain > 0 { 1.0 } else { MIN_SCALE };
+        self.scale = (self.scale * factor).clamp(floor, MAX_SCALE);
         has_paid
     }
 }

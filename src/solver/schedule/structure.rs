@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use rand::RngExt;
 
-use super::effort::Counter;
+use super::effort::{Counter, charge_since};
 use super::techniques::STRUCTURE;
 use crate::context::Context;
 use crate::formats::lit::OuterVar;
@@ -50,7 +50,8 @@ pub(crate) struct StructureDetection {
     /// The first clauses that were loaded, and the outer variable of each of their variables.
     formula: Arc<Batch>,
     outer_vars: Vec<OuterVar>,
-    /// Those clauses less what the techniques have fixed; made for the first attempt.
+    /// Those clauses less what the techniques have fixed. It is kept between attempts only if they
+    /// have fixed something.
     residual: Option<Residual>,
     /// For each row of the table, whether its technique is still to run.
     is_pending: [bool; STRUCTURE.len()],
@@ -117,7 +118,8 @@ impl StructureDetection {
 
         let must_stop = || control.must_stop();
         let mut findings = Vec::new();
-        let mut end_ticks = Vec::new();
+        // Making the residual formula counts towards the first technique.
+        let mut charged = start;
         for (technique, is_pending) in STRUCTURE.iter().zip(&mut self.is_pending) {
             // It may have been switched off since the first call.
             *is_pending &= options.simplify && (technique.switch)(options);
@@ -125,22 +127,19 @@ impl StructureDetection {
                 // Once symmetry has fixed literals, a refutation is only of the residual formula.
                 // But that is satisfiable if the user's is.
                 let budget = Budget::new(stats.ticks, (technique.budget)(full_ticks), &must_stop);
-                let finding = (technique.run)(residual, &attempt, stats, &budget)?;
+                let finding = (technique.run)(residual, &attempt, stats, &budget);
+                charged += charge_since(charged, technique.counter, stats);
+                let finding = finding?;
                 *is_pending = matches!(finding, Finding::Unfinished);
                 findings.push(finding);
             }
-            end_ticks.push(stats.ticks);
         }
 
-        // Making the residual formula counts towards the first technique.
-        let mut charged = start;
-        for (technique, end) in STRUCTURE.iter().zip(end_ticks) {
-            *(technique.counter)(stats) += end - charged;
-            charged = end;
-        }
-        stats.simplify_ticks += stats.ticks - start;
         let percent = if residual.has_fixed() { PROMISING_RETRY_PERCENT } else { RETRY_PERCENT };
         self.due_ticks = stats.ticks * percent / 100;
+        if !residual.has_fixed() {
+            self.residual = None;
+        }
         Ok(findings)
     }
 }

@@ -4,8 +4,8 @@
 use std::sync::Arc;
 
 use super::{
-    ClauseRef, END, LINE_WORDS, SHARED, SHARED_OFFSET_WORD, SHARED_POSITION_WORD, is_lit,
-    link_target,
+    ClauseRef, END, LINE_WORDS, SHARED_OFFSET_WORD, SHARED_POSITION_WORD, is_lit, is_shared_tag,
+    link_target, shared_offset,
 };
 use crate::formats::lit::Lit;
 use crate::store::clause_list::ClauseList;
@@ -30,9 +30,9 @@ impl<'a> Lits<'a> {
     ) -> Lits<'a> {
         let from_head = &words[clause.offset()..];
         if let Some(shared) = shared
-            && (SHARED..END.code()).contains(&from_head[SHARED_POSITION_WORD].code())
+            && is_shared_tag(from_head[SHARED_POSITION_WORD])
         {
-            let lits = shared.at(from_head[SHARED_OFFSET_WORD].index());
+            let lits = shared.at(shared_offset(from_head[SHARED_OFFSET_WORD]));
             return Lits { words, block: lits.iter(), first_link: END };
         }
         let head = &from_head[..from_head.len().min(clause.width())];

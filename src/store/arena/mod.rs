@@ -10,7 +10,7 @@
 //! narrow head   | w0 w1 lit END |
 //! wide head     | w0 w1 lit ... lit link |
 //!                                    '-> | lit ... lit link | -> | lit ... END link | -> (first)
-//! shared head   | w0 w1 SHARED+position offset |
+//! shared head   | w0 w1 SHARED+position LINK+offset |
 //! ```
 //!
 //! The head links to the chunk in which the last search for a replacement watch succeeded. So the
@@ -43,7 +43,7 @@ use super::memory::HugeVec;
 use crate::formats::lit::Lit;
 
 /// The words in a *quad*, the unit of allocation. A narrow head is one quad.
-const QUAD: usize = 4;
+pub(crate) const QUAD: usize = 4;
 const LINE_WORDS: usize = LINE_BYTES / size_of::<Lit>();
 /// The literals in a full chunk, and so also the index of a chunk's link.
 const CHUNK_LITS: usize = LINE_WORDS - 1;
@@ -64,8 +64,21 @@ const SHARED_OFFSET_WORD: usize = 3;
 pub(crate) const MAX_PRIVATE_LEN: usize = QUAD;
 
 #[inline(always)]
-const fn is_lit(word: Lit) -> bool {
+pub(crate) const fn is_lit(word: Lit) -> bool {
     word.code() & LINK == 0
+}
+
+/// Whether a head with this third word is that of a shared clause.
+#[inline(always)]
+pub(crate) fn is_shared_tag(word: Lit) -> bool {
+    (SHARED..END.code()).contains(&word.code())
+}
+
+/// The offset in `Arena::shared` that a shared clause's last word holds. That word has the `LINK`
+/// bit only so that it is no literal.
+#[inline(always)]
+const fn shared_offset(word: Lit) -> usize {
+    (word.code() & !LINK) as usize
 }
 
 /// The link to the chunk at offset `chunk`.
@@ -95,6 +108,8 @@ impl ClauseRef {
     const MARK: u32 = 2;
     /// Set if the head is wide.
     const WIDE: u32 = 1;
+    /// Fills unused entries of an array.
+    pub(crate) const INVALID: ClauseRef = ClauseRef(u32::MAX);
     const TAGS: u32 = ClauseRef::MARK | ClauseRef::WIDE;
 
     #[inline(always)]
@@ -114,10 +129,15 @@ impl ClauseRef {
         (self.0 & !ClauseRef::TAGS) as usize
     }
 
+    #[inline(always)]
+    pub(crate) const fn is_wide(self) -> bool {
+        self.0 & ClauseRef::WIDE != 0
+    }
+
     /// The number of words in the head. A contiguous clause has no such bound: it ends at `END`.
     #[inline(always)]
     const fn width(self) -> usize {
-        if self.0 & ClauseRef::WIDE == 0 {
+        if !self.is_wide() {
             QUAD
         } else if WIDE_HEAD == 0 {
             u32::MAX as usize
@@ -174,12 +194,12 @@ impl Arena {
     /// literals as the watched ones. Requires that `lits` is that clause.
     pub(crate) fn add_shared(&mut self, lits: &[Lit], offset: usize) -> ClauseRef {
         debug_assert!(self.shared.as_ref().is_some_and(|shared| shared.at(offset) == lits));
-        // With the `LINK` bit, `remove` would take the offset for a link.
         if offset >= LINK as usize {
             exhausted();
         }
         let head = self.allocate(QUAD);
-        let words = [lits[0], lits[1], Lit::from_code(SHARED), Lit::from_code(offset as u32)];
+        let words =
+            [lits[0], lits[1], Lit::from_code(SHARED), Lit::from_code(LINK | offset as u32)];
         self.fill(head, QUAD, &words);
         self.metas[head / QUAD] = Meta::IRREDUNDANT.with_len(lits.len());
         ClauseRef(head as u32 | ClauseRef::MARK)
@@ -244,7 +264,8 @@ impl Arena {
             clause.width()
         };
         let last_word = self.words[clause.offset() + width - 1];
-        if !is_lit(last_word) && last_word != END {
+        let is_shared = is_shared_tag(self.words[clause.offset() + SHARED_POSITION_WORD]);
+        if !is_lit(last_word) && last_word != END && !is_shared {
             self.release_ring(last_word);
         }
         self.release(clause.offset(), width);

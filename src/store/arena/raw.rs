@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::{
     Arena, CHUNK_LITS, ClauseRef, END, Lits, QUAD, SHARED, SHARED_OFFSET_WORD,
-    SHARED_POSITION_WORD, is_lit, link_target,
+    SHARED_POSITION_WORD, is_lit, link_target, shared_offset,
 };
 use crate::formats::lit::Lit;
 use crate::store::clause_list::ClauseList;
@@ -41,6 +41,18 @@ impl RawArena<'_> {
     #[inline(always)]
     pub(crate) fn prefetch(&self, watch: Watch) {
         prefetch(self.words.wrapping_add(ClauseRef(watch.data()).offset()));
+    }
+
+    /// The address of a clause's head.
+    #[inline(always)]
+    pub(crate) fn head(&self, clause: ClauseRef) -> *mut Lit {
+        debug_assert!(clause.offset() + QUAD <= self.len);
+        self.words.wrapping_add(clause.offset())
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_shared_clauses(&self) -> bool {
+        self.shared.is_some()
     }
 
     /// The two watched literals.
@@ -110,7 +122,7 @@ impl RawArena<'_> {
         // saved position is an index into the clause.
         unsafe {
             let list = self.shared.as_ref().unwrap_unchecked();
-            let lits = list.at((*head.add(SHARED_OFFSET_WORD)).index());
+            let lits = list.at(shared_offset(*head.add(SHARED_OFFSET_WORD)));
             let saved_position = head.add(SHARED_POSITION_WORD);
             let start = ((*saved_position).code() - SHARED) as usize;
             let found = (start..lits.len()).chain(0..start).find(|&index| {

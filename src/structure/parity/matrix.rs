@@ -18,6 +18,9 @@ const WORDS_PER_TICK: usize = 32;
 /// The rows that one tick pays for when they are tested for a pivot's variable. Guessed.
 const ROWS_PER_TICK: usize = 8;
 
+/// The largest matrix: 16 MiB, which holds about 11,000 rows of as many variables. Guessed.
+const MAX_WORDS: usize = 1 << 21;
+
 pub(super) struct Matrix {
     /// The variable of each column, sorted.
     vars: Vec<Var>,
@@ -44,7 +47,7 @@ fn clear_lowest_bit(words: &mut [u64]) {
 }
 
 impl Matrix {
-    /// Returns the reduced matrix of `rows`, or `None` if the budget is too small.
+    /// Returns the reduced matrix of `rows`, or `None` if it is too big or the budget too small.
     pub(super) fn reduced(
         rows: &[&Row],
         tracks_sums: bool,
@@ -58,7 +61,7 @@ impl Matrix {
         let width = vars.len().div_ceil(WORD_BITS) + 1 + sum_words;
         // Even without fill-in, every word is written, and every row is tested for every pivot.
         let least_ticks = rows.len() * (rows.len() / ROWS_PER_TICK + width);
-        if least_ticks as u64 > budget.left(stats.ticks) {
+        if least_ticks as u64 > budget.left(stats.ticks) || rows.len() * width > MAX_WORDS {
             return None;
         }
         let mut matrix = Matrix { words: vec![0; rows.len() * width], vars, width };

@@ -1,0 +1,335 @@
+//! The propagation loop for long watch lists, as in a long run on a formula that fits the cache.
+//! The time then goes into mispredicted branches, two or three for each visited clause, so this
+//! loop visits without any.
+//!
+//! It filters list after list, visits the due inline clauses at once, and collects the due stored
+//! ones into a batch. A batch then goes through four passes:
+//!
+//! 1. The first eight words of each clause are scanned at once. Five visited clauses in six are no
+//!    longer than that.
+//! 2. Each scan is turned into a choice: a true literal, or else an unassigned one to watch, or
+//!    else a search through the rest of the clause, or else the other watched literal.
+//! 3. The watches that need it are replaced, in the clauses and in the watch lists.
+//! 4. The clauses that had nothing to offer are unit or false, and assign a literal or conflict.
+//!
+//! The first two passes change no clause and no value, so the processor can overlap their visits
+//! freely. A clause with both watches in the batch therefore gets the same replacement twice. Pass
+//! 3 notices that, and searches again.
+
+use std::hint::select_unpredictable;
+
+use super::kernel::{Kernel, SCANNED_WORDS};
+use super::{Conflict, Loop};
+use crate::formats::lit::Lit;
+use crate::store::arena::{ClauseRef, QUAD, is_shared_tag};
+use crate::store::watch::Watch;
+
+/// Filtering stops for a batch at this many due stored clauses. With more, much is visited in vain
+/// before a conflict. Measured.
+const FULL_BATCH: usize = 32;
+/// No kernel has fewer lanes.
+const MIN_LANES: usize = 8;
+/// Stands for the words after a narrow head, so that all heads can be read alike.
+static PADDING: [Lit; 2 * QUAD] = [Lit::NONE; 2 * QUAD];
+
+/// What a clause offers, as a mask whose highest set bit is the best choice. Bit `i` of each byte
+/// stands for word `i` of the clause.
+#[derive(Clone, Copy, Default)]
+struct Choices(u32);
+
+impl Choices {
+    /// The lowest byte has the literals that are not false, so it counts only if those are watched.
+    /// The next has the unwatched ones among them. Its bit 0 instead says that the clause goes on.
+    const REPLACEMENTS: u32 = 8;
+    /// The third byte has the true literals.
+    const TRUE_LITS: u32 = 16;
+    const UNWATCHED: u32 = !0b11;
+
+    /// The index of the best choice's bit; 0 for a clause that is all false.
+    #[inline(always)]
+    fn best(self) -> u32 {
+        (self.0 | 1).ilog2()
+    }
+}
+
+/// The watches of one list that were filtered together.
+#[derive(Clone, Copy)]
+struct Group {
+    first: *mut Watch,
+    /// The false literal in whose list they are.
+    owner: Lit,
+}
+
+/// Room for a batch. A watch's *id* is its group's index times the kernel's lanes, plus its lane.
+/// Every array has room for an entry for each id.
+#[derive(Default)]
+pub(super) struct Buffers {
+    groups: Vec<Group>,
+    /// The ids of the due watches, in rising order.
+    inline: Vec<u32>,
+    stored: Vec<u32>,
+    /// One for each of `stored`.
+    visits: Vec<Visit>,
+    /// Indices into `stored`, for passes 3 and 4.
+    moving: Vec<u32>,
+    unit: Vec<u32>,
+}
+
+/// A due watch of a stored clause.
+#[derive(Clone, Copy)]
+struct Visit {
+    /// Valid until pass 3 moves watches.
+    entry: *mut Watch,
+    clause: ClauseRef,
+    /// The false watched literal.
+    lit: Lit,
+    choices: Choices,
+}
+
+/// An array that is filled without a branch: every candidate is written, and only a wanted one is
+/// counted.
+struct Collected<T> {
+    items: *mut T,
+    len: usize,
+}
+
+impl<T: Copy> Collected<T> {
+    #[inline(always)]
+    fn new(room: &mut [T]) -> Collected<T> {
+        Collected { items: room.as_mut_ptr(), len: 0 }
+    }
+
+    /// Requires room for one more.
+    #[inline(always)]
+    unsafe fn push_if(&mut self, item: T, is_wanted: bool) {
+        // SAFETY: there is room.
+        unsafe { self.items.add(self.len).write(item) };
+        self.len += usize::from(is_wanted);
+    }
+
+    /// Requires an index below `len`.
+    #[inline(always)]
+    unsafe fn get(&self, index: usize) -> T {
+        debug_assert!(index < self.len);
+        // SAFETY: the item has been written.
+        unsafe { *self.items.add(index) }
+    }
+}
+
+impl Buffers {
+    #[cold]
+    fn grow(&mut self, ids: usize) {
+        let ids = ids.next_power_of_two();
+        self.groups
+            .resize(ids / MIN_LANES, Group { first: std::ptr::null_mut(), owner: Lit::NONE });
+        let unused = Visit {
+            entry: std::ptr::null_mut(),
+            clause: ClauseRef::INVALID,
+            lit: Lit::NONE,
+            choices: Choices::default(),
+        };
+        self.visits.resize(ids, unused);
+        for array in [&mut self.inline, &mut self.stored, &mut self.moving, &mut self.unit] {
+            array.resize(ids, 0);
+        }
+    }
+}
+
+/// A due watch.
+#[derive(Clone, Copy)]
+struct Due {
+    entry: *mut Watch,
+    /// The false literal in whose list it is.
+    lit: Lit,
+}
+
+impl Due {
+    /// Requires that `id` is in one of the `groups`.
+    #[inline(always)]
+    unsafe fn new<K: Kernel>(id: u32, groups: *const Group) -> Due {
+        // SAFETY: the id's lane is a watch of its group.
+        unsafe {
+            let Group { first, owner } = *groups.add(id as usize / K::LANES);
+            Due { entry: first.add(id as usize % K::LANES), lit: owner }
+        }
+    }
+}
+
+/// What has been filtered since the last batch.
+#[derive(Default)]
+struct Filled {
+    groups: usize,
+    inline: usize,
+    stored: usize,
+}
+
+/// Every method requires the invariant of `propagate`.
+impl<K: Kernel> Loop<'_, K> {
+    /// Propagates the waiting literals, and all that they imply.
+    #[inline(always)]
+    pub(super) unsafe fn propagate_long_lists(
+        &mut self,
+        buffers: &mut Buffers,
+    ) -> Option<Conflict> {
+        let mut filled = Filled::default();
+        // SAFETY: the ids in `buffers` are those of `filled`.
+        unsafe {
+            while self.next < self.len {
+                while self.next < self.len && filled.stored < FULL_BATCH {
+                    self.filter_next_list(buffers, &mut filled);
+                }
+                for &id in buffers.inline.get_unchecked(..filled.inline) {
+                    let Due { entry, lit } = Due::new::<K>(id, buffers.groups.as_ptr());
+                    if self.visit_inline(lit, *entry) {
+                        // The stored clauses need no visit: their false watches will be unassigned,
+                        // or else propagated again.
+                        return Some(Conflict { lit, watch: *entry });
+                    }
+                }
+                filled.inline = 0;
+                if self.next == self.len || filled.stored >= FULL_BATCH {
+                    let conflict = self.visit_batch(buffers, filled.stored);
+                    if conflict.is_some() {
+                        return conflict;
+                    }
+                    filled = Filled::default();
+                }
+            }
+        }
+        None
+    }
+
+    /// Filters the list of the next trail literal, and appends the ids of its due watches.
+    #[inline(always)]
+    unsafe fn filter_next_list(&mut self, buffers: &mut Buffers, filled: &mut Filled) {
+        const { assert!(K::LANES >= MIN_LANES) };
+        // SAFETY: the buffers grow to hold every id, and what `write_indices` may overwrite.
+        unsafe {
+            let owner = !*self.lits.add(self.next);
+            let (mut first, mut left) = self.lists.list(owner);
+            self.next += 1;
+            self.watches += left as u64;
+            let ids = (filled.groups + 1) * K::LANES + left;
+            if ids > buffers.visits.len() {
+                buffers.grow(ids);
+            }
+            loop {
+                let filtered = if self.filter_ternaries {
+                    K::filter::<true>(first, left, &self.values)
+                } else {
+                    K::filter::<false>(first, left, &self.values)
+                };
+                let inline = filtered.due & !filtered.stored;
+                let stored = filtered.due & filtered.stored;
+                let first_id = (filled.groups * K::LANES) as u32;
+                *buffers.groups.get_unchecked_mut(filled.groups) = Group { first, owner };
+                K::write_indices(inline, first_id, buffers.inline.as_mut_ptr().add(filled.inline));
+                K::write_indices(stored, first_id, buffers.stored.as_mut_ptr().add(filled.stored));
+                filled.groups += 1;
+                filled.inline += inline.count_ones() as usize;
+                filled.stored += stored.count_ones() as usize;
+                if left <= K::LANES {
+                    return;
+                }
+                first = first.add(K::LANES);
+                left -= K::LANES;
+            }
+        }
+    }
+
+    /// Takes the first `count` watches of `buffers.stored` through the four passes.
+    #[inline(always)]
+    unsafe fn visit_batch(&mut self, buffers: &mut Buffers, count: usize) -> Option<Conflict> {
+        let mut moving = Collected::new(&mut buffers.moving);
+        let mut unit = Collected::new(&mut buffers.unit);
+        // SAFETY: each array has room for all visits, and each id is of a live stored clause.
+        unsafe {
+            let visits = buffers.visits.get_unchecked_mut(..count);
+            let groups = buffers.groups.as_ptr();
+            for (visit, &id) in visits.iter_mut().zip(buffers.stored.get_unchecked(..count)) {
+                *visit = self.scan(Due::new::<K>(id, groups));
+            }
+            for (index, visit) in (0..).zip(&*visits) {
+                let best = visit.choices.best();
+                // Whatever else happens, this is the literal most likely to satisfy the clause.
+                let blocker = *self.arena.head(visit.clause).add(best as usize % SCANNED_WORDS);
+                *visit.entry = Watch::stored(blocker, visit.clause);
+                moving.push_if(index, (Choices::REPLACEMENTS..Choices::TRUE_LITS).contains(&best));
+                unit.push_if(index, best < Choices::REPLACEMENTS);
+            }
+            // Last first, so that each gap in a list is filled by a watch that stays.
+            for position in (0..moving.len).rev() {
+                let index = moving.get(position);
+                if !self.replace_watch(*visits.get_unchecked(index as usize)) {
+                    unit.push_if(index, true);
+                }
+            }
+            self.ticks += (count + moving.len) as u64;
+            for position in 0..unit.len {
+                let Visit { clause, lit, .. } = *visits.get_unchecked(unit.get(position) as usize);
+                let [a, b] = *self.arena.watched(clause);
+                let other = lit.other(a, b);
+                if !self.values.is_true(other) && self.imply(lit, other, Watch::stored(lit, clause))
+                {
+                    return Some(Conflict { lit, watch: Watch::stored(other, clause) });
+                }
+            }
+        }
+        None
+    }
+
+    /// Pass 1 for one watch.
+    #[inline(always)]
+    unsafe fn scan(&self, Due { entry, lit }: Due) -> Visit {
+        // SAFETY: the entry is a watch of a live stored clause. A wide head has 16 words.
+        unsafe {
+            let clause = (*entry).clause().unwrap_unchecked();
+            let head = self.arena.head(clause).cast_const();
+            let rest = select_unpredictable(clause.is_wide(), head.add(QUAD), PADDING.as_ptr());
+            let scanned = K::scan(head, rest, &self.values);
+            let mut goes_on = *rest.add(QUAD) != Lit::NONE;
+            if self.arena.has_shared_clauses() {
+                goes_on |= is_shared_tag(*head.add(2));
+            }
+            let replacements = scanned.non_false_lits & Choices::UNWATCHED | u32::from(goes_on);
+            let choices = scanned.true_lits << Choices::TRUE_LITS
+                | replacements << Choices::REPLACEMENTS
+                | scanned.non_false_lits;
+            Visit { entry, clause, lit, choices: Choices(choices) }
+        }
+    }
+
+    /// Pass 3 for one visit. Returns false if the clause turns out to have no replacement.
+    #[inline(always)]
+    unsafe fn replace_watch(&mut self, Visit { entry, clause, lit, choices }: Visit) -> bool {
+        // SAFETY: the clause is live, and `entry` is still in the list of `lit`. The replacement
+        // was not false when the lists were filtered, so its list has no watch of this batch.
+        unsafe {
+            let [a, b] = *self.arena.watched(clause);
+            let other = lit.other(a, b);
+            let index = choices.best() as usize % SCANNED_WORDS;
+            let mut slot = self.arena.head(clause).add(index);
+            let mut replacement = *slot;
+            // A false one was put there when the clause's other watch took the replacement.
+            if index == 0 || self.values.is_true(!replacement) {
+                let values = &self.values;
+                let is_not_false = |lit: Lit| !values.is_true(!lit);
+                let found = self.arena.find_unwatched(clause, &mut self.ticks, is_not_false);
+                let Some(found) = found else {
+                    *entry = Watch::stored(other, clause);
+                    return false;
+                };
+                (replacement, slot) = found;
+                if self.values.is_true(replacement) {
+                    *entry = Watch::stored(replacement, clause);
+                    return true;
+                }
+            }
+            *slot = lit;
+            *self.arena.watched(clause) = [other, replacement];
+            self.lists.swap_remove(lit, entry);
+            self.lists.push(replacement, Watch::stored(other, clause));
+        }
+        true
+    }
+}
