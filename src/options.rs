@@ -60,7 +60,7 @@ options! {
     engine "engine": u64 = 0 in 0..=3, "0: auto; 1: cdcl, without the walks; 2: walk; 3: bitwalk";
     threads "threads": u64 = 1 in 0..=1024, "searches that exchange clauses, or independent walks; 0: one for each core";
     ternary_limit "ternary-limit": u64 = 4 in 0..=1_000_000, "a ternary clause is inline if one of its literals is in at most this many";
-    long_lists "long-lists": u64 = 10 in 0..=1_000_000, "the mean length of watch lists from which propagation visits clauses without branches";
+    long_lists "long-lists": u64 = 4 in 0..=1_000_000, "the mean length of watch lists from which propagation visits clauses without branches";
 
     minimize "minimize": bool = true, "remove literals of a learnt clause that the others imply";
     shrink "shrink": bool = true, "replace a learnt clause's literals of one level by one literal";
@@ -83,7 +83,7 @@ options! {
     rephase "rephase": bool = true, "reset the saved phases from time to time";
     rephase_interval "rephase-interval": u64 = 1000 in 1..=1_000_000_000, "base number of conflicts between rephasings";
 
-    reduce_interval "reduce-interval": u64 = 600 in 1..=1_000_000_000, "base number of conflicts between reductions of the learnt clauses";
+    reduce_interval "reduce-interval": u64 = 1000 in 1..=1_000_000_000, "base number of conflicts between reductions of the learnt clauses";
     reduce_percent "reduce-percent": u64 = 75 in 0..=100, "share of the unprotected learnt clauses that a reduction drops";
 
     simplify "simplify": bool = true, "allow all the techniques below";

@@ -1,20 +1,25 @@
-//! Reduction: deletes the learnt clauses that are least likely to help again, unused ones of high
-//! glue first (Audemard and Simon, 2009).
+//! Reduction: deletes the learnt clauses that are least likely to help again (Audemard and Simon,
+//! 2009).
 //!
-//! A first-tier clause is kept for many reductions after its last use, and a second-tier clause
-//! for one. A reason is always kept.
+//! A first-tier clause is kept for many reductions after its last use, and a reason always. The
+//! others are ranked by glue and length together, and by how long they have been unused. A long
+//! clause costs more to watch and propagates more rarely, however low its glue.
 
 use super::Search;
 use crate::context::Context;
 use crate::store::arena::ClauseRef;
 
-/// How many reductions a first-tier clause survives unused. Guessed.
-const FIRST_TIER_GRACE: u8 = 30;
+/// How many reductions a first-tier clause survives unused. Measured: with 3, long runs take a
+/// third more conflicts than with 30, and from there to 250 little changes.
+const FIRST_TIER_GRACE: u8 = 100;
 
-/// The fields of `Candidate::badness`. The length takes eight bits, because `Meta` saturates it.
-const GLUE_SHIFT: u32 = 24;
-const LEN_SHIFT: u32 = 16;
-const MAX_AGE: usize = (1 << LEN_SHIFT) - 1;
+/// In a clause's badness, a unit of glue counts as this many literals. Measured.
+const GLUE_WEIGHT: usize = 2;
+/// A clause that has been idle for this many reductions counts as twice as bad. Measured.
+const IDLE_TO_DOUBLE: usize = 2;
+/// The low bits of `Candidate::badness` hold the age, which breaks ties.
+const AGE_BITS: u32 = 16;
+const MAX_AGE: usize = (1 << AGE_BITS) - 1;
 /// A clause's age grows by one for this many younger learnt clauses. Guessed.
 const CLAUSES_PER_AGE: usize = 16;
 
@@ -28,8 +33,7 @@ pub(super) struct Reducer {
 /// A clause that may be deleted. The greatest go first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate {
-    /// Glue, length and age, packed so that they compare in that order.
-    badness: usize,
+    badness: u64,
     clause: ClauseRef,
 }
 
@@ -69,11 +73,11 @@ impl Search {
             meta.idle = idle.saturating_add(1);
             let glue = meta.glue();
             let len = meta.len();
-            let protected = (glue <= bounds.first && idle < FIRST_TIER_GRACE)
-                || (glue <= bounds.second && idle == 0);
+            let protected = glue <= bounds.first && idle < FIRST_TIER_GRACE;
             if !protected && !meta.is_garbage() && !self.clauses.is_reason(clause, &self.trail) {
                 let age = (younger / CLAUSES_PER_AGE).min(MAX_AGE);
-                let badness = glue << GLUE_SHIFT | len << LEN_SHIFT | age;
+                let cost = (GLUE_WEIGHT * glue + len) * (IDLE_TO_DOUBLE + usize::from(idle));
+                let badness = (cost as u64) << AGE_BITS | age as u64;
                 candidates.push(Candidate { badness, clause });
             }
         }

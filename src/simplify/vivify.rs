@@ -214,12 +214,17 @@ impl Vivifier {
         for lit in lits.iter() {
             counts[lit.index() & mask] += 1;
         }
-        let key = |lit: &Lit| (Reverse(counts[lit.index() & mask]), *lit);
+        // A key has the complement of its literal's count, and then the literal.
+        let key =
+            |lit: &Lit| u64::from(!counts[lit.index() & mask]) << u32::BITS | u64::from(lit.code());
+        let mut keys: Vec<u64> = lits.iter().map(key).collect();
         for candidate in candidates.iter() {
-            lits[candidate.lits.clone()].sort_unstable_by_key(key);
+            keys[candidate.lits.clone()].sort_unstable();
         }
-        let keys = |candidate: &Candidate| lits[candidate.lits.clone()].iter().map(key);
-        candidates.sort_by(|a, b| keys(a).cmp(keys(b)));
+        candidates.sort_by(|a, b| keys[a.lits.clone()].cmp(&keys[b.lits.clone()]));
+        for (lit, key) in lits.iter_mut().zip(keys) {
+            *lit = Lit::from_code(key as u32);
+        }
     }
 
     /// Vivifies one candidate, whose sorted literals are `lits`. It leaves as many decisions as it

@@ -19,7 +19,7 @@ const HUGE_PAGE_BYTES: usize = 2 << 20;
 /// system when they are freed. It is a multiple of every small page size. Guessed.
 const MIN_MAPPED_BYTES: usize = 1 << 17;
 /// A block gets huge pages if it fills half of one, and the process has this much mapped. Guessed.
-const MIN_TOTAL_FOR_HUGE_PAGES: usize = 32 << 20;
+const MIN_TOTAL_FOR_HUGE_PAGES: usize = 48 << 20;
 
 /// The size of all mapped blocks in the process.
 static TOTAL_MAPPED_BYTES: AtomicUsize = AtomicUsize::new(0);

@@ -8,8 +8,7 @@ use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
 use crate::formats::lit::Lit;
-use crate::store::clause_list::ClauseList;
-use crate::walk::formula::Formula;
+use crate::walk::formula::{Formula, FormulaBuilder};
 
 pub(crate) struct ClauseSet {
     pub(super) formula: Formula,
@@ -29,8 +28,7 @@ pub(super) fn is_tautology(sorted: &[Lit]) -> bool {
 impl ClauseSet {
     /// Collects the clauses that `fill` passes to its argument, less duplicates and tautologies.
     pub(crate) fn new(vars: usize, fill: impl FnOnce(&mut dyn FnMut(&[Lit]))) -> ClauseSet {
-        let mut list = ClauseList::default();
-        let mut offsets = Vec::new();
+        let mut builder = FormulaBuilder::default();
         let mut indices = HashTable::<u32>::new();
         let mut sorted = Vec::new();
         fill(&mut |clause| {
@@ -39,16 +37,16 @@ impl ClauseSet {
             sorted.sort_unstable();
             sorted.dedup();
             let key = hash(&sorted);
-            let stored = |index: &u32| list.at(offsets[*index as usize]);
+            let stored = |index: &u32| builder.clause(*index);
             if !is_tautology(&sorted)
                 && indices.find(key, |index| stored(index) == sorted).is_none()
             {
-                indices.insert_unique(key, offsets.len() as u32, |index| hash(stored(index)));
-                offsets.push(list.end());
-                list.push(&sorted);
+                let index = indices.len() as u32;
+                indices.insert_unique(key, index, |index| hash(stored(index)));
+                builder.push(&sorted);
             }
         });
-        ClauseSet { formula: Formula::new(vars, |add| list.iter().for_each(add)), indices }
+        ClauseSet { formula: builder.finish(vars), indices }
     }
 
     /// Sorts `clause`, and returns its index if the set contains it.

@@ -41,24 +41,51 @@ pub(crate) struct Formula {
     occurrences: Rows<u32>,
 }
 
+/// The clauses of a formula that is still being built.
+pub(crate) struct FormulaBuilder {
+    clauses: Rows<Lit>,
+}
+
+impl Default for FormulaBuilder {
+    fn default() -> FormulaBuilder {
+        FormulaBuilder {
+            clauses: Rows { starts: HugeVec::filled(1, 0), items: HugeVec::default() },
+        }
+    }
+}
+
+impl FormulaBuilder {
+    /// Adds a clause, which gets the next index. Requires that it is not empty, and repeats no
+    /// variable.
+    #[inline]
+    pub(crate) fn push(&mut self, clause: &[Lit]) {
+        debug_assert!(!clause.is_empty());
+        self.clauses.items.extend_from_slice(clause);
+        let end = u32::try_from(self.clauses.items.len()).unwrap_or_else(|_| exhausted());
+        self.clauses.starts.push(end);
+    }
+
+    pub(crate) fn clause(&self, index: u32) -> &[Lit] {
+        self.clauses.get(index as usize)
+    }
+
+    pub(crate) fn finish(self, vars: usize) -> Formula {
+        let mut counts = HugeVec::filled(2 * vars + 1, 0_u32);
+        for lit in self.clauses.items.iter() {
+            counts[lit.index()] += 1;
+        }
+        let occurrences = occurrence_lists(&self.clauses, counts);
+        Formula { clauses: self.clauses, occurrences }
+    }
+}
+
 impl Formula {
     /// Builds a formula over `vars` variables. `fill` is given a function, and must call it once
     /// with each clause. Requires that no clause is empty or repeats a variable.
     pub(crate) fn new(vars: usize, fill: impl FnOnce(&mut dyn FnMut(&[Lit]))) -> Formula {
-        let mut clauses = Rows::default();
-        let mut counts = HugeVec::filled(2 * vars + 1, 0_u32);
-        clauses.starts.push(0);
-        fill(&mut |clause| {
-            debug_assert!(!clause.is_empty());
-            for lit in clause {
-                counts[lit.index()] += 1;
-            }
-            clauses.items.extend_from_slice(clause);
-            let end = u32::try_from(clauses.items.len()).unwrap_or_else(|_| exhausted());
-            clauses.starts.push(end);
-        });
-        let occurrences = occurrence_lists(&clauses, counts);
-        Formula { clauses, occurrences }
+        let mut builder = FormulaBuilder::default();
+        fill(&mut |clause| builder.push(clause));
+        builder.finish(vars)
     }
 
     pub(crate) fn vars(&self) -> usize {

@@ -5,10 +5,12 @@ use std::arch::x86_64::*;
 
 use super::kernel::{Filtered, Kernel, Scanned};
 use crate::formats::lit::Lit;
-use crate::store::values::{LIT_STRIDE_LOG, RawValues, WORD_LITS_LOG};
+use crate::store::values::{LIT_STRIDE_LOG, PADDED_WORDS, RawValues, WORD_LITS_LOG};
 use crate::store::watch::Watch;
 
-pub(super) struct Avx512;
+/// If `PAIRS` is not 0, the values must fit that many pairs of registers, which hold 512 variables
+/// each. They are then looked up by permutations, which are faster than a gather.
+pub(super) struct Avx512<const PAIRS: usize>;
 
 pub(super) fn is_supported() -> bool {
     static IS_SUPPORTED: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
@@ -25,25 +27,77 @@ struct Lookup {
     is_false: u16,
 }
 
+/// The word of `values` for the literal in each `wanted` lane. The other lanes get any word.
+///
+/// # Safety
+/// As for `Kernel`, and `values` has from `PAIRS / 2 + 1` to `PAIRS` pairs of registers.
+#[inline(always)]
+unsafe fn words_of<const PAIRS: usize>(
+    lits: __m512i,
+    wanted: u16,
+    values: &RawValues<'_>,
+) -> __m512i {
+    // SAFETY: each gathered word is in `values`, and so is each loaded pair.
+    unsafe {
+        let indices = _mm512_srli_epi32::<{ WORD_LITS_LOG as u32 }>(lits);
+        if PAIRS == 0 {
+            let zeros = _mm512_setzero_si512();
+            return _mm512_mask_i32gather_epi32::<4>(
+                zeros,
+                wanted,
+                indices,
+                values.as_ptr().cast(),
+            );
+        }
+        let mut words = _mm512_setzero_si512();
+        for pair in 0..PAIRS {
+            let first = pair * PADDED_WORDS;
+            if pair > PAIRS / 2 && first >= values.len() {
+                break;
+            }
+            let low = _mm512_loadu_si512(values.as_ptr().add(first).cast());
+            let high = _mm512_loadu_si512(values.as_ptr().add(first + PADDED_WORDS / 2).cast());
+            // The permutation uses only the low five bits of each index.
+            let of_pair = _mm512_permutex2var_epi32(low, indices, high);
+            let is_reached = _mm512_cmpge_epu32_mask(indices, _mm512_set1_epi32(first as i32));
+            words = _mm512_mask_blend_epi32(is_reached, words, of_pair);
+        }
+        words
+    }
+}
+
+/// The `wanted` lanes whose word has the bit of the lane's literal.
+///
+/// # Safety
+/// The processor must have AVX-512.
+#[inline(always)]
+unsafe fn has_bit(words: __m512i, lits: __m512i, wanted: u16) -> u16 {
+    // SAFETY: the processor has AVX-512.
+    unsafe {
+        // A rotation uses only the low five bits of its count.
+        let count = _mm512_slli_epi32::<{ LIT_STRIDE_LOG as u32 }>(lits);
+        _mm512_mask_test_epi32_mask(wanted, words, _mm512_rolv_epi32(_mm512_set1_epi32(1), count))
+    }
+}
+
 /// Looks up the literals in the `wanted` lanes. The others are neither true nor false.
 ///
 /// # Safety
-/// As for `Kernel`.
+/// As for `words_of`.
 #[inline(always)]
-unsafe fn look_up(lits: __m512i, wanted: u16, values: &RawValues<'_>) -> Lookup {
-    // SAFETY: each gathered word is in `values`.
+unsafe fn look_up<const PAIRS: usize>(
+    lits: __m512i,
+    wanted: u16,
+    values: &RawValues<'_>,
+) -> Lookup {
+    // SAFETY: the caller meets the conditions.
     unsafe {
-        let indices = _mm512_srli_epi32::<{ WORD_LITS_LOG as u32 }>(lits);
-        let zeros = _mm512_setzero_si512();
-        let words =
-            _mm512_mask_i32gather_epi32::<4>(zeros, wanted, indices, values.as_ptr().cast());
-        let one = _mm512_set1_epi32(1);
-        let has_bit = |lits| {
-            // A rotation uses only the low five bits of its count.
-            let bit = _mm512_rolv_epi32(one, _mm512_slli_epi32::<{ LIT_STRIDE_LOG as u32 }>(lits));
-            _mm512_test_epi32_mask(words, bit)
-        };
-        Lookup { is_true: has_bit(lits), is_false: has_bit(_mm512_xor_si512(lits, one)) }
+        let words = words_of::<PAIRS>(lits, wanted, values);
+        let negations = _mm512_xor_si512(lits, _mm512_set1_epi32(1));
+        Lookup {
+            is_true: has_bit(words, lits, wanted),
+            is_false: has_bit(words, negations, wanted),
+        }
     }
 }
 
@@ -55,7 +109,7 @@ unsafe fn lane_indices() -> __m512i {
     unsafe { _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15) }
 }
 
-impl Kernel for Avx512 {
+impl<const PAIRS: usize> Kernel for Avx512<PAIRS> {
     const LANES: usize = 16;
 
     #[inline(always)]
@@ -76,11 +130,11 @@ impl Kernel for Avx512 {
             let blockers = _mm512_permutex2var_epi32(low, even, high);
             let data = _mm512_permutex2var_epi32(low, _mm512_or_si512(even, one), high);
             let stored = _mm512_test_epi32_mask(data, _mm512_set1_epi32(2));
-            let a = look_up(blockers, present, values);
+            let a = look_up::<PAIRS>(blockers, present, values);
             let mut due = present & !a.is_true;
             if TERNARIES {
                 let ternary = _mm512_mask_test_epi32_mask(!stored, data, one);
-                let b = look_up(_mm512_srli_epi32::<2>(data), ternary, values);
+                let b = look_up::<PAIRS>(_mm512_srli_epi32::<2>(data), ternary, values);
                 due &= !b.is_true & (!ternary | a.is_false | b.is_false);
             }
             Filtered { due: due.into(), stored: stored.into() }
@@ -89,8 +143,22 @@ impl Kernel for Avx512 {
 
     #[inline(always)]
     unsafe fn scan(low: *const Lit, high: *const Lit, values: &RawValues<'_>) -> Scanned {
-        // SAFETY: the processor has AVX2 too.
-        unsafe { super::avx2::Avx2::scan(low, high, values) }
+        // SAFETY: both point to quads, and the processor has AVX2 too.
+        unsafe {
+            if PAIRS == 0 {
+                return super::avx2::Avx2::scan(low, high, values);
+            }
+            // The lower lanes test that the negations are not true, and the upper ones that the
+            // literals are.
+            const LOWER: u16 = 0xff;
+            let twice = _mm512_broadcast_i32x8(_mm256_loadu2_m128i(high.cast(), low.cast()));
+            let is_lit = _mm512_cmpge_epi32_mask(twice, _mm512_setzero_si512());
+            let lits = _mm512_xor_si512(twice, _mm512_maskz_set1_epi32(LOWER, 1));
+            let words = words_of::<PAIRS>(twice, is_lit, values);
+            let words = _mm512_xor_si512(words, _mm512_maskz_set1_epi32(LOWER, -1));
+            let bits = u32::from(has_bit(words, lits, is_lit));
+            Scanned { true_lits: bits >> u8::BITS, non_false_lits: bits & u32::from(LOWER) }
+        }
     }
 
     #[inline(always)]

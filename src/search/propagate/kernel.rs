@@ -148,32 +148,33 @@ mod tests {
     use super::*;
     use crate::formats::lit::Var;
     use crate::store::arena::{Arena, Meta};
-    use crate::store::values::Values;
+    use crate::store::values::{PADDED_WORDS, Values, WORD_LITS_LOG};
     use crate::testing::rng;
 
     /// Requires the kernel's instructions.
-    unsafe fn compare_with_portable<K: Kernel>() {
+    unsafe fn compare_with_portable<K: Kernel>(vars: usize) {
+        let lits = 2 * vars as u32;
         let mut rng = rng(5);
         let mut arena = Arena::default();
         let clauses = [3, 9]
             .map(|len| arena.add(&Lit::all(9).take(len).collect::<Vec<_>>(), Meta::IRREDUNDANT));
         for round in 0..2000 {
             let mut values = Values::default();
-            values.grow(100);
-            for var in Var::all(100) {
+            values.grow(vars);
+            for var in Var::all(vars) {
                 if rng.random_ratio(2, 3) {
                     values.set(var.lit(rng.random()));
                 }
             }
             let mut watches = Vec::new();
             for _ in 0..round % (BATCH + 1) {
-                let a = Lit::from_code(rng.random_range(0..200));
-                let b = Lit::from_code(rng.random_range(0..200));
+                let a = Lit::from_code(rng.random_range(0..lits));
+                let b = Lit::from_code(rng.random_range(0..lits));
                 let clause = clauses[b.index() % 2];
                 let kinds = [Watch::binary(a), Watch::ternary(a, b), Watch::stored(a, clause)];
                 watches.push(kinds[rng.random_range(0..3)]);
             }
-            let mut words = [(); SCANNED_WORDS].map(|()| Lit::from_code(rng.random_range(0..200)));
+            let mut words = [(); SCANNED_WORDS].map(|()| Lit::from_code(rng.random_range(0..lits)));
             for word in &mut words[rng.random_range(0..=SCANNED_WORDS)..] {
                 *word = Lit::from_code(rng.random_range(1 << 31..=u32::MAX));
             }
@@ -199,10 +200,16 @@ mod tests {
         // SAFETY: the features are detected.
         unsafe {
             if avx2::is_supported() {
-                compare_with_portable::<avx2::Avx2>();
+                compare_with_portable::<avx2::Avx2>(100);
             }
             if avx512::is_supported() {
-                compare_with_portable::<avx512::Avx512>();
+                // A pair of registers holds this many variables.
+                let pair = PADDED_WORDS << WORD_LITS_LOG >> 1;
+                compare_with_portable::<avx512::Avx512<0>>(5 * pair);
+                compare_with_portable::<avx512::Avx512<1>>(pair - 1);
+                compare_with_portable::<avx512::Avx512<2>>(2 * pair - 1);
+                compare_with_portable::<avx512::Avx512<4>>(3 * pair - 1);
+                compare_with_portable::<avx512::Avx512<4>>(4 * pair - 1);
             }
         }
     }

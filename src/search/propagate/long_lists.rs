@@ -27,6 +27,8 @@ use crate::store::watch::Watch;
 /// Filtering stops for a batch at this many due stored clauses. With more, much is visited in vain
 /// before a conflict. Measured.
 const FULL_BATCH: usize = 32;
+/// It also stops after this many lists, which bounds the buffers. Guessed.
+const MAX_LISTS: usize = 128;
 /// No kernel has fewer lanes.
 const MIN_LANES: usize = 8;
 /// Stands for the words after a narrow head, so that all heads can be read alike.
@@ -158,9 +160,17 @@ impl Due {
 /// What has been filtered since the last batch.
 #[derive(Default)]
 struct Filled {
+    lists: usize,
     groups: usize,
     inline: usize,
     stored: usize,
+}
+
+impl Filled {
+    #[inline(always)]
+    fn is_full(&self) -> bool {
+        (self.stored >= FULL_BATCH) | (self.lists >= MAX_LISTS)
+    }
 }
 
 /// Every method requires the invariant of `propagate`.
@@ -175,7 +185,7 @@ impl<K: Kernel> Loop<'_, K> {
         // SAFETY: the ids in `buffers` are those of `filled`.
         unsafe {
             while self.next < self.len {
-                while self.next < self.len && filled.stored < FULL_BATCH {
+                while self.next < self.len && !filled.is_full() {
                     self.filter_next_list(buffers, &mut filled);
                 }
                 for &id in buffers.inline.get_unchecked(..filled.inline) {
@@ -187,7 +197,7 @@ impl<K: Kernel> Loop<'_, K> {
                     }
                 }
                 filled.inline = 0;
-                if self.next == self.len || filled.stored >= FULL_BATCH {
+                if self.next == self.len || filled.is_full() {
                     let conflict = self.visit_batch(buffers, filled.stored);
                     if conflict.is_some() {
                         return conflict;
@@ -208,6 +218,7 @@ impl<K: Kernel> Loop<'_, K> {
             let owner = !*self.lits.add(self.next);
             let (mut first, mut left) = self.lists.list(owner);
             self.next += 1;
+            filled.lists += 1;
             self.watches += left as u64;
             let ids = (filled.groups + 1) * K::LANES + left;
             if ids > buffers.visits.len() {

@@ -30,7 +30,7 @@ use crate::formats::lit::Lit;
 use crate::stats::Stats;
 use crate::store::arena::RawArena;
 use crate::store::layout::{BLOCKERS, LINE_BYTES, WIDE_HEAD};
-use crate::store::values::RawValues;
+use crate::store::values::{PADDED_WORDS, RawValues};
 use crate::store::watch::Watch;
 use crate::store::watch_lists::RawLists;
 use kernel::{Filtered, Kernel, Portable};
@@ -108,7 +108,15 @@ impl Propagator {
         #[cfg(target_arch = "x86_64")]
         if LONG && avx512::is_supported() {
             // SAFETY: the processor has these features.
-            return unsafe { self.run_with_avx512(run) };
+            return unsafe {
+                // Beyond four pairs of registers, a gather is as fast. Measured.
+                match run.trail.values.raw().len() / PADDED_WORDS {
+                    1 => self.run_with_avx512::<1>(run),
+                    2 => self.run_with_avx512::<2>(run),
+                    3..=4 => self.run_with_avx512::<4>(run),
+                    _ => self.run_with_avx512::<0>(run),
+                }
+            };
         } else if avx2::is_supported() {
             // SAFETY: the processor has these features.
             return unsafe { self.run_with_avx2::<LONG, ONE_WAVE>(run) };
@@ -118,8 +126,8 @@ impl Propagator {
 
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx512f,avx512dq,avx2,bmi1,bmi2,lzcnt,popcnt")]
-    fn run_with_avx512(&mut self, run: Run<'_>) -> Option<Conflict> {
-        self.run_inlined::<avx512::Avx512, true, false>(run)
+    fn run_with_avx512<const PAIRS: usize>(&mut self, run: Run<'_>) -> Option<Conflict> {
+        self.run_inlined::<avx512::Avx512<PAIRS>, true, false>(run)
     }
 
     #[cfg(target_arch = "x86_64")]

@@ -297,7 +297,7 @@ impl Database<'_> {
         self.stats.ticks += clause.len() as u64;
         if clause.len() <= MAX_SHORT_LEN {
             for (position, &lit) in clause.iter().enumerate() {
-                self.lists.push(lit, Occurrence::short(clause, position));
+                self.push_entry(lit, Occurrence::short(clause, position));
             }
             return;
         }
@@ -306,8 +306,23 @@ impl Database<'_> {
         self.long.push(Lit::from_code(clause.len() as u32));
         self.long.extend_from_slice(clause);
         for &lit in clause {
-            self.lists.push(lit, Occurrence::long(offset));
+            self.push_entry(lit, Occurrence::long(offset));
         }
+    }
+
+    /// A long list that is full drops its dead entries before it takes more memory.
+    #[inline(always)]
+    fn push_entry(&mut self, lit: Lit, entry: Occurrence) {
+        /// Guessed.
+        const MIN_LEN_TO_FLUSH: usize = 32;
+        /// The list grows anyway unless that frees one entry in so many, so that flushes are rare.
+        /// Guessed.
+        const SLACK_DIVISOR: usize = 16;
+        if self.count(lit) >= MIN_LEN_TO_FLUSH && self.lists.is_full(lit) {
+            let len = self.flush_list(lit);
+            self.lists.reserve(lit, len / SLACK_DIVISOR);
+        }
+        self.lists.push(lit, entry);
     }
 
     /// Deletes a clause from the database and the proof. Requires that it is live, and that the

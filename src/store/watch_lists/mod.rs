@@ -60,6 +60,12 @@ impl<T: Copy> Lists<T> {
         self.headers[lit.index()].push(entry, &mut self.spill);
     }
 
+    /// Whether one more entry would make the list of `lit` grow.
+    #[inline(always)]
+    pub(crate) fn is_full(&self, lit: Lit) -> bool {
+        self.headers[lit.index()].is_full()
+    }
+
     /// Makes room for `more` entries in the list of `lit`.
     #[inline]
     pub(crate) fn reserve(&mut self, lit: Lit, more: usize) {

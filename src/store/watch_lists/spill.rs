@@ -59,8 +59,8 @@ impl Spill {
         }
         let bytes = capacity * size_of::<Watch>();
         if self.slabs.last().is_none_or(|slab| slab.bytes() - self.used_bytes < bytes) {
-            // Each slab at least doubles the total, so there are few of them.
-            let slab = Block::new(bytes.max(self.total_bytes).max(MIN_SLAB_BYTES));
+            // Each slab adds at least a quarter to the total, so there are few of them.
+            let slab = Block::new(bytes.max(self.total_bytes / 4).max(MIN_SLAB_BYTES));
             self.total_bytes += slab.bytes();
             self.used_bytes = 0;
             self.slabs.push(slab);

@@ -20,6 +20,8 @@ const MAX_CLAUSE_LEN: usize = 12;
 const PROBING_DIVISOR: u64 = 2;
 /// What probing sets aside for each binary clause, which is hashed and indexed later. Guessed.
 const TICKS_PER_BINARY: u64 = 3;
+/// Probing stops once it has found this many, which bounds its memory. Guessed.
+const MAX_BINARIES: usize = 1 << 20;
 /// The trial is extended by this for each clause that a constraint newly covers. Guessed.
 const TICKS_PER_COVERED_CLAUSE: u64 = 8;
 
@@ -78,7 +80,8 @@ fn implied_binaries(residual: &mut Residual, stats: &mut Stats, budget: &Budget<
     });
     let mut binaries = ClauseList::default();
     for lit in Lit::all(residual.vars()).filter(|&lit| in_long_clause.has(lit)) {
-        if budget.is_spent(stats.ticks + TICKS_PER_BINARY * binaries.len() as u64) {
+        let ticks = stats.ticks + TICKS_PER_BINARY * binaries.len() as u64;
+        if budget.is_spent(ticks) || binaries.len() > MAX_BINARIES {
             break;
         }
         for implied in residual.probe(lit, stats).unwrap_or_default() {

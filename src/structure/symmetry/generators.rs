@@ -45,8 +45,9 @@ pub(super) fn find(
 ) -> Option<Vec<Symmetry>> {
     let lits = 2 * set.formula.vars();
     let mut colouring = Colouring::new(&set.formula);
-    let path = FirstPath::new(&mut colouring, lits);
+    let path = FirstPath::new(&mut colouring, lits, stats.ticks, budget);
     stats.ticks += std::mem::take(&mut colouring.ticks);
+    let path = path?;
     let mut orbits = Partition::new(lits);
     let mut generators = Vec::new();
     let mut trial_end = stats.ticks + trial_ticks;
@@ -85,18 +86,27 @@ pub(super) fn find(
 
 impl FirstPath {
     /// Individualizes the first vertex of the first cell that has several, until each of the `lits`
-    /// literals has a colour of its own.
-    fn new(colouring: &mut Colouring<'_>, lits: usize) -> FirstPath {
+    /// literals has a colour of its own. Returns `None` if the colouring's ticks, on top of
+    /// `start_ticks`, spend the budget first.
+    fn new(
+        colouring: &mut Colouring<'_>,
+        lits: usize,
+        start_ticks: u64,
+        budget: &Budget<'_>,
+    ) -> Option<FirstPath> {
         let mut steps = Vec::new();
         for colour in 0..lits as u32 {
             while colouring.ends[colour as usize] > colour + 1 {
+                if budget.is_spent(start_ticks + colouring.ticks) {
+                    return None;
+                }
                 let vertex = colouring.order[colour as usize];
                 let splits_before = colouring.splits.len();
                 let trace = colouring.individualize(vertex);
                 steps.push(Step { colour, vertex, splits_before, trace });
             }
         }
-        FirstPath { steps, leaf: colouring.order[..lits].to_vec() }
+        Some(FirstPath { steps, leaf: colouring.order[..lits].to_vec() })
     }
 
     /// Chooses `vertex` at step `depth`, and descends with the first path's traces. If that reaches
