@@ -60,7 +60,7 @@ options! {
     engine "engine": u64 = 0 in 0..=3, "0: auto; 1: cdcl, without the walks; 2: walk; 3: bitwalk";
     threads "threads": u64 = 1 in 0..=1024, "searches that exchange clauses, or independent walks; 0: one for each core";
     ternary_limit "ternary-limit": u64 = 4 in 0..=1_000_000, "a ternary clause is inline if one of its literals is in at most this many";
-    long_lists "long-lists": u64 = 4 in 0..=1_000_000, "the mean length of watch lists from which propagation visits clauses without branches";
+    long_lists "long-lists": u64 = 4 in 0..=1_000_000, "the mean length of watch lists from which propagation visits clauses without branches; more in a big formula";
 
     minimize "minimize": bool = true, "remove literals of a learnt clause that the others imply";
     shrink "shrink": bool = true, "replace a learnt clause's literals of one level by one literal";

@@ -63,7 +63,7 @@ impl Search {
         self.order.grow(vars);
         self.phases.grow(vars, options.initial_phase);
         self.analyzer.grow(vars);
-        self.propagator.set_long_mean_len(options.long_lists);
+        self.propagator.set_long_mean_len(options.long_lists, vars);
     }
 
     /// How many variables are not known to be fixed.

@@ -18,11 +18,14 @@ const HUGE_PAGE_BYTES: usize = 2 << 20;
 /// Blocks of this size or more are mapped, in multiples of it, so that their memory goes back to the
 /// system when they are freed. It is a multiple of every small page size. Guessed.
 const MIN_MAPPED_BYTES: usize = 1 << 17;
-/// A block gets huge pages if it fills half of one, and the process has this much mapped. Guessed.
-const MIN_TOTAL_FOR_HUGE_PAGES: usize = 48 << 20;
+/// A block gets huge pages if it fills half of one, and the process has ever had this much mapped.
+/// Guessed.
+const MIN_TOTAL_FOR_HUGE_PAGES: usize = 40 << 20;
 
 /// The size of all mapped blocks in the process.
 static TOTAL_MAPPED_BYTES: AtomicUsize = AtomicUsize::new(0);
+/// The most that it has been.
+static PEAK_MAPPED_BYTES: AtomicUsize = AtomicUsize::new(0);
 
 #[cfg(target_os = "linux")]
 mod pages {
@@ -60,8 +63,8 @@ mod pages {
     /// Moves the pages of `old` to the start of the larger mapping `new`. Returns true on success.
     ///
     /// # Safety
-    /// Requires that both came from `map` with these sizes. One of them is unmapped afterwards, and
-    /// the caller must not use it again: `old` on success, `new` on failure.
+    /// Requires that both came from `map` with these sizes. The caller must neither use nor unmap
+    /// one of them again: `old` on success, and `new` on failure, which may have unmapped it.
     pub(super) unsafe fn relocate(
         old: NonNull<u8>,
         old_bytes: usize,
@@ -69,7 +72,7 @@ mod pages {
         new_bytes: usize,
     ) -> bool {
         let flags = libc::MREMAP_MAYMOVE | libc::MREMAP_FIXED;
-        // SAFETY: the caller owns both mappings. The kernel unmaps the target before it can fail.
+        // SAFETY: the caller owns both mappings.
         unsafe {
             libc::mremap(old.as_ptr().cast(), old_bytes, new_bytes, flags, new.as_ptr())
                 != libc::MAP_FAILED
@@ -148,7 +151,8 @@ impl Block {
         let layout = Block::layout(bytes.max(LINE_BYTES));
         if bytes >= MIN_MAPPED_BYTES {
             let total = TOTAL_MAPPED_BYTES.load(Ordering::Relaxed) + bytes;
-            let is_huge = bytes >= HUGE_PAGE_BYTES / 2 && total >= MIN_TOTAL_FOR_HUGE_PAGES;
+            let peak = PEAK_MAPPED_BYTES.fetch_max(total, Ordering::Relaxed).max(total);
+            let is_huge = bytes >= HUGE_PAGE_BYTES / 2 && peak >= MIN_TOTAL_FOR_HUGE_PAGES;
             let bytes =
                 bytes.next_multiple_of(if is_huge { HUGE_PAGE_BYTES } else { MIN_MAPPED_BYTES });
             if let Some(start) = pages::map(bytes) {

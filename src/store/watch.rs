@@ -8,7 +8,7 @@
 //! | ------- | ----------------- | ------------------------------ |
 //! | binary  | the other literal | 0                              |
 //! | ternary | a second literal  | the third literal, then `0b01` |
-//! | stored  | any other literal | a `ClauseRef`, with bit 1 set  |
+//! | stored  | a literal | a `ClauseRef`, with bit 1 set  |
 //!
 //! A reason has the same type: it is the clause as seen from the implied literal. So conflict
 //! analysis does not read the arena for an inline clause (after Mate Soos's notes on
@@ -56,7 +56,7 @@ impl Watch {
         Watch { blocker, data: clause.bits() }
     }
 
-    /// Another literal of the clause: if it is true, the clause needs no visit.
+    /// A literal of the clause: if it is true, the clause needs no visit.
     #[inline(always)]
     pub(crate) const fn blocker(self) -> Lit {
         self.blocker

@@ -8,8 +8,8 @@ use crate::formats::lit::Lit;
 use crate::store::values::{LIT_STRIDE_LOG, PADDED_WORDS, RawValues, WORD_LITS_LOG};
 use crate::store::watch::Watch;
 
-/// If `PAIRS` is not 0, the values must fit that many pairs of registers, which hold 512 variables
-/// each. They are then looked up by permutations, which are faster than a gather.
+/// If `PAIRS` is not 0, the values must take from `PAIRS / 2 + 1` to `PAIRS` pairs of registers. A
+/// pair holds 512 packed variables. They are then looked up by permutations, not by a gather.
 pub(super) struct Avx512<const PAIRS: usize>;
 
 pub(super) fn is_supported() -> bool {

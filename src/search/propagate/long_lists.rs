@@ -63,7 +63,7 @@ struct Group {
 }
 
 /// Room for a batch. A watch's *id* is its group's index times the kernel's lanes, plus its lane.
-/// Every array has room for an entry for each id.
+/// There is room for all groups, and elsewhere for an entry for each id.
 #[derive(Default)]
 pub(super) struct Buffers {
     groups: Vec<Group>,
@@ -191,8 +191,8 @@ impl<K: Kernel> Loop<'_, K> {
                 for &id in buffers.inline.get_unchecked(..filled.inline) {
                     let Due { entry, lit } = Due::new::<K>(id, buffers.groups.as_ptr());
                     if self.visit_inline(lit, *entry) {
-                        // The stored clauses need no visit: their false watches will be unassigned,
-                        // or else propagated again.
+                        // The stored clauses need no visit. The backtrack that follows unassigns
+                        // their false watches, or has them propagated again.
                         return Some(Conflict { lit, watch: *entry });
                     }
                 }

@@ -42,6 +42,10 @@ const WATCHES_PER_LINE: usize = LINE_BYTES / size_of::<Watch>();
 pub(crate) const HAS_LONG_LIST_LOOP: bool = BLOCKERS && WIDE_HEAD == 16;
 /// The mean length of the lists is taken anew after this many propagations. Guessed.
 const SAMPLE_PROPAGATIONS: u64 = 1 << 12;
+/// With more variables than this, the watch-list headers alone take over 1 MiB. The loop for short
+/// lists hides cache misses better, so lists must then be longer by this factor. Measured.
+const MAX_CACHED_VARS: usize = 1 << 14;
+const UNCACHED_FACTOR: u64 = 4;
 
 /// A false clause: `watch`, as seen from the false literal `lit`.
 #[derive(Clone, Copy, Debug)]
@@ -58,7 +62,7 @@ pub(crate) struct Propagator {
     /// The literals propagated and the watches read since the loop was last chosen.
     sampled_lits: u64,
     sampled_watches: u64,
-    /// The option `long-lists`.
+    /// The least mean length for the loop for long lists.
     long_mean_len: u64,
     has_long_lists: bool,
 }
@@ -74,9 +78,10 @@ struct Run<'a> {
 }
 
 impl Propagator {
-    /// Makes the loop for long lists run whenever their mean length is at least `len`.
-    pub(super) fn set_long_mean_len(&mut self, len: u64) {
-        self.long_mean_len = len;
+    /// Makes the loop for long lists run whenever their mean length is at least `len`, in a
+    /// formula of `vars` variables.
+    pub(super) fn set_long_mean_len(&mut self, len: u64, vars: usize) {
+        self.long_mean_len = if vars > MAX_CACHED_VARS { len * UNCACHED_FACTOR } else { len };
         self.has_long_lists |= len == 0;
     }
 
@@ -107,7 +112,7 @@ impl Propagator {
     ) -> Option<Conflict> {
         #[cfg(target_arch = "x86_64")]
         if LONG && avx512::is_supported() {
-            // SAFETY: the processor has these features.
+            // SAFETY: the processor has these features, and the values take so many pairs.
             return unsafe {
                 // Beyond four pairs of registers, a gather is as fast. Measured.
                 match run.trail.values.raw().len() / PADDED_WORDS {
