@@ -129,3 +129,21 @@ impl Search {
         stats.mode_switches += 1;
     }
 }
+
+#[test]
+fn the_mode_with_the_shallower_conflicts_gets_the_larger_share() {
+    let weight = |focused_level: usize, stable_level: usize| {
+        let mut mode = Mode { switches: WARM_UP_SWITCHES, ..Mode::default() };
+        for (stable, level) in [(false, focused_level), (true, stable_level)] {
+            mode.stable = stable;
+            for _ in 0..1000 {
+                mode.note_conflict(Level::new(level), 8);
+            }
+        }
+        mode.stable_weight()
+    };
+    assert_eq!(weight(20, 20), 1.0);
+    assert!((2.0..3.0).contains(&weight(20, 18)));
+    assert_eq!(weight(20, 10), MAX_STABLE_WEIGHT);
+    assert_eq!(weight(10, 20), MIN_STABLE_WEIGHT);
+}

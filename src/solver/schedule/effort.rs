@@ -54,3 +54,18 @@ pub(crate) fn charge_since(start: u64, counter: Counter, stats: &mut Stats) -> u
     stats.simplify_ticks += spent;
     spent
 }
+
+#[test]
+fn a_share_drops_below_the_usual_one_only_while_nothing_is_found() {
+    let mut effort = Effort::default();
+    let mut budget_after = |gains: &[u64]| {
+        for &gain in gains {
+            effort.adapt(1000, gain);
+        }
+        effort.budget(0, 0, 800)
+    };
+    assert_eq!(budget_after(&[1; 10]), 800);
+    assert_eq!(budget_after(&[0; 10]), 100);
+    assert_eq!(budget_after(&[1]), 800);
+    assert_eq!(budget_after(&[1000; 10]), 1600);
+}

@@ -159,3 +159,16 @@ impl Matrix {
         odd_rows.filter_map(|row| self.pivot(row)).map(|column| self.vars[column])
     }
 }
+
+#[test]
+fn a_matrix_over_the_memory_bound_is_not_made_whatever_the_budget() {
+    let is_made = |count: usize| {
+        let row = |index: usize| Row { vars: vec![Var::new(index)], is_odd: true };
+        let rows: Vec<Row> = (0..count).map(row).collect();
+        let rows: Vec<&Row> = rows.iter().collect();
+        let budget = Budget::new(0, u64::MAX, &|| false);
+        Matrix::reduced(&rows, false, &mut Stats::default(), &budget).is_some()
+    };
+    assert!(is_made(1000));
+    assert!(!is_made(12_000));
+}
