@@ -31,9 +31,9 @@ pub enum Error {
     /// A proof must be asked for before the first clause is added.
     #[error("a proof must be asked for before the first clause is added")]
     ProofTooLate,
-    /// DRAT has no way to state a parity constraint.
+    /// Proof checkers read the formula as clauses only.
     #[error(
-        "a proof cannot start from parity constraints ('x' lines), because DRAT knows only clauses; spell them out as clauses"
+        "a proof cannot start from parity constraints ('x' lines), because checkers know only clauses; spell them out as clauses"
     )]
     XorWithProof,
     /// A thread failed or could not be started. Every later call to solve fails too.

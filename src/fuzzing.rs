@@ -5,7 +5,7 @@
 //! `fuzz/cases`.
 
 use crate::api::simplify;
-use crate::check::{Verified, check};
+use crate::check::{Request, Verified, check};
 use crate::dimacs::{Item, Reader, Strictness};
 use crate::formats::drat::push_text;
 use crate::formats::map::Map;
@@ -147,8 +147,8 @@ fn is_certified_unsatisfiable(formula: &Formula) -> bool {
     add_formula(&mut solver, formula);
     solver.solve().unwrap();
     let proof = proof.contents();
-    let verdict = check(&packed(formula), Box::new(&proof[..]), false, &|_| {});
-    matches!(verdict, Ok(Verified::Refutation(_)))
+    let verdict = check(&packed(formula), Box::new(&proof[..]), &Request::default(), &|_| {});
+    matches!(verdict, Ok(Verified::Refutation(..)))
 }
 
 /// The bytes are clauses, a `|`, and a certificate. If the checker accepts it, brute force must
@@ -161,15 +161,20 @@ pub fn proof(bytes: &[u8]) -> bool {
     let clamp = |&literal: &i32| literal.clamp(-PROOF_VARS, PROOF_VARS);
     let formula: Formula =
         statements.iter().map(|statement| statement.literals.iter().map(clamp).collect()).collect();
-    let Ok(verified) = check(&packed(&formula), Box::new(certificate), true, &|_| {}) else {
+    let Ok(verified) = check(
+        &packed(&formula),
+        Box::new(certificate),
+        &Request { keep_derivation: true, ..Request::default() },
+        &|_| {},
+    ) else {
         return false;
     };
     let is_sat = brute_force(&formula, PROOF_VARS).next().is_some();
     assert_eq!(matches!(verified, Verified::Model), is_sat);
-    if let Verified::Refutation(derivation) = verified {
+    if let Verified::Refutation(derivation, _) = verified {
         let mut lrat = Vec::new();
         derivation.write_lrat(&mut lrat).unwrap();
-        check(&packed(&formula), Box::new(&lrat[..]), false, &|_| {}).unwrap();
+        check(&packed(&formula), Box::new(&lrat[..]), &Request::default(), &|_| {}).unwrap();
     }
     true
 }

@@ -121,8 +121,8 @@ options! {
     circuit "circuit": bool = true, "merge the signals of a circuit that simulation and small searches show equal";
     circuit_reward "circuit-reward": u64 = 50_000 in 0..=1_000_000_000, "ticks that it may spend for each merge";
     parity "parity": bool = true, "Gaussian elimination on parity constraints";
-    counting "counting": bool = true, "refute by adding up cardinality constraints; not with a proof";
-    symmetry "symmetry": bool = true, "break symmetries; not with a proof, assumptions or later calls";
+    counting "counting": bool = true, "refute by adding up cardinality constraints; not with a DRAT or LRAT proof";
+    symmetry "symmetry": bool = true, "break symmetries; not with a DRAT or LRAT proof, assumptions or later calls";
     structure_delay "structure-delay": u64 = 300 in 0..=1_000_000, "ticks of search for each literal before those two look";
 
     threads_delay "threads-delay": u64 = 100 in 0..=1_000_000, "ticks for each clause that a later call searches alone before its threads start";

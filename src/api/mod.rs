@@ -14,7 +14,7 @@ use std::io::Write;
 
 use crate::context::Random;
 use crate::error::Error;
-use crate::formats::lit::OuterLit;
+use crate::formats::lit::{OuterLit, OuterVar};
 use crate::options::Preset;
 use crate::parallel::Parallel;
 use crate::proof::{Proof, ProofFormat};
@@ -116,8 +116,12 @@ impl Solver {
         self.engine.control_mut()
     }
 
-    /// Writes a DRAT proof to `output`, which is flushed at the end of each call to solve. Once
-    /// a call without assumptions answers [`Answer::Unsat`], it refutes all clauses added so far.
+    /// Writes a proof to `output`, which is flushed at the end of each call to solve. Once a call
+    /// without assumptions answers [`Answer::Unsat`], it refutes all clauses added so far, in the
+    /// order in which they were added.
+    ///
+    /// LRAT and VeriPB steps may wait in a temporary file until then. A VeriPB proof that refutes
+    /// nothing is concluded when the solver is dropped.
     pub fn write_proof(
         &mut self,
         output: impl Write + Send + 'static,
@@ -129,7 +133,7 @@ impl Solver {
         if has_clauses {
             return Err(Error::ProofTooLate);
         }
-        *self.engine.proof_mut() = Proof::new(Box::new(output), format);
+        *self.engine.proof_mut() = Proof::new(Box::new(output), format).map_err(Error::Proof)?;
         Ok(())
     }
 
@@ -137,6 +141,7 @@ impl Solver {
     #[inline]
     pub fn add_clause(&mut self, literals: &[i32]) -> Result<(), Error> {
         self.pending.add(literals, self.engine.users_mut())?;
+        self.engine.proof_mut().note_input(literals);
         self.note_new_clause();
         Ok(())
     }
@@ -194,6 +199,13 @@ impl Solver {
             return Err(Error::Worker(reason.clone()));
         }
         self.failed_assumptions.clear();
+        if self.engine.numbering().is_final {
+            // The proof is of the clauses together with the assumptions as units.
+            for &assumption in assumptions {
+                self.engine.proof_mut().note_input(&[assumption]);
+            }
+            self.engine.proof_mut().end_input();
+        }
         let clauses = self.pending.take();
         let result = if self.status == Status::Refuted {
             Err(Halt::FailedAssumptions(Vec::new()))
@@ -220,11 +232,24 @@ impl Solver {
                 Answer::Unsat
             }
         };
+        if self.engine.numbering().is_final && self.engine.proof_mut().is_on() {
+            let model = (answer == Answer::Sat).then(|| self.true_literals());
+            self.engine.proof_mut().end(model.as_deref());
+        }
         self.engine.proof_mut().flush().map_err(Error::Proof)?;
         if answer == Answer::Sat {
             self.status = Status::Satisfied;
         }
         Ok(answer)
+    }
+
+    /// The engine's model, over the user's variables.
+    fn true_literals(&self) -> Vec<i32> {
+        let numbering = self.engine.numbering();
+        let true_lit = |var: OuterVar| var.lit(self.engine.value(var.lit(true)) == Some(true));
+        let literals =
+            OuterVar::all(numbering.users.len()).map(|var| numbering.user(true_lit(var)));
+        literals.filter(|&literal| literal != 0).collect()
     }
 
     fn note_refutation(&mut self) {
@@ -234,7 +259,6 @@ impl Solver {
 
     fn note_failed_assumptions(&mut self, failed: &[OuterLit], assumptions: &[i32]) {
         if self.engine.numbering().is_final {
-            // The proof then refutes the clauses together with the assumptions as units.
             self.engine.proof_mut().add(&[]);
         }
         let numbering = self.engine.numbering();

@@ -8,7 +8,8 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use crate::formats::drat::push_text;
+use crate::formats::drat::Encoding;
+use crate::formats::lrat::{encode_addition, encode_deletion};
 
 /// In `last_use`: the refutation does not need the clause.
 const UNUSED: usize = 0;
@@ -26,6 +27,8 @@ struct Lemma {
 pub(crate) struct Derivation {
     /// The number of the formula's clauses.
     originals: u64,
+    /// The keys of the unit lemmas that the checker has added to the proof's own.
+    pub(super) added_units: Range<u64>,
     lemmas: Vec<Lemma>,
     literals: Vec<i32>,
     hints: Vec<i64>,
@@ -36,6 +39,14 @@ pub(crate) struct Derivation {
 
 fn key_of(hint: i64) -> usize {
     hint.unsigned_abs() as usize
+}
+
+/// Returns `hints` with the groups of the RAT candidates in ascending order, as LRAT demands.
+fn sort_groups(hints: &[i64]) -> Vec<i64> {
+    let mut groups: Vec<&[i64]> = hints.chunk_by(|_, &next| next > 0).collect();
+    // The hints before the first candidate stay first.
+    groups.sort_by_key(|group| (-group[0]).max(0));
+    groups.concat()
 }
 
 impl Derivation {
@@ -89,6 +100,17 @@ impl Derivation {
         self.is_needed(index + 1)
     }
 
+    /// How many of the formula's clauses are needed.
+    pub(crate) fn core_clauses(&self) -> u64 {
+        (1..=self.originals).filter(|&key| self.is_needed(key)).count() as u64
+    }
+
+    /// How many of the proof's lemmas are needed.
+    pub(crate) fn core_lemmas(&self) -> u64 {
+        let keys = self.lemmas.iter().map(|lemma| lemma.key);
+        keys.filter(|key| self.is_needed(*key) && !self.added_units.contains(key)).count() as u64
+    }
+
     /// Writes the needed lemmas as text LRAT, with consecutive ids.
     ///
     /// Each clause is deleted right after its last use. RAT steps rely on that: their hints cover
@@ -106,18 +128,16 @@ impl Derivation {
             }
             text.clear();
             if !to_delete.is_empty() {
-                write!(text, "{last_id} d ")?;
-                push_text(&mut text, to_delete.drain(..));
+                encode_deletion(Encoding::Text, last_id, &to_delete, &mut text);
+                to_delete.clear();
             }
             last_id += 1;
             ids[lemma.key as usize] = last_id;
-            write!(text, "{last_id} ")?;
-            push_text(&mut text, self.literals[lemma.literals.clone()].iter().copied());
-            // The hints go on the same line, so a space replaces the newline.
-            text.pop();
-            text.push(b' ');
             let hints = &self.hints[lemma.hints.clone()];
-            push_text(&mut text, hints.iter().map(|&hint| ids[key_of(hint)] * hint.signum()));
+            let hint_ids: Vec<i64> =
+                hints.iter().map(|&hint| ids[key_of(hint)] * hint.signum()).collect();
+            let literals = &self.literals[lemma.literals.clone()];
+            encode_addition(Encoding::Text, last_id, literals, &sort_groups(&hint_ids), &mut text);
             out.write_all(&text)?;
             for &hint in hints {
                 if self.last_use[key_of(hint)] == index + 1 {

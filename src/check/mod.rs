@@ -8,14 +8,18 @@ mod drat;
 mod importer;
 mod lrat;
 pub(crate) mod model;
+mod replay;
 #[cfg(test)]
 mod tests;
 
 use crate::formats::certificate::{self, Certificate};
 use crate::formats::decompress::Input;
+use crate::formats::drat::{Encoding, Step};
 use crate::formats::error::ReadError;
 use crate::formats::packed::PackedFormula;
+use crate::formats::proof_reader::{ProofKind, ProofLine, ProofReader};
 use derivation::Derivation;
+use replay::Replay;
 
 /// The number of proof steps between two progress reports. Guessed.
 const STEPS_BETWEEN_REPORTS: u64 = 1 << 10;
@@ -35,48 +39,190 @@ impl From<ReadError> for Rejection {
     }
 }
 
+/// How a certificate is to be checked.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Request {
+    /// The proof's format. Without one it is guessed, and if that fails the other is tried.
+    pub(crate) kind: Option<ProofKind>,
+    /// Whether a refutation comes back with the hints that are needed to write a trimmed LRAT proof
+    /// or an unsatisfiable core.
+    pub(crate) keep_derivation: bool,
+    /// Whether to check every step and ask for no empty clause. The last step may be cut off.
+    pub(crate) every_step: bool,
+}
+
 /// What an accepted certificate was.
 pub(crate) enum Verified {
     Model,
-    /// The derivation is empty unless `check` was asked to keep it.
-    Refutation(Derivation),
+    /// The derivation is empty unless the request was to keep it.
+    Refutation(Derivation, Summary),
+    /// Every step follows, as was requested. This shows nothing about the formula.
+    Steps(Summary),
+}
+
+/// What was read of a proof.
+pub(crate) struct Summary {
+    pub(crate) format: Format,
+    pub(crate) size: Size,
+    /// The first step that is sound but breaks a rule of its format, and how.
+    pub(crate) deviation: Option<String>,
+    /// Whether the file ends in the middle of a step.
+    pub(crate) is_cut_off: bool,
+    /// Whether the format is not the one that was guessed first.
+    pub(crate) is_second_reading: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Format {
+    pub(crate) kind: ProofKind,
+    pub(crate) encoding: Encoding,
+}
+
+impl std::fmt::Display for Format {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let encoding = if self.encoding == Encoding::Binary { "binary" } else { "text" };
+        write!(f, "{encoding} {}", if self.kind == ProofKind::Drat { "DRAT" } else { "LRAT" })
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Size {
+    pub(crate) lemmas: u64,
+    /// Of the lemmas.
+    pub(crate) literals: u64,
+    /// Steps, each of which may delete several clauses in LRAT.
+    pub(crate) deletions: u64,
+}
+
+impl Size {
+    pub(crate) fn steps(&self) -> u64 {
+        self.lemmas + self.deletions
+    }
 }
 
 /// A callback that receives a status line every `STEPS_BETWEEN_REPORTS` proof steps.
 pub(crate) type Progress<'a> = &'a dyn Fn(std::fmt::Arguments<'_>);
 
 /// Checks `certificate`, whose kind is detected from its content.
-///
-/// With `keep_derivation`, a refutation comes back with the hints that are needed to write a
-/// trimmed LRAT proof or an unsatisfiable core.
 pub(crate) fn check(
     formula: &PackedFormula,
     certificate: Input<'_>,
-    keep_derivation: bool,
+    request: &Request,
     progress: Progress<'_>,
 ) -> Result<Verified, Rejection> {
-    match certificate::open(certificate, formula.len())? {
+    let mut replay = Replay::new(certificate);
+    let proof = match certificate::open(Box::new(&mut replay), formula.len(), request.kind)? {
         Certificate::Model(literals) => {
             let claim = model::ClaimedModel::new(&literals).map_err(Rejection)?;
             model::check_model(formula, |literal| claim.is_true(literal)).map_err(Rejection)?;
-            Ok(Verified::Model)
+            return Ok(Verified::Model);
         }
-        _ if !formula.xors.is_empty() => {
-            Err(Rejection("a proof knows only clauses, and the formula has 'x' lines".into()))
-        }
-        Certificate::Drat(proof) => {
-            drat::check(formula, proof, keep_derivation, progress).map(Verified::Refutation)
-        }
-        Certificate::Lrat(proof) => {
-            lrat::check(formula, proof, keep_derivation, progress).map(Verified::Refutation)
-        }
+        Certificate::Proof(proof) => proof,
+    };
+    if !formula.xors.is_empty() {
+        return Err(Rejection("a proof knows only clauses, and the formula has 'x' lines".into()));
     }
+    let format = Format { kind: proof.kind(), encoding: proof.encoding() };
+    check_steps(formula, proof, request, progress).or_else(|Rejection(reason)| {
+        let other = if format.kind == ProofKind::Drat { ProofKind::Lrat } else { ProofKind::Drat };
+        let input = replay.restart().filter(|_| request.kind.is_none());
+        input
+            .and_then(|input| check_as(other, formula, input, request, progress))
+            .ok_or_else(|| Rejection(format!("{reason} (read as {format})")))
+    })
 }
 
-fn no_empty_clause(steps: u64) -> Rejection {
-    Rejection(format!(
-        "the proof ends after {steps} steps without the empty clause; it may be cut off"
-    ))
+/// The second reading of a proof that the first has rejected.
+fn check_as(
+    kind: ProofKind,
+    formula: &PackedFormula,
+    input: Input<'_>,
+    request: &Request,
+    progress: Progress<'_>,
+) -> Option<Verified> {
+    let Ok(Certificate::Proof(proof)) = certificate::open(input, formula.len(), Some(kind)) else {
+        return None;
+    };
+    let mut verified = check_steps(formula, proof, request, progress).ok()?;
+    if let Verified::Refutation(_, summary) | Verified::Steps(summary) = &mut verified {
+        // Nearly any numbers are the start of a derivation, so a wrong one must not pass as that.
+        if summary.is_cut_off || summary.size.lemmas == 0 {
+            return None;
+        }
+        summary.is_second_reading = true;
+    }
+    Some(verified)
+}
+
+fn check_steps(
+    formula: &PackedFormula,
+    reader: ProofReader<'_>,
+    request: &Request,
+    progress: Progress<'_>,
+) -> Result<Verified, Rejection> {
+    let format = Format { kind: reader.kind(), encoding: reader.encoding() };
+    let may_be_cut_off = request.every_step;
+    let mut steps =
+        Steps { reader, progress, may_be_cut_off, size: Size::default(), deviation: None };
+    let derivation = match format.kind {
+        ProofKind::Lrat => lrat::check(formula, &mut steps, request)?,
+        ProofKind::Drat if request.every_step => {
+            drat::check_every_step(formula, &mut steps).map(|()| Derivation::default())?
+        }
+        ProofKind::Drat => drat::check(formula, &mut steps, request.keep_derivation)?,
+    };
+    let Steps { reader, size, deviation, .. } = steps;
+    let summary = Summary {
+        format,
+        size,
+        deviation,
+        is_cut_off: reader.is_cut_off(),
+        is_second_reading: false,
+    };
+    Ok(if request.every_step {
+        Verified::Steps(summary)
+    } else {
+        Verified::Refutation(derivation, summary)
+    })
+}
+
+/// Reads a proof's steps for a checker, counts them, and reports the progress.
+struct Steps<'a> {
+    reader: ProofReader<'a>,
+    progress: Progress<'a>,
+    /// Whether half a step counts as the end, and not as an error.
+    may_be_cut_off: bool,
+    size: Size,
+    deviation: Option<String>,
+}
+
+impl Steps<'_> {
+    #[inline]
+    fn next(&mut self, line: &mut ProofLine) -> Result<Option<Step>, ReadError> {
+        let step = match self.reader.next(line) {
+            Err(_) if self.may_be_cut_off && self.reader.is_cut_off() => None,
+            result => result?,
+        };
+        match step {
+            Some(Step::Add) => {
+                self.size.lemmas += 1;
+                self.size.literals += line.literals.len() as u64;
+            }
+            Some(Step::Delete) => self.size.deletions += 1,
+            None => return Ok(None),
+        }
+        if self.size.steps().is_multiple_of(STEPS_BETWEEN_REPORTS) {
+            (self.progress)(format_args!("reading step {}", self.size.steps()));
+        }
+        Ok(step)
+    }
+
+    fn no_empty_clause(&self) -> Rejection {
+        let steps = self.size.steps();
+        Rejection(format!(
+            "the proof ends after {steps} steps without the empty clause; it may be cut off"
+        ))
+    }
 }
 
 /// A clause in DIMACS for a message, with `...` in place of all but its first literals.

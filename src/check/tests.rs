@@ -7,8 +7,13 @@ use crate::testing::*;
 use crate::{Answer, ProofFormat};
 
 fn verdict(formula: &[Vec<i32>], certificate: impl AsRef<[u8]>) -> Result<Verified, String> {
-    check(&packed(formula), Box::new(certificate.as_ref()), true, &|_| {})
-        .map_err(|Rejection(message)| message)
+    check(
+        &packed(formula),
+        Box::new(certificate.as_ref()),
+        &Request { keep_derivation: true, ..Request::default() },
+        &|_| {},
+    )
+    .map_err(|Rejection(message)| message)
 }
 
 /// The message with which the certificate is rejected. Panics if it is accepted.
@@ -21,8 +26,8 @@ fn rejection(formula: &[Vec<i32>], certificate: impl AsRef<[u8]>) -> String {
 #[track_caller]
 fn derivation_of(formula: &[Vec<i32>], proof: impl AsRef<[u8]>) -> Derivation {
     match verdict(formula, proof).unwrap() {
-        Verified::Refutation(derivation) => derivation,
-        Verified::Model => panic!("not a refutation"),
+        Verified::Refutation(derivation, _) => derivation,
+        _ => panic!("not a refutation"),
     }
 }
 
@@ -54,7 +59,7 @@ fn binary_lrat(text: &str) -> Vec<u8> {
             line
         };
         for number in numbers.split(' ') {
-            crate::formats::varint::push(&mut bytes, number.parse().unwrap());
+            crate::formats::varint::push(&mut bytes, number.parse::<i64>().unwrap());
         }
     }
     bytes
@@ -89,6 +94,7 @@ fn proofs_are_accepted_and_give_an_unsatisfiable_core_and_valid_lrat() {
         refuted += 1;
         let derivation = derivation_of(&formula, &proof);
         let lrat = text_lrat(&derivation);
+        assert!(check_lrat(&formula, lrat.as_bytes()), "seed {seed}");
         assert_eq!(text_lrat(&derivation_of(&formula, &lrat)), lrat, "seed {seed}");
         assert_eq!(text_lrat(&derivation_of(&formula, binary_lrat(&lrat))), lrat, "seed {seed}");
         let core: Formula = (0..)
@@ -144,6 +150,55 @@ fn rat_steps_are_checked_and_written_as_lrat() {
     assert!(verdict(&all_triples, &lrat).is_ok());
     let message = rejection(&all_pairs(), "5 3 0 0\n6 -3 0 0\n7 0 5 6 0\n");
     assert!(message.contains("resolvent with clause 5"));
+}
+
+#[test]
+fn each_rule_of_lrat_beyond_soundness_is_reported_and_mended() {
+    let end = "20 2 0 1 2 0\n21 0 20 3 4 0\n";
+    for (start, words) in [
+        ("9 5 0 0\n8 6 0 0\n", "not above"),
+        ("4 d 7 0\n", "does not exist"),
+        ("5 -1 2 3 0 1 2 0\n", "satisfied already"),
+        ("5 3 1 0 0\n6 3 2 0 0\n7 -3 -1 -2 0 -6 -5 0\n", "ascending"),
+        ("5 3 1 0 0\n6 -3 -1 0 -1 -5 0\n", "lacks the negated pivot"),
+        ("5 3 1 0 0\n6 -3 -1 0 0\n", "leaves out"),
+    ] {
+        let Ok(Verified::Refutation(derivation, summary)) =
+            verdict(&all_pairs(), start.to_owned() + end)
+        else {
+            panic!("{start} is refused");
+        };
+        assert!(summary.deviation.is_some_and(|text| text.contains(words)), "{start}");
+        assert!(check_lrat(&all_pairs(), text_lrat(&derivation).as_bytes()));
+    }
+}
+
+/// A wrong step is refused even where no refutation would need it.
+#[test]
+fn a_derivation_never_makes_a_satisfiable_formula_unsatisfiable() {
+    let mut accepted = 0;
+    for seed in 0..cases(1500) {
+        let mut rng = rng(seed);
+        let mut formula = random_formula(&mut rng, 5);
+        while brute_force(&formula, 5).next().is_none() {
+            formula.pop();
+        }
+        let request =
+            Request { kind: Some(ProofKind::Drat), every_step: true, ..Request::default() };
+        let mut steps = String::new();
+        let mut derived = formula.clone();
+        for _ in 0..10 {
+            let lemma = random_clause(&mut rng, 7, 2);
+            let longer = format!("{steps}{}\n", excerpt(&lemma));
+            if check(&packed(&formula), Box::new(longer.as_bytes()), &request, &|_| {}).is_ok() {
+                steps = longer;
+                derived.push(lemma);
+                accepted += 1;
+            }
+        }
+        assert!(brute_force(&derived, 7).next().is_some(), "seed {seed}");
+    }
+    assert!(accepted > 1000);
 }
 
 #[test]

@@ -9,8 +9,9 @@ use clap::{ArgAction, Parser};
 
 use super::failure::Failure;
 use crate::formats::dimacs::Strictness;
+use crate::formats::proof_reader::ProofKind;
 use crate::options::EngineChoice;
-use crate::{Preset, Solver};
+use crate::{Preset, ProofFormat, Solver};
 
 /// A SAT solver that lays its data out by cache line.
 #[derive(Parser)]
@@ -51,6 +52,15 @@ pub(super) struct CheckArgs {
     pub(super) formula: PathBuf,
     /// A solution, or a DRAT or LRAT proof; text or binary, packed or not; - is standard input
     pub(super) certificate: PathBuf,
+    /// The proof's format [default: told from its content]
+    #[arg(long, value_enum)]
+    pub(super) format: Option<ProofKind>,
+    /// Check every step forwards and need no empty clause; this refutes nothing
+    #[arg(long, conflicts_with_all = ["lrat", "core"])]
+    pub(super) derivation: bool,
+    /// Print the sizes of the proof and of its core
+    #[arg(short, long)]
+    pub(super) statistics: bool,
     /// Write the trimmed proof as LRAT
     #[arg(long, value_name = "FILE")]
     pub(super) lrat: Option<PathBuf>,
@@ -108,7 +118,7 @@ pub(super) struct Common {
 pub(super) struct SolveArgs {
     /// DIMACS or iCNF formula, plain or packed by gzip, xz, bzip2 or zstd [default: standard input]
     pub(super) input: Option<PathBuf>,
-    /// Write a DRAT proof here; packed if it ends in .gz, .xz, .bz2 or .zst
+    /// Write a proof here, as DRAT by default; packed if it ends in .gz, .xz, .bz2 or .zst
     pub(super) proof: Option<PathBuf>,
 
     /// Print no model
@@ -126,6 +136,12 @@ pub(super) struct SolveArgs {
     /// Write PROOF as text
     #[arg(long)]
     pub(super) no_binary: bool,
+    /// Write PROOF as LRAT, for checkers such as cake_lpr and Lean
+    #[arg(long, requires = "proof", conflicts_with = "veripb")]
+    pub(super) lrat: bool,
+    /// Write PROOF for the checker VeriPB, which keeps every technique on
+    #[arg(long, requires = "proof")]
+    pub(super) veripb: bool,
     /// Solve with these literals true; if there is no model, an `f` line lists those to blame
     #[arg(long, value_name = "LITERALS", value_parser = parse_literals, allow_hyphen_values = true)]
     pub(super) assume: Vec<Literals>,
@@ -151,12 +167,24 @@ pub(super) struct SolveArgs {
     pub(super) list_options: bool,
 }
 
+impl SolveArgs {
+    pub(super) fn proof_format(&self) -> ProofFormat {
+        match (self.lrat, self.no_binary) {
+            _ if self.veripb => ProofFormat::VeriPb,
+            (true, true) => ProofFormat::TextLrat,
+            (true, false) => ProofFormat::BinaryLrat,
+            (false, true) => ProofFormat::Text,
+            (false, false) => ProofFormat::Binary,
+        }
+    }
+}
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading")]
 pub(super) struct Reading {
     /// Treat each warning about the input as an error
     #[arg(long, conflicts_with = "relaxed")]
-    strict: bool,
+    pub(super) strict: bool,
     /// Ignore the counts in the header
     #[arg(long)]
     relaxed: bool,

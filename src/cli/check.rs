@@ -13,7 +13,8 @@ use super::output::{
 };
 use super::paths::is_standard_stream;
 use super::watchdog::{Progress, Watchdog};
-use crate::check::{Rejection, Verified, check};
+use crate::check::derivation::Derivation;
+use crate::check::{Rejection, Request, Summary, Verified, check};
 use crate::formats::packed::PackedFormula;
 
 pub(super) fn run(args: &CheckArgs, started: Instant) -> Result<i32, Failure> {
@@ -22,7 +23,7 @@ pub(super) fn run(args: &CheckArgs, started: Instant) -> Result<i32, Failure> {
     });
     let watchdog = Watchdog::start(started, args.common.resources, args.common.quiet, fallback)?;
     Ok(watchdog.finish(verify(args, &watchdog.progress), |verdict| match verdict {
-        Ok(()) => print("s VERIFIED\n").map(|()| 0),
+        Ok(verified) => print(&report(&verified, args)).map(|()| 0),
         Err(Rejection(reason)) => print_not_verified(&reason),
     }))
 }
@@ -40,7 +41,7 @@ fn print_not_verified(reason: &str) -> Result<i32, Failure> {
 
 /// Checks the certificate, and writes the LRAT proof and the core if they are asked for. The inner
 /// result is the verdict; the outer one is for errors such as a missing file.
-fn verify(args: &CheckArgs, progress: &Progress) -> Result<Result<(), Rejection>, Failure> {
+fn verify(args: &CheckArgs, progress: &Progress) -> Result<Result<Verified, Rejection>, Failure> {
     if is_standard_stream(&args.formula) && is_standard_stream(&args.certificate) {
         return Err("only one of FORMULA and CERTIFICATE can be standard input".into());
     }
@@ -57,33 +58,99 @@ fn verify(args: &CheckArgs, progress: &Progress) -> Result<Result<(), Rejection>
     }
 
     let has_outputs = args.lrat.is_some() || args.core.is_some();
-    let result = check(&formula, Box::new(certificate.file), has_outputs, &|status| {
-        progress.set_status(status.to_string())
-    });
-    match result {
-        Err(refusal) => return Ok(Err(refusal)),
-        Ok(Verified::Model) => {
-            if has_outputs && !args.common.quiet {
-                let warning = "warning: a model has no core and no LRAT proof, so none is written";
-                progress.suspend(|| print_message(warning));
-            }
+    let request = Request {
+        kind: args.format,
+        keep_derivation: (has_outputs || args.statistics) && !args.derivation,
+        every_step: args.derivation,
+    };
+    let show = |status: std::fmt::Arguments<'_>| progress.set_status(status.to_string());
+    let verified = match check(&formula, Box::new(certificate.file), &request, &show) {
+        Ok(verified) => verified,
+        Err(rejection) => return Ok(Err(rejection)),
+    };
+    let say = |message: &str| {
+        if !args.common.quiet {
+            progress.suspend(|| print_message(message));
         }
-        Ok(Verified::Refutation(derivation)) => {
-            let write_lrat = |out: &mut dyn Write| derivation.write_lrat(out);
-            let write_core = |out: &mut dyn Write| {
-                formula.write_dimacs(variables, |index| derivation.uses_original(index), out)
-            };
-            let mut outputs = Vec::new();
-            if let Some(path) = &args.lrat {
-                outputs.push(Output { path, write: &write_lrat });
+    };
+    match &verified {
+        Verified::Model if args.derivation || args.format.is_some() => {
+            return Ok(Err(Rejection("this is a model, and a proof was asked for".into())));
+        }
+        Verified::Model if has_outputs => {
+            say("warning: a model has no core and no LRAT proof, so none is written");
+        }
+        Verified::Model => {}
+        Verified::Refutation(_, summary) | Verified::Steps(summary) => {
+            if summary.is_second_reading {
+                say(&format!(
+                    "read as {}, although it starts like the other format",
+                    summary.format
+                ));
             }
-            if let Some(path) = &args.core {
-                outputs.push(Output { path, write: &write_core });
+            if let Some(deviation) = &summary.deviation {
+                let reason = format!("{deviation}, so other LRAT checkers may refuse the proof");
+                if args.common.reading.strict {
+                    return Ok(Err(Rejection(reason)));
+                }
+                say(&format!("warning: {reason}; --lrat FILE writes it anew"));
             }
-            write_atomically(&outputs)?;
         }
     }
-    Ok(Ok(()))
+    if let Verified::Refutation(derivation, _) = &verified {
+        write_outputs(args, derivation, &formula, variables)?;
+    }
+    Ok(Ok(verified))
+}
+
+/// The lines for an accepted certificate. Only a model or a refutation gets the word VERIFIED.
+fn report(verified: &Verified, args: &CheckArgs) -> String {
+    let mut lines = String::new();
+    if let Verified::Refutation(_, summary) | Verified::Steps(summary) = verified
+        && args.statistics
+    {
+        let Summary { format, size, .. } = summary;
+        lines += &format!("c format: {format}\nc proof-lemmas: {}\n", size.lemmas);
+        lines += &format!("c proof-literals: {}\n", size.literals);
+        lines += &format!("c proof-deletions: {}\n", size.deletions);
+    }
+    match verified {
+        Verified::Refutation(derivation, _) if args.statistics => {
+            lines += &format!("c core-clauses: {}\n", derivation.core_clauses());
+            lines += &format!("c core-lemmas: {}\n", derivation.core_lemmas());
+        }
+        Verified::Refutation(..) | Verified::Model => {}
+        Verified::Steps(Summary { size, is_cut_off, .. }) => {
+            if *is_cut_off {
+                lines += "c the file ends in the middle of a step, which is left out\n";
+            }
+            let steps = size.steps();
+            lines +=
+                &format!("c all {steps} steps follow; that makes no claim about the formula\n");
+            return lines + "s DERIVATION CHECKED\n";
+        }
+    }
+    lines + "s VERIFIED\n"
+}
+
+fn write_outputs(
+    args: &CheckArgs,
+    derivation: &Derivation,
+    formula: &PackedFormula,
+    variables: u32,
+) -> Result<(), Failure> {
+    let write_lrat = |out: &mut dyn Write| derivation.write_lrat(out);
+    let write_core = |out: &mut dyn Write| {
+        formula.write_dimacs(variables, |index| derivation.uses_original(index), out)
+    };
+    let mut outputs = Vec::new();
+    if let Some(path) = &args.lrat {
+        outputs.push(Output { path, write: &write_lrat });
+    }
+    if let Some(path) = &args.core {
+        outputs.push(Output { path, write: &write_core });
+    }
+    write_atomically(&outputs)
 }
 
 fn check_output_paths(args: &CheckArgs, inputs: &[&InputFile]) -> Result<(), Failure> {

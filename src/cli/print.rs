@@ -2,7 +2,7 @@
 //!
 //! Nothing here depends on the clock, so a run's output is reproducible.
 
-use std::io::{self, BufWriter, Stdout, Write};
+use std::io::{self, BufWriter, Write};
 
 use serde::Serializer;
 
@@ -55,23 +55,58 @@ pub(super) fn true_literals(
     variables.map(move |var| if is_true(var) { var } else { -var })
 }
 
+/// Where output goes. A proof on standard output pushes other output to standard error.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Channel {
+    #[default]
+    Stdout,
+    Stderr,
+}
+
+impl Write for Channel {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Channel::Stdout => io::stdout().write(bytes),
+            Channel::Stderr => io::stderr().write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        match self {
+            Channel::Stdout => io::stdout().flush(),
+            Channel::Stderr => Ok(()),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Style {
+    /// For the answer.
+    pub(super) answers: Channel,
+    /// For the comment lines of `--verbose` and `--statistics`.
+    pub(super) comments: Channel,
     pub(super) json: bool,
     pub(super) statistics: bool,
 }
 
 impl Style {
-    /// A complete UNKNOWN answer without statistics, which can be printed without allocating.
+    /// A complete UNKNOWN answer without statistics, which can be printed on standard output
+    /// without allocating. It is empty if answers do not go there.
     pub(super) fn bare_unknown(self) -> &'static str {
-        if self.json { "{\"result\":\"UNKNOWN\",\"stats\":{}}\n" } else { Verdict::Unknown.line() }
+        if self.answers == Channel::Stderr {
+            ""
+        } else if self.json {
+            "{\"result\":\"UNKNOWN\",\"stats\":{}}\n"
+        } else {
+            Verdict::Unknown.line()
+        }
     }
 }
 
 /// Prints answers. For each, call `verdict`, then the methods for any models or failed assumptions,
 /// and then `finish`.
 pub(super) struct Printer {
-    out: BufWriter<Stdout>,
+    out: BufWriter<Channel>,
     style: Style,
     printed_verdict: Option<Verdict>,
     model_count: u64,
@@ -82,7 +117,7 @@ pub(super) struct Printer {
 impl Printer {
     pub(super) fn new(style: Style) -> Printer {
         Printer {
-            out: BufWriter::with_capacity(BUFFER_BYTES, io::stdout()),
+            out: BufWriter::with_capacity(BUFFER_BYTES, style.answers),
             style,
             printed_verdict: None,
             model_count: 0,
@@ -194,9 +229,10 @@ impl Printer {
             serde_json::Serializer::new(&mut self.out).collect_map(stats.iter())?;
             self.out.write_all(b"}\n")?;
         } else if self.style.statistics {
-            for (name, value) in stats.iter() {
-                writeln!(self.out, "c {name}: {value}")?;
-            }
+            self.out.flush()?;
+            let lines: String =
+                stats.iter().map(|(name, value)| format!("c {name}: {value}\n")).collect();
+            self.style.comments.write_all(lines.as_bytes())?;
         }
         self.out.flush()
     }

@@ -5,25 +5,29 @@ use std::io;
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::allocator::set_out_of_memory_exit;
 use super::args::{SolveArgs, concat_literals};
 use super::failure::{EXIT_ERROR, Failure, ignore_closed_pipe, print_message};
 use super::input::{FormulaFile, InputFile};
-use super::output::{OutputStream, protect_formulas, protect_inputs};
+use super::output::{OutputStream, is_named_like, protect_formulas, protect_inputs};
+use super::paths::{display_name, is_stdout};
 use super::pipeline::consume_on_thread;
-use super::print::{Printer, Style, Verdict, true_literals};
+use super::print::{Channel, Printer, Style, Verdict, true_literals};
 #[cfg(feature = "mpi")]
 use super::ranks::Root;
-use super::report::ReportTable;
+use super::report::{ReportTable, STRUCTURE_LEFT_OUT};
 use super::watchdog::{Progress, Watchdog, peak_memory_mib};
 use super::{help, locked};
 use crate::api::enumerate::Projection;
 use crate::check::model::check_model;
 use crate::formats::packed::PackedFormula;
 use crate::solver::control::{Event, Report, Size};
-use crate::{Answer, Error, Limits, ProofFormat, Solver, Stats, Stop};
+use crate::{Answer, Error, Limits, Solver, Stats, Stop};
+
+/// A run that is shorter than this has lost little by the techniques that its proof leaves out.
+const TIP_DELAY: Duration = Duration::from_secs(3);
 
 /// The state that the watchdog needs to end the run in place of the main thread.
 struct Shared {
@@ -105,7 +109,7 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<i32, Failure> {
         ));
     }
     let solver = args.tuning.solver()?;
-    let style = Style { json: args.json, statistics: args.statistics };
+    let style = style(args);
     set_out_of_memory_exit(style.bare_unknown(), Verdict::Unknown.exit_code());
     let shared = Arc::new(Shared {
         proof: OnceLock::new(),
@@ -132,6 +136,19 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<i32, Failure> {
     #[cfg(feature = "mpi")]
     drop(run.root.take());
     Ok(watchdog.finish(last_reply, |reply| run.conclude(reply, started)))
+}
+
+/// Keeps all else out of a proof that goes to standard output. Only DRAT checkers expect the
+/// answer's lines after the proof.
+fn style(args: &SolveArgs) -> Style {
+    let has_proof = args.proof.as_deref().is_some_and(is_stdout);
+    let channel = |must_move: bool| if must_move { Channel::Stderr } else { Channel::Stdout };
+    Style {
+        answers: channel(has_proof && (args.json || args.lrat || args.veripb)),
+        comments: channel(has_proof),
+        json: args.json,
+        statistics: args.statistics,
+    }
 }
 
 impl Run<'_> {
@@ -195,8 +212,18 @@ impl Run<'_> {
     fn start_proof(&mut self, path: &Path) -> Result<(), Failure> {
         let proof = OutputStream::create(path)?;
         self.shared.proof.get_or_init(|| proof.clone());
-        let format = if self.args.no_binary { ProofFormat::Text } else { ProofFormat::Binary };
-        Ok(self.solver.write_proof(proof, format)?)
+        let args = self.args;
+        for (suffix, flag, is_given) in
+            [("lrat", "lrat", args.lrat), ("pbp", "veripb", args.veripb)]
+        {
+            if is_named_like(path, &[suffix]) && !is_given && !args.common.quiet {
+                let name = display_name(path);
+                print_message(format_args!(
+                    "warning: {name}: the name does not choose the format; --{flag} does"
+                ));
+            }
+        }
+        Ok(self.solver.write_proof(proof, args.proof_format())?)
     }
 
     /// Sends the solver's reports to the shared statistics, the progress line and `--verbose`.
@@ -204,7 +231,9 @@ impl Run<'_> {
         let watchdog = Arc::clone(&self.watchdog);
         let shared = Arc::clone(&self.shared);
         let is_verbose = self.args.verbose > 0 && !self.args.json;
-        let mut table = ReportTable::default();
+        let mut table = ReportTable::new(style(self.args).comments);
+        let is_quiet = self.args.common.quiet;
+        let mut tip_due = None;
         self.solver.control().observer = Some(Box::new(move |report| {
             let &Report { event, stats, size: Size { variables, clauses, .. } } = report;
             locked(&shared.stats).clone_from(stats);
@@ -212,6 +241,12 @@ impl Run<'_> {
                 "{} conflicts, {variables} variables, {clauses} clauses",
                 stats.conflicts
             ));
+            if matches!(event, Event::StructureLeftOut) && !is_quiet {
+                tip_due = Some(Instant::now() + TIP_DELAY);
+            }
+            if tip_due.take_if(|due| Instant::now() >= *due).is_some() {
+                watchdog.progress.suspend(|| print_message(STRUCTURE_LEFT_OUT));
+            }
             if is_verbose
                 && !matches!(event, Event::Progress)
                 && let Err(error) = watchdog.progress.suspend(|| table.print(report))

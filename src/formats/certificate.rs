@@ -1,8 +1,8 @@
-//! Opens a certificate, and tells from its content whether it is a model, a DRAT proof or an LRAT
-//! proof, in text or in binary.
+//! Opens a certificate, and guesses from its content and the formula whether it is a model, a DRAT
+//! proof or an LRAT proof, in text or in binary.
 //!
-//! The proof formats have no header, so the detection is a heuristic. A wrong guess cannot make a
-//! wrong answer pass, because the checkers are sound whatever steps they are given.
+//! The proof formats have no header, and some short files are well formed in both. A wrong guess
+//! cannot make a wrong answer pass, because the checkers are sound whatever steps they are given.
 
 use std::collections::VecDeque;
 use std::io::{self, Cursor, Read};
@@ -27,83 +27,91 @@ const MAX_DRAT_STEPS_PER_LRAT_ADDITION: usize = 2;
 
 pub(crate) enum Certificate<'a> {
     Model(Vec<i32>),
-    Drat(ProofReader<'a>),
-    Lrat(ProofReader<'a>),
+    Proof(ProofReader<'a>),
 }
 
-/// Reads a model whole, or prepares to read a proof. `input` may be compressed.
+/// Reads a model whole, or prepares to read a proof, of this `kind` if one is given. `input` may be
+/// compressed.
 ///
 /// `clauses` is the number of the formula's clauses: the ids of LRAT lemmas are above it.
-pub(crate) fn open(input: Input<'_>, clauses: u64) -> Result<Certificate<'_>, ReadError> {
+pub(crate) fn open(
+    input: Input<'_>,
+    clauses: u64,
+    kind: Option<ProofKind>,
+) -> Result<Certificate<'_>, ReadError> {
     let Decompressed { mut bytes, is_compressed } = decompressed(input)?;
     let mut sample = Vec::new();
     bytes.by_ref().take(SAMPLE_BYTES).read_to_end(&mut sample)?;
-    let binary_kind = binary_proof_kind(&sample, clauses);
+    if sample.starts_with(b"pseudo-Boolean proof") {
+        return Err(ReadError::new(
+            "this is a VeriPB proof, which linesat does not check; run 'veripb FORMULA PROOF' \
+             (cargo install veripb)",
+        ));
+    }
+    let is_json = sample.trim_ascii_start().starts_with(b"{");
+    let binary_kind =
+        is_binary(&sample).then(|| kind.unwrap_or_else(|| guess_binary_kind(&sample, clauses)));
     let bytes: Input<'_> = Box::new(Cursor::new(sample).chain(bytes));
-    let proof = if let Some(kind) = binary_kind {
-        ProofReader::binary(bytes, kind)
-    } else {
-        let mut scanner = Scanner::new(Decompressed { bytes, is_compressed })?;
-        if let Some(model) = read_answer(&mut scanner)? {
-            return Ok(Certificate::Model(model));
+    if let Some(kind) = binary_kind {
+        return Ok(Certificate::Proof(ProofReader::binary(bytes, kind)));
+    }
+    if is_json {
+        return model_of(solution::read_json(bytes)?).map(Certificate::Model);
+    }
+    let mut scanner = Scanner::new(Decompressed { bytes, is_compressed })?;
+    if scanner.skip_to_word()?.is_some_and(solution::may_start_with) {
+        let answer = solution::read(&mut scanner)?;
+        // A text proof may follow the answer that it proves.
+        if answer != Solution::Unsatisfiable || scanner.skip_to_word()?.is_none() {
+            return model_of(answer).map(Certificate::Model);
         }
-        open_text_proof(scanner)?
-    };
-    Ok(match proof.kind() {
-        ProofKind::Drat => Certificate::Drat(proof),
-        ProofKind::Lrat => Certificate::Lrat(proof),
-    })
+    }
+    Ok(Certificate::Proof(open_text_proof(scanner, clauses, kind)?))
 }
 
-/// Reads the solver's answer if the text starts with one. Returns its model, or `None` if the rest
-/// of the text is to be read as a proof.
-fn read_answer(scanner: &mut Scanner<'_>) -> Result<Option<Vec<i32>>, ReadError> {
-    if !scanner.skip_to_word()?.is_some_and(solution::may_start_with) {
-        return Ok(None);
-    }
-    match solution::read(scanner)? {
-        Solution::Model(literals) => Ok(Some(literals)),
+fn model_of(answer: Solution) -> Result<Vec<i32>, ReadError> {
+    match answer {
+        Solution::Model(literals) => Ok(literals),
         Solution::Unknown => Err(ReadError::new("the solver gave no answer")),
-        Solution::Unsatisfiable if scanner.skip_to_word()?.is_some() => Ok(None),
         Solution::Unsatisfiable => Err(ReadError::new(
             "this claims unsatisfiability but holds no proof; check the proof file instead",
         )),
     }
 }
 
-/// The kind of the binary proof that starts with `sample`, or `None` if the sample is text.
-fn binary_proof_kind(sample: &[u8], clauses: u64) -> Option<ProofKind> {
-    // A text proof can start with `d` too, but has no zero byte.
-    let is_binary = sample.starts_with(b"a") || (sample.starts_with(b"d") && sample.contains(&0));
-    if !is_binary {
-        None
-    } else if is_binary_lrat(sample, clauses) {
-        Some(ProofKind::Lrat)
-    } else {
-        Some(ProofKind::Drat)
-    }
+/// A text proof can start with `d` too, but has no zero byte, and only ASCII before any comment.
+fn is_binary(sample: &[u8]) -> bool {
+    let mut before_comments = sample.iter().take_while(|&&byte| byte != b'c');
+    sample.starts_with(b"a")
+        || (sample.starts_with(b"d")
+            && (sample.contains(&0) || before_comments.any(|byte| !byte.is_ascii())))
 }
 
 /// Parses the sample in both formats, and sees which gets further.
 ///
 /// LRAT that is read as DRAT soon fails, because a step's first hint is seldom the byte `a` or `d`.
 /// DRAT that is read as LRAT soon fails, because its first literals are not increasing ids.
-fn is_binary_lrat(sample: &[u8], clauses: u64) -> bool {
+fn guess_binary_kind(sample: &[u8], clauses: u64) -> ProofKind {
     let mut line = ProofLine::default();
     let mut as_lrat = ProofReader::binary(Box::new(sample), ProofKind::Lrat);
     let mut last_id = clauses as i64;
     let mut additions = 0;
     let is_lrat_to_the_end = loop {
-        match as_lrat.next(&mut line) {
-            Ok(Some(Step::Add))
-                if line.id > last_id && line.hints.iter().all(|hint| hint.abs() < line.id) =>
-            {
+        let step = as_lrat.next(&mut line);
+        let names_clauses = line.hints.iter().all(|hint| hint.abs() <= last_id);
+        let is_deletion = names_clauses && line.hints.iter().all(|&id| id > 0);
+        match step {
+            Ok(Some(Step::Add)) if line.id > last_id && names_clauses => {
                 last_id = line.id;
                 additions += 1;
             }
-            Ok(Some(Step::Delete)) => {}
+            Ok(Some(Step::Delete)) if is_deletion => {}
             Ok(None) => break true,
-            _ => break false,
+            // The sample may end anywhere, and may hold nothing but deletions.
+            Err(_) => {
+                break is_deletion && sample.len() as u64 == SAMPLE_BYTES && as_lrat.is_cut_off();
+            }
+            Ok(Some(_)) => break false,
         }
     };
     let mut as_drat = ProofReader::binary(Box::new(sample), ProofKind::Drat);
@@ -111,15 +119,19 @@ fn is_binary_lrat(sample: &[u8], clauses: u64) -> bool {
     while let Ok(Some(_)) = as_drat.next(&mut line) {
         drat_steps += 1;
     }
-    additions > 0
-        && (is_lrat_to_the_end
-            || additions >= CONVINCING_LRAT_ADDITIONS
-            || drat_steps <= MAX_DRAT_STEPS_PER_LRAT_ADDITION * additions)
+    let is_lrat = is_lrat_to_the_end
+        || additions >= CONVINCING_LRAT_ADDITIONS
+        || (additions > 0 && drat_steps <= MAX_DRAT_STEPS_PER_LRAT_ADDITION * additions);
+    if is_lrat { ProofKind::Lrat } else { ProofKind::Drat }
 }
 
-/// Tells DRAT from LRAT by the first line. An LRAT line starts with a positive id, and then has
-/// either a `d` or two zeros: one after the literals and one after the hints.
-fn open_text_proof(mut scanner: Scanner<'_>) -> io::Result<ProofReader<'_>> {
+/// Without a `kind`, tells DRAT from LRAT by the first line. An LRAT line starts with an id. Then
+/// it has a `d`; or the id is new, and there are two zeros, after the literals and after the hints.
+fn open_text_proof(
+    mut scanner: Scanner<'_>,
+    clauses: u64,
+    kind: Option<ProofKind>,
+) -> io::Result<ProofReader<'_>> {
     let mut first_line = VecDeque::new();
     let mut zeros = 0;
     scanner.skip_to_word()?;
@@ -134,11 +146,11 @@ fn open_text_proof(mut scanner: Scanner<'_>) -> io::Result<ProofReader<'_>> {
             break;
         }
     }
-    let has_id = first_line.front().and_then(Word::number).is_some_and(|id| id > 0);
-    let has_d_after_id = first_line.get(1).is_some_and(|word| word.is("d"));
+    let id = first_line.front().and_then(Word::number).unwrap_or(-1);
+    let is_deletion = id >= 0 && first_line.get(1).is_some_and(|word| word.is("d"));
     // A line that is longer than the sample does not show its last zero.
     let lrat_zeros = if first_line.len() == SAMPLE_WORDS { 1 } else { 2 };
-    let is_lrat = has_id && (has_d_after_id || zeros == lrat_zeros);
-    let kind = if is_lrat { ProofKind::Lrat } else { ProofKind::Drat };
-    Ok(ProofReader::text(scanner, first_line, kind))
+    let is_lrat = is_deletion || (id > clauses as i64 && zeros == lrat_zeros);
+    let guess = if is_lrat { ProofKind::Lrat } else { ProofKind::Drat };
+    Ok(ProofReader::text(scanner, first_line, kind.unwrap_or(guess)))
 }

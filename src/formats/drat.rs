@@ -7,6 +7,13 @@ pub(crate) enum Step {
     Delete,
 }
 
+/// The two forms that both DRAT and LRAT have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Encoding {
+    Binary,
+    Text,
+}
+
 /// Appends the numbers and a closing 0 as a line.
 pub(crate) fn push_text(line: &mut Vec<u8>, numbers: impl Iterator<Item = impl itoa::Integer>) {
     for number in numbers {
@@ -29,9 +36,6 @@ impl Step {
     #[inline]
     pub(crate) fn encode_binary(self, clause: &[i32], bytes: &mut Vec<u8>) {
         bytes.push(if self == Step::Add { b'a' } else { b'd' });
-        for &literal in clause {
-            super::varint::push(bytes, literal);
-        }
-        bytes.push(0);
+        super::varint::push_list(bytes, clause);
     }
 }

@@ -9,6 +9,7 @@ pub(crate) mod drat;
 mod encoding;
 pub(crate) mod error;
 pub(crate) mod lit;
+pub(crate) mod lrat;
 pub(crate) mod map;
 pub(crate) mod packed;
 pub(crate) mod proof_reader;

@@ -5,17 +5,20 @@
 //! Kaufmann and Schneider-Kamp (2017).
 
 use std::collections::VecDeque;
-use std::io::{self, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read};
 
 use super::decompress::{Input, READ_BUFFER_BYTES};
-use super::drat::Step;
+use super::drat::{Encoding, Step};
 use super::error::ReadError;
 use super::scanner::{CTRL_Z, MAX_LIST_LEN, Scanner};
 use super::varint::{self, DecodeError};
 use super::word::Word;
 
+const CUT_OFF: &str = "the proof is cut off in the middle of a step";
+
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum ProofKind {
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+pub(crate) enum ProofKind {
     Drat,
     Lrat,
 }
@@ -33,12 +36,13 @@ pub(crate) struct ProofLine {
 pub(crate) struct ProofReader<'a> {
     source: Source<'a>,
     kind: ProofKind,
+    is_cut_off: bool,
 }
 
 impl<'a> ProofReader<'a> {
     pub(super) fn binary(bytes: Input<'a>, kind: ProofKind) -> ProofReader<'a> {
-        let bytes = BufReader::with_capacity(READ_BUFFER_BYTES, bytes).bytes();
-        ProofReader { source: Source::Binary(bytes), kind }
+        let bytes = BufReader::with_capacity(READ_BUFFER_BYTES, bytes);
+        ProofReader { source: Source::Binary(bytes), kind, is_cut_off: false }
     }
 
     /// `lookahead` holds the proof's first words, which were already taken from `scanner`.
@@ -48,16 +52,33 @@ impl<'a> ProofReader<'a> {
         kind: ProofKind,
     ) -> ProofReader<'a> {
         let text = Text { scanner: Box::new(scanner), lookahead };
-        ProofReader { source: Source::Text(text), kind }
+        ProofReader { source: Source::Text(text), kind, is_cut_off: false }
     }
 
-    pub(super) fn kind(&self) -> ProofKind {
+    pub(crate) fn kind(&self) -> ProofKind {
         self.kind
+    }
+
+    pub(crate) fn encoding(&self) -> Encoding {
+        match self.source {
+            Source::Text(_) => Encoding::Text,
+            Source::Binary(_) => Encoding::Binary,
+        }
+    }
+
+    /// Whether `next` has failed because the input ends in the middle of a step.
+    pub(crate) fn is_cut_off(&self) -> bool {
+        self.is_cut_off
     }
 
     /// Reads the next step into `line`, and returns whether it adds or deletes. Returns `None` at
     /// the end of the proof.
     pub(crate) fn next(&mut self, line: &mut ProofLine) -> Result<Option<Step>, ReadError> {
+        self.read_step(line).inspect_err(|error| self.is_cut_off = error.message() == CUT_OFF)
+    }
+
+    #[inline]
+    fn read_step(&mut self, line: &mut ProofLine) -> Result<Option<Step>, ReadError> {
         line.literals.clear();
         line.hints.clear();
         let Some(start) = self.source.read_step_start(self.kind, &mut line.id)? else {
@@ -75,7 +96,7 @@ impl<'a> ProofReader<'a> {
 
 enum Source<'a> {
     Text(Text<'a>),
-    Binary(io::Bytes<BufReader<Input<'a>>>),
+    Binary(BufReader<Input<'a>>),
 }
 
 struct Text<'a> {
@@ -102,7 +123,7 @@ impl Source<'_> {
             Source::Text(text) => return text.read_step_start(kind, id),
             Source::Binary(bytes) => bytes,
         };
-        let step = match bytes.next().transpose()? {
+        let step = match bytes.bytes().next().transpose()? {
             None | Some(b's') => return Ok(None),
             Some(b'd') => Step::Delete,
             Some(b'a') => {
@@ -121,8 +142,17 @@ impl Source<'_> {
     #[inline]
     fn read_number(&mut self) -> Result<i64, ReadError> {
         match self {
-            Source::Text(text) => parse_number(&text.next_word()?.ok_or_else(cut_off)?),
-            Source::Binary(bytes) => {
+            Source::Text(text) => {
+                let word = text.next_word()?.ok_or_else(cut_off)?;
+                text.parse_number(&word)
+            }
+            Source::Binary(reader) => {
+                let mut buffered = reader.buffer().iter();
+                if let Ok(number) = varint::read(&mut buffered.by_ref().copied()) {
+                    reader.consume(reader.buffer().len() - buffered.len());
+                    return Ok(number);
+                }
+                let bytes = reader.bytes();
                 // The decoder takes an I/O error for the end of the bytes, so it is kept aside.
                 let mut io_error = None;
                 let number = varint::read(
@@ -203,28 +233,29 @@ impl Text<'_> {
             return Ok(None);
         }
         if kind == ProofKind::Lrat {
-            *id = parse_number(&word)?;
+            *id = self.parse_number(&word)?;
             word = self.next_word()?.ok_or_else(cut_off)?;
         }
         Ok(Some(if word.is("d") {
             StepStart { step: Step::Delete, first_literal: None }
         } else {
-            StepStart { step: Step::Add, first_literal: Some(parse_number(&word)?) }
+            StepStart { step: Step::Add, first_literal: Some(self.parse_number(&word)?) }
         }))
     }
-}
 
-/// The word's value. A number so large that it saturated is an error.
-fn parse_number(word: &Word) -> Result<i64, ReadError> {
-    match word.number() {
-        Some(number) if number.abs() < i64::MAX => Ok(number),
-        _ => Err(word.unexpected("a number")),
+    /// The word's value. A number so large that it saturated is an error.
+    fn parse_number(&mut self, word: &Word) -> Result<i64, ReadError> {
+        match word.number() {
+            Some(number) if number.abs() < i64::MAX => Ok(number),
+            _ if word.is("-") && self.next_word()?.is_none() => Err(cut_off()),
+            _ => Err(word.unexpected("a number")),
+        }
     }
 }
 
 #[cold]
 fn cut_off() -> ReadError {
-    ReadError::new("the proof is cut off in the middle of a step")
+    ReadError::new(CUT_OFF)
 }
 
 #[cold]

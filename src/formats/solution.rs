@@ -1,5 +1,7 @@
-//! Reads a solver's output: `s` and `v` lines as in the competitions, or MiniSat's result file.
+//! Reads a solver's output: `s` and `v` lines as in the competitions, MiniSat's result file, or
+//! the object of `linesat --json`.
 
+use super::decompress::Input;
 use super::error::ReadError;
 use super::scanner::{MAX_LIST_LEN, Scanner};
 
@@ -52,4 +54,44 @@ pub(crate) fn read(scanner: &mut Scanner<'_>) -> Result<Solution, ReadError> {
     } else {
         Err(ReadError::new("the model lacks its closing 0; it may be cut off"))
     }
+}
+
+/// Reads the object that `linesat --json` prints for one answer.
+#[cfg(feature = "cli")]
+pub(crate) fn read_json(input: Input<'_>) -> Result<Solution, ReadError> {
+    use serde_json::Value;
+
+    // A literal of a model takes at most 12 bytes.
+    let bounded = std::io::Read::take(input, 12 * MAX_LIST_LEN as u64);
+    let answer: Value = serde_json::from_reader(std::io::BufReader::new(bounded))
+        .map_err(|error| ReadError::new(format!("this is not one answer in JSON: {error}")))?;
+    match answer["result"].as_str() {
+        Some("SAT") => {}
+        Some("UNSAT") => return Ok(Solution::Unsatisfiable),
+        Some("UNKNOWN") => return Ok(Solution::Unknown),
+        _ => return Err(ReadError::new("the JSON has no \"result\" of SAT, UNSAT or UNKNOWN")),
+    }
+    let model = match answer["models"].as_array().map(Vec::as_slice) {
+        Some([only]) => only,
+        Some([_, _, ..]) => {
+            return Err(ReadError::new("there are several models; give one at a time"));
+        }
+        _ => &answer["model"],
+    };
+    let Some(values) = model.as_array() else {
+        return Err(ReadError::new("the JSON has no \"model\"; let the solver print its model"));
+    };
+    let literal = |value: &Value| {
+        let literal = value.as_i64().and_then(|number| i32::try_from(number).ok());
+        literal.filter(|&literal| literal != 0 && literal != i32::MIN)
+    };
+    let literals = values.iter().map(literal).collect::<Option<_>>();
+    literals
+        .map(Solution::Model)
+        .ok_or_else(|| ReadError::new("the model holds more than literals"))
+}
+
+#[cfg(not(feature = "cli"))]
+pub(crate) fn read_json(_input: Input<'_>) -> Result<Solution, ReadError> {
+    Err(ReadError::new("an answer in JSON needs the feature \"cli\""))
 }

@@ -1,4 +1,4 @@
-//! The variable-length signed integers of binary DRAT.
+//! The variable-length signed integers of binary DRAT and LRAT.
 //!
 //! A number's code is twice its magnitude, plus one if it is negative. The code is written seven
 //! bits to a byte, lowest first, with the top bit set in every byte but the last.
@@ -8,13 +8,23 @@ const CONTINUATION_BIT: u8 = 0x80;
 
 /// Appends the encoding of `number` to `bytes`.
 #[inline]
-pub(crate) fn push(bytes: &mut Vec<u8>, number: i32) {
-    let mut code = number.unsigned_abs() << 1 | u32::from(number < 0);
-    while code > u32::from(PAYLOAD_MASK) {
+pub(crate) fn push(bytes: &mut Vec<u8>, number: impl Into<i64>) {
+    let number = number.into();
+    let mut code = number.unsigned_abs() << 1 | u64::from(number < 0);
+    while code > u64::from(PAYLOAD_MASK) {
         bytes.push(code as u8 | CONTINUATION_BIT);
         code >>= 7;
     }
     bytes.push(code as u8);
+}
+
+/// Appends the encodings of `numbers` and a closing 0.
+#[inline]
+pub(crate) fn push_list(bytes: &mut Vec<u8>, numbers: &[impl Into<i64> + Copy]) {
+    for &number in numbers {
+        push(bytes, number);
+    }
+    bytes.push(0);
 }
 
 #[derive(Debug, PartialEq, Eq)]

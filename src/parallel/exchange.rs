@@ -11,8 +11,9 @@ use std::sync::Arc;
 
 use crossbeam_queue::ArrayQueue;
 
-use super::proof::{self, Steps};
+use super::proof;
 use crate::formats::lit::Outer;
+use crate::proof::Steps;
 use crate::search::Unsat;
 use crate::search::export::Exports;
 use crate::solver::engine::Engine;

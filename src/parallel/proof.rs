@@ -13,34 +13,11 @@ use std::any::Any;
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::proof::{Proof, Step, Writer};
+use crate::proof::{Entry, Notice, Proof, Step, Steps, Writer};
 use crate::store::clause_list::ClauseList;
 
-/// A thread passes its steps on once they have so many literals. Guessed.
-const BUFFERED_LITERALS: usize = 1 << 14;
-
-/// Steps that are kept to be written later.
-#[derive(Default)]
-pub(super) struct Steps {
-    steps: Vec<Step>,
-    /// The clause of each step, followed by 0.
-    literals: Vec<i32>,
-}
-
-impl Steps {
-    fn push(&mut self, step: Step, clause: impl IntoIterator<Item = i32>) {
-        self.steps.push(step);
-        self.literals.extend(clause);
-        self.literals.push(0);
-    }
-
-    fn write_to(&self, writer: &mut dyn Writer) {
-        let clauses = self.literals.split(|&literal| literal == 0);
-        for (&step, clause) in self.steps.iter().zip(clauses) {
-            writer.write(step, clause);
-        }
-    }
-}
+/// A thread passes its steps on once they have so many words. Guessed.
+const BUFFERED_WORDS: usize = 1 << 14;
 
 /// What becomes of a thread's deletions of irredundant clauses.
 pub(super) enum Deletions {
@@ -69,27 +46,31 @@ impl ThreadWriter {
 
     fn pass_on(&self, steps: &Steps) {
         if let Some(writer) = self.lock().as_deref_mut() {
-            steps.write_to(writer);
+            writer.write_all(steps);
         }
     }
 
     fn pass_on_buffer(&mut self) {
         self.pass_on(&self.buffer);
-        self.buffer.steps.clear();
-        self.buffer.literals.clear();
+        self.buffer.clear();
     }
 }
 
 impl Writer for ThreadWriter {
-    fn write(&mut self, step: Step, clause: &[i32]) {
-        let clause = clause.iter().copied();
-        match (step, &mut self.deletions) {
+    fn write(&mut self, entry: Entry<'_>) {
+        match (entry.step, &mut self.deletions) {
             (Step::DeleteIrredundant, Deletions::Dropped) => {}
-            (Step::DeleteIrredundant, Deletions::Held(held)) => held.push(step, clause),
-            _ => self.buffer.push(step, clause),
+            (Step::DeleteIrredundant, Deletions::Held(held)) => held.push(entry),
+            _ => self.buffer.push(entry),
         }
-        if self.buffer.literals.len() >= BUFFERED_LITERALS {
+        if self.buffer.size() >= BUFFERED_WORDS {
             self.pass_on_buffer();
+        }
+    }
+
+    fn notify(&mut self, notice: Notice<'_>) {
+        if let Some(writer) = self.lock().as_deref_mut() {
+            writer.notify(notice);
         }
     }
 
@@ -128,13 +109,9 @@ pub(super) fn unshare(proof: &mut Proof) {
 
 /// The same proof, for another thread. It has no variable numbers yet.
 pub(super) fn fork(proof: &mut Proof, deletions: Deletions) -> Proof {
-    let mut forked = Proof::default();
-    if let Some(adapter) = ThreadWriter::of(proof) {
-        let shared = Arc::clone(&adapter.shared);
-        let adapter = ThreadWriter { shared, buffer: Steps::default(), deletions };
-        *forked.writer_slot() = Some(Box::new(adapter));
-    }
-    forked
+    let Some(adapter) = ThreadWriter::of(proof) else { return Proof::default() };
+    let shared = Arc::clone(&adapter.shared);
+    proof.with_writer(Box::new(ThreadWriter { shared, buffer: Steps::default(), deletions }))
 }
 
 /// Puts this thread's steps so far before any that another thread writes from now on.
@@ -164,7 +141,7 @@ pub(super) fn release_deletions(proof: &mut Proof, held: &Steps) {
 /// States `steps` as if this thread had just taken them.
 pub(super) fn write_steps(proof: &mut Proof, steps: &Steps) {
     if let Some(writer) = proof.writer_slot().as_deref_mut() {
-        steps.write_to(writer);
+        writer.write_all(steps);
     }
 }
 
@@ -172,9 +149,12 @@ pub(super) fn write_steps(proof: &mut Proof, steps: &Steps) {
 pub(super) fn deletions_of(proof: &Proof, clauses: &ClauseList) -> Steps {
     let mut steps = Steps::default();
     if proof.is_on() {
+        let mut literals = Vec::new();
         for clause in clauses.iter().filter(|clause| clause.len() > 1) {
-            let literals = clause.iter().map(|lit| lit.signed(proof.numbers()[lit.var().index()]));
-            steps.push(Step::DeleteRedundant, literals);
+            literals.clear();
+            literals
+                .extend(clause.iter().map(|lit| lit.signed(proof.numbers()[lit.var().index()])));
+            steps.push(Entry { step: Step::DeleteRedundant, clause: &literals, hints: &[] });
         }
     }
     steps
@@ -190,7 +170,7 @@ mod tests {
     #[test]
     fn deletions_wait_or_vanish_and_a_late_thread_writes_nothing() {
         let bytes = SharedBytes::default();
-        let mut leader = Proof::new(Box::new(bytes.clone()), ProofFormat::Text);
+        let mut leader = Proof::new(Box::new(bytes.clone()), ProofFormat::Text).unwrap();
         share(&mut leader);
         let mut worker = fork(&mut leader, Deletions::Dropped);
         leader.set_numbers(vec![1, 2, 3]);

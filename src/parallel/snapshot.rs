@@ -7,8 +7,8 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Weak};
 
-use super::proof::{self, Steps};
-use crate::proof::Proof;
+use super::proof;
+use crate::proof::{Proof, Steps};
 use crate::search::Unsat;
 use crate::search::load::Batch;
 use crate::solver::engine::{Engine, FormulaInfo};

@@ -278,7 +278,7 @@ struct UnflushedWorker {
 impl UnflushedWorker {
     fn new() -> UnflushedWorker {
         let bytes = SharedBytes::default();
-        let mut leader = Proof::new(Box::new(bytes.clone()), ProofFormat::Text);
+        let mut leader = Proof::new(Box::new(bytes.clone()), ProofFormat::Text).unwrap();
         proof::share(&mut leader);
         let mut engine = Engine::default();
         *engine.proof_mut() = proof::fork(&mut leader, Deletions::Dropped);

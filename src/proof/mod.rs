@@ -7,14 +7,31 @@
 //! Invariant: a clause is added before anything that it follows from is deleted. The user's own
 //! clauses are never added, because a checker reads them from the formula.
 
+mod background;
+mod deferred;
 mod drat;
+mod lrat;
+mod output;
+mod steps;
+pub(crate) mod structure;
+mod veripb;
 
 use std::any::Any;
 use std::io::{self, Write};
 
-use crate::formats::lit::{Lit, Var};
+pub(crate) use steps::{Entry, Steps};
 
-/// How a DRAT proof is written.
+use crate::formats::drat::Encoding;
+use crate::formats::lit::{Lit, Var};
+use background::Background;
+use deferred::Deferred;
+use drat::DratWriter;
+use lrat::LratWriter;
+use output::Output;
+use structure::StructureStep;
+use veripb::VeriPbWriter;
+
+/// How a proof is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ProofFormat {
@@ -23,11 +40,19 @@ pub enum ProofFormat {
     Binary,
     /// Text DRAT, one step a line.
     Text,
+    /// Binary LRAT, in which each step names the clauses that it follows from.
+    BinaryLrat,
+    /// Text LRAT.
+    TextLrat,
+    /// VeriPB 3.0, the only format that leaves no technique out.
+    VeriPb,
 }
 
 /// What a step says about its clause. Formats differ in which of these they tell apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Step {
+    /// The clause is the next one of the user's formula, as it was given.
+    Input,
     /// The clause follows by reverse unit propagation (RUP).
     Derive,
     /// The clause helps to define a new variable, and is RAT on its first literal.
@@ -38,10 +63,49 @@ pub(crate) enum Step {
     DeleteRedundant,
 }
 
+/// What a writer is told besides steps on clauses. `deferred.rs` explains the preamble.
+#[derive(Clone, Copy)]
+pub(crate) enum Notice<'a> {
+    /// A step of the preamble, with the number of each of its variables.
+    Structure {
+        step: &'a StructureStep,
+        numbers: &'a [i32],
+    },
+    PreambleEnds,
+    /// Unit propagation refutes the formula and the preamble.
+    PreambleRefutes,
+    /// No step will follow.
+    Ends {
+        model: Option<&'a [i32]>,
+    },
+}
+
+/// Names a clause by its literals, in any order, so that inline clauses need no id. The idea is
+/// Varisat's.
+pub(crate) type ClauseHash = i32;
+
+/// Sums a hash of each literal. The multipliers are those of SplitMix64.
+#[inline]
+fn hash_clause(literals: impl Iterator<Item = i32>) -> ClauseHash {
+    let hash_literal = |literal: i32| {
+        let product = u64::from(literal as u32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        (product ^ product >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9)
+    };
+    (literals.map(hash_literal).fold(0, u64::wrapping_add) >> 32) as ClauseHash
+}
+
 /// A proof format, or an adapter in front of one. It sees the steps in the order of the proof.
 pub(crate) trait Writer: Any + Send {
     /// Takes one step. A failure to write is kept for `has_failed` and `flush` to report.
-    fn write(&mut self, step: Step, clause: &[i32]);
+    fn write(&mut self, entry: Entry<'_>);
+
+    fn write_all(&mut self, steps: &Steps) {
+        for entry in steps.iter() {
+            self.write(entry);
+        }
+    }
+
+    fn notify(&mut self, _notice: Notice<'_>) {}
 
     fn has_failed(&self) -> bool;
 
@@ -52,21 +116,38 @@ pub(crate) trait Writer: Any + Send {
 #[derive(Default)]
 pub(crate) struct Proof {
     writer: Option<Box<dyn Writer>>,
+    /// Whether the format needs the user's clauses, and gains from hints.
+    wants_hints: bool,
+    /// Whether the format has the steps of counting and symmetry breaking.
+    takes_structure: bool,
     /// Each inner variable's number in the proof; empty without a writer.
     numbers: Vec<i32>,
     /// The clause of the current step, in those numbers.
     buffer: Vec<i32>,
+    /// The hints for the next step.
+    hints: Vec<ClauseHash>,
 }
 
-/// The steps.
+/// The steps on clauses.
 impl Proof {
+    /// Notes a clause of the user's formula.
+    #[inline]
+    pub(crate) fn note_input(&mut self, clause: &[i32]) {
+        if self.wants_hints
+            && let Some(writer) = &mut self.writer
+        {
+            writer.write(Entry { step: Step::Input, clause, hints: &[] });
+        }
+    }
+
     /// Adds a clause that follows by unit propagation.
     #[inline]
     pub(crate) fn add(&mut self, clause: &[Lit]) {
         self.write(Step::Derive, clause.iter().copied());
     }
 
-    /// Adds a clause that is RAT on its first literal, whose variable is being defined.
+    /// Adds a clause that is RAT on its first literal, whose variable is being defined. Requires
+    /// that only such clauses have that variable so far.
     pub(crate) fn add_definition(&mut self, clause: &[Lit]) {
         self.write(Step::Define, clause.iter().copied());
     }
@@ -85,6 +166,9 @@ impl Proof {
             clause.push(var.lit(value));
             self.add_by_cases(clause, other_cases);
             clause.pop();
+        }
+        for value in [true, false] {
+            self.hint(clause.iter().copied().chain([var.lit(value)]));
         }
         self.add(clause);
         for value in [true, false] {
@@ -111,7 +195,86 @@ impl Proof {
             for lit in clause {
                 self.buffer.push(lit.signed(self.numbers[lit.var().index()]));
             }
-            writer.write(step, &self.buffer);
+            writer.write(Entry { step, clause: &self.buffer, hints: &self.hints });
+            self.hints.clear();
+        }
+    }
+}
+
+/// Hints name the clauses from which the next step follows, in the order in which they become unit
+/// under its negation. Unit clauses need none. Hints only save time: where they are missing or
+/// wrong, the writer finds the clauses by propagation.
+impl Proof {
+    #[inline(always)]
+    pub(crate) fn wants_hints(&self) -> bool {
+        self.wants_hints
+    }
+
+    #[inline]
+    pub(crate) fn hint(&mut self, clause: impl IntoIterator<Item = Lit>) {
+        if self.wants_hints {
+            self.hints.push(self.hash(clause));
+        }
+    }
+
+    /// Requires `wants_hints`, as does `hint_by_hash`.
+    #[inline]
+    pub(crate) fn hash(&self, clause: impl IntoIterator<Item = Lit>) -> ClauseHash {
+        hash_clause(clause.into_iter().map(|lit| lit.signed(self.numbers[lit.var().index()])))
+    }
+
+    #[inline]
+    pub(crate) fn hint_by_hash(&mut self, hash: ClauseHash) {
+        self.hints.push(hash);
+    }
+
+    /// Forgets the hints for a step that is not taken after all.
+    #[inline]
+    pub(crate) fn drop_hints(&mut self) {
+        self.hints.clear();
+    }
+}
+
+/// The preamble and the end.
+impl Proof {
+    /// Whether counting and symmetry breaking may run.
+    pub(crate) fn allows_structure(&self) -> bool {
+        self.takes_structure || !self.is_on()
+    }
+
+    /// Adds a step on the user's formula, whose variable `i` has the number `numbers[i]`. Requires
+    /// `allows_structure`, and that `end_structure` has not been called.
+    pub(crate) fn add_structure(&mut self, step: &StructureStep, numbers: &[i32]) {
+        self.notify(Notice::Structure { step, numbers });
+    }
+
+    /// Notes that unit propagation refutes the formula with the steps of `add_structure` alone.
+    pub(crate) fn refute_by_structure(&mut self) {
+        self.notify(Notice::PreambleRefutes);
+    }
+
+    /// Promises that `add_structure` will not be called any more.
+    pub(crate) fn end_structure(&mut self) {
+        if self.takes_structure {
+            self.notify(Notice::PreambleEnds);
+        }
+    }
+
+    /// Promises that `note_input` will not be called any more.
+    pub(crate) fn end_input(&mut self) {
+        if self.wants_hints {
+            self.notify(Notice::PreambleEnds);
+        }
+    }
+
+    /// Promises that no step will follow. `model` has the true literals of the user's variables.
+    pub(crate) fn end(&mut self, model: Option<&[i32]>) {
+        self.notify(Notice::Ends { model });
+    }
+
+    fn notify(&mut self, notice: Notice<'_>) {
+        if let Some(writer) = &mut self.writer {
+            writer.notify(notice);
         }
     }
 }
@@ -155,9 +318,29 @@ impl Proof {
 
 /// The writer.
 impl Proof {
-    pub(crate) fn new(output: Box<dyn Write + Send>, format: ProofFormat) -> Proof {
-        let writer = drat::DratWriter::new(output, format);
-        Proof { writer: Some(Box::new(writer)), ..Proof::default() }
+    /// Fails if the format needs a thread, and none can be started.
+    pub(crate) fn new(sink: Box<dyn Write + Send>, format: ProofFormat) -> io::Result<Proof> {
+        let output = Output::new(sink);
+        let is_binary = matches!(format, ProofFormat::Binary | ProofFormat::BinaryLrat);
+        let encoding = if is_binary { Encoding::Binary } else { Encoding::Text };
+        let mut proof = Proof::default();
+        proof.writer = Some(match format {
+            ProofFormat::Binary | ProofFormat::Text => Box::new(DratWriter { output, encoding }),
+            ProofFormat::BinaryLrat | ProofFormat::TextLrat => {
+                proof.wants_hints = true;
+                Box::new(Deferred::new(Background::start(LratWriter::new(output, encoding))?))
+            }
+            ProofFormat::VeriPb => {
+                proof.takes_structure = true;
+                Box::new(Deferred::new(VeriPbWriter::new(output)))
+            }
+        });
+        Ok(proof)
+    }
+
+    /// A proof in the same format, whose steps go to `writer`. It has no variable numbers yet.
+    pub(crate) fn with_writer(&self, writer: Box<dyn Writer>) -> Proof {
+        Proof { writer: Some(writer), wants_hints: self.wants_hints, ..Proof::default() }
     }
 
     pub(crate) fn is_on(&self) -> bool {

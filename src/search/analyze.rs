@@ -5,6 +5,7 @@
 //! Between conflicts no variable is marked, and `open` is empty.
 
 use super::clauses::with_reason_lits;
+use super::hints::Visit;
 use super::position_set::PositionSet;
 use super::propagate::Conflict;
 use super::tiers::Tiers;
@@ -90,6 +91,8 @@ pub(crate) struct Analyzer {
     /// The first-UIP clause before minimization, sorted, and without its asserting literal.
     pub(super) keys: Vec<Key>,
     pub(super) subsumed_reasons: Vec<SubsumedReason>,
+    /// The stack of `hint_implications`.
+    pub(super) visits: Vec<Visit>,
 }
 
 /// The size of the current resolvent, leaving out literals that are false at the root.

@@ -150,6 +150,15 @@ impl Clauses {
         with_reason_lits!(self.arena, watch, |lits| into.extend(lits));
     }
 
+    /// Names the clause `watch`, as seen from `lit`, as a hint for the proof's next step.
+    #[inline]
+    pub(crate) fn hint(&self, lit: Lit, watch: Watch, proof: &mut Proof) {
+        if proof.wants_hints() {
+            let inline_lit = watch.clause().is_none().then_some(lit);
+            with_reason_lits!(self.arena, watch, |lits| proof.hint(lits.chain(inline_lit)));
+        }
+    }
+
     /// Deletes the clause `watch`, as seen from `lit`, and removes its watches at once. The clause
     /// must not be the reason of a literal that stays assigned above the root.
     pub(crate) fn delete(&mut self, lit: Lit, watch: Watch, proof: &mut Proof) {

@@ -26,6 +26,7 @@ impl Search {
         if clause.iter().any(|&lit| trail.is_true_at(lit, Level::ROOT)) {
             return Ok(());
         }
+        context.proof.hint(clause.iter().copied());
         clause.retain(|&lit| !trail.is_true_at(!lit, Level::ROOT));
         // The best watches go first: literals that are not false, then the others by falling level.
         let false_level = |lit: Lit| trail.values.is_false(lit).then(|| trail.of(lit).level);

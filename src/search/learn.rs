@@ -4,7 +4,7 @@
 //! chronologically, by one level only (Nadel and Ryvchin, 2018; Möhle and Biere, 2019). That leaves
 //! out-of-order literals on the trail, and a later conflict may lie below the current level.
 
-use super::analyze::SubsumedReason;
+use super::analyze::{Analyzer, SubsumedReason};
 use super::clauses::with_reason_lits;
 use super::propagate::Conflict;
 use super::trail::Level;
@@ -56,6 +56,9 @@ impl Search {
         if self.uses_target(&context.options) {
             self.phases.note_consistent(&self.trail.lits()[..self.trail.len_at(level.below())]);
         }
+        if context.proof.is_on() {
+            self.prove_learnt(conflict, context);
+        }
         self.strengthen_reasons(context);
         self.backjump_and_assert(glue, context);
         Ok(true)
@@ -84,6 +87,31 @@ impl Search {
         let glue = self.analyzer.minimize(&self.trail, &self.clauses.arena, options, stats);
         stats.learnt_literals += self.analyzer.learnt.len() as u64;
         glue
+    }
+
+    /// Adds the learnt clause to the proof, and then the reasons that `strengthen_reasons` is going
+    /// to shorten. That comes first because the hints name those reasons as they are now.
+    fn prove_learnt(&mut self, conflict: Conflict, context: &mut Context) {
+        let Search { analyzer, trail, clauses, .. } = self;
+        let proof = &mut context.proof;
+        let mut prove = |lemma: &[Lit], analyzer: &mut Analyzer| {
+            if proof.wants_hints() {
+                analyzer.hint_implications(lemma, conflict, trail, &clauses.arena, proof);
+            }
+            proof.add(lemma);
+        };
+        let learnt = std::mem::take(&mut analyzer.learnt);
+        prove(&learnt, analyzer);
+        analyzer.learnt = learnt;
+        if context.options.strengthen_reasons {
+            let mut lits = Vec::new();
+            for index in 0..analyzer.subsumed_reasons.len() {
+                let SubsumedReason { pivot, reason } = analyzer.subsumed_reasons[index];
+                clauses.copy_lits(pivot, reason, &mut lits);
+                lits.retain(|&lit| lit != pivot);
+                prove(&lits, analyzer);
+            }
+        }
     }
 
     #[inline]
@@ -115,7 +143,6 @@ impl Search {
             lits.retain(|&lit| lit != pivot);
             lits.sort_by_key(|&lit| self.trail.of(lit).level != self.trail.level());
             let meta = self.clauses.meta_of(reason);
-            context.proof.add(&lits);
             self.clauses.delete(pivot, reason, &mut context.proof);
             self.clauses.attach(&lits, meta);
             context.stats.strengthened_reasons += 1;
@@ -123,7 +150,7 @@ impl Search {
         self.analyzer.subsumed_reasons = subsumed;
     }
 
-    /// Adds the learnt clause, and assigns its first literal at the level where the clause is unit.
+    /// Attaches the learnt clause, and assigns its first literal at the level where the clause is unit.
     #[inline]
     fn backjump_and_assert(&mut self, glue: usize, context: &mut Context) {
         let previous = self.trail.level().below();
@@ -134,7 +161,6 @@ impl Search {
         self.backtrack(if chronological { previous } else { jump });
 
         let learnt = &self.analyzer.learnt;
-        context.proof.add(learnt);
         // An exported clause gets a second copy in the proof.
         self.exporter.export(learnt, glue, &mut context.proof);
         let reason = if learnt.len() == 1 {

@@ -102,6 +102,7 @@ impl Search {
                     shortened.clear();
                     shortened.extend(clause.iter().filter(|&&lit| !values.is_false(lit)));
                     if !shortened.is_empty() {
+                        context.proof.hint(clause.iter().copied());
                         context.proof.add(&shortened);
                         context.proof.delete_irredundant(clause.iter().copied());
                     }

@@ -10,6 +10,7 @@ mod analyze;
 pub(crate) mod clauses;
 mod decide;
 pub(crate) mod export;
+mod hints;
 mod import;
 mod invariants;
 mod learn;

@@ -48,6 +48,7 @@ impl Search {
             let reason = &mut self.trail.assigned[lit.var().index()].reason;
             // A literal without a reason came from a unit clause, which is in the proof already.
             if !reason.is_no_reason() {
+                self.clauses.hint(lit, *reason, &mut context.proof);
                 context.proof.add(&[lit]);
             }
             *reason = Watch::NO_REASON;
@@ -126,6 +127,7 @@ impl Search {
                     context.stats.satisfied += 1;
                 } else {
                     // After propagation, this can only be a ternary clause with two free literals.
+                    context.proof.hint(lits.iter().copied());
                     context.proof.add(&lits[1..]);
                     new_binaries.push([lits[1], lits[2]]);
                 }
@@ -161,6 +163,7 @@ impl Search {
             if lits.iter().any(|&lit| values.is_true(lit)) {
                 context.stats.satisfied += 1;
             } else {
+                context.proof.hint(lits.iter().copied());
                 lits.retain(|&lit| !values.is_false(lit));
                 context.proof.add(&lits);
                 clauses.attach(&lits, clauses.arena.meta(clause));

@@ -53,6 +53,8 @@ pub(crate) struct Eliminator {
     marks: Marks<Lit>,
     resolvent: Vec<Lit>,
     resolvents: ClauseList,
+    /// For each resolvent, the index of its clause on each side; empty unless the proof wants hints.
+    parents: Vec<[usize; 2]>,
 }
 
 /// The gate that defines the pivot.
@@ -155,7 +157,12 @@ impl Eliminator {
                 Kind::Xor => stats.eliminated_xors += 1,
             }
         }
-        for resolvent in self.resolvents.iter() {
+        for (index, resolvent) in self.resolvents.iter().enumerate() {
+            if let Some(parents) = self.parents.get(index) {
+                for side in [POSITIVE, NEGATIVE] {
+                    database.proof.hint(self.sides[side].clause(parents[side]).iter().copied());
+                }
+            }
             database.add(resolvent)?;
         }
         database.eliminate(pivot, &self.sides)?;
@@ -198,6 +205,7 @@ impl Eliminator {
     fn resolve_all(&mut self, has_gate: bool, database: &mut Database<'_>) -> bool {
         self.choose_partners(has_gate);
         self.resolvents.clear();
+        self.parents.clear();
         let [positives, negatives] = &self.sides;
         let max_resolvents = positives.len() + negatives.len() + self.bound;
         let max_len = database.options.eliminate_length as usize;
@@ -223,6 +231,9 @@ impl Eliminator {
                 steps += 1 + other.len();
                 if let Some(len) = resolve(&mut self.resolvent, prefix.len(), &self.marks, other) {
                     self.resolvents.push(&self.resolvent[..len]);
+                    if database.proof.wants_hints() {
+                        self.parents.push([positive, negative]);
+                    }
                     steps += len;
                     if self.resolvents.len() > max_resolvents || len > max_len {
                         within_bounds = false;

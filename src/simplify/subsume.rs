@@ -147,7 +147,8 @@ impl Subsumer {
             .extend(self.entries.iter().map(|entry| signature(entry.clause(&self.sides))));
     }
 
-    /// Looks for an earlier entry that subsumes or strengthens the one at `position`.
+    /// Looks for an earlier entry that subsumes or strengthens the one at `position`. For the
+    /// latter, it gives the proof the hints.
     #[inline]
     fn find_reduction(
         &mut self,
@@ -172,6 +173,8 @@ impl Subsumer {
             reduction = match missing.next() {
                 None => Some(Reduction::Subsumed),
                 Some(&lit) if missing.next().is_none() && self.marks.has(!lit) => {
+                    database.proof.hint(other.clause(&self.sides).iter().copied());
+                    database.proof.hint(clause.iter().copied());
                     Some(Reduction::Strengthened { removable: !lit })
                 }
                 Some(_) => continue,

@@ -14,6 +14,7 @@ use super::budget::Budget;
 use super::cursor::Cursor;
 use crate::context::Context;
 use crate::formats::lit::Lit;
+use crate::search::propagate::Conflict;
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
 use crate::stats::Stats;
@@ -246,6 +247,12 @@ impl Vivifier {
         let outcome = self.outcome(candidate, lits, &last, search);
         if outcome == Outcome::Keep && last.implied.is_some() {
             return Ok(());
+        }
+        if outcome == Outcome::Shorten && context.proof.wants_hints() {
+            let conflict = Conflict { lit: last.owner, watch: last.watch };
+            let Search { analyzer, trail, clauses, .. } = search;
+            let proof = &mut context.proof;
+            analyzer.hint_implications(&self.derived, conflict, trail, &clauses.arena, proof);
         }
         // Unassigning the latest derived literal undoes a conflict, and makes sure that the
         // candidate is no reason. A new clause needs its two latest unassigned, to watch them.

@@ -1,6 +1,7 @@
 //! The input and the result that the techniques on a `Residual` have in common.
 
 use super::symmetry::SymmetricWalk;
+use crate::proof::structure::StructureStep;
 use crate::store::clause_list::ClauseList;
 
 /// The parameters of one run of a technique.
@@ -24,5 +25,8 @@ pub(crate) enum Finding {
         clauses: ClauseList,
         /// The number of variables: the residual's, followed by auxiliary ones.
         vars: usize,
+        /// The proof steps that add `clauses`. They are not among the residual's,
+        /// because the auxiliary variables have no numbers yet.
+        steps: Vec<StructureStep>,
     },
 }

@@ -1,11 +1,12 @@
 //! The residual formula: what is left of the user's once some literals are fixed and propagated.
 //!
-//! It is a search of its own that only propagates, with a private context and no proof. So nothing
-//! that is fixed here reaches the main search.
+//! It is a search of its own that only propagates, with a private context. So nothing that is
+//! fixed here reaches the main search.
 
 use super::clause_set::ClauseSet;
 use crate::context::Context;
 use crate::formats::lit::Lit;
+use crate::proof::structure::StructureStep;
 use crate::search::load::Batch;
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
@@ -21,6 +22,8 @@ pub(crate) struct Residual {
     search: Box<Search>,
     context: Box<Context>,
     has_fixed: bool,
+    /// The proof steps since the last `take_steps`; `None` if no proof is being written.
+    steps: Option<Vec<StructureStep>>,
 }
 
 impl Residual {
@@ -31,7 +34,26 @@ impl Residual {
         search.grow(vars, &context.options);
         stats.ticks += LOAD_TICKS_PER_CLAUSE * batch.clauses.len() as u64;
         search.load(batch, &mut context)?;
-        Ok(Residual { search, context, has_fixed: false })
+        Ok(Residual { search, context, has_fixed: false, steps: None })
+    }
+
+    pub(crate) fn record_steps(&mut self) {
+        self.steps = Some(Vec::new());
+    }
+
+    pub(super) fn has_proof(&self) -> bool {
+        self.steps.is_some()
+    }
+
+    /// Records a proof step, which is made only if a proof is being written.
+    pub(super) fn prove(&mut self, step: impl FnOnce() -> StructureStep) {
+        if let Some(steps) = &mut self.steps {
+            steps.push(step());
+        }
+    }
+
+    pub(crate) fn take_steps(&mut self) -> Vec<StructureStep> {
+        self.steps.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
     /// The literals that are fixed, by `fix` or by propagation.

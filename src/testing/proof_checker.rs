@@ -5,7 +5,9 @@
 
 use std::rc::Rc;
 
+use crate::check::{Request, Verified, check};
 use crate::formats::packed::PackedFormula;
+use crate::formats::proof_reader::ProofKind;
 
 /// The formula in the form that the built-in checker takes.
 pub(crate) fn packed(formula: &[Vec<i32>]) -> PackedFormula {
@@ -20,9 +22,23 @@ pub(crate) fn packed(formula: &[Vec<i32>]) -> PackedFormula {
 /// checker disagrees.
 pub(crate) fn check_proof(formula: &[Vec<i32>], proof: &[u8]) -> bool {
     let is_refuted = check_every_step(formula, proof);
-    let verdict = crate::check::check(&packed(formula), Box::new(proof), false, &|_| {});
+    let verdict = check(&packed(formula), Box::new(proof), &Request::default(), &|_| {});
     assert_eq!(verdict.is_ok(), is_refuted, "{:?}", verdict.err());
+    let request = Request { kind: Some(ProofKind::Drat), every_step: true, ..Request::default() };
+    check(&packed(formula), Box::new(proof), &request, &|_| {}).unwrap();
     is_refuted
+}
+
+/// Whether an LRAT proof refutes the formula. Panics if a step is wrong or breaks any rule of the
+/// format.
+pub(crate) fn check_lrat(formula: &[Vec<i32>], proof: &[u8]) -> bool {
+    let verdict = |every_step| {
+        let request = Request { kind: Some(ProofKind::Lrat), every_step, ..Request::default() };
+        check(&packed(formula), Box::new(proof), &request, &|_| {})
+    };
+    let Verified::Steps(summary) = verdict(true).unwrap() else { panic!("this is a model") };
+    assert_eq!((summary.deviation, summary.is_cut_off), (None, false));
+    verdict(false).is_ok()
 }
 
 /// Whether the proof reaches the empty clause. Panics at a wrong step before that.

@@ -1,5 +1,6 @@
 //! End-to-end tests of the binary.
 
+mod checking;
 mod commands;
 mod harness;
 mod limits;

@@ -73,3 +73,68 @@ fn a_proof_overwrites_an_old_proof() {
         linesat(&[flag, "-", &folder.path("out")], small_unsat()).exits(20);
     }
 }
+
+#[test]
+fn lrat_is_written_in_both_encodings_with_threads_and_with_assumptions() {
+    let folder = Folder::new();
+    let unsat = folder.file("f.cnf", small_unsat());
+    let petersen = instance("petersen-colouring.cnf");
+    let proof = folder.path("proof.lrat");
+    for (flags, formula, assume, format) in [
+        ("", &unsat, "", "binary LRAT"),
+        ("--no-binary", &unsat, "", "text LRAT"),
+        ("--threads=2", &unsat, "", "binary LRAT"),
+        ("", &petersen, "--assume=1,1,4", "binary LRAT"),
+    ] {
+        let run = shell(&format!("$0 --lrat {flags} {assume} {formula} {proof}")).exits(20);
+        assert_eq!(run.err, "");
+        let run = shell(&format!("$0 check -s --strict {assume} {formula} {proof}")).exits(0);
+        assert!(run.out.contains(format), "{run:?}");
+    }
+}
+
+#[test]
+fn a_name_does_not_choose_the_format() {
+    let folder = Folder::new();
+    for (name, flag) in [("a.lrat", "--lrat"), ("a.pbp", "--veripb"), ("a.LRAT.gz", "--lrat")] {
+        let formula = instance("pigeonhole.cnf");
+        let run = linesat(&[&formula, &folder.path(name)], "").exits(20);
+        assert!(run.err.contains("warning") && run.err.contains(flag), "{run:?}");
+        let run = linesat(&["check", "-s", &formula, &folder.path(name)], "").exits(0);
+        assert!(run.out.contains("binary DRAT"), "{run:?}");
+    }
+    linesat(&["--lrat", "--veripb", "-", "-"], "").fails_with(&["--lrat", "--veripb"]);
+}
+
+#[test]
+fn a_proof_on_standard_output_has_no_report_inside() {
+    let formula = instance("pigeonhole.cnf");
+    for format in ["--no-binary", "--no-binary --lrat", "--veripb"] {
+        let plain = shell(&format!("$0 {format} {formula} -")).exits(20).out;
+        let proof = plain.strip_suffix("s UNSATISFIABLE\n").unwrap_or(&plain);
+        assert_eq!(proof == plain, format != "--no-binary");
+        for path in ["-", "/dev/stdout"] {
+            let run = shell(&format!("$0 -v -s {format} {formula} {path}")).exits(20);
+            assert_eq!(run.out, plain);
+            assert!(run.err.contains("c step") && run.err.contains("c conflicts: "), "{run:?}");
+            let run = shell(&format!("$0 --json {format} {formula} {path}")).exits(20);
+            assert_eq!(run.out, proof);
+            assert!(run.err.starts_with("{\"result\":\"UNSAT\""), "{run:?}");
+        }
+    }
+}
+
+#[test]
+fn a_long_run_says_once_which_format_keeps_all_techniques() {
+    let folder = Folder::new();
+    let formula = folder.file("f.cnf", too_hard());
+    let runs = ["-n", "--lrat", "--veripb", "-q"].map(|flag| {
+        (flag, spawn(&[flag, "--time=5", &formula, &folder.path(&format!("proof{flag}"))]))
+    });
+    for (flag, child) in runs {
+        let tips = finish(child).exits(0).err.matches("--veripb keeps").count();
+        assert_eq!(tips, usize::from(flag == "-n" || flag == "--lrat"), "{flag}");
+    }
+    let stopped = fs::read_to_string(folder.path("proof--veripb")).unwrap();
+    assert!(stopped.ends_with("conclusion NONE;\nend pseudo-Boolean proof;\n"));
+}

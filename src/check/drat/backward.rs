@@ -84,7 +84,9 @@ impl<'a> BackwardPass<'a> {
             }
         }
         self.undo_root_units(0);
+        let added_units = self.unit_key(0)..self.unit_key(root_units);
         let mut derivation = self.derivation.unwrap_or_default();
+        derivation.added_units = added_units;
         derivation.reverse();
         Ok(derivation.trimmed())
     }
@@ -121,7 +123,7 @@ impl<'a> BackwardPass<'a> {
     fn mark_core(&mut self, clause: ClauseRef) {
         if !self.propagator.store.is_core(clause) {
             self.propagator.detach(clause);
-            self.propagator.store.set_core(clause);
+            self.propagator.store.set_core(clause, true);
             self.propagator.attach(clause);
             self.core.push(clause);
         }

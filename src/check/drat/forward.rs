@@ -7,11 +7,11 @@ use super::index::ClauseIndex;
 use super::propagation::Propagator;
 use super::store::ClauseRef;
 use crate::check::importer::Importer;
-use crate::check::{Progress, Rejection, STEPS_BETWEEN_REPORTS, no_empty_clause};
+use crate::check::{Rejection, Steps};
 use crate::formats::drat::Step;
 use crate::formats::lit::Lit;
 use crate::formats::packed::PackedFormula;
-use crate::formats::proof_reader::{ProofLine, ProofReader};
+use crate::formats::proof_reader::ProofLine;
 
 /// What a proof step did, so that the backward pass can undo it.
 #[derive(Clone, Copy)]
@@ -42,34 +42,29 @@ pub(super) struct AppliedProof {
 /// be among them or in the formula, so that a truncated proof is never accepted.
 pub(super) fn apply_proof(
     formula: &PackedFormula,
-    mut proof: ProofReader<'_>,
+    proof: &mut Steps<'_>,
     importer: &mut Importer,
-    progress: Progress<'_>,
 ) -> Result<AppliedProof, Rejection> {
     let mut pass = ForwardPass::default();
     let mut has_empty_clause = false;
     importer.import_formula(formula, |lits, vars| {
         has_empty_clause |= lits.is_empty();
         pass.propagator.grow(vars);
-        pass.add(lits)?;
+        pass.add(lits, false)?;
         Ok(())
     })?;
     let mut steps = Vec::new();
     let mut line = ProofLine::default();
     let mut lits = Vec::new();
-    let mut steps_read = 0;
     while let Some(step) = proof.next(&mut line)? {
-        steps_read += 1;
-        if steps_read % STEPS_BETWEEN_REPORTS == 0 {
-            progress(format_args!("reading step {steps_read}"));
-        }
         has_empty_clause |= step == Step::Add && line.literals.is_empty();
         if pass.conflict.is_some() {
             continue;
         }
         if has_empty_clause {
             return Err(Rejection(format!(
-                "step {steps_read}: the empty clause does not follow by unit propagation"
+                "step {}: the empty clause does not follow by unit propagation",
+                proof.size.steps()
             )));
         }
         importer.import(&line.literals, &mut lits)?;
@@ -77,7 +72,7 @@ pub(super) fn apply_proof(
         steps.push(match step {
             Step::Add => {
                 let trail_len = pass.propagator.trail.len() as u32;
-                AppliedStep::Added { clause: pass.add(&lits)?, pivot: lits[0], trail_len }
+                AppliedStep::Added { clause: pass.add(&lits, false)?, pivot: lits[0], trail_len }
             }
             Step::Delete => pass.delete(&lits, importer.vars()),
         });
@@ -86,21 +81,22 @@ pub(super) fn apply_proof(
         Some(conflict) if has_empty_clause => {
             Ok(AppliedProof { propagator: pass.propagator, conflict, steps })
         }
-        _ => Err(no_empty_clause(steps_read)),
+        _ => Err(proof.no_empty_clause()),
     }
 }
 
 #[derive(Default)]
-struct ForwardPass {
-    propagator: Propagator,
+pub(super) struct ForwardPass {
+    pub(super) propagator: Propagator,
     index: ClauseIndex,
-    conflict: Option<ClauseRef>,
+    pub(super) conflict: Option<ClauseRef>,
 }
 
 impl ForwardPass {
     /// Stores a clause and, unless there is a conflict already, watches and propagates it.
-    fn add(&mut self, lits: &[Lit]) -> Result<ClauseRef, Rejection> {
+    pub(super) fn add(&mut self, lits: &[Lit], is_core: bool) -> Result<ClauseRef, Rejection> {
         let clause = self.propagator.store.add(lits)?;
+        self.propagator.store.set_core(clause, is_core);
         self.index.insert(clause, lits);
         if self.conflict.is_none() {
             self.conflict = self.propagator.attach_and_propagate(clause);
@@ -109,7 +105,7 @@ impl ForwardPass {
     }
 
     /// Detaches one copy of the clause. It stays in the store for the backward pass.
-    fn delete(&mut self, lits: &[Lit], vars: usize) -> AppliedStep {
+    pub(super) fn delete(&mut self, lits: &[Lit], vars: usize) -> AppliedStep {
         let may_delete = |clause| lits.len() > 1 && !self.propagator.is_reason(clause);
         match self.index.remove(lits, &self.propagator.store, vars, may_delete) {
             Some(clause) => {

@@ -5,6 +5,7 @@
 //! out to depend on.
 
 mod backward;
+mod every_step;
 mod forward;
 mod index;
 mod propagation;
@@ -12,20 +13,19 @@ mod store;
 
 use super::derivation::Derivation;
 use super::importer::Importer;
-use super::{Progress, Rejection};
+use super::{Rejection, Steps};
 use crate::formats::packed::PackedFormula;
-use crate::formats::proof_reader::ProofReader;
 use backward::BackwardPass;
+pub(super) use every_step::check_every_step;
 
 pub(super) fn check(
     formula: &PackedFormula,
-    proof: ProofReader<'_>,
+    steps: &mut Steps<'_>,
     keep_derivation: bool,
-    progress: Progress<'_>,
 ) -> Result<Derivation, Rejection> {
     let mut importer = Importer::default();
-    let applied = forward::apply_proof(formula, proof, &mut importer, progress)?;
+    let applied = forward::apply_proof(formula, steps, &mut importer)?;
     let derivation = if keep_derivation { Some(Derivation::new(formula.len())) } else { None };
     let backward = BackwardPass::new(applied.propagator, &importer, derivation);
-    backward.run(applied.conflict, &applied.steps, progress)
+    backward.run(applied.conflict, &applied.steps, steps.progress)
 }

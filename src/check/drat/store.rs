@@ -104,8 +104,8 @@ impl ClauseStore {
     }
 
     /// Requires that the clause is detached, because core clauses have watch lists of their own.
-    pub(super) fn set_core(&mut self, clause: ClauseRef) {
-        let word = self.header_word(clause, KEY_OFFSET) | CORE_BIT;
+    pub(super) fn set_core(&mut self, clause: ClauseRef, is_core: bool) {
+        let word = self.header_word(clause, KEY_OFFSET) & !CORE_BIT | u32::from(is_core);
         self.words[clause.0 as usize - KEY_OFFSET] = Lit::from_code(word);
     }
 }

@@ -12,7 +12,7 @@ use crate::cli::paths::{display_name, has_suffix};
 use crate::formats::dimacs::{Item, Reader, Strictness};
 
 const FORMULA_SUFFIXES: [&str; 5] = ["cnf", "dimacs", "icnf", "wcnf", "qdimacs"];
-const PROOF_SUFFIXES: [&str; 5] = ["drat", "drup", "lrat", "proof", "prf"];
+const PROOF_SUFFIXES: [&str; 6] = ["drat", "drup", "lrat", "pbp", "proof", "prf"];
 
 /// The most clauses that are read to tell a formula from a proof. Guessed.
 const MAX_SAMPLE_CLAUSES: usize = 10_000;
@@ -49,7 +49,7 @@ pub(in crate::cli) fn protect_formulas(path: &Path, force: bool) -> Result<(), F
 }
 
 /// Whether `path` ends in one of `suffixes`, perhaps followed by a compression suffix.
-fn is_named_like(path: &Path, suffixes: &[&str]) -> bool {
+pub(in crate::cli) fn is_named_like(path: &Path, suffixes: &[&str]) -> bool {
     has_suffix(path, suffixes)
         || (has_suffix(path, &COMPRESSED_SUFFIXES)
             && has_suffix(&path.with_extension(""), suffixes))

@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex};
 use super::compress::Encoder;
 use crate::cli::failure::Failure;
 use crate::cli::locked;
-use crate::cli::paths::{display_name, is_standard_stream};
+use crate::cli::paths::{display_name, is_stdout};
 
 /// All clones write to the same stream, and any of them can finish it.
 #[derive(Clone)]
@@ -24,10 +24,10 @@ pub(in crate::cli) struct OutputStream {
 }
 
 impl OutputStream {
-    /// Creates or truncates `path`. The path `-` is standard output.
+    /// Creates or truncates `path`. Standard output, under any name, is written as it is.
     pub(in crate::cli) fn create(path: &Path) -> Result<OutputStream, Failure> {
         let name = display_name(path);
-        let is_stdout = is_standard_stream(path);
+        let is_stdout = is_stdout(path);
         let file = if is_stdout {
             io::stdout().as_fd().try_clone_to_owned().map(File::from)
         } else {

@@ -13,10 +13,10 @@ use std::sync::Mutex;
 use std::thread;
 use std::time::Duration;
 
-use super::proof::{self, Deletions, Steps};
+use super::proof::{self, Deletions};
 use crate::context::Context;
 use crate::formats::lit::{Inner, Lit, Var};
-use crate::proof::Proof;
+use crate::proof::{Proof, Steps};
 use crate::search::Unsat;
 use crate::simplify::database::{Database, Progress, ReconstructionStack};
 use crate::solver::control::{Control, Interrupter};

@@ -36,6 +36,7 @@ impl Database<'_> {
             self.gather_both(old.var(), &mut sides);
             for clause in sides.iter().flat_map(GatheredClauses::iter) {
                 if self.rewrite_clause(clause, &mut rewritten) {
+                    self.hint_rewriting(clause);
                     self.add(&rewritten)?;
                 }
             }
@@ -102,6 +103,30 @@ impl Database<'_> {
         }
         self.substitute(&[(old, new)])?;
         Ok(true)
+    }
+
+    /// Hints the clauses from which the result of `rewrite_clause` follows.
+    #[inline]
+    pub(super) fn hint_rewriting(&mut self, clause: &[Lit]) {
+        if !self.proof.wants_hints() {
+            return;
+        }
+        let mut implications = Vec::new();
+        for mut lit in clause.iter().copied() {
+            loop {
+                let next = self.replacements[lit.var().index()] ^ lit.is_negative();
+                if next == lit {
+                    break;
+                }
+                implications.push([!lit, next]);
+                lit = next;
+            }
+        }
+        // A chain of replacements becomes false from its end.
+        for implication in implications.into_iter().rev() {
+            self.proof.hint(implication);
+        }
+        self.proof.hint(clause.iter().copied());
     }
 
     /// Sets `rewritten` to `clause` after all substitutions, sorted and without repeated literals.

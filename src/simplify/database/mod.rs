@@ -244,6 +244,7 @@ impl Database<'_> {
         prove: impl Fn(&mut Proof, &[Lit]),
     ) -> Result<(), Unsat> {
         if clause.iter().any(|&lit| self.values.is_true(lit)) {
+            self.proof.drop_hints();
             return Ok(());
         }
         let mut lits = std::mem::take(&mut self.scratch);
@@ -257,7 +258,7 @@ impl Database<'_> {
                 self.units.push(unit);
                 self.stats.fixed += 1;
             }
-            _ if self.is_cheaply_subsumed(&lits) => {}
+            _ if self.is_cheaply_subsumed(&lits) => self.proof.drop_hints(),
             _ => {
                 prove(self.proof, &lits);
                 self.attach(&lits);

@@ -51,6 +51,7 @@ impl Database<'_> {
             let falsified = if unit.is_negative() { POSITIVE } else { NEGATIVE };
             for clause in sides[falsified].iter() {
                 // This adds a copy without the false literals.
+                self.proof.hint(clause.iter().copied());
                 self.add(clause)?;
             }
             self.remove(unit.var(), &sides, InProof::Delete);

@@ -67,6 +67,7 @@ impl<'a> Database<'a> {
                 self.attach(clause);
             } else {
                 // The clause has a fixed variable, so it is either satisfied or shortened.
+                self.proof.hint(clause.iter().copied());
                 self.add(clause)?;
                 self.proof.delete_irredundant(clause.iter().copied());
             }
@@ -112,6 +113,7 @@ impl<'a> Database<'a> {
             rewritten.retain(|&lit| !self.values.is_false(lit));
             let is_open = |&lit: &Lit| self.is_active(lit.var()) && !self.values.is_true(lit);
             if !is_tautology && rewritten.iter().all(is_open) {
+                self.hint_rewriting(clause);
                 if rewritten.len() < 2 {
                     self.add(&rewritten)?;
                     found_unit = true;

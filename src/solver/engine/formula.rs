@@ -7,11 +7,8 @@ use crate::search::Unsat;
 use crate::search::load::Batch;
 use crate::search::rebuild::{Learnts, Renumbering};
 use crate::search::trail::Level;
-use crate::solver::control::{Event, Size};
 use crate::solver::hooks::Hooks;
-use crate::solver::schedule::structure::{self, StructureDetection};
 use crate::store::clause_list::ClauseList;
-use crate::structure::finding::Finding;
 
 /// What an engine needs to know of a formula, besides its clauses, to search it.
 #[derive(Default)]
@@ -125,63 +122,6 @@ impl Engine {
     /// Removes satisfied clauses and false literals.
     pub(crate) fn remove_fixed(&mut self) -> Result<(), Unsat> {
         self.search.remove_fixed(&mut self.context)
-    }
-
-    fn plan_structure_detection(&mut self, formula: &std::sync::Arc<Batch>) {
-        let options = &self.context.options;
-        if !structure::is_on(options) {
-            return;
-        }
-        if self.context.proof.is_on() {
-            let remark = "counting and symmetry breaking are left out: they write no proof";
-            self.control.report(Event::Remark(remark), &self.context.stats, Size::default());
-            return;
-        }
-        let may_remove_models = self.numbering.is_final && self.assumptions.is_empty();
-        let outer_vars = self.numbering.outer_vars();
-        self.schedule.structure =
-            StructureDetection::new(formula, outer_vars, may_remove_models, options).map(Box::new);
-    }
-
-    pub(super) fn detect_structure(&mut self, hooks: &mut dyn Hooks) -> Result<(), Unsat> {
-        let Some(mut detection) = self.schedule.structure.take() else { return Ok(()) };
-        for finding in detection.run(&mut self.context, &self.control)? {
-            match finding {
-                Finding::Nothing | Finding::Unfinished => {}
-                Finding::SymmetricWalk(walk) => {
-                    self.schedule.walking.add_symmetric_walk(walk, detection.outer_vars());
-                }
-                Finding::Replacement { clauses, vars } => {
-                    self.restart_on(clauses, vars, detection.outer_vars().to_vec(), hooks)?;
-                }
-            }
-        }
-        if !detection.is_finished() {
-            self.schedule.structure = Some(detection);
-        }
-        Ok(())
-    }
-
-    /// Replaces the simplified formula by `clauses`, which imply the user's formula. They have
-    /// `vars` variables: those of `outer_vars`, and then new ones. The learnt clauses follow from
-    /// the user's formula, so they can stay.
-    fn restart_on(
-        &mut self,
-        clauses: ClauseList,
-        vars: usize,
-        mut outer_vars: Vec<OuterVar>,
-        hooks: &mut dyn Hooks,
-    ) -> Result<(), Unsat> {
-        while outer_vars.len() < vars {
-            let Some(added) = self.numbering.users.add(0) else { return Ok(()) };
-            outer_vars.push(added);
-        }
-        self.numbering.reconstruction = Default::default();
-        self.replace_formula(
-            &Batch::new(clauses),
-            &FormulaInfo { outer_vars, ..Default::default() },
-        )?;
-        self.inprocess(hooks)
     }
 
     /// Describes the current formula, so that another engine can search it too.

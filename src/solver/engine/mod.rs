@@ -6,6 +6,7 @@ mod exchange;
 mod formula;
 mod model;
 mod search_loop;
+mod structure;
 
 use std::sync::OnceLock;
 

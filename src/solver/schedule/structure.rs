@@ -50,6 +50,8 @@ pub(crate) struct StructureDetection {
     /// The first clauses that were loaded, and the outer variable of each of their variables.
     formula: Arc<Batch>,
     outer_vars: Vec<OuterVar>,
+    /// The number of each in the proof; empty if there is no proof.
+    proof_numbers: Vec<i32>,
     /// Those clauses less what the techniques have fixed. It is kept between attempts only if they
     /// have fixed something.
     residual: Option<Residual>,
@@ -64,20 +66,22 @@ pub(crate) fn is_on(options: &Options) -> bool {
 }
 
 impl StructureDetection {
-    /// `formula` is all the clauses so far. `None` if it is too big.
+    /// `formula` is all the clauses so far. `None` if it is too big, or no technique may run.
     pub(crate) fn new(
         formula: &Arc<Batch>,
         outer_vars: &[OuterVar],
         may_remove_models: bool,
-        options: &Options,
+        context: &Context,
     ) -> Option<StructureDetection> {
+        let options = &context.options;
         let words = formula.clauses.end();
         let may_run = |technique: &StructureTechnique| {
             (technique.switch)(options) && (may_remove_models || !technique.removes_models)
         };
-        (words <= MAX_WORDS).then(|| StructureDetection {
+        (words <= MAX_WORDS && STRUCTURE.iter().any(may_run)).then(|| StructureDetection {
             formula: Arc::clone(formula),
             outer_vars: outer_vars.to_vec(),
+            proof_numbers: context.proof.numbers().to_vec(),
             residual: None,
             is_pending: std::array::from_fn(|row| may_run(&STRUCTURE[row])),
             due_ticks: options.structure_delay * words as u64,
@@ -98,13 +102,18 @@ impl StructureDetection {
         &self.outer_vars
     }
 
+    /// The number in the proof of each of those variables.
+    pub(crate) fn proof_numbers(&self) -> &[i32] {
+        &self.proof_numbers
+    }
+
     /// Makes one attempt with each pending technique, and returns what they have found.
     pub(crate) fn run(
         &mut self,
         context: &mut Context,
         control: &Control,
     ) -> Result<Vec<Finding>, Unsat> {
-        let Context { options, stats, random, .. } = context;
+        let Context { options, stats, random, proof } = context;
         let start = stats.ticks;
         let attempt =
             Attempt { seed: random.random(), trial_ticks: start / TRIAL_DIVISOR + TRIAL_GRANT };
@@ -112,7 +121,11 @@ impl StructureDetection {
         let residual = match &mut self.residual {
             Some(residual) => residual,
             None => {
-                self.residual.insert(Residual::new(self.outer_vars.len(), &self.formula, stats)?)
+                let mut residual = Residual::new(self.outer_vars.len(), &self.formula, stats)?;
+                if proof.is_on() {
+                    residual.record_steps();
+                }
+                self.residual.insert(residual)
             }
         };
 
@@ -129,6 +142,9 @@ impl StructureDetection {
                 let budget = Budget::new(stats.ticks, (technique.budget)(full_ticks), &must_stop);
                 let finding = (technique.run)(residual, &attempt, stats, &budget);
                 charged += charge_since(charged, technique.counter, stats);
+                for step in residual.take_steps() {
+                    proof.add_structure(&step, &self.proof_numbers);
+                }
                 let finding = finding?;
                 *is_pending = matches!(finding, Finding::Unfinished);
                 findings.push(finding);

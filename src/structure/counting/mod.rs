@@ -11,6 +11,7 @@ mod recover;
 use super::finding::{Attempt, Finding};
 use super::residual::Residual;
 use crate::formats::lit::{Lit, Var};
+use crate::proof::structure::{Cardinality, StructureStep};
 use crate::search::Unsat;
 use crate::simplify::budget::Budget;
 use crate::stats::Stats;
@@ -57,16 +58,21 @@ pub(crate) fn run(
         return Ok(Finding::Nothing);
     }
     if CLAUSES_PER_CONSTRAINT * constraints.bounds.len() < clauses {
-        constraints.descend(stats, budget)
+        constraints.descend(residual, stats, budget)
     } else {
         let trial = budget.within(stats.ticks, attempt.trial_ticks);
-        constraints.descend(stats, &trial)
+        constraints.descend(residual, stats, &trial)
     }
 }
 
 impl Constraints {
     /// Descends until the relaxation is refuted or feasible, or the budget is spent.
-    fn descend(&self, stats: &mut Stats, budget: &Budget<'_>) -> Result<Finding, Unsat> {
+    fn descend(
+        &self,
+        residual: &mut Residual,
+        stats: &mut Stats,
+        budget: &Budget<'_>,
+    ) -> Result<Finding, Unsat> {
         let formula = &self.formula;
         let mut values = vec![0.5; formula.vars()];
         let initial = |(lits, &bound): (&[Lit], &u32)| f64::from(bound) - lits.len() as f64 / 2.0;
@@ -88,6 +94,7 @@ impl Constraints {
             let weights: Vec<u32> = shortfalls.iter().map(weight).collect();
             if self.is_refuted_by(&weights) {
                 stats.counting_refutations += 1;
+                residual.prove(|| self.weighted_sum(&weights));
                 return Err(Unsat);
             }
         }
@@ -114,6 +121,17 @@ impl Constraints {
         for &index in negative {
             shortfalls[index as usize] += step;
         }
+    }
+
+    fn weighted_sum(&self, weights: &[u32]) -> StructureStep {
+        let mut terms = Vec::new();
+        for ((lits, &bound), &weight) in self.formula.clauses().zip(&self.bounds).zip(weights) {
+            if weight > 0 {
+                let clause_len = lits.len() + 1 - bound as usize;
+                terms.push(Cardinality { lits: lits.to_vec(), clause_len, weight });
+            }
+        }
+        StructureStep::Sum(terms)
     }
 
     /// Whether the weighted sum of the constraints is violated even if each variable takes the

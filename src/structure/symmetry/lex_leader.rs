@@ -8,24 +8,34 @@
 use super::permutation::{Move, Symmetry};
 use super::rows::{self, Row};
 use crate::formats::lit::{Lit, Var};
+use crate::proof::structure::{LexLeader, StructureStep};
 use crate::simplify::budget::Budget;
 use crate::stats::Stats;
 use crate::store::clause_list::ClauseList;
 use crate::structure::clause_set::ClauseSet;
+use crate::structure::finding::Finding;
+use crate::structure::partition::Partition;
 
 /// The most variables that one symmetry's clauses compare with their images. Later comparisons
 /// would hardly ever be reached. Guessed.
 const MAX_COMPARISONS: usize = 50;
 
-/// Appends to `clauses` those for `symmetries` and for the row swaps that they reveal. Returns the
-/// new number of variables: those of `set`, and then the auxiliary ones.
+/// With a proof, the comparisons of overlapping symmetries use only so many variables. A checker's
+/// time for each symmetry grows with the square of that number. Guessed.
+const MAX_ORDER_VARS: usize = if cfg!(test) { 24 } else { 4096 };
+/// Sets of symmetries that do not overlap share an order in the proof until it has so many
+/// variables, because loading an order costs a checker a pass over the formula. Guessed.
+const MIN_ORDER_VARS: usize = if cfg!(test) { 8 } else { 256 };
+
+/// Returns `clauses` with those for `symmetries` and for the row swaps that they reveal.
 pub(super) fn add_clauses(
     mut symmetries: Vec<Symmetry>,
     set: &ClauseSet,
-    clauses: &mut ClauseList,
+    mut clauses: ClauseList,
+    has_proof: bool,
     stats: &mut Stats,
     budget: &Budget<'_>,
-) -> usize {
+) -> Finding {
     let mut order = Order::new(set.formula.vars());
     for mut matrix in rows::matrices(&symmetries, set, stats, budget) {
         stats.symmetric_rows += matrix.len() as u64;
@@ -38,13 +48,33 @@ pub(super) fn add_clauses(
             }
         }
     }
+    let mut constraints: Vec<LexLeader> = symmetries.iter().map(|s| order.constraint(s)).collect();
+    let groups = if has_proof { order.group(&mut constraints) } else { Vec::new() };
     let clauses_before = clauses.len();
     let mut vars = set.formula.vars();
-    for symmetry in &symmetries {
-        encode(&order.comparisons(symmetry), clauses, &mut vars);
+    for constraint in &mut constraints {
+        encode(constraint, &mut clauses, &mut vars);
     }
     stats.symmetry_clauses += (clauses.len() - clauses_before) as u64;
-    vars
+    let step = |Group { order, members }| {
+        let take = |index: usize| std::mem::take(&mut constraints[index]);
+        StructureStep::LexLeaders { order, constraints: members.into_iter().map(take).collect() }
+    };
+    let mut steps: Vec<StructureStep> = groups.into_iter().map(step).collect();
+    if has_proof {
+        // The user's clauses get a second copy too, which outlasts the search's deletions so far.
+        steps.push(StructureStep::Clauses(clauses.clone()));
+    }
+    Finding::Replacement { clauses, vars, steps }
+}
+
+/// Constraints whose symmetries move no variable that any other does.
+#[derive(Default)]
+struct Group {
+    /// The literals that they compare, the most significant first.
+    order: Vec<Lit>,
+    /// The indices of the constraints.
+    members: Vec<usize>,
 }
 
 /// A lexicographic order on assignments.
@@ -83,8 +113,8 @@ impl Order {
         }
     }
 
-    /// Returns the literals to compare with their images, the most significant first.
-    fn comparisons(&self, symmetry: &Symmetry) -> Vec<Move> {
+    /// Chooses the literals to compare with their images.
+    fn constraint(&self, symmetry: &Symmetry) -> LexLeader {
         let is_needed = |&Move { from, to }: &Move| {
             // If two literals are swapped, the second is reached only when they are equal.
             self.lits[from.var().index()] == from
@@ -98,18 +128,54 @@ impl Order {
             comparisons.truncate(index + 1);
         }
         comparisons.truncate(MAX_COMPARISONS);
-        comparisons
+        LexLeader { symmetry: symmetry.witness(), comparisons, equal_so_far: Vec::new() }
+    }
+
+    /// Divides the constraints into groups with a short order each. It drops the comparisons that
+    /// are beyond `MAX_ORDER_VARS`, and leaves out a constraint that then has none.
+    fn group(&self, constraints: &mut [LexLeader]) -> Vec<Group> {
+        let mut components = Partition::new(self.ranks.len());
+        let first_var = |constraint: &LexLeader| constraint.symmetry[0].from.var().index();
+        for constraint in constraints.iter() {
+            for entry in &constraint.symmetry {
+                components.join(entry.from.var().index(), first_var(constraint));
+            }
+        }
+        let roots: Vec<usize> = constraints.iter().map(|c| components.find(first_var(c))).collect();
+        let mut indices: Vec<usize> = (0..constraints.len()).collect();
+        indices.sort_by_key(|&index| roots[index]);
+        let mut groups: Vec<Group> = Vec::new();
+        for component in indices.chunk_by(|&a, &b| roots[a] == roots[b]) {
+            let compared = component.iter().flat_map(|&index| &constraints[index].comparisons);
+            let mut order: Vec<Lit> = compared.map(|entry| entry.from).collect();
+            order.sort_unstable_by_key(|&lit| self.rank(lit));
+            order.dedup();
+            order.truncate(MAX_ORDER_VARS);
+            let last_rank = self.rank(order[order.len() - 1]);
+            let mut group =
+                groups.pop_if(|last| last.order.len() < MIN_ORDER_VARS).unwrap_or_default();
+            group.order.extend(order);
+            for &index in component {
+                let comparisons = &mut constraints[index].comparisons;
+                comparisons.retain(|entry| self.rank(entry.from) <= last_rank);
+                if !comparisons.is_empty() {
+                    group.members.push(index);
+                }
+            }
+            groups.push(group);
+        }
+        groups
     }
 }
 
 /// Encodes that `from` implies `to` in each comparison, if all earlier ones came out equal. Each
 /// but the last takes a new variable from `vars`, which is forced true while all are equal.
-fn encode(comparisons: &[Move], clauses: &mut ClauseList, vars: &mut usize) {
-    let mut equal_so_far: Option<Lit> = None;
+fn encode(constraint: &mut LexLeader, clauses: &mut ClauseList, vars: &mut usize) {
+    let LexLeader { comparisons, equal_so_far, .. } = constraint;
     for (index, &Move { from, to }) in comparisons.iter().enumerate() {
         let mut add_if_equal = |lits: &[Lit]| {
             let mut clause = lits.to_vec();
-            if let Some(equal) = equal_so_far {
+            if let Some(&equal) = equal_so_far.last() {
                 clause.push(!equal);
             }
             clauses.push(&clause);
@@ -125,7 +191,7 @@ fn encode(comparisons: &[Move], clauses: &mut ClauseList, vars: &mut usize) {
             *vars += 1;
             add_if_equal(&[!from, still_equal]);
             add_if_equal(&[to, still_equal]);
-            equal_so_far = Some(still_equal);
+            equal_so_far.push(still_equal);
         }
     }
 }

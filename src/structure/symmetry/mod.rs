@@ -22,6 +22,7 @@ use crate::search::Unsat;
 use crate::simplify::budget::Budget;
 use crate::stats::Stats;
 use crate::store::clause_list::ClauseList;
+use fixing::Fixable;
 use permutation::Symmetry;
 
 /// Symmetries must move more than this percentage of the unassigned variables to be worth replacing
@@ -73,12 +74,15 @@ pub(crate) fn run(
             }
         }
         if to_fix.is_empty() {
-            let mut clauses = units_and_clauses(residual, &set);
-            let vars = lex_leader::add_clauses(generators, &set, &mut clauses, stats, budget);
-            return Ok(Finding::Replacement { clauses, vars });
+            let clauses = units_and_clauses(residual, &set);
+            let has_proof = residual.has_proof();
+            return Ok(lex_leader::add_clauses(
+                generators, &set, clauses, has_proof, stats, budget,
+            ));
         }
         stats.symmetry_units += to_fix.len() as u64;
-        for lit in to_fix {
+        for Fixable { lit, clause } in to_fix {
+            residual.prove(|| fixing::proof_step(lit, &clause, &generators, set.formula.vars()));
             residual.fix(lit)?;
         }
     }

@@ -5,15 +5,10 @@
 //! symmetry breaking unsound.
 
 use crate::formats::lit::Lit;
+pub(super) use crate::proof::structure::Move;
+use crate::proof::structure::Witness;
 use crate::stats::Stats;
 use crate::structure::clause_set::ClauseSet;
-
-/// A literal and its image.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Move {
-    pub(super) from: Lit,
-    pub(super) to: Lit,
-}
 
 #[derive(Clone, PartialEq, Eq)]
 pub(super) struct Symmetry {
@@ -39,6 +34,10 @@ impl Symmetry {
     /// Returns the literals that move, in ascending order. Both literals of a variable are listed.
     pub(super) fn moves(&self) -> &[Move] {
         &self.moves
+    }
+
+    pub(super) fn witness(&self) -> Witness {
+        self.moves.iter().copied().filter(|entry| !entry.from.is_negative()).collect()
     }
 
     pub(super) fn image(&self, lit: Lit) -> Lit {

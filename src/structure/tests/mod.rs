@@ -1,9 +1,10 @@
 //! Tests structure detection on shuffled formulas from families that have each kind of structure.
 //!
-//! Counting and symmetry breaking write no proof, so their answers are compared with certified ones
-//! from the plain search.
+//! Counting and symmetry breaking run without a proof here, so their answers are compared with
+//! certified ones from the plain search.
 
 mod families;
+mod proofs;
 
 use crate::testing::*;
 use crate::{Answer, Limits, Preset, Solver};

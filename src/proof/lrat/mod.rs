@@ -1,0 +1,346 @@
+//! The writer of LRAT. It keeps a copy of the live clauses, gives them ids, and turns the solver's
+//! hints into those of the format.
+//!
+//! It replays each step as a checker would, so what it writes is valid whatever the hints were. If
+//! they do not end in a conflict, unit propagation finds the rest. It writes as it goes, and its
+//! memory follows the live clauses, not the proof.
+//!
+//! Requires that all `Step::Input`s come first. Unit clauses are never deleted, and a lemma that
+//! one of them satisfies is left out.
+
+mod assignment;
+mod clauses;
+mod watches;
+
+use std::collections::HashMap;
+use std::io;
+
+use super::output::Output;
+use super::{ClauseHash, Entry, Step, Steps, Writer, hash_clause};
+use crate::formats::drat::Encoding;
+use crate::formats::lit::Lit;
+use crate::formats::lrat::{encode_addition, encode_deletion};
+use crate::formats::var_map::VarMap;
+use assignment::{Assignment, Effect, Value};
+use clauses::{ClauseRef, Clauses};
+use watches::Watches;
+
+/// How many clauses are requested from memory together, before their steps are written. Measured.
+const PREFETCH_BATCH: usize = 32;
+
+/// The proof takes no more steps: it has reached the empty clause, or has failed.
+struct Ended;
+
+pub(super) struct LratWriter {
+    output: Output,
+    encoding: Encoding,
+    has_ended: bool,
+    last_id: i64,
+    /// The ids that are to be deleted before the next addition.
+    deleted: Vec<i64>,
+    vars: VarMap,
+    clauses: Clauses,
+    assignment: Assignment,
+    watches: Watches,
+    /// The fixed literals whose watches have not been visited.
+    unpropagated: Vec<Lit>,
+    /// Clauses that the fixed literals may make unit or false.
+    due: Vec<ClauseRef>,
+    /// The clauses that define a variable, by their first literal.
+    definitions: HashMap<Lit, Vec<Definition>>,
+    /// By literal: whether the clause of the current step has it.
+    marks: Vec<bool>,
+    /// That clause, without repeated literals.
+    lits: Vec<Lit>,
+}
+
+/// A name for a clause that outlasts garbage collection.
+#[derive(Clone, Copy)]
+struct Definition {
+    hash: ClauseHash,
+    id: i64,
+}
+
+impl LratWriter {
+    pub(super) fn new(output: Output, encoding: Encoding) -> LratWriter {
+        LratWriter {
+            output,
+            encoding,
+            has_ended: false,
+            last_id: 0,
+            deleted: Vec::new(),
+            vars: VarMap::default(),
+            clauses: Clauses::default(),
+            assignment: Assignment::default(),
+            watches: Watches::default(),
+            unpropagated: Vec::new(),
+            due: Vec::new(),
+            definitions: HashMap::new(),
+            marks: Vec::new(),
+            lits: Vec::new(),
+        }
+    }
+
+    #[cold]
+    fn fail(&mut self, reason: &str) -> Ended {
+        self.output.fail(reason);
+        Ended
+    }
+
+    /// `hash` is that of the entry's clause.
+    #[inline]
+    fn write_hashed(&mut self, entry: Entry<'_>, hash: ClauseHash) {
+        if !self.has_ended {
+            let mut lits = std::mem::take(&mut self.lits);
+            self.has_ended = self.take_step(entry, hash, &mut lits).is_err();
+            for lit in lits.drain(..) {
+                self.marks[lit.index()] = false;
+            }
+            self.lits = lits;
+        }
+    }
+
+    #[inline]
+    fn take_step(
+        &mut self,
+        entry: Entry<'_>,
+        mut hash: ClauseHash,
+        lits: &mut Vec<Lit>,
+    ) -> Result<(), Ended> {
+        self.import(entry.clause, lits)?;
+        if lits.len() < entry.clause.len() {
+            hash = hash_clause(self.export(lits).into_iter());
+        }
+        let equal = self.clauses.find(hash, |clause| {
+            let other = self.clauses.lits(clause);
+            other.len() == lits.len() && other.iter().all(|lit| self.marks[lit.index()])
+        });
+        self.last_id += i64::from(entry.step == Step::Input);
+        match (entry.step, equal) {
+            (Step::DeleteIrredundant | Step::DeleteRedundant, None) => Ok(()),
+            (Step::DeleteIrredundant | Step::DeleteRedundant, Some(clause)) => {
+                self.delete(hash, clause);
+                Ok(())
+            }
+            (Step::Derive, _) if lits.is_empty() => self.derive(entry, hash, lits),
+            (Step::Input | Step::Derive | Step::Define, Some(clause)) => {
+                self.clauses.add_copy(clause);
+                Ok(())
+            }
+            (Step::Input, None) => self.store(hash, lits),
+            (Step::Derive, None) => self.derive(entry, hash, lits),
+            (Step::Define, None) => self.define(entry, hash, lits),
+        }
+    }
+
+    /// Translates `clause` into `lits`, each once, and marks them.
+    #[inline]
+    fn import(&mut self, clause: &[i32], lits: &mut Vec<Lit>) -> Result<(), Ended> {
+        for &literal in clause {
+            let Some(lit) = self.vars.get_or_add(literal) else {
+                return Err(self.fail("it has too many variables"));
+            };
+            if lit.index() >= self.marks.len() {
+                self.marks.resize(2 * self.vars.len(), false);
+                self.assignment.grow(self.vars.len());
+            }
+            if !std::mem::replace(&mut self.marks[lit.index()], true) {
+                lits.push(lit);
+            }
+        }
+        Ok(())
+    }
+
+    fn export(&self, lits: &[Lit]) -> Vec<i32> {
+        lits.iter().map(|lit| lit.signed(self.vars.number(lit.var()) as i32)).collect()
+    }
+
+    /// Keeps the clause `last_id`.
+    #[inline]
+    fn store(&mut self, hash: ClauseHash, lits: &[Lit]) -> Result<(), Ended> {
+        if let [unit] = *lits
+            && self.assignment.value(unit) == Value::Unassigned
+        {
+            self.assignment.fix(unit, self.last_id);
+            self.unpropagated.push(unit);
+        } else if self.clauses.add(hash, self.last_id, lits).is_none() {
+            return Err(self.fail("its live clauses are above the limit of 16 GiB"));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn delete(&mut self, hash: ClauseHash, clause: ClauseRef) {
+        if self.clauses.lits(clause).len() > 1 && self.clauses.remove_copy(hash, clause) {
+            self.deleted.push(self.clauses.id(clause));
+            if self.clauses.has_much_garbage() {
+                self.clauses.collect_garbage();
+                self.watches = Watches::default();
+            }
+        }
+    }
+
+    /// Writes `clause` with the hints that have been collected.
+    #[inline]
+    fn emit(&mut self, clause: &[i32]) -> Result<(), Ended> {
+        let bytes = &mut self.output.block;
+        if !self.deleted.is_empty() {
+            encode_deletion(self.encoding, self.last_id, &self.deleted, bytes);
+            self.deleted.clear();
+        }
+        self.last_id += 1;
+        encode_addition(self.encoding, self.last_id, clause, &self.assignment.hints, bytes);
+        self.assignment.hints.clear();
+        self.output.end_step();
+        if clause.is_empty() { Err(Ended) } else { Ok(()) }
+    }
+
+    /// Writes and keeps the clause of a step, whose hints have been collected.
+    #[inline]
+    fn add(&mut self, clause: &[i32], hash: ClauseHash, lits: &[Lit]) -> Result<(), Ended> {
+        if lits.len() == clause.len() {
+            self.emit(clause)?
+        } else {
+            self.emit(&self.export(lits))?
+        }
+        self.store(hash, lits)
+    }
+
+    fn is_satisfied(&self, lits: &[Lit]) -> bool {
+        lits.iter().any(|&lit| self.assignment.value(lit) == Value::True)
+    }
+
+    #[inline]
+    fn derive(&mut self, entry: Entry<'_>, hash: ClauseHash, lits: &[Lit]) -> Result<(), Ended> {
+        if self.is_satisfied(lits) {
+            return Ok(());
+        }
+        if !self.follow_hints(lits, entry.hints) {
+            self.assignment.hints.clear();
+            self.propagate_units()?;
+            if self.is_satisfied(lits) {
+                return Ok(());
+            }
+            self.find_hints(lits)?;
+        }
+        self.add(entry.clause, hash, lits)
+    }
+
+    /// Collects the hints for `lits` from the solver's, and returns whether they are complete.
+    #[inline]
+    fn follow_hints(&mut self, lits: &[Lit], hints: &[ClauseHash]) -> bool {
+        let LratWriter { assignment, clauses, .. } = self;
+        let mut hinted = hints.iter().filter_map(|&hash| clauses.find(hash, |_| true));
+        let is_complete = assignment.falsify(lits)
+            || hinted.any(|clause| {
+                assignment.apply(clauses.id(clause), clauses.lits(clause)) == Effect::Conflict
+            });
+        assignment.reset();
+        is_complete
+    }
+
+    /// Collects the hints for `lits` by propagation. Requires that the units are propagated.
+    fn find_hints(&mut self, lits: &[Lit]) -> Result<(), Ended> {
+        if !self.assignment.falsify(lits) {
+            let Some(chain) = self.watches.find_conflict(&mut self.clauses, &mut self.assignment)
+            else {
+                return Err(self.fail("internal error, please report it: a step does not follow"));
+            };
+            for &clause in chain.iter().rev() {
+                self.assignment.apply(self.clauses.id(clause), self.clauses.lits(clause));
+            }
+        }
+        self.assignment.reset();
+        Ok(())
+    }
+
+    /// Watches all clauses, and writes each literal that the unit clauses imply as a unit clause,
+    /// or the empty clause if they conflict.
+    fn propagate_units(&mut self) -> Result<(), Ended> {
+        self.watches.watch_new(&mut self.clauses, &self.assignment, &mut self.due);
+        loop {
+            while let Some(clause) = self.due.pop() {
+                let lits = self.clauses.lits(clause);
+                let open = lits.iter().copied().find(|&lit| !self.assignment.is_false(lit));
+                if self.is_satisfied(open.as_slice()) {
+                    continue;
+                }
+                self.assignment.falsify(open.as_slice());
+                self.assignment.apply(self.clauses.id(clause), lits);
+                self.assignment.reset();
+                let implied = self.export(open.as_slice());
+                self.add(&implied, hash_clause(implied.iter().copied()), open.as_slice())?;
+            }
+            let Some(unit) = self.unpropagated.pop() else { return Ok(()) };
+            self.watches.visit(!unit, &mut self.clauses, &mut self.assignment, |clause, _, _| {
+                self.due.push(clause);
+                false
+            });
+        }
+    }
+
+    /// Adds a clause that is RAT on its first literal, the pivot. The candidates are the earlier
+    /// definitions that start with the negated pivot, and their ids ascend, as LRAT requires.
+    fn define(&mut self, entry: Entry<'_>, hash: ClauseHash, lits: &[Lit]) -> Result<(), Ended> {
+        self.propagate_units()?;
+        let pivot = lits[0];
+        // A false pivot was implied by a candidate, and the resolvent with that is the clause.
+        if self.assignment.is_false(pivot) || self.is_satisfied(lits) {
+            return self.derive(entry, hash, lits);
+        }
+        for Definition { hash, id } in self.definitions.get(&!pivot).cloned().unwrap_or_default() {
+            let Some(candidate) = self.clauses.find(hash, |clause| self.clauses.id(clause) == id)
+            else {
+                continue;
+            };
+            let mut resolvent = lits.to_vec();
+            resolvent.extend(self.clauses.lits(candidate).iter().filter(|&&lit| lit != !pivot));
+            self.assignment.hints.push(-id);
+            self.find_hints(&resolvent)?;
+        }
+        self.add(entry.clause, hash, lits)?;
+        self.definitions.entry(pivot).or_default().push(Definition { hash, id: self.last_id });
+        Ok(())
+    }
+}
+
+impl Writer for LratWriter {
+    fn write(&mut self, entry: Entry<'_>) {
+        self.write_hashed(entry, hash_clause(entry.clause.iter().copied()));
+    }
+
+    /// Takes the steps in batches. In a big formula each lookup misses the cache twice, in the
+    /// index and in the arena, so those of a batch are requested together.
+    fn write_all(&mut self, steps: &Steps) {
+        let mut entries = steps.iter().peekable();
+        let mut batch = Vec::new();
+        let mut hashes = Vec::new();
+        while entries.peek().is_some() {
+            while hashes.len() < PREFETCH_BATCH
+                && let Some(entry) = entries.next()
+            {
+                let hash = hash_clause(entry.clause.iter().copied());
+                batch.push((entry, hash));
+                hashes.push(hash);
+                hashes.extend_from_slice(entry.hints);
+            }
+            for &hash in &hashes {
+                self.clauses.prefetch_slot(hash);
+            }
+            for hash in hashes.drain(..) {
+                self.clauses.prefetch_clause(hash);
+            }
+            for (entry, hash) in batch.drain(..) {
+                self.write_hashed(entry, hash);
+            }
+        }
+    }
+
+    fn has_failed(&self) -> bool {
+        self.output.has_failed()
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
+    }
+}

@@ -1,0 +1,126 @@
+//! The writer of VeriPB proofs, version 3.0 (Bogaerts, Gocht, McCreesh and Nordström, 2023).
+//!
+//! A clause is the constraint that the sum of its literals is at least 1. Clauses are deleted by
+//! their literals and other constraints are named by labels, so the writer needs no ids, and
+//! keeps nothing. A proof ends in a conclusion, after which nothing is written.
+
+mod counting;
+mod symmetry;
+mod text;
+
+use std::io;
+
+use super::output::Output;
+use super::structure::StructureStep;
+use super::{Entry, Notice, Step, Writer};
+use text::{Text, push_clause, push_literal};
+
+/// VeriPB tries to derive each deleted clause of the formula again, until that fails once. A
+/// refutation does not need that, and version 3.0.2 can miss propagations after such a check. So
+/// the proof opens with a deletion that cannot be derived.
+const HEADER: &[u8] = b"pseudo-Boolean proof version 3.0
+red 1 unchecked >= 1 : unchecked 1;
+core id -1;
+del id -1;
+";
+
+pub(super) struct VeriPbWriter {
+    output: Output,
+    has_concluded: bool,
+    /// How many orders have been defined.
+    orders: usize,
+}
+
+impl VeriPbWriter {
+    pub(super) fn new(mut output: Output) -> VeriPbWriter {
+        output.block.extend_from_slice(HEADER);
+        VeriPbWriter { output, has_concluded: false, orders: 0 }
+    }
+
+    fn write_structure(&mut self, step: &StructureStep, numbers: &[i32]) {
+        let text = &mut Text { output: &mut self.output, numbers };
+        match step {
+            StructureStep::Sum(constraints) => counting::write_sum(constraints, text),
+            StructureStep::Fix { lit, cases } => symmetry::write_fix(*lit, cases, text),
+            StructureStep::LexLeaders { order, constraints } => {
+                self.orders += 1;
+                symmetry::write_lex_leaders(self.orders, order, constraints, text);
+            }
+            StructureStep::Clauses(clauses) => {
+                for clause in clauses.iter() {
+                    text.words("rup").clause(clause).end();
+                }
+            }
+        }
+    }
+
+    /// Ends the proof with the conclusion `claim`, and the `model` that shows it if there is one.
+    fn conclude(&mut self, claim: &str, model: &[i32]) {
+        self.has_concluded = true;
+        let bytes = &mut self.output.block;
+        bytes.extend_from_slice(b"output NONE;\nconclusion ");
+        bytes.extend_from_slice(claim.as_bytes());
+        for &literal in model {
+            push_literal(bytes, literal);
+        }
+        bytes.extend_from_slice(b";\nend pseudo-Boolean proof;\n");
+    }
+}
+
+impl Writer for VeriPbWriter {
+    fn write(&mut self, Entry { step, clause, .. }: Entry<'_>) {
+        let rule: &[u8] = match step {
+            _ if self.has_concluded => return,
+            Step::Input => return,
+            Step::Derive => b"rup",
+            Step::Define => b"red",
+            Step::DeleteIrredundant | Step::DeleteRedundant => b"del spec",
+        };
+        let bytes = &mut self.output.block;
+        bytes.extend_from_slice(rule);
+        push_clause(bytes, clause.iter().copied());
+        if step == Step::Define {
+            // The witness makes the first literal true.
+            bytes.extend_from_slice(b" :");
+            push_literal(bytes, clause[0].abs());
+            bytes.extend_from_slice(if clause[0] > 0 { b" 1" } else { b" 0" });
+        }
+        bytes.extend_from_slice(b";\n");
+        if step == Step::Derive && clause.is_empty() {
+            self.conclude("UNSAT : -1", &[]);
+        }
+        self.output.end_step();
+    }
+
+    fn notify(&mut self, notice: Notice<'_>) {
+        match notice {
+            _ if self.has_concluded => {}
+            Notice::Structure { step, numbers } => self.write_structure(step, numbers),
+            Notice::PreambleEnds => {}
+            Notice::PreambleRefutes => {
+                self.write(Entry { step: Step::Derive, clause: &[], hints: &[] });
+            }
+            Notice::Ends { model: Some(model) } => self.conclude("SAT :", model),
+            Notice::Ends { model: None } => self.conclude("NONE", &[]),
+        }
+    }
+
+    fn has_failed(&self) -> bool {
+        self.output.has_failed()
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
+    }
+}
+
+/// A proof without a conclusion is malformed, and a library's user never says which call is last.
+impl Drop for VeriPbWriter {
+    fn drop(&mut self) {
+        if !self.has_concluded {
+            self.conclude("NONE", &[]);
+        }
+        // There is no one to report a failure to. The solver has flushed any proof of a claim.
+        let _ = self.output.flush();
+    }
+}

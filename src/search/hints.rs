@@ -1,0 +1,78 @@
+//! Tells the proof which clauses a lemma follows from, by a walk over the implication graph.
+//!
+//! Conflict analysis and minimization visit the same reasons, but in another order. Walking them
+//! again here keeps those loops free of the proof, so a run without one pays nothing.
+
+use super::analyze::{Analyzer, Mark};
+use super::clauses::with_reason_lits;
+use super::propagate::Conflict;
+use super::trail::{Assigned, Level, Trail};
+use crate::formats::lit::Lit;
+use crate::proof::{ClauseHash, Proof};
+use crate::store::arena::Arena;
+use crate::store::watch::Watch;
+
+/// An entry on the stack of the depth-first walk.
+#[derive(Clone, Copy)]
+pub(super) enum Visit {
+    /// This false literal is still to be explained.
+    Lit(Lit),
+    /// All that this clause needs to become unit has been hinted.
+    Reason(ClauseHash),
+}
+
+impl Analyzer {
+    /// Hints the clauses that lead from the negation of `lemma` to `conflict`. That may also be a
+    /// reason, seen from its implied literal, if `lemma` has that literal. Requires that no
+    /// variable is marked.
+    pub(crate) fn hint_implications(
+        &mut self,
+        lemma: &[Lit],
+        conflict: Conflict,
+        trail: &Trail,
+        arena: &Arena,
+        proof: &mut Proof,
+    ) {
+        for &lit in lemma {
+            self.marks[lit.var().index()] = Mark::Covered;
+        }
+        self.marked.extend_from_slice(lemma);
+        self.open_clause(conflict.lit, conflict.watch, arena, proof);
+        while let Some(visit) = self.visits.pop() {
+            match visit {
+                Visit::Reason(hash) => proof.hint_by_hash(hash),
+                Visit::Lit(lit) if self.marks[lit.var().index()] == Mark::None => {
+                    self.marks[lit.var().index()] = Mark::Covered;
+                    self.marked.push(lit);
+                    let &Assigned { level, reason, .. } = trail.of(lit);
+                    if level > Level::ROOT && !reason.is_no_reason() {
+                        self.open_clause(!lit, reason, arena, proof);
+                    }
+                }
+                Visit::Lit(_) => {}
+            }
+        }
+        self.unmark();
+    }
+
+    /// Puts the clause `watch`, as seen from `owner`, on the stack, and above it its unmarked
+    /// literals.
+    #[inline(always)]
+    fn open_clause(&mut self, owner: Lit, watch: Watch, arena: &Arena, proof: &Proof) {
+        let start = self.visits.len();
+        let max_len = watch.clause().map_or(3, |clause| arena.len(clause));
+        self.visits.resize(start + 1 + max_len, Visit::Lit(owner));
+        let mut end = start + 1;
+        // Whether a literal is marked cannot be predicted, so each is written without a branch.
+        let visit = |&lit: &Lit| {
+            self.visits[end] = Visit::Lit(lit);
+            end += usize::from(self.marks[lit.var().index()] == Mark::None);
+        };
+        let inline_owner = watch.clause().is_none().then_some(owner);
+        let hash = with_reason_lits!(arena, watch, |lits| {
+            proof.hash(lits.chain(inline_owner).inspect(visit))
+        });
+        self.visits[start] = Visit::Reason(hash);
+        self.visits.truncate(end);
+    }
+}

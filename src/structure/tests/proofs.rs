@@ -1,0 +1,204 @@
+//! Has outside checkers read the LRAT and VeriPB proofs of every technique.
+//!
+//! `ordeal-lrat` knows no RAT steps, so a proof that has one gets only the built-in strict check
+//! here. `.ci/check-proofs` gives such proofs to `rate`.
+
+use std::process::Command;
+
+use rand::RngExt;
+
+use super::families::*;
+use crate::formats::lit::Lit;
+use crate::proof::Proof;
+use crate::proof::structure::{Cardinality, LexLeader, Move, StructureStep};
+use crate::testing::*;
+use crate::{Answer, ProofFormat, Solver};
+
+/// A structured formula or a plain one, and a solver with random options for it.
+fn case(seed: u64) -> (Formula, Solver) {
+    let mut rng = rng(seed);
+    let vars = rng.random_range(1..130);
+    let formula =
+        if seed.is_multiple_of(3) { any_formula(&mut rng, vars) } else { small_member(&mut rng) };
+    let mut solver = eager_solver(&mut rng);
+    solver.set_option("lucky", 0).unwrap();
+    solver.set_option("threads", if seed % 16 < 2 { 2 } else { 1 }).unwrap();
+    (formula, solver)
+}
+
+/// The answer and the proof of a final call.
+fn prove(
+    formula: &Formula,
+    mut solver: Solver,
+    format: ProofFormat,
+    totals: &mut Totals,
+) -> (Answer, Vec<u8>) {
+    let proof = SharedBytes::default();
+    solver.write_proof(proof.clone(), format).unwrap();
+    (solve_and_check_model(formula, &mut solver, totals), proof.contents())
+}
+
+/// A counter for each technique that derives clauses in its own way.
+const DERIVING: [&str; 13] = [
+    "strengthened-reasons",
+    "vivify-learnt-clauses",
+    "vivify-original-clauses",
+    "probe-units",
+    "backbone-units",
+    "substitute-variables",
+    "congruence-variables",
+    "sweep-equivalences",
+    "subsume-strengthened-clauses",
+    "eliminate-variables",
+    "add-variables",
+    "circuit-equivalences",
+    "parity-refutations",
+];
+
+fn assert_fired(totals: &Totals, names: &[&str]) {
+    for name in names {
+        assert!(totals[name] > 0, "{name} never fired");
+    }
+}
+
+#[test]
+fn lrat_proofs_of_every_technique_are_accepted() {
+    let mut totals = Totals::new();
+    let mut with_rat = 0;
+    let mut checked_outside = 0;
+    for seed in 0..cases(2000) {
+        let (formula, solver) = case(seed);
+        let format = if seed % 5 == 0 { ProofFormat::BinaryLrat } else { ProofFormat::TextLrat };
+        let (answer, proof) = prove(&formula, solver, format, &mut totals);
+        assert_eq!(check_lrat(&formula, &proof), answer == Answer::Unsat, "seed {seed}");
+        if answer == Answer::Unsat && format == ProofFormat::TextLrat {
+            match ordeal_lrat::check(&formula, std::str::from_utf8(&proof).unwrap()) {
+                Ok(()) => checked_outside += 1,
+                Err(_) if has_rat(&proof) => with_rat += 1,
+                Err(error) => panic!("seed {seed}: {error:?}"),
+            }
+        }
+    }
+    assert!(checked_outside > 100 && with_rat > 10, "{checked_outside} and {with_rat}");
+    assert_fired(&totals, &DERIVING);
+}
+
+/// Whether a text LRAT proof has a negative hint.
+fn has_rat(proof: &[u8]) -> bool {
+    let mut lines = std::str::from_utf8(proof).unwrap().lines();
+    lines.any(|line| line.split_once(" 0 ").is_some_and(|(_, hints)| hints.contains('-')))
+}
+
+/// Adds the clauses in batches, with a call under assumptions after each, and then solves them all.
+fn prove_incrementally(seed: u64, format: ProofFormat) -> (Formula, Answer, Vec<u8>) {
+    let (mut formula, mut solver) = case(seed);
+    let proof = SharedBytes::default();
+    solver.write_proof(proof.clone(), format).unwrap();
+    let mut rng = rng(seed);
+    let mut added = 0;
+    while added < formula.len() {
+        let end = rng.random_range(added + 1..=formula.len());
+        add_formula(&mut solver, &formula[added..end]);
+        added = end;
+        solver.solve_assuming(&random_clause(&mut rng, 6, 2)).unwrap();
+        if solver.solve().unwrap() == Answer::Unsat {
+            formula.truncate(added);
+        }
+    }
+    let answer = solver.solve().unwrap();
+    drop(solver);
+    (formula, answer, proof.contents())
+}
+
+#[test]
+fn lrat_ids_leave_room_for_the_clauses_of_later_calls() {
+    for seed in 0..cases(500) {
+        let (formula, answer, proof) = prove_incrementally(seed, ProofFormat::TextLrat);
+        assert_eq!(check_lrat(&formula, &proof), answer == Answer::Unsat, "seed {seed}");
+    }
+}
+
+/// What `veripb` says after `s VERIFIED`, or its complaint.
+fn veripb(formula: &Formula, proof: &[u8]) -> Result<String, String> {
+    let folder = tempfile::tempdir().unwrap();
+    let paths = ["formula.cnf", "proof.pbp"].map(|name| folder.path().join(name));
+    let vars = formula.iter().flatten().map(|literal| literal.unsigned_abs()).max().unwrap_or(0);
+    let mut dimacs = Vec::new();
+    packed(formula).write_dimacs(vars, |_| true, &mut dimacs).unwrap();
+    std::fs::write(&paths[0], dimacs).unwrap();
+    std::fs::write(&paths[1], proof).unwrap();
+    let checker = std::env::var("LINESAT_VERIPB").unwrap();
+    let output = Command::new(checker).args(&paths).output().unwrap();
+    let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+    let verdict = text.lines().find_map(|line| line.strip_prefix("s VERIFIED "));
+    verdict.filter(|_| output.status.success()).map(str::to_owned).ok_or(text)
+}
+
+#[test]
+#[ignore = "needs the path of the veripb checker in LINESAT_VERIPB"]
+fn veripb_accepts_the_proofs_of_every_technique() {
+    let mut totals = Totals::new();
+    let mut refuted_after_dominance = 0;
+    for seed in 0..cases(2000) {
+        let (formula, solver) = case(seed);
+        let (answer, proof) = prove(&formula, solver, ProofFormat::VeriPb, &mut totals);
+        let expected = if answer == Answer::Sat { "SATISFIABLE" } else { "UNSATISFIABLE" };
+        assert_eq!(veripb(&formula, &proof), Ok(expected.into()), "seed {seed}");
+        let has_dominance = proof.windows(5).any(|bytes| bytes == b" dom ");
+        refuted_after_dominance += u32::from(answer == Answer::Unsat && has_dominance);
+    }
+    assert!(refuted_after_dominance > 0);
+    assert_fired(&totals, &DERIVING);
+    let structure = ["counting-refutations", "symmetry-units", "symmetry-rows", "symmetry-clauses"];
+    assert_fired(&totals, &structure);
+}
+
+#[test]
+#[ignore = "needs the path of the veripb checker in LINESAT_VERIPB"]
+fn veripb_accepts_the_proofs_of_several_calls() {
+    for seed in 0..cases(300) {
+        let (formula, answer, proof) = prove_incrementally(seed, ProofFormat::VeriPb);
+        let expected = if answer == Answer::Sat { "NO CONCLUSION" } else { "UNSATISFIABLE" };
+        assert_eq!(veripb(&formula, &proof), Ok(expected.into()), "seed {seed}");
+    }
+}
+
+/// Whether `veripb` accepts `step` on a formula over the variables 1 to 4. A sum must refute it.
+fn accepts(formula: &[&[i32]], step: &StructureStep) -> bool {
+    let bytes = SharedBytes::default();
+    let mut proof = Proof::new(Box::new(bytes.clone()), ProofFormat::VeriPb).unwrap();
+    proof.add_structure(step, &[1, 2, 3, 4]);
+    if matches!(step, StructureStep::Sum(_)) {
+        proof.refute_by_structure();
+    }
+    drop(proof);
+    veripb(&formula.iter().map(|clause| clause.to_vec()).collect(), &bytes.contents()).is_ok()
+}
+
+#[test]
+#[ignore = "needs the path of the veripb checker in LINESAT_VERIPB"]
+fn veripb_refuses_a_wrong_symmetry_and_a_wrong_sum() {
+    let [a, b, c] = [1, 2, 3].map(Lit::from_dimacs);
+    let swap = vec![Move { from: a, to: b }, Move { from: b, to: a }];
+    let lex_leader =
+        LexLeader { symmetry: swap.clone(), comparisons: swap[..1].to_vec(), equal_so_far: vec![] };
+    for step in [
+        StructureStep::Fix { lit: a, cases: vec![swap] },
+        StructureStep::LexLeaders { order: vec![a, b], constraints: vec![lex_leader] },
+    ] {
+        assert!(accepts(&[&[1, 2], &[-1, 3, 4], &[-2, 3, 4]], &step));
+        assert!(!accepts(&[&[1, 2], &[-1, 3, 4], &[-2, -3, 4]], &step));
+    }
+
+    // At least two of three are true, and at least two are false.
+    let sum = |weight: u32| {
+        StructureStep::Sum(vec![
+            Cardinality { lits: vec![a, b, c], clause_len: 2, weight: 1 },
+            Cardinality { lits: vec![!a, !b, !c], clause_len: 2, weight },
+        ])
+    };
+    let pairs: [&[i32]; 6] = [&[1, 2], &[1, 3], &[2, 3], &[-1, -2], &[-1, -3], &[-2, -3]];
+    assert!(accepts(&pairs, &sum(1)));
+    assert!(!accepts(&pairs, &sum(9)));
+    assert!(!accepts(&pairs[..5], &sum(1)));
+}
