@@ -12,6 +12,7 @@ mod deferred;
 mod drat;
 mod lrat;
 mod output;
+mod recorder;
 mod steps;
 pub(crate) mod structure;
 mod veripb;

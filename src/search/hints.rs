@@ -3,6 +3,7 @@
 //! Conflict analysis and minimization visit the same reasons, but in another order. Walking them
 //! again here keeps those loops free of the proof, so a run without one pays nothing.
 
+use super::Search;
 use super::analyze::{Analyzer, Mark};
 use super::clauses::with_reason_lits;
 use super::propagate::Conflict;
@@ -21,11 +22,24 @@ pub(super) enum Visit {
     Reason(ClauseHash),
 }
 
-impl Analyzer {
+impl Search {
     /// Hints the clauses that lead from the negation of `lemma` to `conflict`. That may also be a
     /// reason, seen from its implied literal, if `lemma` has that literal. Requires that no
     /// variable is marked.
     pub(crate) fn hint_implications(
+        &mut self,
+        lemma: &[Lit],
+        conflict: Conflict,
+        proof: &mut Proof,
+    ) {
+        if proof.wants_hints() {
+            self.analyzer.walk_reasons(lemma, conflict, &self.trail, &self.clauses.arena, proof);
+        }
+    }
+}
+
+impl Analyzer {
+    fn walk_reasons(
         &mut self,
         lemma: &[Lit],
         conflict: Conflict,

@@ -4,7 +4,7 @@
 //! chronologically, by one level only (Nadel and Ryvchin, 2018; Möhle and Biere, 2019). That leaves
 //! out-of-order literals on the trail, and a later conflict may lie below the current level.
 
-use super::analyze::{Analyzer, SubsumedReason};
+use super::analyze::SubsumedReason;
 use super::clauses::with_reason_lits;
 use super::propagate::Conflict;
 use super::trail::Level;
@@ -92,24 +92,19 @@ impl Search {
     /// Adds the learnt clause to the proof, and then the reasons that `strengthen_reasons` is going
     /// to shorten. That comes first because the hints name those reasons as they are now.
     fn prove_learnt(&mut self, conflict: Conflict, context: &mut Context) {
-        let Search { analyzer, trail, clauses, .. } = self;
         let proof = &mut context.proof;
-        let mut prove = |lemma: &[Lit], analyzer: &mut Analyzer| {
-            if proof.wants_hints() {
-                analyzer.hint_implications(lemma, conflict, trail, &clauses.arena, proof);
-            }
-            proof.add(lemma);
-        };
-        let learnt = std::mem::take(&mut analyzer.learnt);
-        prove(&learnt, analyzer);
-        analyzer.learnt = learnt;
+        let learnt = std::mem::take(&mut self.analyzer.learnt);
+        self.hint_implications(&learnt, conflict, proof);
+        proof.add(&learnt);
+        self.analyzer.learnt = learnt;
         if context.options.strengthen_reasons {
             let mut lits = Vec::new();
-            for index in 0..analyzer.subsumed_reasons.len() {
-                let SubsumedReason { pivot, reason } = analyzer.subsumed_reasons[index];
-                clauses.copy_lits(pivot, reason, &mut lits);
+            for index in 0..self.analyzer.subsumed_reasons.len() {
+                let SubsumedReason { pivot, reason } = self.analyzer.subsumed_reasons[index];
+                self.clauses.copy_lits(pivot, reason, &mut lits);
                 lits.retain(|&lit| lit != pivot);
-                prove(&lits, analyzer);
+                self.hint_implications(&lits, conflict, proof);
+                proof.add(&lits);
             }
         }
     }

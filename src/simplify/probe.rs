@@ -50,7 +50,8 @@ pub(crate) fn run(
             continue;
         }
         search.trail.decide(lit);
-        if search.propagate(&mut context.stats).is_some() {
+        if let Some(conflict) = search.propagate(&mut context.stats) {
+            search.hint_implications(&[!lit], conflict, &mut context.proof);
             units += 1;
             context.stats.failed_literals += 1;
             search.learn_unit(!lit, context)?;

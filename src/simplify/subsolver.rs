@@ -1,7 +1,7 @@
 //! An embedded solver over a copy of a few clauses, for the many tiny queries of SAT sweeping. It
 //! plays the part of Kissat's Kitten, but is an ordinary `Search` with a private context.
 //!
-//! That context has no proof. The learnt clauses are kept as lemmas, which enter the database's
+//! That context's proof only records. Its lemmas enter the database's
 //! proof only when a refutation needs them, and are deleted from it at the next `reset`.
 
 use rand::RngExt;
@@ -9,10 +9,11 @@ use rand::RngExt;
 use super::database::Database;
 use crate::context::Context;
 use crate::formats::lit::{Lit, Var};
+use crate::proof::{ClauseHash, Proof};
 use crate::search::load::Batch;
-use crate::search::trail::Level;
+use crate::search::propagate::Conflict;
+use crate::search::trail::{Assigned, Level};
 use crate::search::{Search, Unsat};
-use crate::store::clause_list::ClauseList;
 
 /// What a `reset` costs, in ticks. Guessed.
 const RESET_TICKS: u64 = 50;
@@ -44,29 +45,22 @@ pub(crate) struct Subsolver {
     locals: Vec<Lit>,
     /// Clauses in local literals that the next `solve` loads.
     pending: Batch,
-    /// The learnt clauses in the database's literals; empty without a proof.
-    lemmas: ClauseList,
-    /// The offset in `lemmas` up to which they are in the proof.
-    logged: usize,
 }
 
 impl Subsolver {
     /// Forgets all clauses and variables; only the random generator carries over. Must be called
     /// before the first use.
     pub(crate) fn reset(&mut self, database: &mut Database<'_>) {
-        for lemma in self.lemmas.between(0, self.logged) {
-            database.proof.delete_redundant(lemma.iter().copied());
-        }
+        database.proof.delete_recorded(std::mem::take(&mut self.context.proof));
         for var in self.vars.drain(..) {
             self.locals[var.index()] = Lit::NONE;
         }
         self.locals.resize(database.vars(), Lit::NONE);
-        self.lemmas.clear();
         self.pending.clauses.clear();
-        self.logged = 0;
         self.search = Search::default();
         self.context.random = std::mem::take(&mut self.context).random;
-        // A strengthened reason would be a derived clause that is not among the lemmas.
+        self.context.proof = database.proof.recorder();
+        // Neither can pay in so few conflicts.
         self.context.options.strengthen_reasons = false;
         self.context.options.chrono = false;
         database.stats.ticks += RESET_TICKS;
@@ -104,6 +98,39 @@ impl Subsolver {
         self.pending.clauses.push_mapped(clause, local);
     }
 
+    /// Like `add`, for a clause that is not in the proof but follows by unit propagation, from the
+    /// clauses `hints` if any are given.
+    pub(crate) fn add_derived(&mut self, clause: &[Lit], hints: &[ClauseHash], proof: &Proof) {
+        self.add(clause);
+        self.name_vars(proof);
+        let local: Vec<Lit> = clause.iter().map(|&lit| self.local(lit)).collect();
+        for &hash in hints {
+            self.context.proof.hint_by_hash(hash);
+        }
+        self.context.proof.add(&local);
+    }
+
+    /// Gives the new local variables the numbers that they have in the database's `proof`.
+    fn name_vars(&mut self, proof: &Proof) {
+        if proof.is_on() {
+            for var in &self.vars[self.context.proof.numbers().len()..] {
+                self.context.proof.name_next_var(proof.numbers()[var.index()] as u32);
+            }
+        }
+    }
+
+    /// If the proof wants hints, derives the negation of `assumptions`, of which the local literal
+    /// `failed` is false. A caller's own copy of that clause then needs none.
+    fn prove_failure(&mut self, failed: Lit, assumptions: &[Lit]) {
+        let &Assigned { level, reason, .. } = self.search.trail.of(failed);
+        if self.context.proof.wants_hints() && level > Level::ROOT && !reason.is_no_reason() {
+            let lemma: Vec<Lit> = assumptions.iter().map(|&lit| !self.local(lit)).collect();
+            let conflict = Conflict { lit: !failed, watch: reason };
+            self.search.hint_implications(&lemma, conflict, &mut self.context.proof);
+            self.context.proof.add(&lemma);
+        }
+    }
+
     /// Whether `lit` is true in the model just found.
     pub(crate) fn is_true(&self, lit: Lit) -> bool {
         self.search.trail.values.is_true(self.local(lit))
@@ -126,13 +153,11 @@ impl Subsolver {
         database: &mut Database<'_>,
     ) -> Result<Answer, Unsat> {
         let cost_before = self.cost();
-        let answer = self.search_under(assumptions, conflicts, database.proof.is_on());
+        self.name_vars(database.proof);
+        let answer = self.search_under(assumptions, conflicts);
         database.stats.ticks += SOLVE_TICKS + self.cost() - cost_before;
         if matches!(answer, Ok(Answer::Refuted) | Err(Unsat)) {
-            for lemma in self.lemmas.between(self.logged, self.lemmas.end()) {
-                database.proof.add(lemma);
-            }
-            self.logged = self.lemmas.end();
+            database.proof.add_recorded(&mut self.context.proof);
         }
         answer
     }
@@ -156,24 +181,17 @@ impl Subsolver {
 
     /// A plain CDCL loop with restarts. The assumptions are the first decisions, one for each
     /// level.
-    fn search_under(
-        &mut self,
-        assumptions: &[Lit],
-        conflicts: u64,
-        keep_lemmas: bool,
-    ) -> Result<Answer, Unsat> {
+    fn search_under(&mut self, assumptions: &[Lit], conflicts: u64) -> Result<Answer, Unsat> {
         self.search.backtrack(Level::ROOT);
         self.load_pending()?;
         let conflict_limit = self.context.stats.conflicts + conflicts;
         loop {
             if let Some(conflict) = self.search.propagate(&mut self.context.stats) {
-                if self.search.learn_from(conflict, &mut self.context)? && keep_lemmas {
-                    let global = |lit: Lit| self.vars[lit.var().index()].lit(!lit.is_negative());
-                    self.lemmas.push_mapped(&self.search.analyzer.learnt, global);
-                }
+                self.search.learn_from(conflict, &mut self.context)?;
             } else if let Some(&lit) = assumptions.get(self.search.trail.level().index()) {
                 let lit = self.local(lit);
                 if self.search.trail.values.is_false(lit) {
+                    self.prove_failure(lit, assumptions);
                     return Ok(Answer::Refuted);
                 }
                 self.search.assume(lit, &mut self.context.stats);

@@ -140,5 +140,40 @@ fn add_substitutions(
             substitutions.push((lit, representative));
         }
     }
+    // In a component of two, the implications are clauses already.
+    if component.len() > 2 && database.proof.wants_hints() {
+        for is_negated in [false, true] {
+            let members = component.iter().map(|&lit| lit ^ is_negated).collect();
+            prove_implications(representative ^ is_negated, members, database);
+        }
+    }
     Ok(())
+}
+
+/// Adds to the proof that `root` implies each literal of its component, `unreached`. Along a tree
+/// from the root each follows from two clauses, where propagation would cross the whole formula.
+fn prove_implications(
+    root: Lit,
+    mut unreached: foldhash::HashSet<Lit>,
+    database: &mut Database<'_>,
+) {
+    unreached.remove(&root);
+    let mut edges = Vec::new();
+    let mut parent = root;
+    for next in 0.. {
+        for occurrence in database.occurrences(!parent) {
+            if let OccurrenceKind::Binary(child) = occurrence.kind()
+                && unreached.remove(&child)
+            {
+                edges.push((parent, child));
+            }
+        }
+        let Some(&(_, child)) = edges.get(next).filter(|_| !unreached.is_empty()) else { break };
+        parent = child;
+    }
+    for (parent, child) in edges.into_iter().filter(|&(parent, _)| parent != root) {
+        database.proof.hint([!root, parent]);
+        database.proof.hint([!parent, child]);
+        database.proof.add(&[!root, child]);
+    }
 }

@@ -248,11 +248,9 @@ impl Vivifier {
         if outcome == Outcome::Keep && last.implied.is_some() {
             return Ok(());
         }
-        if outcome == Outcome::Shorten && context.proof.wants_hints() {
+        if outcome == Outcome::Shorten {
             let conflict = Conflict { lit: last.owner, watch: last.watch };
-            let Search { analyzer, trail, clauses, .. } = search;
-            let proof = &mut context.proof;
-            analyzer.hint_implications(&self.derived, conflict, trail, &clauses.arena, proof);
+            search.hint_implications(&self.derived, conflict, &mut context.proof);
         }
         // Unassigning the latest derived literal undoes a conflict, and makes sure that the
         // candidate is no reason. A new clause needs its two latest unassigned, to watch them.

@@ -141,12 +141,12 @@ impl Clauses {
         }
     }
 
-    /// The first clause with this hash whose literals `is_wanted` accepts.
+    /// The first clause with this hash that `is_wanted` accepts.
     #[inline(always)]
     pub(super) fn find(
         &self,
         hash: ClauseHash,
-        is_wanted: impl Fn(ClauseRef) -> bool,
+        mut is_wanted: impl FnMut(ClauseRef) -> bool,
     ) -> Option<ClauseRef> {
         let mut index = self.home_slot(hash);
         loop {

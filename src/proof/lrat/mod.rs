@@ -230,10 +230,15 @@ impl LratWriter {
     #[inline]
     fn follow_hints(&mut self, lits: &[Lit], hints: &[ClauseHash]) -> bool {
         let LratWriter { assignment, clauses, .. } = self;
-        let mut hinted = hints.iter().filter_map(|&hash| clauses.find(hash, |_| true));
         let is_complete = assignment.falsify(lits)
-            || hinted.any(|clause| {
-                assignment.apply(clauses.id(clause), clauses.lits(clause)) == Effect::Conflict
+            || hints.iter().any(|&hash| {
+                // Among millions of clauses, a long chain of hints often meets a hash collision.
+                let mut effect = Effect::None;
+                clauses.find(hash, |clause| {
+                    effect = assignment.apply(clauses.id(clause), clauses.lits(clause));
+                    effect != Effect::None
+                });
+                effect == Effect::Conflict
             });
         assignment.reset();
         is_complete

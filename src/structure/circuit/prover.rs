@@ -8,6 +8,7 @@
 use super::classes::Partner;
 use super::netlist::Netlist;
 use crate::formats::lit::{Lit, Var};
+use crate::proof::{ClauseHash, Proof};
 use crate::search::Unsat;
 use crate::simplify::database::Database;
 use crate::simplify::subsolver::{Answer, Subsolver};
@@ -43,6 +44,21 @@ fn representative(proved: &[Partner], mut lit: Lit) -> Partner {
             Partner::Lit(other) => lit = other ^ lit.is_negative(),
         }
     }
+}
+
+/// The hints for `clause` with each literal replaced by its representative.
+fn mapping_hints(proved: &[Partner], clause: &[Lit], proof: &Proof) -> Vec<ClauseHash> {
+    let mut hints = vec![proof.hash(clause.iter().copied())];
+    for mut lit in clause.iter().copied() {
+        while let Partner::Lit(other) = proved[lit.var().index()] {
+            let next = other ^ lit.is_negative();
+            hints.push(proof.hash([!lit, next]));
+            lit = next;
+        }
+    }
+    // A chain of equivalences becomes false from its end.
+    hints.reverse();
+    hints
 }
 
 impl<'a> Prover<'a> {
@@ -131,10 +147,16 @@ impl<'a> Prover<'a> {
             // A checker propagates through the equivalences, so the original clause serves it as
             // well as the mapped one. But where two literals became one, the mapped clause
             // propagates sooner, and the proof needs it.
-            if mapped.len() < len {
-                database.proof.add(mapped);
+            // Hints name the mapped clause, so with them the proof needs it anyway.
+            let proof = &*database.proof;
+            if proof.wants_hints() {
+                let hints = mapping_hints(&self.proved, clause, proof);
+                self.subsolver.add_derived(mapped, &hints, proof);
+            } else if proof.is_on() && mapped.len() < len {
+                self.subsolver.add_derived(mapped, &[], proof);
+            } else {
+                self.subsolver.add(mapped);
             }
-            self.subsolver.add(mapped);
         });
     }
 
