@@ -123,7 +123,10 @@ options! {
     parity "parity": bool = true, "Gaussian elimination on parity constraints";
     counting "counting": bool = true, "refute by adding up cardinality constraints; not with a DRAT or LRAT proof";
     symmetry "symmetry": bool = true, "break symmetries; not with a DRAT or LRAT proof, assumptions or later calls";
-    structure_delay "structure-delay": u64 = 300 in 0..=1_000_000, "ticks of search for each literal before those two look";
+    simulate "simulate": bool = true, "try all values of a circuit's few inputs; with a proof, only for a model";
+    simulate_delay "simulate-delay": u64 = 100 in 0..=1_000_000, "the percentage of its cost that the search spends first";
+    domains "domains": bool = true, "local search over the finite-domain variables that a formula encodes";
+    structure_delay "structure-delay": u64 = 300 in 0..=1_000_000, "ticks of search for each literal before those four look";
 
     threads_delay "threads-delay": u64 = 100 in 0..=1_000_000, "ticks for each clause that a later call searches alone before its threads start";
     part_clauses "part-clauses": u64 = 50_000 in 1..=1_000_000_000, "the fewest clauses for each thread that shares the first elimination";
@@ -169,6 +172,10 @@ impl Options {
     pub(crate) fn engine(&self) -> EngineChoice {
         [EngineChoice::Auto, EngineChoice::Cdcl, EngineChoice::Walk, EngineChoice::Bitwalk]
             [self.engine as usize]
+    }
+
+    pub(crate) fn walks_domains(&self) -> bool {
+        self.domains && self.walk && self.engine() == EngineChoice::Auto
     }
 
     /// Whether the engine is local search alone.

@@ -28,6 +28,7 @@ impl ReportTable {
         let mut out = self.channel;
         let step = match report.event {
             Event::Progress => return Ok(()),
+            Event::Remark(text) => return writeln!(out, "c {text}"),
             Event::StructureLeftOut => return writeln!(out, "c {STRUCTURE_LEFT_OUT}"),
             Event::Step(step) => step,
         };

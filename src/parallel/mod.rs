@@ -9,6 +9,7 @@ mod parts;
 mod portfolio;
 mod proof;
 mod propagation;
+mod simulation;
 mod snapshot;
 mod team;
 #[cfg(test)]

@@ -17,6 +17,8 @@ pub(crate) struct Move {
 pub(crate) type Witness = Vec<Move>;
 
 pub(crate) enum StructureStep {
+    /// Defines variables that have no number, because only the next `Sum` uses them.
+    Conjunctions(Vec<Conjunction>),
     /// The weighted sum of these constraints is violated by every assignment.
     Sum(Vec<Cardinality>),
     /// `lit` may be made true, because a clause consists of its images. Each of that clause's other
@@ -28,6 +30,12 @@ pub(crate) enum StructureStep {
     LexLeaders { order: Vec<Lit>, constraints: Vec<LexLeader> },
     /// These clauses follow by unit propagation.
     Clauses(ClauseList),
+}
+
+/// `output` is a new variable that is true exactly if both `inputs` are.
+pub(crate) struct Conjunction {
+    pub(crate) output: Lit,
+    pub(crate) inputs: [Lit; 2],
 }
 
 /// Every `clause_len` of `lits` form a clause that follows by unit propagation, so at most

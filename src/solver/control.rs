@@ -61,6 +61,8 @@ pub(crate) enum Event {
     Progress,
     /// The step with this name has just ended.
     Step(&'static str),
+    /// A sentence for the user.
+    Remark(&'static str),
     /// Counting and symmetry breaking will not run, because the proof's format lacks their steps.
     StructureLeftOut,
 }
@@ -208,7 +210,7 @@ impl Control {
     }
 
     pub(crate) fn report(&mut self, event: Event, stats: &Stats, size: Size) {
-        if let Event::Step(text) = event {
+        if let Event::Step(text) | Event::Remark(text) = event {
             log::debug!(
                 "{text}: {} conflicts, {} ticks, {} variables, {} clauses",
                 stats.conflicts,

@@ -15,6 +15,7 @@ use crate::search::load::Batch;
 use crate::search::propagate::Conflict;
 use crate::search::{Search, Unsat};
 use crate::simplify::database::Database;
+use crate::structure::simulation::{Simulated, Simulation};
 
 pub(crate) trait Hooks {
     /// Propagates the trail, for the search loop.
@@ -51,6 +52,11 @@ pub(crate) trait Hooks {
         control: &mut Control,
     ) -> Result<Vec<OuterLit>, Stop> {
         task.run(context, control, &|| false)?.ok_or(Stop::Interrupted)
+    }
+
+    /// Runs an exhaustive simulation.
+    fn simulate(&mut self, simulation: &Simulation, _: &Context, control: &Control) -> Simulated {
+        simulation.run(&|| control.must_stop())
     }
 
     /// Fails if the caller knows that the proof already holds a refutation. It is asked between

@@ -1,8 +1,11 @@
 //! The input and the result that the techniques on a `Residual` have in common.
 
+use super::simulation::Simulation;
 use super::symmetry::SymmetricWalk;
+use crate::formats::lit::Lit;
 use crate::proof::structure::StructureStep;
 use crate::store::clause_list::ClauseList;
+use crate::walk::domain::DomainWalk;
 
 /// The parameters of one run of a technique.
 pub(crate) struct Attempt {
@@ -20,6 +23,10 @@ pub(crate) enum Finding {
     Unfinished,
     /// A local search over symmetric assignments, to run beside the ordinary walks.
     SymmetricWalk(Box<SymmetricWalk>),
+    /// A local search over finite-domain variables, and the fixed literals that its formula lacks.
+    DomainWalk(Box<DomainWalk>, Vec<Lit>),
+    /// An exhaustive simulation, to run once it is worth its cost.
+    Simulation(Box<Simulation>),
     /// A formula to replace the user's. It implies the user's, and is satisfiable if that is.
     Replacement {
         clauses: ClauseList,

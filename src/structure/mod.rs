@@ -1,9 +1,9 @@
 //! Structure detection: reasoning that clause learning does badly, for formulas that encode
 //! circuits, XOR constraints or cardinality constraints, or that have symmetries.
 //!
-//! `circuit` and `parity` work on the simplifier's `Database`, and derive clauses. `counting` and
-//! `symmetry` look for patterns that simplification destroys, so they work on a `Residual` of the
-//! clauses as the user gave them. Their proof steps are `StructureStep`s.
+//! `circuit` and `parity` work on the simplifier's `Database`, and derive clauses. `counting`,
+//! `symmetry` and `simulation` look for patterns that simplification destroys, so they work on a
+//! `Residual` of the clauses as the user gave them. Their proof steps are `StructureStep`s.
 
 pub(crate) mod circuit;
 pub(crate) mod clause_set;
@@ -12,6 +12,7 @@ pub(crate) mod finding;
 pub(crate) mod parity;
 mod partition;
 pub(crate) mod residual;
+pub(crate) mod simulation;
 pub(crate) mod symmetry;
 #[cfg(test)]
 mod tests;

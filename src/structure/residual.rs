@@ -11,6 +11,7 @@ use crate::search::load::Batch;
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
 use crate::stats::Stats;
+use crate::walk::formula::Formula;
 
 /// What loading costs for each clause, in ticks. Guessed.
 const LOAD_TICKS_PER_CLAUSE: u64 = 2;
@@ -73,6 +74,12 @@ impl Residual {
     /// Visits the unassigned literals of each clause that is not satisfied.
     pub(crate) fn for_each_clause(&self, visit: &mut dyn FnMut(&[Lit])) {
         self.search.for_each_open_clause(visit);
+    }
+
+    pub(crate) fn formula(&self, stats: &mut Stats) -> Formula {
+        let formula = Formula::new(self.vars(), |add| self.for_each_clause(add));
+        stats.ticks += formula.size() as u64 / 2;
+        formula
     }
 
     pub(crate) fn clause_set(&self, stats: &mut Stats) -> ClauseSet {

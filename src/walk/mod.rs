@@ -2,8 +2,9 @@
 //! such search is a *walk*. It can find a model, but never proves that there is none.
 //!
 //! `probsat` and `weighting` work on one assignment, and `scalar` runs them in turns. `vector`
-//! works on 512 assignments at once.
+//! works on 512 assignments at once, and `domain` on groups of variables.
 
+pub(crate) mod domain;
 pub(crate) mod formula;
 mod probsat;
 pub(crate) mod scalar;

@@ -29,6 +29,7 @@ use crate::solver::hooks::Hooks;
 use crate::solver::schedule::elimination::EliminationBudget;
 use crate::solver::walk_engine::WalkTask;
 use crate::store::clause_list::ClauseList;
+use crate::structure::simulation::{Simulated, Simulation};
 use worker::{Worker, WorkerState};
 
 /// The leader's index in the clause exchange.
@@ -52,7 +53,8 @@ struct Shared {
     has_outcome: Arc<AtomicBool>,
     /// Whether a worker has refuted the formula, and flushed its proof.
     is_refuted: AtomicBool,
-    /// The leader holds the write lock while it needs the workers' cores for elimination.
+    /// The leader holds the write lock while it needs the workers' cores for elimination or
+    /// simulation.
     cores: RwLock<()>,
 }
 
@@ -253,6 +255,16 @@ impl Hooks for Team {
         control: &mut Control,
     ) -> Result<Vec<OuterLit>, Stop> {
         ParallelStepHooks.walk(task, context, control)
+    }
+
+    fn simulate(
+        &mut self,
+        simulation: &Simulation,
+        context: &Context,
+        control: &Control,
+    ) -> Simulated {
+        let _workers_wait = self.shared.cores.write();
+        super::simulation::run(simulation, context.options.thread_count(), control)
     }
 
     fn check_refuted(&self) -> Result<(), Unsat> {

@@ -14,7 +14,15 @@ use std::fmt::Write;
 
 use super::text::Text;
 use crate::formats::lit::Lit;
-use crate::proof::structure::Cardinality;
+use crate::proof::structure::{Cardinality, Conjunction};
+
+pub(super) fn write_conjunctions(conjunctions: &[Conjunction], text: &mut Text<'_>) {
+    for &Conjunction { output, inputs: [a, b] } in conjunctions {
+        text.define("", &[!output, a]);
+        text.define("", &[!output, b]);
+        text.define("", &[output, !a, !b]);
+    }
+}
 
 /// Derives each constraint, and then their weighted sum, which must imply `0 >= 1`.
 pub(super) fn write_sum(constraints: &[Cardinality], text: &mut Text<'_>) {

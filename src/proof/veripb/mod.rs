@@ -40,6 +40,7 @@ impl VeriPbWriter {
     fn write_structure(&mut self, step: &StructureStep, numbers: &[i32]) {
         let text = &mut Text { output: &mut self.output, numbers };
         match step {
+            StructureStep::Conjunctions(list) => counting::write_conjunctions(list, text),
             StructureStep::Sum(constraints) => counting::write_sum(constraints, text),
             StructureStep::Fix { lit, cases } => symmetry::write_fix(*lit, cases, text),
             StructureStep::LexLeaders { order, constraints } => {

@@ -161,15 +161,13 @@ fn define_equal(
     Move { from, to }: Move,
     text: &mut Text<'_>,
 ) {
-    let mut define = |label: &str, clause: &[Lit], value: &str| {
-        text.words(label).clause(clause).words(":").lit(equal).words(value).end();
-    };
-    define(&format!("@ge{index} red"), &implication(Some(equal), to, from), "0");
+    text.define(&format!("@ge{index}"), &[!equal, from, !to]);
+    let unless_before: Vec<Lit> = before.map(|before| !before).into_iter().collect();
     if let Some(before) = before {
-        define("red", &[!equal, before], "0");
+        text.define("", &[!equal, before]);
     }
-    define("red", &implication(before, from, equal), "1");
-    define("red", &implication(before, !to, equal), "1");
+    text.define("", &[&[equal, !from], &unless_before[..]].concat());
+    text.define("", &[&[equal, to], &unless_before[..]].concat());
 }
 
 #[test]

@@ -25,7 +25,7 @@ pub(super) fn push_clause(bytes: &mut Vec<u8>, literals: impl Iterator<Item = i3
 /// Writes the rules of a `StructureStep`, as in `text.words("rup").clause(lits).end()`.
 pub(super) struct Text<'a> {
     pub(super) output: &'a mut Output,
-    /// The number of each variable.
+    /// The number of each variable. Any further ones exist in the proof alone.
     pub(super) numbers: &'a [i32],
 }
 
@@ -40,14 +40,26 @@ impl Text<'_> {
     }
 
     pub(super) fn lit(&mut self, lit: Lit) -> &mut Self {
-        push_literal(&mut self.output.block, lit.signed(self.numbers[lit.var().index()]));
+        let index = lit.var().index();
+        let Some(&number) = self.numbers.get(index) else {
+            return self.words(&format!("{}z{index}", if lit.is_negative() { "~" } else { "" }));
+        };
+        push_literal(&mut self.output.block, lit.signed(number));
         self
     }
 
     pub(super) fn clause(&mut self, lits: &[Lit]) -> &mut Self {
-        let literals = lits.iter().map(|lit| lit.signed(self.numbers[lit.var().index()]));
-        push_clause(&mut self.output.block, literals);
-        self
+        for &lit in lits {
+            self.words("1").lit(lit);
+        }
+        self.words(">= 1")
+    }
+
+    /// Writes a whole rule that adds `clause` by making its first literal true. `label` may be empty.
+    pub(super) fn define(&mut self, label: &str, clause: &[Lit]) {
+        let value = if clause[0].is_negative() { "0" } else { "1" };
+        self.words(label).words("red").clause(clause);
+        self.words(":").lit(clause[0].var().lit(true)).words(value).end();
     }
 
     /// The substitution of a `red` or `dom` rule.

@@ -68,7 +68,6 @@ impl Engine {
     }
 
     /// Makes `value` answer from a complete model from elsewhere. Only for after the final call.
-    #[cfg(any(test, feature = "mpi"))]
     pub(crate) fn set_model(&mut self, true_lits: Vec<OuterLit>) {
         self.full_model = FullModel::new(self.numbering.users.len(), true_lits).into();
     }

@@ -14,7 +14,7 @@ use crate::solver::schedule::walking::Walked;
 use crate::solver::walk_engine::WalkTask;
 
 impl Engine {
-    /// Searches until the trail is a model.
+    /// Searches until it has a model.
     pub(crate) fn run(&mut self, hooks: &mut dyn Hooks) -> Result<(), Halt> {
         self.run_for(u64::MAX, hooks)
     }
@@ -69,6 +69,15 @@ impl Engine {
             } else if schedule.structure.as_ref().is_some_and(|next| next.is_due(&context.stats)) {
                 self.detect_structure(hooks)?;
                 self.report("structure");
+            } else if schedule.side_searches.is_simulation_due(context) {
+                if self.simulate(hooks)? {
+                    return Ok(());
+                }
+                self.report("simulate");
+            } else if schedule.side_searches.is_walk_due(context) {
+                if self.walk_domains() {
+                    return Ok(());
+                }
             } else if schedule.probing.is_due(context) {
                 self.probe()?;
             } else if search.remove_fixed_due(&context.stats) {
@@ -130,7 +139,7 @@ impl Engine {
 
     /// Backtracks to the assumptions, and returns whether the trail is then propagated. If it is
     /// not, the walk stays due, and the search loop tries it again after propagating.
-    fn backtrack_to_assumptions(&mut self) -> bool {
+    pub(super) fn backtrack_to_assumptions(&mut self) -> bool {
         self.search.backtrack(Level::new(self.assumptions.len()));
         self.search.trail.is_propagated()
     }

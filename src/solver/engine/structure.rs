@@ -12,6 +12,7 @@ use crate::solver::hooks::Hooks;
 use crate::solver::schedule::structure::{self, StructureDetection};
 use crate::store::clause_list::ClauseList;
 use crate::structure::finding::Finding;
+use crate::structure::simulation::Simulated;
 
 impl Engine {
     pub(super) fn plan_structure_detection(&mut self, formula: &Arc<Batch>) {
@@ -22,12 +23,19 @@ impl Engine {
         if structure::is_on(&context.options) {
             detection = StructureDetection::new(formula, outer_vars, may_remove_models, context);
         }
-        match detection {
+        if let Some(detection) = &mut detection
+            && !context.proof.allows_structure()
+            && detection.drop_deriving()
+        {
+            self.control.report(Event::StructureLeftOut, &context.stats, Size::default());
+        }
+        match detection.filter(|detection| !detection.is_finished()) {
             None => context.proof.end_structure(),
-            Some(_) if !context.proof.allows_structure() => {
-                self.control.report(Event::StructureLeftOut, &context.stats, Size::default());
+            Some(detection) => {
+                self.schedule.side_searches.outer_vars = outer_vars.to_vec();
+                self.schedule.side_searches.has_whole_problem = may_remove_models;
+                self.schedule.structure = Some(Box::new(detection));
             }
-            Some(detection) => self.schedule.structure = Some(Box::new(detection)),
         }
     }
 
@@ -39,6 +47,12 @@ impl Engine {
                 Finding::Nothing | Finding::Unfinished => {}
                 Finding::SymmetricWalk(walk) => {
                     self.schedule.walking.add_symmetric_walk(walk, detection.outer_vars());
+                }
+                Finding::DomainWalk(walk, units) => {
+                    self.schedule.side_searches.add_walk(walk, units)
+                }
+                Finding::Simulation(simulation) => {
+                    self.schedule.side_searches.add_simulation(simulation, &self.context);
                 }
                 Finding::Replacement { clauses, vars, steps } => {
                     if let Some(info) = self.add_auxiliary_vars(&detection, vars) {
@@ -56,6 +70,55 @@ impl Engine {
             self.schedule.structure = Some(detection);
         }
         Ok(())
+    }
+
+    /// Runs the exhaustive simulation, and returns whether the engine now has a model.
+    pub(super) fn simulate(&mut self, hooks: &mut dyn Hooks) -> Result<bool, Unsat> {
+        let Engine { context, control, schedule, .. } = self;
+        let Some(simulation) = schedule.side_searches.take_simulation() else { return Ok(false) };
+        let Simulated { model, ticks } = hooks.simulate(&simulation, context, control);
+        let stats = &mut context.stats;
+        stats.ticks += ticks;
+        stats.simplify_ticks += ticks;
+        stats.simulation_ticks += ticks;
+        if let Some(values) = model {
+            stats.simulation_models += 1;
+            return Ok(self.use_side_model(&values));
+        }
+        if !simulation.is_refuted() {
+            schedule.side_searches.postpone_simulation(simulation, stats.ticks);
+        } else if context.proof.is_on() {
+            let remark =
+                "exhaustive simulation finds no model but writes no proof, so the search goes on";
+            control.report(Event::Remark(remark), stats, Size::default());
+        } else {
+            stats.simulation_refutations += 1;
+            return Err(Unsat);
+        }
+        Ok(false)
+    }
+
+    /// Gives the finite-domain walk a turn, and returns whether the engine now has a model.
+    pub(super) fn walk_domains(&mut self) -> bool {
+        let model = self.schedule.side_searches.walk(&mut self.context, &self.control);
+        model.is_some_and(|values| self.use_side_model(&values))
+    }
+
+    /// Takes a model of the first clauses, and returns whether that is the answer. Otherwise the
+    /// search tries it, against the assumptions and any later clauses.
+    fn use_side_model(&mut self, values: &[bool]) -> bool {
+        let model = self.schedule.side_searches.outer_lits(values);
+        if self.schedule.side_searches.has_whole_problem {
+            // Symmetry breaking may have ruled this model out for the search.
+            self.set_model(model);
+            return true;
+        }
+        if self.backtrack_to_assumptions() {
+            self.decide_as(&model);
+        } else {
+            self.save_phases(&model);
+        }
+        false
     }
 
     /// Describes a formula with `vars` variables: those of `detection`, and then new ones. `None`

@@ -12,6 +12,7 @@ pub(crate) mod elimination;
 pub(super) mod inprocessing;
 mod occurrence_table;
 pub(super) mod probing;
+pub(crate) mod side_searches;
 mod state;
 pub(super) mod structure;
 mod techniques;
@@ -24,6 +25,7 @@ pub(super) struct Schedule {
     pub(super) inprocessing: inprocessing::Inprocessing,
     /// `None` unless a structure technique is still to run.
     pub(super) structure: Option<Box<structure::StructureDetection>>,
+    pub(super) side_searches: side_searches::SideSearches,
     pub(super) walking: walking::Walking,
 }
 

@@ -1,4 +1,4 @@
-//! When structure detection (counting and symmetry) runs. It looks at the clauses as the user
+//! When structure detection runs. It looks at the clauses as the user
 //! gave them, because simplification hides such structure.
 //!
 //! It waits until the search has spent some fifty times what one attempt costs, so an easy formula
@@ -24,6 +24,9 @@ use crate::structure::residual::Residual;
 
 /// A formula of more words than this is not worth keeping a copy of. Guessed.
 const MAX_WORDS: usize = 4 << 20;
+/// It may have twice as many if it has at most this many variables, since a dense formula is more
+/// often combinatorial. Guessed.
+const MAX_VARS_IF_DENSE: usize = 1 << 16;
 /// The trial budget is this part of all ticks so far, and the grant. Guessed.
 const TRIAL_DIVISOR: u64 = 200;
 const TRIAL_GRANT: u64 = 20_000;
@@ -40,6 +43,8 @@ pub(super) struct StructureTechnique {
     pub(super) switch: fn(&Options) -> bool,
     /// If so, it runs only in a final call without assumptions.
     pub(super) removes_models: bool,
+    /// If so, it has proof steps of its own, and runs only if the proof's format takes those.
+    pub(super) derives: bool,
     /// Its ticks, given the full budget of the attempt.
     pub(super) budget: fn(u64) -> u64,
     pub(super) counter: Counter,
@@ -78,7 +83,9 @@ impl StructureDetection {
         let may_run = |technique: &StructureTechnique| {
             (technique.switch)(options) && (may_remove_models || !technique.removes_models)
         };
-        (words <= MAX_WORDS && STRUCTURE.iter().any(may_run)).then(|| StructureDetection {
+        let max_words =
+            if outer_vars.len() <= MAX_VARS_IF_DENSE { 2 * MAX_WORDS } else { MAX_WORDS };
+        (words <= max_words && STRUCTURE.iter().any(may_run)).then(|| StructureDetection {
             formula: Arc::clone(formula),
             outer_vars: outer_vars.to_vec(),
             proof_numbers: context.proof.numbers().to_vec(),
@@ -86,6 +93,15 @@ impl StructureDetection {
             is_pending: std::array::from_fn(|row| may_run(&STRUCTURE[row])),
             due_ticks: options.structure_delay * words as u64,
         })
+    }
+
+    /// Drops the techniques that have proof steps of their own, and returns whether there were any.
+    pub(crate) fn drop_deriving(&mut self) -> bool {
+        let before = self.is_pending;
+        for (technique, is_pending) in STRUCTURE.iter().zip(&mut self.is_pending) {
+            *is_pending &= !technique.derives;
+        }
+        self.is_pending != before
     }
 
     #[inline]

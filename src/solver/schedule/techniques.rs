@@ -18,7 +18,11 @@ use crate::simplify::gate_list::GateList;
 use crate::simplify::subsume::Subsumer;
 use crate::simplify::sweep::Sweeper;
 use crate::simplify::{add, backbone, congruence, lucky, probe, substitute, transitive, vivify};
-use crate::structure::{circuit, counting, parity, symmetry};
+use crate::stats::Stats;
+use crate::structure::finding::{Attempt, Finding};
+use crate::structure::residual::Residual;
+use crate::structure::{circuit, counting, parity, simulation, symmetry};
+use crate::walk::domain::DomainWalk;
 
 /// Once, before the first decision.
 pub(super) const BEFORE_SEARCH: &[WatchTechnique] = &[WatchTechnique {
@@ -184,13 +188,32 @@ pub(super) const STRUCTURE: &[StructureTechnique] = &[
     StructureTechnique {
         switch: |options| options.counting,
         removes_models: false,
+        derives: true,
         budget: |ticks| ticks / COUNTING_DIVISOR,
         counter: |stats| &mut stats.counting_ticks,
         run: counting::run,
     },
     StructureTechnique {
+        switch: |options| options.simulate,
+        removes_models: false,
+        derives: false,
+        budget: |ticks| ticks / SIMULATION_DIVISOR,
+        counter: |stats| &mut stats.simulation_ticks,
+        run: simulation::plan,
+    },
+    StructureTechnique {
+        switch: |options| options.walks_domains(),
+        removes_models: false,
+        derives: false,
+        // It reads the formula a few times, and needs no budget.
+        budget: |ticks| ticks,
+        counter: |stats| &mut stats.domain_ticks,
+        run: plan_domain_walk,
+    },
+    StructureTechnique {
         switch: |options| options.symmetry,
         removes_models: true,
+        derives: true,
         budget: |ticks| ticks,
         counter: |stats| &mut stats.symmetry_ticks,
         run: symmetry::run,
@@ -209,10 +232,26 @@ const PARITY_GRANT: u64 = 50_000;
 const SUBSUME_MIN_PASS_DIVISOR: u64 = 8;
 /// Counting gets this part of what symmetry breaking does. Guessed.
 const COUNTING_DIVISOR: u64 = 4;
+/// The same for planning a simulation. Guessed.
+const SIMULATION_DIVISOR: u64 = 4;
 
 /// The budget of a probing technique that gets `per_mille` thousandths of the search's ticks.
 fn share(effort: &mut Effort, per_mille: u64, context: &Context) -> u64 {
     effort.budget(context.stats.search_ticks(), per_mille, PROBING_GRANT)
+}
+
+fn plan_domain_walk(
+    residual: &mut Residual,
+    attempt: &Attempt,
+    stats: &mut Stats,
+    _: &Budget<'_>,
+) -> Result<Finding, Unsat> {
+    let Some(walk) = DomainWalk::new(&residual.formula(stats), attempt.seed, &mut stats.ticks)
+    else {
+        return Ok(Finding::Nothing);
+    };
+    stats.domain_walks += 1;
+    Ok(Finding::DomainWalk(Box::new(walk), residual.units().to_vec()))
 }
 
 fn extract_gates_and_close(

@@ -6,16 +6,21 @@
 //! is its bound less the sum of its literals. If the minimum is positive, the shortfalls there are
 //! a certificate. Rounding cannot make the answer wrong, because the sum is checked in integers.
 
+mod clique;
+mod conjunctions;
 mod recover;
 
+use super::clause_set::ClauseSet;
 use super::finding::{Attempt, Finding};
 use super::residual::Residual;
 use crate::formats::lit::{Lit, Var};
-use crate::proof::structure::{Cardinality, StructureStep};
+use crate::proof::structure::{Cardinality, Conjunction, StructureStep};
 use crate::search::Unsat;
 use crate::simplify::budget::Budget;
 use crate::stats::Stats;
+use crate::store::clause_list::ClauseList;
 use crate::walk::formula::Formula;
+use conjunctions::Rewritten;
 use recover::Recovered;
 
 /// The factor by which a step of the descent overshoots. Any below 2 converges. Guessed.
@@ -47,8 +52,36 @@ pub(crate) fn run(
     stats: &mut Stats,
     budget: &Budget<'_>,
 ) -> Result<Finding, Unsat> {
-    let Some(Recovered { constraints, clauses }) =
-        recover::run(residual, stats, attempt.trial_ticks, budget)
+    let trial_ticks = attempt.trial_ticks;
+    let set_of =
+        |vars, clauses: &ClauseList| ClauseSet::new(vars, |add| clauses.iter().for_each(add));
+    if let Some(clauses) = clique::find(residual, stats, &budget.within(stats.ticks, trial_ticks)) {
+        stats.cliques += 1;
+        count(set_of(residual.vars(), &clauses), Vec::new(), residual, trial_ticks, stats, budget)?;
+    }
+    if let Some(Rewritten { definitions, clauses }) = conjunctions::rewrite(residual, stats) {
+        stats.conjunctions += definitions.len() as u64;
+        let set = set_of(residual.vars() + definitions.len(), &clauses);
+        if let Finding::Unfinished = count(set, definitions, residual, trial_ticks, stats, budget)?
+        {
+            return Ok(Finding::Unfinished);
+        }
+    }
+    let set = recover::with_implied_binaries(residual, stats, trial_ticks, budget);
+    count(set, Vec::new(), residual, trial_ticks, stats, budget)
+}
+
+/// Tries to refute `set`, whose clauses follow from the residual and `definitions` by unit
+/// propagation.
+fn count(
+    set: ClauseSet,
+    definitions: Vec<Conjunction>,
+    residual: &mut Residual,
+    trial_ticks: u64,
+    stats: &mut Stats,
+    budget: &Budget<'_>,
+) -> Result<Finding, Unsat> {
+    let Some(Recovered { constraints, clauses }) = recover::run(set, stats, trial_ticks, budget)
     else {
         return Ok(Finding::Unfinished);
     };
@@ -57,22 +90,29 @@ pub(crate) fn run(
     if cardinalities == 0 {
         return Ok(Finding::Nothing);
     }
-    if CLAUSES_PER_CONSTRAINT * constraints.bounds.len() < clauses {
-        constraints.descend(residual, stats, budget)
-    } else {
-        let trial = budget.within(stats.ticks, attempt.trial_ticks);
-        constraints.descend(residual, stats, &trial)
+    let is_promising = CLAUSES_PER_CONSTRAINT * constraints.bounds.len() < clauses;
+    let budget = budget.within(stats.ticks, if is_promising { u64::MAX } else { trial_ticks });
+    match constraints.descend(stats, &budget) {
+        Descent::Feasible => Ok(Finding::Nothing),
+        Descent::Unfinished => Ok(Finding::Unfinished),
+        Descent::Refuted { weights } => {
+            stats.counting_refutations += 1;
+            residual.prove(|| StructureStep::Conjunctions(definitions));
+            residual.prove(|| constraints.weighted_sum(&weights));
+            Err(Unsat)
+        }
     }
+}
+
+enum Descent {
+    Feasible,
+    Refuted { weights: Vec<u32> },
+    Unfinished,
 }
 
 impl Constraints {
     /// Descends until the relaxation is refuted or feasible, or the budget is spent.
-    fn descend(
-        &self,
-        residual: &mut Residual,
-        stats: &mut Stats,
-        budget: &Budget<'_>,
-    ) -> Result<Finding, Unsat> {
+    fn descend(&self, stats: &mut Stats, budget: &Budget<'_>) -> Descent {
         let formula = &self.formula;
         let mut values = vec![0.5; formula.vars()];
         let initial = |(lits, &bound): (&[Lit], &u32)| f64::from(bound) - lits.len() as f64 / 2.0;
@@ -88,17 +128,15 @@ impl Constraints {
             stats.ticks += (PASSES_BETWEEN_CHECKS * ticks_per_pass) as u64 + 1;
             let total: f64 = shortfalls.iter().map(|shortfall| shortfall.max(0.0)).sum();
             if total < FEASIBILITY_TOLERANCE {
-                return Ok(Finding::Nothing);
+                return Descent::Feasible;
             }
             let weight = |shortfall: &f64| (shortfall.max(0.0) / total * WEIGHT_SUM) as u32;
             let weights: Vec<u32> = shortfalls.iter().map(weight).collect();
             if self.is_refuted_by(&weights) {
-                stats.counting_refutations += 1;
-                residual.prove(|| self.weighted_sum(&weights));
-                return Err(Unsat);
+                return Descent::Refuted { weights };
             }
         }
-        Ok(Finding::Unfinished)
+        Descent::Unfinished
     }
 
     /// Moves the value of `var` against the gradient, and updates the shortfalls. A negative

@@ -32,20 +32,29 @@ pub(super) struct Recovered {
     pub(super) clauses: usize,
 }
 
-/// Rewrites the residual as constraints. Returns `None` if the budget runs out, or the trial does:
-/// that starts at `trial_ticks`, and grows as long as constraints are found.
-pub(super) fn run(
+/// The residual's clauses, and the binary ones that probing finds within a part of `trial_ticks`.
+pub(super) fn with_implied_binaries(
     residual: &mut Residual,
     stats: &mut Stats,
     trial_ticks: u64,
     budget: &Budget<'_>,
-) -> Option<Recovered> {
+) -> ClauseSet {
     let probing_budget = budget.within(stats.ticks, trial_ticks / PROBING_DIVISOR);
     let binaries = implied_binaries(residual, stats, &probing_budget);
-    let set = ClauseSet::new(residual.vars(), |add| {
+    ClauseSet::new(residual.vars(), |add| {
         residual.for_each_clause(add);
         binaries.iter().for_each(add);
-    });
+    })
+}
+
+/// Rewrites `set` as constraints. Returns `None` if the budget runs out, or the trial does: that
+/// starts at `trial_ticks`, and grows as long as constraints are found.
+pub(super) fn run(
+    set: ClauseSet,
+    stats: &mut Stats,
+    trial_ticks: u64,
+    budget: &Budget<'_>,
+) -> Option<Recovered> {
     stats.ticks += set.ticks();
     let mut cover = Cover {
         set: &set,
@@ -66,7 +75,7 @@ pub(super) fn run(
             bounds.push((members.len() - clause.len() + 1) as u32);
         }
     }
-    let formula = Formula::new(residual.vars(), |add| lists.iter().for_each(add));
+    let formula = Formula::new(set.formula.vars(), |add| lists.iter().for_each(add));
     Some(Recovered { constraints: Constraints { formula, bounds }, clauses: set.formula.len() })
 }
 

@@ -315,7 +315,7 @@ pub(super) fn small_member(rng: &mut Rng) -> Formula {
     let size: i32 = rng.random_range(2..5);
     // 0 or 1: chooses between the satisfiable and the unsatisfiable variant of a family.
     let variant: i32 = rng.random_range(0..2);
-    let mut formula = match rng.random_range(0..12) {
+    let mut formula = match rng.random_range(0..14) {
         0 => {
             let capacity = if rng.random() { Capacity::OneByLadder } else { Capacity::Direct(1) };
             pigeonhole(size + 1 + variant, size + 1, capacity)
@@ -330,6 +330,8 @@ pub(super) fn small_member(rng: &mut Rng) -> Formula {
         }
         6 => random_xors(5 * size, 5 * size + variant, rng),
         7 => and_chain_miter(20 + size, variant == 1, rng),
+        8 => relativized_pigeonhole(size.min(3) + variant, size + 2, size.min(3)),
+        9 => planted_clique_colouring(3 * size, size + 1 + variant, size + 1, rng),
         _ => closed_under_a_group(rng),
     };
     match rng.random_range(0..6) {
@@ -351,6 +353,51 @@ pub(super) fn van_der_waerden(vars: i32, true_len: i32, false_len: i32) -> Formu
         for step in 1..=vars {
             for first in 1..=vars - (len - 1) * step {
                 formula.push((0..len).map(|index| sign * (first + index * step)).collect());
+            }
+        }
+    }
+    formula
+}
+
+/// Each pigeon takes a resting place of its own, and each place that is taken a hole of its own
+/// (Atserias, Lauria and Nordström, 2016).
+pub(super) fn relativized_pigeonhole(pigeons: i32, places: i32, holes: i32) -> Formula {
+    let mut formula = pigeonhole(pigeons, places, Capacity::Direct(1));
+    let is_taken = |place: i32| pigeons * places + 1 + place;
+    let goes_to = |place: i32, hole: i32| is_taken(places) + place * holes + hole;
+    for place in 0..places {
+        formula.extend(
+            (0..pigeons).map(|pigeon| vec![-(1 + pigeon * places + place), is_taken(place)]),
+        );
+        formula
+            .push((0..holes).map(|hole| goes_to(place, hole)).chain([-is_taken(place)]).collect());
+        for (other, hole) in (0..place).flat_map(|other| (0..holes).map(move |hole| (other, hole)))
+        {
+            formula.push(
+                [place, other].iter().flat_map(|&at| [-is_taken(at), -goes_to(at, hole)]).collect(),
+            );
+        }
+    }
+    formula
+}
+
+/// Colours a random graph whose first `clique` nodes are all adjacent. Any other edge joins nodes
+/// that differ modulo `colours`, so there is a colouring unless the clique is too large.
+pub(super) fn planted_clique_colouring(
+    nodes: i32,
+    clique: i32,
+    colours: i32,
+    rng: &mut Rng,
+) -> Formula {
+    let has = |node: i32, colour: i32| 1 + node * colours + colour;
+    let mut formula = Formula::new();
+    for node in 0..nodes {
+        formula.push((0..colours).map(|colour| has(node, colour)).collect());
+        for other in 0..node {
+            if node < clique || ((node - other) % colours != 0 && rng.random()) {
+                formula.extend(
+                    (0..colours).map(|colour| vec![-has(node, colour), -has(other, colour)]),
+                );
             }
         }
     }

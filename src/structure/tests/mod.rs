@@ -74,6 +74,8 @@ fn large_members_of_each_family_need_little_search_whether_satisfiable_or_not() 
             (pigeonhole(16 + excess, 8, Capacity::Direct(2)), "symmetry"),
             (subset_cardinality(40, is_unsat, &mut rng), "symmetry"),
             (clique_colouring(12, 9, 9 - excess), "counting"),
+            (relativized_pigeonhole(12 + excess, 16, 12), "symmetry"),
+            (planted_clique_colouring(60, 15 + excess, 15, &mut rng), "symmetry"),
         ];
         for (index, (formula, disabled)) in runs.into_iter().enumerate() {
             let formula = shuffled(formula, &mut rng);

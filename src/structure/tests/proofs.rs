@@ -151,6 +151,7 @@ fn veripb_accepts_the_proofs_of_every_technique() {
     assert_fired(&totals, &DERIVING);
     let structure = ["counting-refutations", "symmetry-units", "symmetry-rows", "symmetry-clauses"];
     assert_fired(&totals, &structure);
+    assert_fired(&totals, &["counting-cliques", "counting-conjunctions"]);
 }
 
 #[test]

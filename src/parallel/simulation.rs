@@ -1,0 +1,30 @@
+//! An exhaustive simulation on several threads, which take its chunks in turn.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+
+use crate::solver::control::Control;
+use crate::structure::simulation::{Simulated, Simulation};
+
+/// The calling thread takes part, and alone watches the limits.
+pub(super) fn run(simulation: &Simulation, threads: u64, control: &Control) -> Simulated {
+    let is_over = AtomicBool::new(false);
+    let take_part = |must_stop: &dyn Fn() -> bool| {
+        let simulated = simulation.run(&|| is_over.load(Ordering::Relaxed) || must_stop());
+        // The others still finish the chunks that they have taken.
+        is_over.store(true, Ordering::Relaxed);
+        simulated
+    };
+    thread::scope(|scope| {
+        // If the system has no more threads to give, fewer do.
+        let spawn = |_| thread::Builder::new().spawn_scoped(scope, || take_part(&|| false)).ok();
+        let others: Vec<_> = (1..threads.min(simulation.chunks())).map_while(spawn).collect();
+        let mut total = take_part(&|| control.must_stop());
+        for other in others {
+            let part = other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            total.model = total.model.or(part.model);
+            total.ticks += part.ticks;
+        }
+        total
+    })
+}
