@@ -65,7 +65,7 @@ options! {
     minimize "minimize": bool = true, "remove literals of a learnt clause that the others imply";
     shrink "shrink": bool = true, "replace a learnt clause's literals of one level by one literal";
     strengthen_reasons "strengthen-reasons": bool = true, "strengthen a reason that a resolvent subsumes";
-    bump_reasons "bump-reasons": bool = true, "in stable mode, also bump the reasons of a learnt clause";
+    bump_reasons "bump-reasons": bool = true, "also bump the reasons of a learnt clause";
     chrono "chrono": bool = true, "backtrack one level where a jump would be long";
     chrono_levels "chrono-levels": u64 = 100 in 0..=1_000_000_000, "a jump over more levels than this is long";
 
@@ -78,6 +78,7 @@ options! {
     reuse_trail "reuse-trail": bool = true, "keep the decisions that a restart would repeat";
 
     initial_phase "initial-phase": bool = true, "value of a variable with no remembered phase";
+    random_phases "random-phases": bool = false, "make that value random, by the seed, and again after each listed model";
     phase_saving "phase-saving": bool = true, "remember phases: saved, target and best";
     target "target": u64 = 1 in 0..=2, "steer to the longest conflict-free trail; 0: never; 1: stable mode; 2: always";
     rephase "rephase": bool = true, "reset the saved phases from time to time";
@@ -127,6 +128,8 @@ options! {
     simulate_delay "simulate-delay": u64 = 100 in 0..=1_000_000, "the percentage of its cost that the search spends first";
     domains "domains": bool = true, "local search over the finite-domain variables that a formula encodes";
     structure_delay "structure-delay": u64 = 300 in 0..=1_000_000, "ticks of search for each literal before those four look";
+
+    proof_variables "proof-variables": bool = true, "under a proof, let techniques add variables, which Lean's checker refuses";
 
     threads_delay "threads-delay": u64 = 100 in 0..=1_000_000, "ticks for each clause that a later call searches alone before its threads start";
     part_clauses "part-clauses": u64 = 50_000 in 1..=1_000_000_000, "the fewest clauses for each thread that shares the first elimination";

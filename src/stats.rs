@@ -10,6 +10,8 @@ macro_rules! counters {
         #[derive(Clone, Debug, Default, PartialEq, Eq)]
         pub struct Stats {
             $(pub(crate) $field: u64,)*
+            /// The technique that has found the last call's answer, unless the search has.
+            pub(crate) settled_by: Option<&'static str>,
         }
 
         impl Stats {

@@ -7,33 +7,13 @@
 use std::collections::HashSet;
 use std::ops::ControlFlow;
 
+use rand::RngExt;
+
 use super::pending::to_outer;
+use super::projection::Projection;
 use super::{Answer, Solver};
 use crate::error::Error;
 use crate::formats::lit::{OuterLit, OuterVar};
-
-/// The variables over which models are to differ.
-pub(crate) enum Projection {
-    /// All from 1 to this.
-    UpTo(u32),
-    /// Sorted, and each once.
-    Only(Vec<i32>),
-}
-
-impl Projection {
-    pub(crate) fn variables(&self) -> impl Iterator<Item = i32> {
-        let highest = if let Projection::UpTo(highest) = self { *highest as i32 } else { 0 };
-        let listed = if let Projection::Only(listed) = self { &listed[..] } else { &[] };
-        (1..=highest).chain(listed.iter().copied())
-    }
-
-    fn contains(&self, number: u32) -> bool {
-        match self {
-            Projection::UpTo(highest) => (1..=*highest).contains(&number),
-            Projection::Only(listed) => listed.binary_search(&(number as i32)).is_ok(),
-        }
-    }
-}
 
 /// No run can list all combinations of more unnamed variables than this, so the others stay false.
 const MAX_UNNAMED: usize = 63;
@@ -64,7 +44,10 @@ impl Solver {
             if answer != Answer::Sat {
                 return Ok(answer);
             }
-            for unnamed_values in 0..1_u64 << unnamed.len() {
+            let context = self.engine.context_mut();
+            let is_random = context.options.random_phases;
+            let flipped: u64 = if is_random { context.random.random() } else { 0 };
+            for unnamed_values in (0..1_u64 << unnamed.len()).map(|count| count ^ flipped) {
                 let is_true = |literal: i32| match unnamed.binary_search(&literal.abs()) {
                     Ok(bit) => (unnamed_values >> bit & 1 == 1) == (literal > 0),
                     Err(_) => self.value(literal) == Some(true),
@@ -77,6 +60,9 @@ impl Solver {
                 }
             }
             self.pending.add_outer(&self.engine.blocking_clause(&chosen));
+            if is_random {
+                self.engine.randomize_phases();
+            }
         }
     }
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod enumerate;
 mod pending;
+pub(crate) mod projection;
 #[cfg(any(test, feature = "mpi"))]
 mod ranks;
 pub(crate) mod simplify;

@@ -18,11 +18,14 @@ const MAX_ROUNDS: usize = 6;
 const STALLED_PERCENT: usize = 99;
 
 impl Solver {
-    /// The returned map lacks only the original formula and its number of variables.
-    pub(crate) fn simplify(mut self) -> Map {
+    /// The returned map lacks only the original formula and its number of variables. This is the
+    /// solver's final call.
+    pub(crate) fn simplify(&mut self) -> Map {
         self.promise_final_call();
         let mut map = Map::default();
-        if self.simplify_in_rounds().is_err() {
+        let result = self.simplify_in_rounds();
+        self.stats.clone_from(self.engine.stats());
+        if result.is_err() {
             map.simplified.push(&[]);
             return map;
         }
@@ -69,6 +72,26 @@ fn push_clause<N: Copy>(formula: &mut PackedFormula, clause: &[Literal<N>], buff
     buffer.clear();
     buffer.extend(clause.iter().map(|lit| lit.to_dimacs()));
     formula.push(buffer);
+}
+
+/// The simplified formula in the user's variable numbers, and its highest number. Variables that
+/// the solver has added get the numbers after `map.variables`.
+pub(crate) fn in_user_numbers(map: &Map) -> (PackedFormula, u32) {
+    let mut highest = map.variables;
+    let number_of = |&outer: &i32| match map.numbers[outer as usize - 1] {
+        0 => {
+            highest += 1;
+            highest as i32
+        }
+        number => number as i32,
+    };
+    let numbers: Vec<i32> = map.kept.iter().map(number_of).collect();
+    let mut formula = PackedFormula::default();
+    map.simplified.for_each(|clause| {
+        let user = |&literal: &i32| numbers[literal.unsigned_abs() as usize - 1] * literal.signum();
+        formula.push(&clause.iter().map(user).collect::<Vec<i32>>());
+    });
+    (formula, highest)
 }
 
 /// Turns a model of the simplified formula into the true literals of the original's variables.

@@ -193,7 +193,7 @@ fn misuse_is_an_error_value() {
 
 #[test]
 fn enumeration_agrees_with_brute_force() {
-    use super::enumerate::Projection;
+    use super::projection::Projection;
     let mut total = 0;
     for seed in 0..cases(500) {
         let mut rng = rng(seed);
@@ -203,8 +203,10 @@ fn enumeration_agrees_with_brute_force() {
         let len = rng.random_range(0..3);
         let assumptions = random_clause(&mut rng, vars, len);
         let projection = match rng.random() {
-            true => Projection::UpTo(vars as u32),
-            false => Projection::Only((1..=vars).filter(|_| rng.random()).collect()),
+            true => Projection::new([1..=vars as u32]),
+            false => {
+                Projection::new((1..=vars as u32).filter(|_| rng.random()).map(|var| var..=var))
+            }
         };
         let mut solver = eager_solver(&mut rng);
         for clause in &formula {

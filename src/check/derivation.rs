@@ -100,6 +100,11 @@ impl Derivation {
         self.is_needed(index + 1)
     }
 
+    /// Whether the checker was asked to fill it, which the other methods require.
+    pub(crate) fn is_kept(&self) -> bool {
+        !self.lemmas.is_empty()
+    }
+
     /// How many of the formula's clauses are needed.
     pub(crate) fn core_clauses(&self) -> u64 {
         (1..=self.originals).filter(|&key| self.is_needed(key)).count() as u64

@@ -83,3 +83,19 @@ mod tests {
         assert_eq!(result.unwrap_err(), "clause 2 (2 -1 0) is not satisfied");
     }
 }
+
+/// Variables whose values in a model are enough to satisfy `formula`, whatever the others are.
+pub(crate) fn needed_variables(formula: &PackedFormula, is_true: impl Fn(i32) -> bool) -> Vec<u32> {
+    let mut needed: foldhash::HashSet<u32> =
+        formula.xors.iter().flatten().map(|literal| literal.unsigned_abs()).collect();
+    formula.for_each(|clause| {
+        let mut true_vars = clause
+            .iter()
+            .filter(|&&literal| is_true(literal))
+            .map(|literal| literal.unsigned_abs());
+        if !true_vars.clone().any(|var| needed.contains(&var)) {
+            needed.extend(true_vars.next());
+        }
+    });
+    needed.into_iter().collect()
+}

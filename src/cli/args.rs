@@ -8,10 +8,22 @@ use std::time::Duration;
 use clap::{ArgAction, Parser};
 
 use super::failure::Failure;
+use super::values::{
+    Literals, Setting, Variables, parse_literals, parse_seconds, parse_setting, parse_variables,
+};
 use crate::formats::dimacs::Strictness;
 use crate::formats::proof_reader::ProofKind;
 use crate::options::EngineChoice;
 use crate::{Preset, ProofFormat, Solver};
+
+const AFTER_HELP: &str = "\
+Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.
+Any option of --list-options can be given as --NAME=VALUE, as can the flags of Kissat and CaDiCaL.
+
+Examples:
+  linesat --time=60 formula.cnf.xz
+  linesat --lrat formula.cnf proof.lrat
+  linesat --models=0 --project=1-20 formula.cnf";
 
 /// A SAT solver that lays its data out by cache line.
 #[derive(Parser)]
@@ -21,7 +33,7 @@ use crate::{Preset, ProofFormat, Solver};
     args_override_self = true,
     args_conflicts_with_subcommands = true
 )]
-#[command(after_help = "Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.")]
+#[command(after_help = AFTER_HELP, max_term_width = 100)]
 pub(super) struct Args {
     #[command(flatten)]
     pub(super) solve: SolveArgs,
@@ -37,6 +49,8 @@ pub(super) enum Command {
     Simplify(SimplifyArgs),
     /// Turn a solution of a simplified formula into one of the original
     Extend(ExtendArgs),
+    /// Solve with MiniSat's flags and result file, as under the name minisat
+    Minisat(MinisatArgs),
     /// Print a script that completes linesat's arguments
     Completions {
         /// The shell to write it for
@@ -44,6 +58,18 @@ pub(super) enum Command {
     },
     /// Print the manual page
     Manpage,
+}
+
+/// Only for `--help`: `dialects` turns this command into a plain solve.
+#[derive(clap::Args)]
+#[command(
+    override_usage = "linesat minisat [-verb=0] [-cpu-lim=N] [-mem-lim=N] [-rnd-seed=N] [-no-pre] [IN [OUT]]"
+)]
+pub(super) struct MinisatArgs {
+    /// DIMACS formula [default: standard input]
+    r#in: Option<PathBuf>,
+    /// Gets SAT and a line of literals, UNSAT or INDET
+    out: Option<PathBuf>,
 }
 
 #[derive(clap::Args)]
@@ -58,9 +84,6 @@ pub(super) struct CheckArgs {
     /// Check every step forwards and need no empty clause; this refutes nothing
     #[arg(long, conflicts_with_all = ["lrat", "core"])]
     pub(super) derivation: bool,
-    /// Print the sizes of the proof and of its core
-    #[arg(short, long)]
-    pub(super) statistics: bool,
     /// Write the trimmed proof as LRAT
     #[arg(long, value_name = "FILE")]
     pub(super) lrat: Option<PathBuf>,
@@ -105,25 +128,6 @@ pub(super) struct Common {
     /// No warnings and no progress
     #[arg(short, long)]
     pub(super) quiet: bool,
-    /// Let an output overwrite a file that looks like a formula
-    #[arg(short, long)]
-    pub(super) force: bool,
-    #[command(flatten)]
-    pub(super) reading: Reading,
-    #[command(flatten)]
-    pub(super) resources: Resources,
-}
-
-#[derive(clap::Args)]
-pub(super) struct SolveArgs {
-    /// DIMACS or iCNF formula, plain or packed by gzip, xz, bzip2 or zstd [default: standard input]
-    pub(super) input: Option<PathBuf>,
-    /// Write a proof here, as DRAT by default; packed if it ends in .gz, .xz, .bz2 or .zst
-    pub(super) proof: Option<PathBuf>,
-
-    /// Print no model
-    #[arg(short = 'n', long)]
-    pub(super) no_witness: bool,
     /// Print a running report; twice, also log on standard error
     #[arg(short, long, action = ArgAction::Count)]
     pub(super) verbose: u8,
@@ -133,14 +137,39 @@ pub(super) struct SolveArgs {
     /// Print one JSON object in place of all other output
     #[arg(long)]
     pub(super) json: bool,
+    /// Let an output overwrite a file that looks like a formula
+    #[arg(short, long)]
+    pub(super) force: bool,
+    #[command(flatten)]
+    pub(super) reading: Reading,
+    #[command(flatten)]
+    pub(super) resources: Resources,
+}
+
+impl Common {
+    pub(super) fn is_verbose(&self) -> bool {
+        self.verbose > 0 && !self.json
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct SolveArgs {
+    /// DIMACS or iCNF formula, plain or packed by gzip, xz, lzma, bzip2 or zstd [default: standard input]
+    pub(super) input: Option<PathBuf>,
+    /// Write a proof here, as DRAT by default; packed if it ends in .gz, .xz, .bz2 or .zst
+    pub(super) proof: Option<PathBuf>,
+
+    /// Print no model
+    #[arg(short = 'n', long)]
+    pub(super) no_witness: bool,
     /// Write PROOF as text
-    #[arg(long)]
+    #[arg(long, overrides_with = "proof_text")]
     pub(super) no_binary: bool,
     /// Write PROOF as LRAT, for checkers such as cake_lpr and Lean
-    #[arg(long, requires = "proof", conflicts_with = "veripb")]
+    #[arg(long, conflicts_with = "veripb")]
     pub(super) lrat: bool,
     /// Write PROOF for the checker VeriPB, which keeps every technique on
-    #[arg(long, requires = "proof")]
+    #[arg(long)]
     pub(super) veripb: bool,
     /// Solve with these literals true; if there is no model, an `f` line lists those to blame
     #[arg(long, value_name = "LITERALS", value_parser = parse_literals, allow_hyphen_values = true)]
@@ -148,9 +177,9 @@ pub(super) struct SolveArgs {
     /// Print up to N distinct models; 0 means all
     #[arg(long, value_name = "N")]
     pub(super) models: Option<u64>,
-    /// Print models over these variables only
+    /// Print models over these variables only, such as 1-20,25 or all
     #[arg(long, value_name = "VARIABLES", value_parser = parse_variables)]
-    pub(super) project: Vec<Literals>,
+    pub(super) project: Vec<Variables>,
 
     #[command(flatten)]
     pub(super) common: Common,
@@ -165,11 +194,45 @@ pub(super) struct SolveArgs {
     /// List the options of --set, and stop
     #[arg(long, help_heading = "Search")]
     pub(super) list_options: bool,
+    #[command(flatten)]
+    pub(super) borrowed: Borrowed,
+}
+
+/// What only other solvers' flags ask for; see `dialects`.
+#[derive(clap::Args)]
+pub(super) struct Borrowed {
+    /// Gets the answer, of which standard output then has only the verdict
+    #[arg(long, hide = true)]
+    pub(super) solution_file: Option<PathBuf>,
+    /// Gets the simplified formula, in the input's variable numbers
+    #[arg(long, hide = true)]
+    pub(super) simplified_file: Option<PathBuf>,
+    /// Print only the values that are needed to satisfy the formula
+    #[arg(long, hide = true)]
+    pub(super) partial: bool,
+    #[arg(long, hide = true)]
+    proof_text: Option<bool>,
+    #[arg(long, hide = true)]
+    pub(super) minisat_protocol: bool,
 }
 
 impl SolveArgs {
-    pub(super) fn proof_format(&self) -> ProofFormat {
-        match (self.lrat, self.no_binary) {
+    /// Applies what some borrowed flags imply.
+    pub(super) fn normalize(&mut self) {
+        self.no_binary |= self.borrowed.proof_text == Some(true);
+        // This is how Lean asks CaDiCaL for a proof, and its checker takes no new variables.
+        if self.lrat && self.borrowed.proof_text.is_some() {
+            self.tuning.set.insert(0, Setting { name: "proof-variables".into(), value: 0 });
+        }
+        if self.borrowed.minisat_protocol {
+            self.borrowed.solution_file = self.proof.take();
+            self.common.reading.relaxed = true;
+        }
+    }
+
+    /// A proof for a terminal is text, whatever the flags say.
+    pub(super) fn proof_format(&self, is_terminal: bool) -> ProofFormat {
+        match (self.lrat, self.no_binary || is_terminal) {
             _ if self.veripb => ProofFormat::VeriPb,
             (true, true) => ProofFormat::TextLrat,
             (true, false) => ProofFormat::BinaryLrat,
@@ -208,6 +271,8 @@ pub(super) struct Resources {
     /// Give up after this much wall-clock time
     #[arg(short, long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub(super) time: Option<Duration>,
+    #[arg(long, hide = true, value_parser = parse_seconds)]
+    pub(super) cpu_time: Option<Duration>,
     /// Give up above this much resident memory
     #[arg(long, value_name = "MIB")]
     pub(super) memory: Option<u64>,
@@ -266,59 +331,4 @@ impl Tuning {
         }
         Ok(solver)
     }
-}
-
-/// The value of one `--assume` or `--project`.
-#[derive(Clone)]
-pub(super) struct Literals(Vec<i32>);
-
-/// Joins the values of a flag that may be repeated.
-pub(super) fn concat_literals(lists: &[Literals]) -> Vec<i32> {
-    lists.iter().flat_map(|Literals(list)| list).copied().collect()
-}
-
-/// The value of one `--set`.
-#[derive(Clone)]
-pub(super) struct Setting {
-    name: String,
-    value: u64,
-}
-
-/// Parses literals separated by commas or white space. A final 0, as in DIMACS, is allowed.
-fn parse_literals(text: &str) -> Result<Literals, &'static str> {
-    const EXPECTED: &str = "expected non-zero numbers up to 2147483647, such as \"1 -5\"";
-    let words = text.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty());
-    let mut list: Vec<i32> =
-        words.map(str::parse).collect::<Result<_, _>>().map_err(|_| EXPECTED)?;
-    list.pop_if(|last| *last == 0);
-    if list.iter().any(|&literal| literal == 0 || literal == i32::MIN) {
-        return Err(EXPECTED);
-    }
-    Ok(Literals(list))
-}
-
-fn parse_variables(text: &str) -> Result<Literals, &'static str> {
-    match parse_literals(text) {
-        Ok(Literals(list)) if list.iter().all(|&var| var > 0) => Ok(Literals(list)),
-        _ => Err("expected variables, such as \"1 2 3\""),
-    }
-}
-
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    match text.parse::<f64>() {
-        Ok(seconds) if seconds >= 0.0 => {
-            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
-        }
-        _ => Err("expected a number of seconds, such as 30 or 0.5"),
-    }
-}
-
-fn parse_setting(text: &str) -> Result<Setting, &'static str> {
-    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE; see --list-options")?;
-    let value = match value {
-        "true" => 1,
-        "false" => 0,
-        _ => value.parse().map_err(|_| "the value must be true, false or a whole number")?,
-    };
-    Ok(Setting { name: name.to_owned(), value })
 }

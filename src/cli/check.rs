@@ -1,47 +1,122 @@
 //! The check command: checks a certificate, which is a model or a proof, against a formula. It
 //! exits with 0 only if the certificate is verified.
 
-use std::io::{self, Write};
+use std::cell::Cell;
+use std::io::Write;
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use super::args::{CheckArgs, concat_literals};
+use super::args::CheckArgs;
+use super::print::{Channel, json_resources};
+use super::values::concat_literals;
+use serde_json::Value;
+
 use super::failure::{EXIT_ERROR, Failure, ignore_closed_pipe, print_message};
 use super::input::{FormulaFile, InputFile};
 use super::output::{
     Output, check_destinations, protect_formulas, protect_inputs, write_atomically,
 };
-use super::paths::is_standard_stream;
-use super::watchdog::{Progress, Watchdog};
+use super::paths::{is_standard_stream, is_stdout};
+use super::watchdog::{Progress, StopReason, Watchdog};
 use crate::check::derivation::Derivation;
 use crate::check::{Rejection, Request, Summary, Verified, check};
 use crate::formats::packed::PackedFormula;
 
+/// Under `--verbose`, the checker's status is printed at most this often. Guessed.
+const REPORT_INTERVAL: Duration = Duration::from_secs(1);
+
 pub(super) fn run(args: &CheckArgs, started: Instant) -> Result<i32, Failure> {
-    let fallback = Box::new(|| {
-        print_not_verified("the check was stopped before its end").unwrap_or(EXIT_ERROR)
+    let writes_stdout = args.lrat.iter().chain(&args.core).any(|path| is_stdout(path));
+    let style = Style {
+        comments: Channel::avoiding_stdout(writes_stdout),
+        json: args.common.json,
+        statistics: args.common.statistics,
+        started,
+    };
+    let fallback = Box::new(move |_: &StopReason| {
+        let verdict = Err(Rejection("the check was stopped before its end".into()));
+        style.print(&verdict).unwrap_or(EXIT_ERROR)
     });
     let watchdog = Watchdog::start(started, args.common.resources, args.common.quiet, fallback)?;
-    Ok(watchdog.finish(verify(args, &watchdog.progress), |verdict| match verdict {
-        Ok(verified) => print(&report(&verified, args)).map(|()| 0),
-        Err(Rejection(reason)) => print_not_verified(&reason),
-    }))
+    Ok(watchdog.finish(verify(args, style, &watchdog.progress), |verdict| style.print(&verdict)))
 }
 
-/// Ignores a closed pipe, which as a `Failure` would give a rejected certificate exit code 0.
-fn print(text: &str) -> Result<(), Failure> {
-    ignore_closed_pipe(io::stdout().write_all(text.as_bytes()).map_err(Failure::of_stdout))
+/// How the verdict is printed.
+#[derive(Clone, Copy)]
+struct Style {
+    /// For all but the verdict's line and its reason.
+    comments: Channel,
+    json: bool,
+    statistics: bool,
+    started: Instant,
 }
 
-/// Returns the exit code.
-fn print_not_verified(reason: &str) -> Result<i32, Failure> {
-    print(&format!("c {reason}\ns NOT VERIFIED\n"))?;
-    Ok(EXIT_ERROR)
+impl Style {
+    /// Returns the exit code. Only a model or a refutation gets the word VERIFIED alone.
+    fn print(mut self, verdict: &Result<Verified, Rejection>) -> Result<i32, Failure> {
+        let (result, remark) = match verdict {
+            Err(Rejection(reason)) => ("NOT VERIFIED", Some(reason.clone())),
+            Ok(Verified::Steps(Summary { size, is_cut_off, .. })) => {
+                let cut =
+                    if *is_cut_off { ", but the file ends in the middle of a step" } else { "" };
+                let steps = size.steps();
+                let remark =
+                    format!("all {steps} steps follow{cut}; that makes no claim about the formula");
+                ("DERIVATION CHECKED", Some(remark))
+            }
+            Ok(_) => ("VERIFIED", None),
+        };
+        let facts = verdict.as_ref().map(facts).unwrap_or_default();
+        let written = if self.json {
+            let mut object = json_resources(self.started);
+            object["result"] = result.into();
+            for (name, value) in facts.into_iter().chain(remark.map(|text| ("reason", text.into())))
+            {
+                object[name] = value;
+            }
+            writeln!(self.comments, "{object}")
+        } else {
+            let line = |(name, value): (&str, Value)| {
+                format!("c {name}: {}\n", value.to_string().trim_matches('"'))
+            };
+            let lines: String = facts.into_iter().filter(|_| self.statistics).map(line).collect();
+            let remark = remark.map(|text| format!("c {text}\n")).unwrap_or_default();
+            let comments = self.comments.write_all(lines.as_bytes());
+            comments.and(Channel::Stdout.write_all(format!("{remark}s {result}\n").as_bytes()))
+        };
+        // A closed pipe as a `Failure` would give a rejected certificate exit code 0.
+        ignore_closed_pipe(written.map_err(Failure::of_stdout))?;
+        Ok(if verdict.is_ok() { 0 } else { EXIT_ERROR })
+    }
+}
+
+/// The format of an accepted certificate, and the sizes of a proof and of its core if that was kept.
+fn facts(verified: &Verified) -> Vec<(&'static str, Value)> {
+    let (Verified::Refutation(_, summary) | Verified::Steps(summary)) = verified else {
+        return vec![("format", "model".into())];
+    };
+    let mut facts = vec![
+        ("format", summary.format.to_string().into()),
+        ("proof-lemmas", summary.size.lemmas.into()),
+        ("proof-literals", summary.size.literals.into()),
+        ("proof-deletions", summary.size.deletions.into()),
+    ];
+    if let Verified::Refutation(derivation, _) = verified
+        && derivation.is_kept()
+    {
+        facts.push(("core-clauses", derivation.core_clauses().into()));
+        facts.push(("core-lemmas", derivation.core_lemmas().into()));
+    }
+    facts
 }
 
 /// Checks the certificate, and writes the LRAT proof and the core if they are asked for. The inner
 /// result is the verdict; the outer one is for errors such as a missing file.
-fn verify(args: &CheckArgs, progress: &Progress) -> Result<Result<Verified, Rejection>, Failure> {
+fn verify(
+    args: &CheckArgs,
+    style: Style,
+    progress: &Progress,
+) -> Result<Result<Verified, Rejection>, Failure> {
     if is_standard_stream(&args.formula) && is_standard_stream(&args.certificate) {
         return Err("only one of FORMULA and CERTIFICATE can be standard input".into());
     }
@@ -60,10 +135,29 @@ fn verify(args: &CheckArgs, progress: &Progress) -> Result<Result<Verified, Reje
     let has_outputs = args.lrat.is_some() || args.core.is_some();
     let request = Request {
         kind: args.format,
-        keep_derivation: (has_outputs || args.statistics) && !args.derivation,
+        keep_derivation: (has_outputs || args.common.statistics) && !args.derivation,
         every_step: args.derivation,
     };
-    let show = |status: std::fmt::Arguments<'_>| progress.set_status(status.to_string());
+    let report = |text: &str| {
+        if args.common.is_verbose() {
+            let line = format!(
+                "c {:.2} s: {text}
+",
+                style.started.elapsed().as_secs_f64()
+            );
+            // The verdict is the result, so a report that no one reads does not end the check.
+            let _ = progress.suspend(|| { style.comments }.write_all(line.as_bytes()));
+        }
+    };
+    report(&format!("read {variables} variables and {} clauses", formula.len()));
+    let last_report = Cell::new(Instant::now());
+    let show = |status: std::fmt::Arguments<'_>| {
+        progress.set_status(status.to_string());
+        if last_report.get().elapsed() >= REPORT_INTERVAL {
+            last_report.set(Instant::now());
+            report(&status.to_string());
+        }
+    };
     let verified = match check(&formula, Box::new(certificate.file), &request, &show) {
         Ok(verified) => verified,
         Err(rejection) => return Ok(Err(rejection)),
@@ -73,6 +167,12 @@ fn verify(args: &CheckArgs, progress: &Progress) -> Result<Result<Verified, Reje
             progress.suspend(|| print_message(message));
         }
     };
+    report(&match &verified {
+        Verified::Model => "the model satisfies every clause".to_owned(),
+        Verified::Refutation(_, summary) | Verified::Steps(summary) => {
+            format!("checked {} lemmas of {}", summary.size.lemmas, summary.format)
+        }
+    });
     match &verified {
         Verified::Model if args.derivation || args.format.is_some() => {
             return Ok(Err(Rejection("this is a model, and a proof was asked for".into())));
@@ -99,38 +199,15 @@ fn verify(args: &CheckArgs, progress: &Progress) -> Result<Result<Verified, Reje
     }
     if let Verified::Refutation(derivation, _) = &verified {
         write_outputs(args, derivation, &formula, variables)?;
+        if has_outputs {
+            let clauses = derivation.core_clauses();
+            report(&format!(
+                "wrote a core of {clauses} clauses and {} lemmas",
+                derivation.core_lemmas()
+            ));
+        }
     }
     Ok(Ok(verified))
-}
-
-/// The lines for an accepted certificate. Only a model or a refutation gets the word VERIFIED.
-fn report(verified: &Verified, args: &CheckArgs) -> String {
-    let mut lines = String::new();
-    if let Verified::Refutation(_, summary) | Verified::Steps(summary) = verified
-        && args.statistics
-    {
-        let Summary { format, size, .. } = summary;
-        lines += &format!("c format: {format}\nc proof-lemmas: {}\n", size.lemmas);
-        lines += &format!("c proof-literals: {}\n", size.literals);
-        lines += &format!("c proof-deletions: {}\n", size.deletions);
-    }
-    match verified {
-        Verified::Refutation(derivation, _) if args.statistics => {
-            lines += &format!("c core-clauses: {}\n", derivation.core_clauses());
-            lines += &format!("c core-lemmas: {}\n", derivation.core_lemmas());
-        }
-        Verified::Refutation(..) | Verified::Model => {}
-        Verified::Steps(Summary { size, is_cut_off, .. }) => {
-            if *is_cut_off {
-                lines += "c the file ends in the middle of a step, which is left out\n";
-            }
-            let steps = size.steps();
-            lines +=
-                &format!("c all {steps} steps follow; that makes no claim about the formula\n");
-            return lines + "s DERIVATION CHECKED\n";
-        }
-    }
-    lines + "s VERIFIED\n"
 }
 
 fn write_outputs(

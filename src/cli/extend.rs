@@ -8,7 +8,7 @@ use super::args::ExtendArgs;
 use super::failure::{Failure, ignore_closed_pipe};
 use super::input::InputFile;
 use super::print::{Printer, Style, Verdict, true_literals};
-use super::watchdog::Watchdog;
+use super::watchdog::{StopReason, Watchdog};
 use crate::Stats;
 use crate::api::simplify;
 use crate::check::model::{ClaimedModel, check_model};
@@ -38,17 +38,18 @@ impl Outcome {
     }
 
     fn print(&self) -> io::Result<()> {
-        let mut printer = Printer::new(Style::default());
+        let mut printer = Printer::new(Style::default(), Instant::now());
         printer.verdict(self.verdict())?;
         if let Outcome::Sat { model, variables } = self {
             printer.model(true_literals(1..=*variables as i32, |var| model.is_true(var)))?;
         }
-        printer.finish(&Stats::default())
+        printer.finish(&Stats::default(), None)
     }
 }
 
 pub(super) fn run(args: &ExtendArgs, started: Instant) -> Result<i32, Failure> {
-    let fallback = Box::new(|| conclude(Outcome::Unknown).unwrap_or_else(Failure::report));
+    let fallback =
+        Box::new(|_: &StopReason| conclude(Outcome::Unknown).unwrap_or_else(Failure::report));
     let quiet = true;
     let watchdog = Watchdog::start(started, args.resources, quiet, fallback)?;
     Ok(watchdog.finish(read_and_extend(args), conclude))

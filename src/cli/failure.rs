@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use super::dialects::most_similar;
+use crate::OPTIONS;
 use crate::error::Error;
 use crate::formats::error::ReadError;
 
@@ -71,7 +73,12 @@ impl From<&str> for Failure {
 impl From<Error> for Failure {
     fn from(error: Error) -> Failure {
         Failure::Message(match error {
-            Error::UnknownOption(_) => format!("{error}; --list-options shows them all"),
+            Error::UnknownOption(ref name) => {
+                let similar = most_similar(name, OPTIONS.iter().map(|option| option.name));
+                let tip =
+                    similar.map(|name| format!("did you mean '{name}'? ")).unwrap_or_default();
+                format!("{error}; {tip}--list-options shows them all")
+            }
             _ => error.to_string(),
         })
     }

@@ -7,6 +7,7 @@
 mod allocator;
 mod args;
 mod check;
+mod dialects;
 mod extend;
 mod failure;
 mod help;
@@ -20,38 +21,72 @@ mod ranks;
 mod report;
 mod simplify;
 mod solve;
+mod statistics;
+mod values;
 mod watchdog;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 pub use allocator::Allocator;
-use clap::Parser;
+use clap::{Arg, CommandFactory, Parser};
 
 use args::{Args, Command};
-use failure::{EXIT_ERROR, Failure};
+use dialects::Translation;
+use failure::{EXIT_ERROR, Failure, print_message};
 
 /// Runs the command line, and exits the process without freeing the solver, which would be slow.
 pub fn main() -> ! {
     let started = Instant::now();
     allocator::return_big_blocks();
-    let result = match Args::try_parse() {
-        Ok(args) => run(&args, started),
-        Err(error) if error.use_stderr() => {
-            let _ = error.print();
-            Ok(EXIT_ERROR)
-        }
+    std::process::exit(parse_and_run(started).unwrap_or_else(Failure::report))
+}
+
+fn parse_and_run(started: Instant) -> Result<i32, Failure> {
+    let Translation { arguments, ignored } = dialects::translate(std::env::args_os().collect())?;
+    let mut args = match Args::try_parse_from(&arguments) {
+        Ok(args) => args,
+        Err(error) if error.use_stderr() => return refuse(&error, &arguments),
         // Clap returns the text of --help and --version as an error.
-        Err(help) => help.print().map(|()| 0).map_err(Failure::of_stdout),
+        Err(help) => return help.print().map(|()| 0).map_err(Failure::of_stdout),
     };
-    std::process::exit(result.unwrap_or_else(Failure::report))
+    args.solve.normalize();
+    let common = match &args.command {
+        Some(Command::Check(args)) => &args.common,
+        Some(Command::Simplify(args)) => &args.common,
+        _ => &args.solve.common,
+    };
+    if !ignored.is_empty() && !common.quiet {
+        let flags = ignored.join(" ");
+        print_message(format_args!(
+            "warning: ignoring what linesat has no counterpart for: {flags}"
+        ));
+    }
+    start_logging(common.verbose, started);
+    run(&args, started)
+}
+
+/// Reports a command line that clap has refused.
+fn refuse(error: &clap::Error, arguments: &[OsString]) -> Result<i32, Failure> {
+    let mut root = Args::command();
+    let has_subcommand = arguments.get(1).is_some_and(|word| root.find_subcommand(word).is_some());
+    root = root.args_conflicts_with_subcommands(false).arg(Arg::new("more").num_args(1..));
+    if !has_subcommand && root.try_get_matches_from(arguments).is_ok() {
+        return Err(Failure::from(
+            "linesat solves one formula a run, and a second name is for its PROOF; for several, \
+             write a loop: for f in *.cnf; do linesat \"$f\"; done",
+        ));
+    }
+    let _ = error.print();
+    Ok(EXIT_ERROR)
 }
 
 fn run(args: &Args, started: Instant) -> Result<i32, Failure> {
-    start_logging(args.solve.verbose, started);
     match &args.command {
         None => solve::run(&args.solve, started),
+        Some(Command::Minisat(_)) => unreachable!("`translate` has made this a plain solve"),
         Some(Command::Check(args)) => check::run(args, started),
         Some(Command::Simplify(args)) => simplify::run(args, started),
         Some(Command::Extend(args)) => extend::run(args, started),

@@ -1,11 +1,13 @@
-//! Prints answers on standard output, in the SAT Competition's format or as one JSON object each.
-//!
-//! Nothing here depends on the clock, so a run's output is reproducible.
+//! Prints answers: in the SAT Competition's format, as one JSON object each, or as MiniSat does.
 
 use std::io::{self, BufWriter, Write};
 
+use std::time::Instant;
+
 use serde::Serializer;
 
+use super::statistics;
+use super::watchdog::{cpu_time, peak_memory_mib};
 use crate::formats::drat::push_text;
 use crate::stats::Stats;
 
@@ -38,6 +40,15 @@ impl Verdict {
         }
     }
 
+    /// MiniSat's words: on standard output, and in its result file.
+    fn minisat(self) -> [&'static str; 2] {
+        match self {
+            Verdict::Sat => ["SATISFIABLE\n", "SAT\n"],
+            Verdict::Unsat => ["UNSATISFIABLE\n", "UNSAT\n"],
+            Verdict::Unknown => ["INDETERMINATE\n", "INDET\n"],
+        }
+    }
+
     fn json(self) -> &'static str {
         match self {
             Verdict::Sat => "SAT",
@@ -55,12 +66,18 @@ pub(super) fn true_literals(
     variables.map(move |var| if is_true(var) { var } else { -var })
 }
 
-/// Where output goes. A proof on standard output pushes other output to standard error.
+/// Where output goes. A proof or a formula on standard output pushes other output to standard error.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Channel {
     #[default]
     Stdout,
     Stderr,
+}
+
+impl Channel {
+    pub(super) fn avoiding_stdout(is_taken: bool) -> Channel {
+        if is_taken { Channel::Stderr } else { Channel::Stdout }
+    }
 }
 
 impl Write for Channel {
@@ -86,6 +103,7 @@ pub(super) struct Style {
     /// For the comment lines of `--verbose` and `--statistics`.
     pub(super) comments: Channel,
     pub(super) json: bool,
+    pub(super) minisat: bool,
     pub(super) statistics: bool,
 }
 
@@ -96,7 +114,9 @@ impl Style {
         if self.answers == Channel::Stderr {
             ""
         } else if self.json {
-            "{\"result\":\"UNKNOWN\",\"stats\":{}}\n"
+            "{\"result\":\"UNKNOWN\",\"stats\":{},\"reason\":\"memory\"}\n"
+        } else if self.minisat {
+            Verdict::Unknown.minisat()[0]
         } else {
             Verdict::Unknown.line()
         }
@@ -106,7 +126,10 @@ impl Style {
 /// Prints answers. For each, call `verdict`, then the methods for any models or failed assumptions,
 /// and then `finish`.
 pub(super) struct Printer {
-    out: BufWriter<Channel>,
+    out: BufWriter<Box<dyn Write + Send>>,
+    /// Whether `out` is not the style's channel, which then gets only the verdict.
+    is_redirected: bool,
+    started: Instant,
     style: Style,
     printed_verdict: Option<Verdict>,
     model_count: u64,
@@ -115,14 +138,22 @@ pub(super) struct Printer {
 }
 
 impl Printer {
-    pub(super) fn new(style: Style) -> Printer {
+    pub(super) fn new(style: Style, started: Instant) -> Printer {
         Printer {
-            out: BufWriter::with_capacity(BUFFER_BYTES, style.answers),
+            out: BufWriter::with_capacity(BUFFER_BYTES, Box::new(style.answers)),
+            is_redirected: false,
+            started,
             style,
             printed_verdict: None,
             model_count: 0,
             in_models_array: false,
         }
+    }
+
+    /// Sends the answers to `file`. Requires that nothing has been printed.
+    pub(super) fn redirect(&mut self, file: Box<dyn Write + Send>) {
+        *self.out.get_mut() = file;
+        self.is_redirected = true;
     }
 
     /// The verdict of the current answer, if it has been printed.
@@ -141,6 +172,14 @@ impl Printer {
             return Ok(());
         }
         self.printed_verdict = Some(verdict);
+        if self.style.minisat {
+            let [on_stdout, in_file] = verdict.minisat();
+            self.style.answers.write_all(on_stdout.as_bytes())?;
+            return self.out.write_all(in_file.as_bytes());
+        }
+        if self.is_redirected {
+            self.style.answers.write_all(verdict.line().as_bytes())?;
+        }
         if self.style.json {
             write!(self.out, "{{\"result\":\"{}\"", verdict.json())
         } else {
@@ -199,6 +238,12 @@ impl Printer {
             self.out.write_all(b",\"model\":")?;
             return self.json_array(literals);
         }
+        if self.style.minisat {
+            for literal in literals {
+                write!(self.out, "{literal} ")?;
+            }
+            return self.out.write_all(b"0\n");
+        }
         let mut line = b"v".to_vec();
         let mut digits = itoa::Buffer::new();
         for literal in literals.chain([0]) {
@@ -221,19 +266,45 @@ impl Printer {
         Ok(serde_json::Serializer::new(&mut self.out).collect_seq(literals)?)
     }
 
-    /// Ends the current answer, with the statistics if the style has them, and flushes.
-    pub(super) fn finish(&mut self, stats: &Stats) -> io::Result<()> {
-        self.printed_verdict = None;
+    /// Ends the current answer, with the statistics if the style has them, and flushes. `reason` is
+    /// the keyword of what has stopped the search, if anything has.
+    pub(super) fn finish(&mut self, stats: &Stats, reason: Option<&str>) -> io::Result<()> {
+        let verdict = self.printed_verdict.take();
         if self.style.json {
             self.out.write_all(b",\"stats\":")?;
             serde_json::Serializer::new(&mut self.out).collect_map(stats.iter())?;
-            self.out.write_all(b"}\n")?;
-        } else if self.style.statistics {
-            self.out.flush()?;
-            let lines: String =
-                stats.iter().map(|(name, value)| format!("c {name}: {value}\n")).collect();
-            self.style.comments.write_all(lines.as_bytes())?;
+            let mut rest = json_resources(self.started);
+            if let Some(reason) = reason {
+                rest["reason"] = reason.into();
+            }
+            // Its fields continue the open object.
+            writeln!(self.out, ",{}", &rest.to_string()["{".len()..])?;
         }
-        self.out.flush()
+        self.out.flush()?;
+        let text = match self.style {
+            Style { statistics: false, .. } | Style { json: true, .. } => String::new(),
+            Style { minisat: true, .. } => minisat_statistics(stats),
+            _ => statistics::lines(stats, verdict != Some(Verdict::Unknown)),
+        };
+        self.style.comments.write_all(text.as_bytes())
     }
+}
+
+/// An object with the seconds and the peak memory of the run so far.
+pub(super) fn json_resources(started: Instant) -> serde_json::Value {
+    let seconds = started.elapsed().as_millis() as f64 / 1000.0;
+    serde_json::json!({ "seconds": seconds, "peak_mib": peak_memory_mib() })
+}
+
+/// The lines that front ends such as Savile Row read from MiniSat.
+fn minisat_statistics(stats: &Stats) -> String {
+    let lines = [
+        ("restarts", stats.restarts.to_string()),
+        ("conflicts", stats.conflicts.to_string()),
+        ("decisions", stats.decisions.to_string()),
+        ("propagations", stats.propagations.to_string()),
+        ("Memory used", format!("{} MB", peak_memory_mib())),
+        ("CPU time", format!("{:.3} s", cpu_time().as_secs_f64())),
+    ];
+    lines.map(|(name, value)| format!("{name:<22}: {value}\n")).concat()
 }

@@ -1,23 +1,33 @@
 //! The simplify command: writes a preprocessed formula for any solver, and the map with which
 //! `extend` turns a model of that formula into one of the original.
 
+use std::io::Write;
+use std::sync::Arc;
 use std::time::Instant;
 
 use super::args::SimplifyArgs;
-use super::failure::Failure;
+use super::failure::{Failure, ignore_closed_pipe, print_message};
 use super::input::{FormulaFile, InputFile};
 use super::output::{
     Output, check_destinations, protect_formulas, protect_inputs, write_atomically,
 };
-use super::watchdog::{Progress, Watchdog};
+use super::paths::is_stdout;
+use super::print::{Channel, json_resources};
+use super::report::RunningReport;
+use super::statistics;
+use super::watchdog::{StopReason, Watchdog};
+use crate::Stats;
 use crate::formats::map::Map;
 use crate::formats::packed::PackedFormula;
 
 pub(super) fn run(args: &SimplifyArgs, started: Instant) -> Result<i32, Failure> {
-    let fallback =
-        Box::new(|| Failure::from("stopped before the end; nothing is written").report());
+    let fallback = Box::new(|_: &StopReason| {
+        Failure::from("stopped before the end; nothing is written").report()
+    });
     let watchdog = Watchdog::start(started, args.common.resources, args.common.quiet, fallback)?;
-    Ok(watchdog.finish(read_and_simplify(args, &watchdog.progress), |map| {
+    let channel = Channel::avoiding_stdout(is_stdout(&args.output) || is_stdout(&args.map));
+    let result = read_and_simplify(args, &watchdog, channel, started);
+    Ok(watchdog.finish(result, |(map, stats)| {
         let variables = map.kept.len() as u32;
         write_atomically(&[
             Output { path: &args.map, write: &|out| map.write(out) },
@@ -26,11 +36,17 @@ pub(super) fn run(args: &SimplifyArgs, started: Instant) -> Result<i32, Failure>
                 write: &|out| map.simplified.write_dimacs(variables, |_| true, out),
             },
         ])?;
+        ignore_closed_pipe(summarise(args, &map, &stats, channel, started))?;
         Ok(0)
     }))
 }
 
-fn read_and_simplify(args: &SimplifyArgs, progress: &Progress) -> Result<Map, Failure> {
+fn read_and_simplify(
+    args: &SimplifyArgs,
+    watchdog: &Arc<Watchdog>,
+    channel: Channel,
+    started: Instant,
+) -> Result<(Map, Stats), Failure> {
     let mut solver = args.tuning.solver()?;
     let input = InputFile::open(Some(&args.formula))?;
     protect_inputs(&args.output, &[&input])?;
@@ -39,7 +55,7 @@ fn read_and_simplify(args: &SimplifyArgs, progress: &Progress) -> Result<Map, Fa
     protect_formulas(&args.map, args.common.force)?;
     check_destinations(&[&args.output, &args.map])?;
 
-    let mut file = FormulaFile::new(input, &args.common, progress, false)?;
+    let mut file = FormulaFile::new(input, &args.common, &watchdog.progress, false)?;
     file.reject_icnf("simplify")?;
     let mut original = PackedFormula::default();
     file.read(|clause| {
@@ -51,6 +67,48 @@ fn read_and_simplify(args: &SimplifyArgs, progress: &Progress) -> Result<Map, Fa
     }
     original.xors.append(&mut file.xors);
 
-    progress.set_status("simplifying".into());
-    Ok(Map { variables: file.reader.variables(), original, ..solver.simplify() })
+    let mut running = RunningReport::new(args.common.is_verbose().then_some(channel), started);
+    let watchdog = Arc::clone(watchdog);
+    // The files are the result, so a report that no one reads any more does not end the run.
+    solver.control().observer =
+        Some(Box::new(move |report| drop(running.show(report, &watchdog.progress))));
+    let map = Map { variables: file.reader.variables(), original, ..solver.simplify() };
+    Ok((map, solver.stats().clone()))
+}
+
+/// Says how much smaller the formula has become.
+fn summarise(
+    args: &SimplifyArgs,
+    map: &Map,
+    stats: &Stats,
+    mut channel: Channel,
+    started: Instant,
+) -> Result<(), Failure> {
+    let variables = [map.variables as usize, map.kept.len()];
+    let clauses = [map.original.len() + map.original.xors.len() as u64, map.simplified.len()];
+    let mut is_refuted = false;
+    map.simplified.for_each(|clause| is_refuted |= clause.is_empty());
+    let mut text = String::new();
+    if args.common.json {
+        let mut object = json_resources(started);
+        object["result"] = if is_refuted { "UNSAT" } else { "SIMPLIFIED" }.into();
+        object["variables"] = serde_json::json!({ "before": variables[0], "after": variables[1] });
+        object["clauses"] = serde_json::json!({ "before": clauses[0], "after": clauses[1] });
+        object["stats"] = stats.iter().collect();
+        text = format!("{object}\n");
+    } else if args.common.statistics {
+        text = statistics::lines(stats, is_refuted);
+    }
+    if !args.common.quiet && !args.common.json {
+        let outcome = if is_refuted {
+            "are unsatisfiable".to_owned()
+        } else {
+            format!("became {} and {}", variables[1], clauses[1])
+        };
+        print_message(format_args!(
+            "{} variables and {} clauses {outcome}",
+            variables[0], clauses[0]
+        ));
+    }
+    channel.write_all(text.as_bytes()).map_err(Failure::of_stdout)
 }

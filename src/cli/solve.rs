@@ -8,22 +8,27 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::allocator::set_out_of_memory_exit;
-use super::args::{SolveArgs, concat_literals};
+use super::args::SolveArgs;
 use super::failure::{EXIT_ERROR, Failure, ignore_closed_pipe, print_message};
 use super::input::{FormulaFile, InputFile};
-use super::output::{OutputStream, is_named_like, protect_formulas, protect_inputs};
+use super::output::{
+    Output, OutputStream, is_named_like, protect_formulas, protect_inputs, write_atomically,
+};
 use super::paths::{display_name, is_stdout};
 use super::pipeline::consume_on_thread;
 use super::print::{Channel, Printer, Style, Verdict, true_literals};
 #[cfg(feature = "mpi")]
 use super::ranks::Root;
-use super::report::{ReportTable, STRUCTURE_LEFT_OUT};
-use super::watchdog::{Progress, Watchdog, peak_memory_mib};
+use super::report::{RunningReport, STRUCTURE_LEFT_OUT};
+use super::values::{Variables, concat_literals};
+use super::watchdog::{Progress, StopReason, Watchdog, peak_memory_mib};
 use super::{help, locked};
-use crate::api::enumerate::Projection;
-use crate::check::model::check_model;
+use crate::api::projection::Projection;
+use crate::api::simplify::in_user_numbers;
+use crate::check::model::{check_model, needed_variables};
+use crate::formats::map::Map;
 use crate::formats::packed::PackedFormula;
-use crate::solver::control::{Event, Report, Size};
+use crate::solver::control::Event;
 use crate::{Answer, Error, Limits, Solver, Stats, Stop};
 
 /// A run that is shorter than this has lost little by the techniques that its proof leaves out.
@@ -32,6 +37,7 @@ const TIP_DELAY: Duration = Duration::from_secs(3);
 /// The state that the watchdog needs to end the run in place of the main thread.
 struct Shared {
     proof: OnceLock<OutputStream>,
+    solution_file: OnceLock<OutputStream>,
     /// The statistics as of the solver's last report.
     stats: Mutex<Stats>,
     printer: Mutex<Printer>,
@@ -47,19 +53,37 @@ impl Shared {
         }
     }
 
+    fn finish_solution_file(&self) -> Result<(), Failure> {
+        self.solution_file.get().map_or(Ok(()), OutputStream::finish)
+    }
+
+    /// Describes a failure to print an answer.
+    fn print_failure(&self, error: io::Error) -> Failure {
+        match self.solution_file.get() {
+            Some(file) if error.kind() != io::ErrorKind::BrokenPipe => file.failure(error),
+            _ => Failure::of_stdout(error),
+        }
+    }
+
     /// The watchdog's fallback. Returns the exit code.
-    fn give_up(&self) -> Result<i32, Failure> {
+    fn give_up(&self, reason: &StopReason) -> Result<i32, Failure> {
         self.finish_proof()?;
         let mut printer = locked(&self.printer);
-        let code = self.print_unknown(&mut printer, &locked(&self.stats));
+        let code = self.print_unknown(&mut printer, &locked(&self.stats), reason);
         // The lock is never released, so that the main thread prints nothing after this.
         std::mem::forget(printer);
-        code.map_err(Failure::of_stdout)
+        self.finish_solution_file()?;
+        code.map_err(|error| self.print_failure(error))
     }
 
     /// Prints the answer of a search that was stopped, and returns the exit code. The answer is
     /// UNKNOWN, unless `--models` has already printed SATISFIABLE and a model.
-    fn print_unknown(&self, printer: &mut Printer, stats: &Stats) -> io::Result<i32> {
+    fn print_unknown(
+        &self,
+        printer: &mut Printer,
+        stats: &Stats,
+        reason: &StopReason,
+    ) -> io::Result<i32> {
         let verdict = printer.printed_verdict().unwrap_or(Verdict::Unknown);
         printer.verdict(verdict)?;
         if self.lists_models {
@@ -67,7 +91,7 @@ impl Shared {
             print_message(format_args!("the list is incomplete: it stops after {count} models"));
             printer.end_model_list(false)?;
         }
-        printer.finish(stats)?;
+        printer.finish(stats, Some(reason.keyword))?;
         Ok(verdict.exit_code())
     }
 }
@@ -84,6 +108,7 @@ struct Reply {
 /// The main thread's state.
 struct Run<'a> {
     args: &'a SolveArgs,
+    started: Instant,
     solver: Solver,
     /// The input as it was read, to check models against.
     formula: PackedFormula,
@@ -113,16 +138,23 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<i32, Failure> {
     set_out_of_memory_exit(style.bare_unknown(), Verdict::Unknown.exit_code());
     let shared = Arc::new(Shared {
         proof: OnceLock::new(),
+        solution_file: OnceLock::new(),
         stats: Mutex::default(),
-        printer: Mutex::new(Printer::new(style)),
+        printer: Mutex::new(Printer::new(style, started)),
         lists_models: args.models.is_some(),
     });
     let for_watchdog = Arc::clone(&shared);
-    let fallback = Box::new(move || for_watchdog.give_up().unwrap_or_else(Failure::report));
+    let fallback = Box::new(move |reason: &StopReason| {
+        for_watchdog.give_up(reason).unwrap_or_else(Failure::report)
+    });
     let watchdog = Watchdog::start(started, args.common.resources, args.common.quiet, fallback)?;
+    if args.borrowed.minisat_protocol {
+        watchdog.outlive_signals();
+    }
     // Leaked, because exiting is faster than freeing a big solver.
     let run = Box::leak(Box::new(Run {
         args,
+        started,
         solver,
         formula: PackedFormula::default(),
         watchdog: Arc::clone(&watchdog),
@@ -135,19 +167,22 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<i32, Failure> {
     // If the search never started, this tells the other ranks to exit.
     #[cfg(feature = "mpi")]
     drop(run.root.take());
-    Ok(watchdog.finish(last_reply, |reply| run.conclude(reply, started)))
+    Ok(watchdog.finish(last_reply, |reply| run.conclude(reply)))
 }
 
 /// Keeps all else out of a proof that goes to standard output. Only DRAT checkers expect the
 /// answer's lines after the proof.
 fn style(args: &SolveArgs) -> Style {
     let has_proof = args.proof.as_deref().is_some_and(is_stdout);
-    let channel = |must_move: bool| if must_move { Channel::Stderr } else { Channel::Stdout };
+    let minisat = args.borrowed.minisat_protocol;
     Style {
-        answers: channel(has_proof && (args.json || args.lrat || args.veripb)),
-        comments: channel(has_proof),
-        json: args.json,
-        statistics: args.statistics,
+        answers: Channel::avoiding_stdout(
+            has_proof && (args.common.json || args.lrat || args.veripb),
+        ),
+        comments: Channel::avoiding_stdout(has_proof),
+        json: args.common.json,
+        minisat,
+        statistics: args.common.statistics || (minisat && !args.common.quiet),
     }
 }
 
@@ -166,7 +201,10 @@ impl Run<'_> {
             if is_at_end && has_answered {
                 return Ok(None);
             }
-            let reply = self.answer(query.as_deref(), file.reader.variables())?;
+            if let Some(path) = &self.args.borrowed.simplified_file {
+                self.write_simplified(path, file.reader.variables())?;
+            }
+            let reply = self.answer(query.as_deref(), &file)?;
             if is_at_end || reply.answer == Answer::Unknown(Stop::Interrupted) {
                 return Ok(Some(reply));
             }
@@ -175,12 +213,27 @@ impl Run<'_> {
         }
     }
 
-    /// Opens the input, and makes sure that the proof would not overwrite it or another formula.
+    /// Opens the input, makes sure that no output would overwrite it or another formula, and opens
+    /// the solution file.
     fn open_formula<'p>(&self, progress: &'p Progress) -> Result<FormulaFile<'p>, Failure> {
+        let SolveArgs { proof, borrowed, common, .. } = self.args;
         let input = InputFile::open(self.args.input.as_deref())?;
-        if let Some(path) = &self.args.proof {
+        for path in proof.iter().chain(&borrowed.solution_file).chain(&borrowed.simplified_file) {
             protect_inputs(path, &[&input])?;
-            protect_formulas(path, self.args.common.force)?;
+        }
+        for path in proof.iter().chain(&borrowed.solution_file) {
+            protect_formulas(path, common.force)?;
+        }
+        match &borrowed.solution_file {
+            Some(path) if borrowed.minisat_protocol || !is_stdout(path) => {
+                let file = OutputStream::create(path)?;
+                self.shared.solution_file.get_or_init(|| file.clone());
+                locked(&self.shared.printer).redirect(Box::new(file));
+            }
+            None if borrowed.minisat_protocol => {
+                locked(&self.shared.printer).redirect(Box::new(io::sink()))
+            }
+            _ => {}
         }
         FormulaFile::new(input, &self.args.common, progress, self.solver.uses_threads())
     }
@@ -195,6 +248,13 @@ impl Run<'_> {
         if let Some(path) = &args.proof {
             file.reject_icnf("PROOF")?;
             self.start_proof(path)?;
+        } else if (args.lrat || args.veripb) && !args.common.quiet {
+            print_message(
+                "warning: no proof is written, because no PROOF is named after the formula",
+            );
+        }
+        if args.borrowed.simplified_file.is_some() {
+            file.reject_icnf("-o")?;
         }
         if args.models.is_some() {
             file.reject_icnf("--models")?;
@@ -223,34 +283,41 @@ impl Run<'_> {
                 ));
             }
         }
-        Ok(self.solver.write_proof(proof, args.proof_format())?)
+        let format = args.proof_format(proof.is_terminal);
+        Ok(self.solver.write_proof(proof, format)?)
+    }
+
+    /// Simplifies a copy of the formula, so that the search is the same as without this.
+    fn write_simplified(&self, path: &Path, variables: u32) -> Result<(), Failure> {
+        let mut solver = self.args.tuning.solver()?;
+        self.formula.try_for_each(|_, clause| solver.add_clause(clause))?;
+        for xor in &self.formula.xors {
+            solver.add_xor(xor)?;
+        }
+        let (formula, highest) = in_user_numbers(&Map { variables, ..solver.simplify() });
+        write_atomically(&[Output {
+            path,
+            write: &|out| formula.write_dimacs(highest, |_| true, out),
+        }])
     }
 
     /// Sends the solver's reports to the shared statistics, the progress line and `--verbose`.
     fn install_observer(&mut self) {
         let watchdog = Arc::clone(&self.watchdog);
         let shared = Arc::clone(&self.shared);
-        let is_verbose = self.args.verbose > 0 && !self.args.json;
-        let mut table = ReportTable::new(style(self.args).comments);
+        let channel = self.args.common.is_verbose().then_some(style(self.args).comments);
+        let mut running = RunningReport::new(channel, self.started);
         let is_quiet = self.args.common.quiet;
         let mut tip_due = None;
         self.solver.control().observer = Some(Box::new(move |report| {
-            let &Report { event, stats, size: Size { variables, clauses, .. } } = report;
-            locked(&shared.stats).clone_from(stats);
-            watchdog.progress.set_status(format!(
-                "{} conflicts, {variables} variables, {clauses} clauses",
-                stats.conflicts
-            ));
-            if matches!(event, Event::StructureLeftOut) && !is_quiet {
+            locked(&shared.stats).clone_from(report.stats);
+            if matches!(report.event, Event::StructureLeftOut) && !is_quiet {
                 tip_due = Some(Instant::now() + TIP_DELAY);
             }
             if tip_due.take_if(|due| Instant::now() >= *due).is_some() {
                 watchdog.progress.suspend(|| print_message(STRUCTURE_LEFT_OUT));
             }
-            if is_verbose
-                && !matches!(event, Event::Progress)
-                && let Err(error) = watchdog.progress.suspend(|| table.print(report))
-            {
+            if let Err(error) = running.show(report, &watchdog.progress) {
                 // An observer cannot return an error, so the run ends here.
                 std::process::exit(watchdog.finish(Err(Failure::of_stdout(error)), Ok));
             }
@@ -282,29 +349,42 @@ impl Run<'_> {
 
     /// Solves under the assumptions of `--assume` and of `query`. Without a query, this must be the
     /// last call.
-    fn answer(&mut self, query: Option<&[i32]>, variables: u32) -> Result<Reply, Failure> {
+    fn answer(&mut self, query: Option<&[i32]>, file: &FormulaFile<'_>) -> Result<Reply, Failure> {
         let mut assumptions = concat_literals(&self.args.assume);
         assumptions.extend_from_slice(query.unwrap_or_default());
-        let projection = self.projection(variables, &assumptions);
+        let mut projection = self.projection(file, &assumptions);
         self.watchdog.set_interrupter(self.solver.interrupter());
         let answer = match self.args.models {
             Some(max_models) => self.enumerate(&assumptions, &projection, max_models)?,
             None => self.solve_and_check(&assumptions, query.is_none())?,
         };
+        if answer == Answer::Sat && self.args.borrowed.partial && self.args.models.is_none() {
+            let mut needed =
+                needed_variables(&self.formula, |x| self.solver.value(x) == Some(true));
+            needed.extend(assumptions.iter().map(|literal| literal.unsigned_abs()));
+            needed.retain(|&var| projection.contains(var));
+            projection = Projection::new(needed.into_iter().map(|var| var..=var));
+        }
         let lists_failed = query.is_some() || !self.args.assume.is_empty();
         Ok(Reply { answer, lists_failed, projection })
     }
 
-    /// The variables of `--project`, or else all those of the formula and the assumptions.
-    fn projection(&self, variables: u32, assumptions: &[i32]) -> Projection {
-        if self.args.project.is_empty() {
-            let assumed = assumptions.iter().map(|literal| literal.unsigned_abs());
-            return Projection::UpTo(assumed.fold(variables, u32::max));
+    /// The variables of `--project`; or for a list of models those that the file's comments name; or
+    /// else all those of the formula and the assumptions.
+    fn projection(&self, file: &FormulaFile<'_>, assumptions: &[i32]) -> Projection {
+        let assumed = assumptions.iter().map(|literal| literal.unsigned_abs());
+        let all = 1..=assumed.fold(file.reader.variables(), u32::max);
+        let ranges_of = |variables: &Variables| match variables {
+            Variables::All => vec![all.clone()],
+            Variables::Ranges(ranges) => ranges.clone(),
+        };
+        match file.reader.projection().filter(|_| self.args.models.is_some()) {
+            _ if !self.args.project.is_empty() => {
+                Projection::new(self.args.project.iter().flat_map(ranges_of))
+            }
+            Some(named) => Projection::new(named.iter().map(|&var| var..=var)),
+            None => Projection::new([all]),
         }
-        let mut listed = concat_literals(&self.args.project);
-        listed.sort_unstable();
-        listed.dedup();
-        Projection::Only(listed)
     }
 
     fn solve_and_check(&mut self, assumptions: &[i32], is_final: bool) -> Result<Answer, Failure> {
@@ -362,14 +442,15 @@ impl Run<'_> {
     }
 
     /// Completes the proof, prints the last answer, and returns the exit code.
-    fn conclude(&mut self, reply: Option<Reply>, started: Instant) -> Result<i32, Failure> {
+    fn conclude(&mut self, reply: Option<Reply>) -> Result<i32, Failure> {
         self.shared.finish_proof()?;
         treat_out_of_memory_as_error();
         if let Some(reply) = reply {
             ignore_closed_pipe(self.print(&reply))?;
         }
-        if self.args.statistics && !self.args.common.quiet {
-            let seconds = started.elapsed().as_secs_f64();
+        self.shared.finish_solution_file()?;
+        if self.args.common.statistics && !self.args.common.quiet {
+            let seconds = self.started.elapsed().as_secs_f64();
             print_message(format_args!("{seconds:.2} s, {} MiB at the peak", peak_memory_mib()));
         }
         Ok(self.exit_code)
@@ -382,16 +463,18 @@ impl Run<'_> {
             Answer::Sat => Verdict::Sat,
             Answer::Unsat => Verdict::Unsat,
             Answer::Unknown(stop) => {
-                print_message(self.stop_reason(stop));
-                let code = self.shared.print_unknown(&mut printer, self.solver.stats());
-                self.exit_code = code.map_err(Failure::of_stdout)?;
+                let reason = self.stop_reason(stop);
+                print_message(&reason.message);
+                let code = self.shared.print_unknown(&mut printer, self.solver.stats(), &reason);
+                self.exit_code = code.map_err(|error| self.shared.print_failure(error))?;
                 return Ok(());
             }
         };
         // A complete list of models ends in `Unsat`, but its verdict is SATISFIABLE if it has any.
         let verdict = printer.printed_verdict().unwrap_or(verdict);
         self.exit_code = verdict.exit_code();
-        self.print_solved(&mut printer, verdict, reply).map_err(Failure::of_stdout)
+        self.print_solved(&mut printer, verdict, reply)
+            .map_err(|error| self.shared.print_failure(error))
     }
 
     fn print_solved(
@@ -410,19 +493,19 @@ impl Run<'_> {
         if verdict == Verdict::Unsat && reply.lists_failed {
             printer.failed_assumptions(self.solver.failed_assumptions())?;
         }
-        printer.finish(self.solver.stats())
+        printer.finish(self.solver.stats(), None)
     }
 
-    fn stop_reason(&self, stop: Stop) -> String {
-        match (stop, self.args.conflicts, self.args.decisions) {
-            (Stop::Conflicts, Some(limit), _) => {
-                format!("the limit of {limit} conflicts was reached")
-            }
-            (Stop::Decisions, _, Some(limit)) => {
-                format!("the limit of {limit} decisions was reached")
-            }
-            _ => self.watchdog.stop_reason().unwrap_or_default().to_owned(),
-        }
+    fn stop_reason(&self, stop: Stop) -> StopReason {
+        let (keyword, limit) = match (stop, self.watchdog.stop_reason()) {
+            (Stop::Conflicts, _) => ("conflicts", self.args.conflicts),
+            (Stop::Decisions, _) => ("decisions", self.args.decisions),
+            (_, Some(reason)) => return reason.clone(),
+            // Only another rank can stop the search without this watchdog.
+            (_, None) => return StopReason { keyword: "signal", message: "stopped".into() },
+        };
+        let message = format!("the limit of {} {keyword} was reached", limit.unwrap_or_default());
+        StopReason { keyword, message }
     }
 }
 

@@ -1,9 +1,11 @@
-//! Decompresses gzip, xz, bzip2 and zstd input, which it recognises by the magic bytes.
+//! Decompresses gzip, xz, lzma, bzip2 and zstd input, which it recognises by the magic bytes.
 //!
 //! Detection never waits for a byte that it does not need, so that an interactive session over a
 //! pipe does not block.
 
 use std::io::{self, Cursor, Read};
+
+use super::containers::refuse_containers;
 
 /// The size of each input buffer: the decompressors', the scanner's and the proof reader's.
 /// Guessed.
@@ -15,13 +17,16 @@ pub(crate) type Input<'a> = Box<dyn Read + 'a>;
 enum Archive {
     Gzip,
     Xz,
+    Lzma,
     Bzip2,
     Zstd,
 }
 
-const MAGIC: [(&[u8], Archive); 5] = [
+const MAGIC: [(&[u8], Archive); 6] = [
     (b"\x1f\x8b", Archive::Gzip),
     (b"\xfd7zXZ\0", Archive::Xz),
+    // The format has no magic. These are the usual properties, and a dictionary of 64 KiB or more.
+    (b"\x5d\0\0", Archive::Lzma),
     (b"BZh", Archive::Bzip2),
     (b"\x28\xb5\x2f\xfd", Archive::Zstd),
     // A skippable frame, with which parallel zstd opens its files.
@@ -64,7 +69,7 @@ pub(crate) fn decompressed(input: Input<'_>) -> io::Result<Decompressed<'_>> {
         Some(archive) => Box::new(Decompressor { archive, decoder: archive.decoder(input)? }),
         None => input,
     };
-    Ok(Decompressed { bytes, is_compressed: archive.is_some() })
+    Ok(Decompressed { bytes: refuse_containers(bytes)?, is_compressed: archive.is_some() })
 }
 
 impl Archive {
@@ -72,6 +77,7 @@ impl Archive {
         match self {
             Archive::Gzip => "gzip",
             Archive::Xz => "xz",
+            Archive::Lzma => "lzma",
             Archive::Bzip2 => "bzip2",
             Archive::Zstd => "zstd",
         }
@@ -83,6 +89,10 @@ impl Archive {
         Ok(match self {
             Archive::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(input)),
             Archive::Xz => Box::new(liblzma::bufread::XzDecoder::new_multi_decoder(input)),
+            Archive::Lzma => {
+                let stream = liblzma::stream::Stream::new_lzma_decoder(u64::MAX)?;
+                Box::new(liblzma::bufread::XzDecoder::new_stream(input, stream))
+            }
             Archive::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(input)),
             Archive::Zstd => {
                 let mut decoder = zstd::Decoder::with_buffer(input)?;

@@ -3,6 +3,7 @@
 //! The solver and the checkers both use this module, so it depends on neither.
 
 pub(crate) mod certificate;
+mod containers;
 pub(crate) mod decompress;
 pub mod dimacs;
 pub(crate) mod drat;

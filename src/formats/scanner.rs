@@ -39,6 +39,8 @@ pub(crate) struct Scanner<'a> {
     line: u64,
     /// The offset of the current line's first byte in the input.
     line_start: u64,
+    /// The variables of the `c ind` and `c p show` lines so far; `None` if there was no such line.
+    pub(super) projection: Option<Vec<u32>>,
 }
 
 fn is_line_end(byte: u8) -> bool {
@@ -63,6 +65,7 @@ impl<'a> Scanner<'a> {
             progress_offset: 0,
             line: 1,
             line_start: 0,
+            projection: None,
         })
     }
 
@@ -147,7 +150,7 @@ impl<'a> Scanner<'a> {
         let mut after_return = false;
         while let Some(byte) = self.peek()? {
             if byte.eq_ignore_ascii_case(&b'c') {
-                self.skip_line()?;
+                self.read_comment()?;
             } else if is_blank(byte) {
                 self.next += 1;
                 if is_line_end(byte) {
@@ -161,6 +164,64 @@ impl<'a> Scanner<'a> {
             after_return = byte == b'\r';
         }
         Ok(None)
+    }
+
+    /// Skips a comment, and notes its variables if it is `c ind 1 2 0` or `c p show 1 2 0`.
+    fn read_comment(&mut self) -> io::Result<()> {
+        self.next += 1;
+        let is_projection = self.peek()?.is_some_and(is_blank)
+            && (self.skip_keyword(b"ind")?
+                || (self.skip_keyword(b"p")? && self.skip_keyword(b"show")?));
+        if is_projection && let Some(variables) = self.read_variables()? {
+            self.projection.get_or_insert_default().extend(variables);
+        }
+        self.skip_line()
+    }
+
+    /// The next byte of this line that is not blank.
+    fn skip_blanks_on_line(&mut self) -> io::Result<Option<u8>> {
+        while self.peek()?.is_some_and(|byte| is_blank(byte) && !is_line_end(byte)) {
+            self.next += 1;
+        }
+        Ok(self.peek()?.filter(|&byte| !is_line_end(byte)))
+    }
+
+    /// Skips as much of `keyword` as comes next on this line, and returns whether that is a word.
+    fn skip_keyword(&mut self, keyword: &[u8]) -> io::Result<bool> {
+        self.skip_blanks_on_line()?;
+        for (index, &byte) in keyword.iter().enumerate() {
+            if self.peek()? != Some(byte) {
+                // What is left of a word that only starts like this one is no other keyword.
+                return if index > 0 { self.skip_line().map(|()| false) } else { Ok(false) };
+            }
+            self.next += 1;
+        }
+        Ok(self.peek()?.is_some_and(is_blank))
+    }
+
+    /// Reads variables to a 0 or the line's end. Returns `None` if anything else comes first.
+    fn read_variables(&mut self) -> io::Result<Option<Vec<u32>>> {
+        let mut variables = Vec::new();
+        while self.skip_blanks_on_line()?.is_some() && variables.len() < MAX_LIST_LEN {
+            match self.read_word()?.number().map(i32::try_from) {
+                Some(Ok(0)) => return Ok(Some(variables)),
+                Some(Ok(variable @ 1..)) => variables.push(variable as u32),
+                _ => return Ok(None),
+            }
+        }
+        Ok(Some(variables).filter(|variables| !variables.is_empty()))
+    }
+
+    /// The line of the word that was read last, if nothing was skipped since.
+    #[inline]
+    pub(super) fn line_of_last_word(&self) -> u64 {
+        // The fast path takes the line end after a number with it.
+        self.line - u64::from(self.line_start == self.offset + self.next as u64)
+    }
+
+    #[inline]
+    pub(super) fn line(&self) -> u64 {
+        self.line
     }
 
     /// Skips the rest of the line, but not the line end.

@@ -18,9 +18,6 @@ use crate::store::watch::Watch;
 /// Reason-side bumping is dropped if it would multiply the variables to bump by more than this.
 /// Guessed.
 const MAX_REASON_SIDE_FACTOR: usize = 10;
-/// How many layers of reasons it follows. Measured: arithmetic formulas need a tenth fewer
-/// conflicts in stable mode with two layers than with one, and three are at least as good.
-const REASON_SIDE_DEPTH: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mark {
@@ -258,14 +255,14 @@ impl Analyzer {
 
     /// Reason-side bumping (Liang and others, 2016): adds the variables in the reasons of the
     /// learnt clause's literals to `analyzed`, and those in their reasons in turn, up to
-    /// `REASON_SIDE_DEPTH`. It leaves out a layer that would make them too many, and returns false
+    /// `layers`. It leaves out a layer that would make them too many, and returns false
     /// if that is the first.
-    pub(super) fn add_reason_side(&mut self, trail: &Trail, arena: &Arena) -> bool {
+    pub(super) fn add_reason_side(&mut self, layers: usize, trail: &Trail, arena: &Arena) -> bool {
         self.unmark_unanalyzed();
         let max_len = self.analyzed.len() * MAX_REASON_SIDE_FACTOR;
         // The learnt clause is the layer before the first. Its literals are in `analyzed` already.
         let mut layer = 0..self.learnt.len();
-        for depth in 0..REASON_SIDE_DEPTH {
+        for depth in 0..layers {
             let start = self.analyzed.len();
             for index in layer {
                 let lit = if depth == 0 { self.learnt[index] } else { self.analyzed[index] };

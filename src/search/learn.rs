@@ -18,6 +18,13 @@ use crate::store::watch::Watch;
 /// little about which variables matter. Guessed.
 const MAX_DECISION_RATE_TO_BUMP_REASONS: f64 = 10.0;
 
+/// How many layers of reasons it follows in stable mode. Measured: arithmetic formulas need a tenth
+/// fewer conflicts with two layers than with one, and three are at least as good.
+const STABLE_REASON_LAYERS: usize = 3;
+/// The same in focused mode. Measured: with none, a division circuit needs five times the conflicts.
+/// Three help that further, but cost a tenth on unrolled hardware.
+const FOCUSED_REASON_LAYERS: usize = 2;
+
 /// The highest level in a false clause.
 struct ConflictLevel {
     level: Level,
@@ -112,11 +119,11 @@ impl Search {
     #[inline]
     fn bump_analyzed(&mut self, context: &mut Context) {
         let stable = self.mode.is_stable();
-        if stable
-            && context.options.bump_reasons
-            && self.restarter.decision_rate() < MAX_DECISION_RATE_TO_BUMP_REASONS
+        if context.options.bump_reasons
+            && self.restarter.decision_rate(stable) < MAX_DECISION_RATE_TO_BUMP_REASONS
         {
-            let added = self.analyzer.add_reason_side(&self.trail, &self.clauses.arena);
+            let layers = if stable { STABLE_REASON_LAYERS } else { FOCUSED_REASON_LAYERS };
+            let added = self.analyzer.add_reason_side(layers, &self.trail, &self.clauses.arena);
             context.stats.bumped_reasons += u64::from(added);
         }
         self.order.bump(&self.analyzer.analyzed, self.trail.level(), stable, context.options.decay);

@@ -62,7 +62,7 @@ impl Search {
         self.trail.grow(vars);
         self.clauses.watches.grow(vars);
         self.order.grow(vars);
-        self.phases.grow(vars, options.initial_phase);
+        self.phases.grow(vars, options);
         self.analyzer.grow(vars);
         self.propagator.set_long_mean_len(options.long_lists, vars);
     }

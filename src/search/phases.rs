@@ -4,9 +4,11 @@
 //! phases are those of the longest conflict-free trail since the last rephasing, and best phases
 //! those of the longest since they were last used (Biere and Fleury, 2020).
 
+use rand::RngExt;
+
 use super::Search;
 use super::trail::Level;
-use crate::context::Context;
+use crate::context::{Context, Random};
 use crate::formats::lit::{Lit, Var};
 use crate::options::Options;
 use crate::store::memory::HugeVec;
@@ -56,8 +58,13 @@ pub(crate) struct Phases {
 }
 
 impl Phases {
-    pub(super) fn grow(&mut self, vars: usize, initial: bool) {
-        self.saved.resize(vars, initial);
+    pub(super) fn grow(&mut self, vars: usize, options: &Options) {
+        let old_vars = self.saved.len();
+        self.saved.resize(vars, options.initial_phase);
+        if options.random_phases {
+            let mut random = Random::new(options.seed ^ (old_vars as u64) << u32::BITS);
+            self.saved[old_vars..].fill_with(|| random.random());
+        }
         self.target.phases.resize(vars, None);
         self.best.phases.resize(vars, None);
     }
@@ -83,6 +90,11 @@ impl Phases {
         self.target.len = 0;
     }
 
+    /// The length of the longest conflict-free trail since the best phases were last used.
+    pub(crate) fn longest_trail(&self) -> usize {
+        self.best.len
+    }
+
     fn restore_best(&mut self) {
         for (saved, best) in self.saved.iter_mut().zip(self.best.phases.iter()) {
             *saved = best.unwrap_or(*saved);
@@ -106,6 +118,13 @@ impl Search {
         let target =
             if self.uses_target(options) { self.phases.target.phases[var.index()] } else { None };
         target.unwrap_or(self.phases.saved[var.index()])
+    }
+
+    /// Backtracks to the root, and gives every variable a random phase.
+    pub(crate) fn randomize_phases(&mut self, random: &mut Random) {
+        self.backtrack(Level::ROOT);
+        self.phases.saved.fill_with(|| random.random());
+        self.phases.forget_target();
     }
 
     /// Only stable mode rephases, at intervals that grow linearly.

@@ -119,7 +119,7 @@ impl Search {
     ) -> Result<(), Unsat> {
         self.order.renumber(&renumbering.kept, &renumbering.new_lit);
         // The old variables include any that were added while the formula was out.
-        self.phases.grow(renumbering.new_lit.len(), context.options.initial_phase);
+        self.phases.grow(renumbering.new_lit.len(), &context.options);
         self.phases.renumber(&renumbering.kept);
         self.grow(renumbering.kept.len(), &context.options);
         self.reset_root(&context.stats);

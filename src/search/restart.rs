@@ -47,8 +47,8 @@ pub(super) struct Restarter {
     /// The glue of the clauses learnt in focused mode.
     fast_glue: Average,
     slow_glue: Average,
-    /// Decisions for each conflict, in stable mode.
-    decision_rate: Average,
+    /// Decisions for each conflict, in focused and in stable mode.
+    decision_rates: [Average; 2],
     /// The decisions at the last conflict.
     last_decisions: u64,
     /// Conflicts since the last restart or mode switch.
@@ -67,7 +67,7 @@ impl Default for Restarter {
         Restarter {
             fast_glue: Average::default(),
             slow_glue: Average::default(),
-            decision_rate: Average::default(),
+            decision_rates: Default::default(),
             last_decisions: 0,
             conflicts: 0,
             restarts: 0,
@@ -85,16 +85,15 @@ impl Restarter {
         self.all_conflicts += 1;
         let new_decisions = decisions - self.last_decisions;
         self.last_decisions = decisions;
-        if stable {
-            self.decision_rate.add(new_decisions as f64, SLOW_WINDOW);
-        } else {
+        self.decision_rates[usize::from(stable)].add(new_decisions as f64, SLOW_WINDOW);
+        if !stable {
             self.fast_glue.add(glue as f64, FAST_WINDOW);
             self.slow_glue.add(glue as f64, SLOW_WINDOW);
         }
     }
 
-    pub(super) fn decision_rate(&self) -> f64 {
-        self.decision_rate.value
+    pub(super) fn decision_rate(&self, stable: bool) -> f64 {
+        self.decision_rates[usize::from(stable)].value
     }
 
     pub(super) fn begin_mode(&mut self) {

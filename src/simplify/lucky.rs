@@ -24,6 +24,7 @@ pub(crate) fn run(
                 .map(|index| Var::new(if forwards { index } else { vars - 1 - index }).lit(value));
             if decide_all(lits, search, &mut context.stats, budget) {
                 context.stats.lucky_models += 1;
+                context.stats.settled_by = Some("lucky");
                 return Ok(1);
             }
             search.backtrack_without_phases(Level::ROOT);

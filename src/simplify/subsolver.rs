@@ -4,8 +4,6 @@
 //! That context's proof only records. Its lemmas enter the database's
 //! proof only when a refutation needs them, and are deleted from it at the next `reset`.
 
-use rand::RngExt;
-
 use super::database::Database;
 use crate::context::Context;
 use crate::formats::lit::{Lit, Var};
@@ -138,10 +136,7 @@ impl Subsolver {
 
     /// Randomizes the saved phases, so that the next model is likely to differ from the last.
     pub(crate) fn randomize_phases(&mut self) {
-        self.search.backtrack(Level::ROOT);
-        for phase in self.search.phases.saved.iter_mut() {
-            *phase = self.context.random.random();
-        }
+        self.search.randomize_phases(&mut self.context.random);
     }
 
     /// Searches under `assumptions` for about `conflicts` conflicts at most, and charges the cost

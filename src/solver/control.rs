@@ -67,7 +67,7 @@ pub(crate) enum Event {
     StructureLeftOut,
 }
 
-/// The size of the formula.
+/// The size of the formula, and how far the search has come.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Size {
     /// Those that are not fixed or removed.
@@ -75,6 +75,10 @@ pub(crate) struct Size {
     /// The irredundant ones.
     pub(crate) clauses: usize,
     pub(crate) learnts: usize,
+    /// The mean glue of the recent learnt clauses, and the longest recent trail without a conflict.
+    /// Both are 0 during an inprocessing round.
+    pub(crate) glue: f64,
+    pub(crate) longest_trail: usize,
 }
 
 impl Size {
@@ -84,11 +88,17 @@ impl Size {
             variables: search.free_vars(),
             clauses: search.clauses.irredundant_count(),
             learnts: search.clauses.learnts.len(),
+            glue: search.mean_glue(),
+            longest_trail: search.phases.longest_trail(),
         }
     }
 
     pub(crate) fn of_database(database: &Database<'_>) -> Size {
-        Size { variables: database.active_vars(), clauses: database.clause_count(), learnts: 0 }
+        Size {
+            variables: database.active_vars(),
+            clauses: database.clause_count(),
+            ..Size::default()
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod checking;
 mod commands;
+mod dialects;
 mod harness;
 mod limits;
 mod output;

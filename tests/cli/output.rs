@@ -69,8 +69,12 @@ fn json_replaces_all_other_output() {
 }
 
 #[test]
-fn a_seed_fixes_the_whole_output() {
-    let output = |seed| linesat(&["-v", "-s", "--conflicts=2500", seed], too_hard()).out;
+fn a_seed_fixes_the_whole_output_but_for_seconds_and_memory() {
+    let output = |seed| -> Vec<String> {
+        let out = linesat(&["-v", "-s", "--conflicts=2500", seed], too_hard()).out;
+        let timed_columns = out.find("seconds").unwrap() - 2;
+        out.lines().map(|line| line.chars().take(timed_columns).collect()).collect()
+    };
     assert_eq!(output("--seed=1"), output("--seed=1"));
     assert_ne!(output("--seed=1"), output("--seed=2"));
 }
@@ -124,4 +128,98 @@ fn only_a_terminal_shows_progress() {
     assert!(on_terminal("").contains(" conflicts, "));
     assert!(!on_terminal("-q").contains(" conflicts, "));
     assert_eq!(linesat(&["--time=1.5", &file], "").err.lines().count(), 1);
+}
+
+#[test]
+fn statistics_end_in_an_account_and_stay_reproducible() {
+    let formula = instance("adder-miter.cnf");
+    let out = linesat(&["-s", &formula], "").exits(20).out;
+    assert_eq!(out, linesat(&["-s", &formula], "").out);
+    assert!(
+        out.contains("c ---- search ----\nc conflicts: ") && out.contains("% search\n"),
+        "{out}"
+    );
+    for (flags, formula, technique) in [
+        (&["-s", "--plain"][..], small_unsat(), "clause learning"),
+        (&["-s"], "1 2 0\n".to_owned(), "lucky"),
+    ] {
+        assert!(linesat(flags, formula).out.ends_with(&format!("c settled by {technique}\n")));
+    }
+    let run = linesat(&["-s", "--structure-delay=0", &instance("pigeonhole.cnf")], "");
+    assert!(run.out.ends_with("c settled by counting\n"), "{run:?}");
+    assert!(!linesat(&["-s", "-c", "5"], too_hard()).out.contains("settled"));
+}
+
+#[test]
+fn json_has_the_seconds_the_memory_and_the_reason() {
+    let object = |flags: &[&str], formula: String| -> serde_json::Value {
+        serde_json::from_str(&linesat(&[flags, &["--json"]].concat(), formula).out).unwrap()
+    };
+    let solved = object(&[], small_unsat());
+    assert!(solved["seconds"].is_f64() && solved["peak_mib"].as_u64() > Some(0));
+    assert!(solved.get("reason").is_none());
+    for (flag, reason) in
+        [("--time=0.1", "time"), ("--conflicts=5", "conflicts"), ("--memory=1", "memory")]
+    {
+        assert_eq!(object(&[flag], too_hard())["reason"], reason);
+    }
+}
+
+#[test]
+fn simplify_and_check_say_what_they_did() {
+    let folder = Folder::new();
+    let sudoku = instance("sudoku.cnf.gz");
+    let simplify = |flags: &str| {
+        shell(&format!("$0 simplify {flags} {sudoku} - --map {}", folder.path("map"))).exits(0)
+    };
+    let plain = simplify("");
+    assert!(
+        plain.err.contains("999 variables and ") && plain.err.contains(" became "),
+        "{plain:?}"
+    );
+    let run = simplify("-v -s");
+    assert!(
+        run.out == plain.out && run.err.contains("c eliminate ") && run.err.contains("c ticks: ")
+    );
+    let object: serde_json::Value = serde_json::from_str(&simplify("--json").err).unwrap();
+    assert_eq!(object["variables"]["before"], 999);
+
+    let formula = instance("pigeonhole.cnf");
+    let check =
+        |flags: &str| shell(&format!("$0 {formula} - | $0 check {flags} {formula} -")).exits(0).out;
+    assert!(check("-v").contains(" lemmas of binary DRAT\ns VERIFIED\n"));
+    let object: serde_json::Value = serde_json::from_str(&check("--json -s")).unwrap();
+    assert!(object["result"] == "VERIFIED" && object["core-clauses"].as_u64() > Some(0));
+    let refused = linesat(&["check", "--json", &formula, "-"], "v 1 0").exits(1).out;
+    assert!(
+        refused.contains(r#""result":"NOT VERIFIED""#) && refused.contains(r#""reason":"clause"#)
+    );
+}
+
+#[test]
+fn help_wraps_to_the_terminal_and_ends_with_examples() {
+    let help = shell("COLUMNS=60 $0 --help").exits(0).out;
+    assert!(help.lines().all(|line| line.len() <= 60), "{help}");
+    assert!(help.lines().rev().take(3).all(|line| line.starts_with("  linesat ")));
+}
+
+#[test]
+fn a_proof_for_a_terminal_is_text() {
+    use std::os::fd::FromRawFd;
+    let [mut master, mut slave] = [0; 2];
+    let null = std::ptr::null_mut();
+    // SAFETY: the call fills the two descriptors, which nothing else then owns.
+    let [master, slave] = unsafe {
+        assert_eq!(libc::openpty(&mut master, &mut slave, null, null.cast(), null.cast()), 0);
+        [master, slave].map(|descriptor| std::fs::File::from_raw_fd(descriptor))
+    };
+    let folder = Folder::new();
+    let formula = folder.file("f.cnf", "p cnf 1 2\n1 0\n-1 0\n");
+    let status = std::process::Command::new(BINARY)
+        .args([&formula, "-"])
+        .stdout(slave.try_clone().unwrap())
+        .status();
+    assert_eq!(status.unwrap().code(), Some(20));
+    let first_line = std::io::BufRead::lines(std::io::BufReader::new(master)).next();
+    assert_eq!(first_line.unwrap().unwrap(), "0");
 }

@@ -147,3 +147,39 @@ fn threads_answer_prove_list_and_stop() {
         assert_eq!(linesat(&[threads, "--time=0.3"], too_hard()).exits(0).out, "s UNKNOWN\n");
     }
 }
+
+#[test]
+fn comments_name_the_projection_unless_the_flag_does() {
+    let count = |comments: &str, flags: &[&str]| {
+        let formula = format!("p cnf 3 1\n{comments}1 2 3 0\n");
+        let run = linesat(&[&["--models=0"], flags].concat(), formula).exits(10);
+        run.values().iter().filter(|&&literal| literal == 0).count()
+    };
+    for (comments, expected) in [
+        ("c ind 1 0\n", 2),
+        ("c p show 1 0\n", 2),
+        ("c ind 1 0\r\nc  p\tshow 2 1 0\n", 4),
+        ("c ind 0\n", 1),
+        ("c ind is 1 0\nc index 1 0\nc ind -1 0\nc p shown 1 0\nc p weight 1 0.5 0\nc ind\n", 7),
+    ] {
+        assert_eq!(count(comments, &[]), expected, "{comments}");
+    }
+    for (flag, expected) in [("all", 7), ("2-3", 4), ("1,2-3", 7), ("3 1-1 0", 4)] {
+        assert_eq!(count("c ind 1 0\n", &["--project", flag]), expected, "{flag}");
+    }
+    assert_eq!(linesat(&["--models=0"], "p cnf 3 1\n1 2 3 0\nc ind 3 0").values().len(), 4);
+    assert_eq!(linesat(&[], "c ind 1 0\np cnf 3 1\n1 2 3 0\n").values().len(), 4);
+    linesat(&["--project=5-2"], "").fails_with(&["1-20"]);
+}
+
+#[test]
+fn random_phases_give_each_seed_its_own_models() {
+    // Half of the variables are in no clause.
+    let formula = random_formula(40, 40).replace("p cnf 40", "p cnf 80");
+    let models = |seed: u32| {
+        let flags = ["--models=3", "--set", "random-phases=true", &format!("--seed={seed}")];
+        linesat(&flags, &formula).exits(10).values()
+    };
+    let [first, again, second] = [1, 1, 2].map(models);
+    assert!(first == again && first[..40] != second[..40] && first[40..80] != second[40..80]);
+}

@@ -123,7 +123,7 @@ fn harmless_mismatches_give_one_warning() {
 #[test]
 fn a_file_that_may_be_cut_off_is_refused() {
     let short = CLEAN.replace("3 3", "3 77");
-    linesat(&[], &short).fails_with(&["77", "has 3", "cut off", "lack", "--relaxed"]);
+    linesat(&[], &short).fails_with(&["77", "has 3", "cut off", "--relaxed"]);
     assert_eq!(linesat(&["--relaxed"], &short).exits(10).out, ANSWER);
     linesat(&[], "1 2 0\n-1").fails_with(&["cut off", "--relaxed"]);
     linesat(&[], "1 2\n-1 3\n").fails_with(&["clauses must end in 0"]);
@@ -183,4 +183,48 @@ fn memory_follows_what_is_used() {
     let text = "p cnf 2147483647 3\n2147483647 268435456 0\n-268435456 0\n-2147483647 7 0\n";
     let folder = Folder::new();
     shell(&format!("ulimit -v 400000; $0 -n --memory=50 {}", folder.file("f.cnf", text))).exits(10);
+}
+
+#[test]
+fn lzma_is_read_and_other_containers_are_named() {
+    use std::io::Write;
+    let formula = "p cnf 1 1\n1 0\n";
+    let options = liblzma::stream::LzmaOptions::new_preset(6).unwrap();
+    let stream = liblzma::stream::Stream::new_lzma_encoder(&options).unwrap();
+    let mut encoder = liblzma::write::XzEncoder::new_stream(Vec::new(), stream);
+    encoder.write_all(formula.as_bytes()).unwrap();
+    let lzma = encoder.finish().unwrap();
+    assert_eq!(linesat(&[], &lzma).exits(10).values(), [1, 0]);
+    linesat(&[], &lzma[..lzma.len() - 9]).fails_with(&["lzma", "cut off"]);
+
+    let folder = Folder::new();
+    // The second name makes the archive start like a comment.
+    for (name, flags) in [("f.cnf", "-c"), ("c.cnf", "-c"), ("f.cnf", "-cz")] {
+        folder.file(name, formula);
+        shell(&format!("tar {flags} -C {} {name} | $0", folder.path(""))).fails_with(&["tar -xOf"]);
+    }
+    for (start, words) in [
+        (&b"7z\xbc\xaf\x27\x1c\0\x04"[..], "7z x"),
+        (b"\x04\x22\x4d\x18\x64", "lz4 -dc"),
+        (b"\x1f\x9d\x90p", ".Z file"),
+    ] {
+        linesat(&[], start).fails_with(&[words]);
+    }
+}
+
+#[test]
+fn lines_without_their_zero_are_never_joined_on_advice() {
+    for flags in [&[][..], &["--relaxed"]] {
+        for formula in ["p cnf 1 2\n1\n-1\n", "p cnf 1 2\r\n1 \r\nc\r\n-1"] {
+            let run = linesat(flags, formula);
+            assert!(!run.err.contains("--relaxed"));
+            run.fails_with(&["each line lacks its closing 0"]);
+        }
+    }
+    for formula in ["p cnf 2 3\n2 0\n1\n-1 0\n", "2 0\n\n1\n-1\n"] {
+        let run = linesat(&[], formula);
+        assert!(!run.err.contains("--relaxed"));
+        run.fails_with(&["line 3 lacks its closing 0"]);
+    }
+    linesat(&[], "p cnf 2 3\n2 0\nc\n1 -2 0\n1\n".replace(" 3", " 4")).fails_with(&["--relaxed"]);
 }

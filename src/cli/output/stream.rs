@@ -4,7 +4,7 @@
 //! is still writing, the proof ends between two writes.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::os::fd::AsFd;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
@@ -19,6 +19,7 @@ use crate::cli::paths::{display_name, is_stdout};
 pub(in crate::cli) struct OutputStream {
     name: String,
     is_stdout: bool,
+    pub(in crate::cli) is_terminal: bool,
     /// `None` once the stream is finished.
     encoder: Arc<Mutex<Option<Encoder>>>,
 }
@@ -33,10 +34,16 @@ impl OutputStream {
         } else {
             File::create(path)
         };
+        let is_terminal = file.as_ref().is_ok_and(IsTerminal::is_terminal);
         let encoder = file
             .and_then(|file| Encoder::new(file, path))
             .map_err(|error| format!("{name}: cannot create it: {error}"))?;
-        Ok(OutputStream { name, is_stdout, encoder: Arc::new(Mutex::new(Some(encoder))) })
+        Ok(OutputStream {
+            name,
+            is_stdout,
+            is_terminal,
+            encoder: Arc::new(Mutex::new(Some(encoder))),
+        })
     }
 
     /// Completes and closes the stream, if it is still open. Later writes are discarded.

@@ -5,9 +5,9 @@
 //! on input, the watchdog runs the command's fallback and exits. Exactly one of the two threads
 //! prints the final answer: the one that claims the output first.
 
-mod memory;
 mod progress;
 mod signals;
+mod usage;
 
 use std::io::{self, IsTerminal};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -19,10 +19,10 @@ use super::args::Resources;
 use super::failure::{Failure, print_message};
 use super::locked;
 use crate::solver::control::Interrupter;
-pub(super) use memory::peak_memory_mib;
-use memory::{KIB_PER_MIB, peak_memory_kib};
 pub(super) use progress::Progress;
 use signals::Signals;
+use usage::{KIB_PER_MIB, peak_memory_kib};
+pub(super) use usage::{cpu_time, peak_memory_mib};
 
 /// How often the limits and signals are checked. Guessed.
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
@@ -37,17 +37,26 @@ const EXIT_DEADLINE: Duration = Duration::from_millis(850);
 const STACK_BYTES: usize = 1 << 18;
 
 /// Prints a command's last output in place of the main thread, and returns the exit code.
-pub(super) type Fallback = Box<dyn FnOnce() -> i32 + Send>;
+pub(super) type Fallback = Box<dyn FnOnce(&StopReason) -> i32 + Send>;
+
+/// Why a run has no answer.
+#[derive(Clone)]
+pub(super) struct StopReason {
+    /// One word for programs.
+    pub(super) keyword: &'static str,
+    pub(super) message: String,
+}
 
 pub(super) struct Watchdog {
     pub(super) progress: Progress,
     started: Instant,
     limits: Resources,
     signals: Signals,
-    stop_reason: OnceLock<String>,
+    stop_reason: OnceLock<StopReason>,
     /// `None` until the solver can answer an interrupt.
     interrupter: Mutex<Option<Interrupter>>,
     is_output_claimed: AtomicBool,
+    outlives_signals: AtomicBool,
 }
 
 impl Watchdog {
@@ -67,6 +76,7 @@ impl Watchdog {
             stop_reason: OnceLock::new(),
             interrupter: Mutex::new(None),
             is_output_claimed: AtomicBool::new(false),
+            outlives_signals: AtomicBool::new(false),
         });
         let shows_progress = !quiet && io::stderr().is_terminal();
         let for_thread = Arc::clone(&watchdog);
@@ -81,9 +91,9 @@ impl Watchdog {
         *locked(&self.interrupter) = Some(interrupter);
     }
 
-    /// The message that names the limit or signal that stopped the run, if one has.
-    pub(super) fn stop_reason(&self) -> Option<&str> {
-        self.stop_reason.get().map(String::as_str)
+    /// The limit or signal that stopped the run, if one has.
+    pub(super) fn stop_reason(&self) -> Option<&StopReason> {
+        self.stop_reason.get()
     }
 
     /// Ends a command on the main thread: claims the output, passes a successful `result` to
@@ -98,8 +108,19 @@ impl Watchdog {
             thread::park();
         }
         let code = result.and_then(conclude).unwrap_or_else(Failure::report);
-        self.signals.reraise();
+        self.reraise_after_answer();
         code
+    }
+
+    /// Makes a run that a signal has stopped end with its exit code, as MiniSat does.
+    pub(super) fn outlive_signals(&self) {
+        self.outlives_signals.store(true, Ordering::Relaxed);
+    }
+
+    fn reraise_after_answer(&self) {
+        if !self.outlives_signals.load(Ordering::Relaxed) {
+            self.signals.reraise();
+        }
     }
 
     /// Returns whether the caller is the first to ask, and so may print the final answer.
@@ -127,7 +148,7 @@ impl Watchdog {
     }
 
     /// Polls until the run must stop, and returns the reason.
-    fn wait_for_stop(&self, shows_progress: bool) -> String {
+    fn wait_for_stop(&self, shows_progress: bool) -> StopReason {
         loop {
             if let Some(reason) = self.check_signals_and_limits() {
                 return reason;
@@ -139,19 +160,28 @@ impl Watchdog {
         }
     }
 
-    fn check_signals_and_limits(&self) -> Option<String> {
+    fn check_signals_and_limits(&self) -> Option<StopReason> {
+        let stop = |keyword, message| Some(StopReason { keyword, message });
         if let Some(signal) = self.signals.caught_name() {
-            return Some(format!("stopped by {signal}"));
+            return stop("signal", format!("stopped by {signal}"));
         }
         if let Some(time) = self.limits.time
             && self.started.elapsed() >= time
         {
-            return Some(format!("the time limit of {} s was reached", time.as_secs_f64()));
+            return stop("time", format!("the time limit of {} s was reached", time.as_secs_f64()));
+        }
+        if let Some(time) = self.limits.cpu_time
+            && cpu_time() >= time
+        {
+            return stop(
+                "time",
+                format!("the limit of {} s of CPU time was reached", time.as_secs_f64()),
+            );
         }
         if let Some(mib) = self.limits.memory
             && peak_memory_mib() >= mib
         {
-            return Some(format!("the memory limit of {mib} MiB was reached"));
+            return stop("memory", format!("the memory limit of {mib} MiB was reached"));
         }
         None
     }
@@ -173,15 +203,15 @@ impl Watchdog {
     /// own, while this one enforces the deadline. Requires the claim on the output.
     fn exit_through_fallback(
         self: Arc<Self>,
-        reason: String,
+        reason: StopReason,
         fallback: Fallback,
         stopped: Instant,
     ) -> ! {
         let watchdog = Arc::clone(&self);
         let _ = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
-            print_message(reason);
-            let code = fallback();
-            watchdog.signals.reraise();
+            print_message(&reason.message);
+            let code = fallback(&reason);
+            watchdog.reraise_after_answer();
             std::process::exit(code);
         });
         sleep_until_exit_deadline(stopped);

@@ -1,11 +1,11 @@
-//! Catches SIGINT and SIGTERM, so that a run can print its answer and complete its proof before it
-//! dies. The handler only records the signal, and the watchdog polls for it.
+//! Catches the signals that end a run, so that it can print its answer and complete its proof before
+//! it dies. The handler only records the signal, and the watchdog polls for it.
 
 use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::consts::{SIGALRM, SIGHUP, SIGINT, SIGTERM, SIGXCPU, SIGXFSZ};
 use signal_hook::{flag, low_level};
 
 pub(super) struct Signals {
@@ -13,10 +13,22 @@ pub(super) struct Signals {
     last: Arc<AtomicUsize>,
 }
 
+fn is_ignored(signal: i32) -> bool {
+    // SAFETY: all zeros is a valid `sigaction`, and with no new action the call only fills it.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action);
+        action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
 impl Signals {
     pub(super) fn install_handlers() -> io::Result<Signals> {
         let last = Arc::default();
-        for signal in [SIGINT, SIGTERM] {
+        // Under `nohup`, a run must outlive its terminal.
+        let unless_ignored =
+            [SIGHUP, SIGALRM, SIGXCPU].into_iter().filter(|&signal| !is_ignored(signal));
+        for signal in [SIGINT, SIGTERM].into_iter().chain(unless_ignored) {
             flag::register_usize(signal, Arc::clone(&last), signal as usize)?;
         }
         // With SIGXFSZ caught, passing the file-size limit is a failed write, which gets a message.
@@ -39,6 +51,11 @@ impl Signals {
     /// If a signal was caught, kills the process with it, so that a shell loop stops too.
     pub(super) fn reraise(&self) {
         if let Some(signal) = self.caught() {
+            // SIGXCPU would dump core, which takes long and shows no fault.
+            // SAFETY: the call only reads the limit.
+            unsafe {
+                libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 })
+            };
             let _ = low_level::emulate_default_handler(signal);
         }
     }

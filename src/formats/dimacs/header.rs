@@ -71,9 +71,8 @@ impl Reader<'_> {
         if is_unclosed {
             let count_matches = self.header.is_some_and(|header| header.clauses == self.statements);
             if !count_matches && self.strictness != Strictness::Relaxed {
-                return Err(ReadError::new(
-                    "the last clause lacks its closing 0 and no header vouches for the count; \
-                     the file may be cut off (--relaxed solves it as it is)",
+                return Err(self.incomplete(
+                    "the last clause lacks its closing 0 and no header vouches for the count",
                 ));
             }
             flaws.push("the last clause lacks its closing 0".to_owned());
@@ -89,6 +88,18 @@ impl Reader<'_> {
         Ok(())
     }
 
+    /// The error for a `problem` that may mean a cut-off file. Where a clause spans lines, those may
+    /// have been meant as two, and `--relaxed` would solve another formula than that.
+    fn incomplete(&self, problem: &str) -> ReadError {
+        ReadError::new(match self.first_open_line {
+            Some(line) => format!(
+                "{problem}; line {line} lacks its closing 0 if it is a whole clause, or else the \
+                 file may be cut off"
+            ),
+            None => format!("{problem}; the file may be cut off (--relaxed solves it as it is)"),
+        })
+    }
+
     /// Returns the harmless mismatches between the header and the file, or fails on a fatal one.
     fn compare_counts(&self, is_unclosed: bool) -> Result<Vec<String>, ReadError> {
         let found = self.statements;
@@ -101,16 +112,20 @@ impl Reader<'_> {
             None if found == 1 && is_unclosed => {
                 return Err(ReadError::new("there is no header and no 0: clauses must end in 0"));
             }
+            Some(Header { clauses: 2.., .. })
+                if found == 1 && is_unclosed && self.first_open_line.is_some() =>
+            {
+                return Err(ReadError::new(
+                    "each line lacks its closing 0; end every clause with 0",
+                ));
+            }
             _ if self.strictness == Strictness::Relaxed => {}
             None => flaws.push("there is no 'p cnf' header".to_owned()),
             Some(Header { variables, clauses }) => {
                 let counts =
                     format!("the header declares {clauses} clauses but the file has {found}");
                 if found < clauses {
-                    return Err(ReadError::new(format!(
-                        "{counts}; the file may be cut off, or its clauses may lack their \
-                         closing 0 (--relaxed solves it as it is)"
-                    )));
+                    return Err(self.incomplete(&counts));
                 } else if found > clauses {
                     flaws.push(counts);
                 }

@@ -81,13 +81,17 @@ pub struct Reader<'a> {
     statements: u64,
     /// The highest variable in those statements.
     max_var: u32,
+    /// The line on which the current statement starts.
+    first_line: u64,
+    /// The first line that ends within a statement which goes on after it.
+    first_open_line: Option<u64>,
     finished: bool,
     warning: Option<String>,
 }
 
 impl<'a> Reader<'a> {
     /// Opens `input` and reads its header. With the `compression` feature, `input` may be a
-    /// gzip, xz, bzip2 or zstd archive.
+    /// gzip, xz, lzma, bzip2 or zstd archive.
     pub fn new(input: impl Read + 'a, strictness: Strictness) -> Result<Reader<'a>, ReadError> {
         Reader::from_decompressed(decompressed(Box::new(input))?, strictness)
     }
@@ -106,6 +110,8 @@ impl<'a> Reader<'a> {
             literals: Vec::new(),
             statements: 0,
             max_var: 0,
+            first_line: 0,
+            first_open_line: None,
             finished: false,
             warning: None,
         };
@@ -122,7 +128,10 @@ impl<'a> Reader<'a> {
         if self.finished {
             return Ok(None);
         }
-        if self.scanner.read_literals_fast(&mut self.literals) {
+        self.first_line = self.scanner.line();
+        let is_closed = self.scanner.read_literals_fast(&mut self.literals);
+        self.note_lines();
+        if is_closed {
             self.count_statement();
         } else if !self.read_rest_of_statement().map_err(|error| self.fail(error))? {
             return Ok(None);
@@ -154,6 +163,19 @@ impl<'a> Reader<'a> {
         self.warning.as_deref()
     }
 
+    /// The variables of the `c ind` and `c p show` lines so far, with which model counters and
+    /// samplers name a projection. `None` if there was no such line.
+    pub fn projection(&self) -> Option<&[u32]> {
+        self.scanner.projection.as_deref()
+    }
+
+    #[inline]
+    fn note_lines(&mut self) {
+        if self.scanner.line_of_last_word() > self.first_line {
+            self.first_open_line.get_or_insert(self.first_line);
+        }
+    }
+
     #[inline]
     fn count_statement(&mut self) {
         self.statements += 1;
@@ -181,11 +203,15 @@ impl<'a> Reader<'a> {
     /// there was a statement.
     fn read_rest_of_statement(&mut self) -> Result<bool, ReadError> {
         while self.scanner.skip_to_word()?.is_some() {
+            if !self.has_begun_statement() {
+                self.first_line = self.scanner.line();
+            }
             let effect = if self.scanner.read_literals_fast(&mut self.literals) {
                 WordEffect::EndsStatement
             } else {
                 self.read_word()?
             };
+            self.note_lines();
             match effect {
                 WordEffect::ContinuesStatement => {}
                 WordEffect::EndsStatement => {

@@ -10,7 +10,6 @@ const OPB: &str = "OPB (pseudo-Boolean); use a pseudo-Boolean solver, or encode 
 const SMT_LIB: &str = "SMT-LIB; use an SMT solver";
 const AIGER: &str = "AIGER (a circuit); convert it to CNF first";
 const GRAPH: &str = "a DIMACS graph; encode the question about it as CNF";
-const ZIP: &str = "a zip archive; unpack it first";
 const BARE_UTF16: &str = "UTF-16 without a byte-order mark, or binary data; save it as UTF-8";
 
 /// Where in the file an unexpected word stands.
@@ -50,7 +49,6 @@ pub(super) fn detect_in_body(word: &Word, context: Context) -> Option<ReadError>
         [b'*', ..] | [b'm', b'i', b'n', b':', ..] => OPB,
         [b'(' | b';', ..] => SMT_LIB,
         b"aig" | b"aag" => AIGER,
-        [b'P', b'K', 3, 4, ..] => ZIP,
         [0, ..] | [_, 0, ..] => BARE_UTF16,
         _ => return None,
     };

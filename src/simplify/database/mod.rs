@@ -115,7 +115,8 @@ impl Database<'_> {
     /// Returns a fresh variable, or `None` if no more can be added.
     pub(crate) fn add_var(&mut self) -> Option<Var> {
         let vars = self.vars() + 1;
-        if vars > MAX_VARS || !self.stack.add_var(self.proof) {
+        let is_allowed = self.options.proof_variables || !self.proof.is_on();
+        if vars > MAX_VARS || !is_allowed || !self.stack.add_var(self.proof) {
             return None;
         }
         self.grow(vars);
@@ -126,7 +127,7 @@ impl Database<'_> {
     /// can be had. The caller must end it with `Proof::truncate_numbers`.
     pub(crate) fn add_proof_var(&mut self) -> Option<Lit> {
         let index = self.proof.numbers().len();
-        if index >= MAX_VARS {
+        if index >= MAX_VARS || !self.options.proof_variables {
             return None;
         }
         self.proof.name_next_var(self.stack.unused_number()?);

@@ -108,8 +108,13 @@ impl Engine {
         self.numbering.is_final = true;
     }
 
+    pub(crate) fn randomize_phases(&mut self) {
+        self.search.randomize_phases(&mut self.context.random);
+    }
+
     /// Starts counting towards the limits.
     pub(crate) fn begin_call(&mut self) {
+        self.context.stats.settled_by = None;
         self.control.begin_call(&self.context.stats);
     }
 

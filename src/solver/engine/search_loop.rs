@@ -150,7 +150,10 @@ impl Engine {
         }
         let Engine { search, numbering, context, control, .. } = self;
         match self.schedule.walking.run(search, numbering, context, control) {
-            Walked::Model(model) => self.decide_as(&model),
+            Walked::Model(model) => {
+                context.stats.settled_by = Some("walk");
+                self.decide_as(&model);
+            }
             Walked::Improved(phases) if search.mode.is_stable() => self.save_phases(&phases),
             Walked::Improved(_) | Walked::Nothing => {}
         }
@@ -161,6 +164,7 @@ impl Engine {
             let task = WalkTask::new(&self.search, &self.numbering, &mut self.context);
             let model = hooks.walk(&task, &mut self.context, &mut self.control)?;
             self.context.stats.walk_models += 1;
+            self.context.stats.settled_by = Some("walk");
             self.decide_as(&model);
         }
         Ok(())

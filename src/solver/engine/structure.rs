@@ -83,6 +83,7 @@ impl Engine {
         stats.simulation_ticks += ticks;
         if let Some(values) = model {
             stats.simulation_models += 1;
+            stats.settled_by = Some("simulate");
             return Ok(self.use_side_model(&values));
         }
         if !simulation.is_refuted() {
@@ -93,6 +94,7 @@ impl Engine {
             control.report(Event::Remark(remark), stats, Size::default());
         } else {
             stats.simulation_refutations += 1;
+            stats.settled_by = Some("simulate");
             return Err(Unsat);
         }
         Ok(false)
@@ -132,6 +134,9 @@ impl Engine {
         let mut proof_numbers = detection.proof_numbers().to_vec();
         while outer_vars.len() < vars {
             if self.context.proof.is_on() {
+                if !self.context.options.proof_variables {
+                    return None;
+                }
                 proof_numbers.push(self.numbering.unused_number()? as i32);
             }
             outer_vars.push(self.numbering.users.add(0)?);

@@ -74,7 +74,8 @@ pub(super) fn run_table(
         if let Some(ticks) = ticks {
             let gain = row.run(technique, ticks, round, database, control);
             control.report_database(technique.name, database);
-            total_gain += gain?;
+            total_gain +=
+                gain.inspect_err(|Unsat| database.stats.settled_by = Some(technique.name))?;
         }
     }
     Ok(total_gain)

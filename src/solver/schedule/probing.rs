@@ -51,7 +51,8 @@ fn run_table(
         let budget = Budget::new(start, ticks, &must_stop);
         let finds = (technique.run)(&mut row.state, search, context, &budget);
         let spent = charge_since(start, technique.counter, &mut context.stats);
-        row.effort.adapt(spent, finds? * technique.ticks_per_find);
+        let finds = finds.inspect_err(|Unsat| context.stats.settled_by = Some(technique.name))?;
+        row.effort.adapt(spent, finds * technique.ticks_per_find);
         control.report_search(technique.name, search, &context.stats);
     }
     Ok(())

@@ -110,6 +110,7 @@ impl SideSearches {
             values[unit.var().index()] = !unit.is_negative();
         }
         stats.domain_models += 1;
+        stats.settled_by = Some("domains");
         self.walking = None;
         Some(values)
     }

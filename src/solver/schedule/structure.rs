@@ -40,6 +40,7 @@ const PROMISING_RETRY_PERCENT: u64 = 150;
 
 /// A row of a table in `techniques.rs`.
 pub(super) struct StructureTechnique {
+    pub(super) name: &'static str,
     pub(super) switch: fn(&Options) -> bool,
     /// If so, it runs only in a final call without assumptions.
     pub(super) removes_models: bool,
@@ -161,7 +162,8 @@ impl StructureDetection {
                 for step in residual.take_steps() {
                     proof.add_structure(&step, &self.proof_numbers);
                 }
-                let finding = finding?;
+                let finding =
+                    finding.inspect_err(|Unsat| stats.settled_by = Some(technique.name))?;
                 *is_pending = matches!(finding, Finding::Unfinished);
                 findings.push(finding);
             }

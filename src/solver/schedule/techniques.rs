@@ -27,7 +27,7 @@ use crate::walk::domain::DomainWalk;
 /// Once, before the first decision.
 pub(super) const BEFORE_SEARCH: &[WatchTechnique] = &[WatchTechnique {
     name: "lucky",
-    switch: |options, _| options.lucky && !options.is_walk_only(),
+    switch: |options, _| options.lucky && !options.random_phases && !options.is_walk_only(),
     budget: |_, search, _| search.clauses.irredundant_count() as u64 + LUCKY_GRANT,
     ticks_per_find: 0,
     counter: |stats| &mut stats.lucky_ticks,
@@ -186,6 +186,7 @@ pub(super) const ELIMINATION: &[OccurrenceTechnique] = &[
 /// Structure detection, on the clauses as the user gave them.
 pub(super) const STRUCTURE: &[StructureTechnique] = &[
     StructureTechnique {
+        name: "counting",
         switch: |options| options.counting,
         removes_models: false,
         derives: true,
@@ -194,6 +195,7 @@ pub(super) const STRUCTURE: &[StructureTechnique] = &[
         run: counting::run,
     },
     StructureTechnique {
+        name: "simulate",
         switch: |options| options.simulate,
         removes_models: false,
         derives: false,
@@ -202,6 +204,7 @@ pub(super) const STRUCTURE: &[StructureTechnique] = &[
         run: simulation::plan,
     },
     StructureTechnique {
+        name: "domains",
         switch: |options| options.walks_domains(),
         removes_models: false,
         derives: false,
@@ -211,6 +214,7 @@ pub(super) const STRUCTURE: &[StructureTechnique] = &[
         run: plan_domain_walk,
     },
     StructureTechnique {
+        name: "symmetry",
         switch: |options| options.symmetry,
         removes_models: true,
         derives: true,

@@ -1,4 +1,6 @@
-//! Measures the peak resident memory of this process.
+//! Measures the peak resident memory and the processor time of this process.
+
+use std::time::Duration;
 
 pub(super) const KIB_PER_MIB: u64 = 1024;
 
@@ -17,14 +19,25 @@ fn peak_from_proc() -> Option<u64> {
     line.split_whitespace().next()?.parse().ok()
 }
 
-fn peak_from_getrusage() -> u64 {
+fn resource_usage() -> libc::rusage {
     // SAFETY: all zeros is a valid `rusage`, and the call only fills it.
-    let usage = unsafe {
+    unsafe {
         let mut usage: libc::rusage = std::mem::zeroed();
         libc::getrusage(libc::RUSAGE_SELF, &mut usage);
         usage
-    };
+    }
+}
+
+/// Of all threads, in the program and in the kernel.
+pub(in crate::cli) fn cpu_time() -> Duration {
+    let libc::rusage { ru_utime, ru_stime, .. } = resource_usage();
+    let duration =
+        |time: libc::timeval| Duration::new(time.tv_sec as u64, 1000 * time.tv_usec as u32);
+    duration(ru_utime) + duration(ru_stime)
+}
+
+fn peak_from_getrusage() -> u64 {
     // Apple's systems count bytes, and the others KiB.
     let units_per_kib = if cfg!(target_vendor = "apple") { 1024 } else { 1 };
-    usage.ru_maxrss as u64 / units_per_kib
+    resource_usage().ru_maxrss as u64 / units_per_kib
 }

@@ -1,0 +1,75 @@
+//! Parses the values of flags: literals, sets of variables, seconds and option settings.
+
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
+/// The value of one `--assume`.
+#[derive(Clone)]
+pub(super) struct Literals(Vec<i32>);
+
+/// Joins the values of a flag that may be repeated.
+pub(super) fn concat_literals(lists: &[Literals]) -> Vec<i32> {
+    lists.iter().flat_map(|Literals(list)| list).copied().collect()
+}
+
+/// The value of one `--project`.
+#[derive(Clone)]
+pub(super) enum Variables {
+    All,
+    Ranges(Vec<RangeInclusive<u32>>),
+}
+
+/// The value of one `--set`.
+#[derive(Clone)]
+pub(super) struct Setting {
+    pub(super) name: String,
+    pub(super) value: u64,
+}
+
+/// Splits at commas and white space. A final 0, as in DIMACS, is dropped.
+fn list_items(text: &str) -> Vec<&str> {
+    let words = text.split(|c: char| c == ',' || c.is_whitespace());
+    let mut items: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
+    items.pop_if(|last| last.parse() == Ok(0));
+    items
+}
+
+pub(super) fn parse_literals(text: &str) -> Result<Literals, &'static str> {
+    let literal =
+        |word: &str| word.parse().ok().filter(|&literal| literal != 0 && literal != i32::MIN);
+    let list = list_items(text).into_iter().map(literal).collect::<Option<_>>();
+    list.map(Literals).ok_or("expected non-zero numbers up to 2147483647, such as \"1 -5\"")
+}
+
+pub(super) fn parse_variables(text: &str) -> Result<Variables, &'static str> {
+    if text == "all" {
+        return Ok(Variables::All);
+    }
+    let variable =
+        |word: &str| word.parse::<i32>().ok().filter(|&var| var > 0).map(|var| var as u32);
+    let range = |item: &str| {
+        let (first, last) = item.split_once('-').unwrap_or((item, item));
+        Some(variable(first)?..=variable(last)?).filter(|range| !range.is_empty())
+    };
+    let ranges = list_items(text).into_iter().map(range).collect::<Option<_>>();
+    ranges.map(Variables::Ranges).ok_or("expected variables, such as \"1 2 3\", 1-20,25 or all")
+}
+
+pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds >= 0.0 => {
+            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        }
+        _ => Err("expected a number of seconds, such as 30 or 0.5"),
+    }
+}
+
+pub(super) fn parse_setting(text: &str) -> Result<Setting, &'static str> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE; see --list-options")?;
+    let value = match value {
+        "true" => 1,
+        "false" => 0,
+        _ => value.parse().map_err(|_| "the value must be true, false or a whole number")?,
+    };
+    Ok(Setting { name: name.to_owned(), value })
+}

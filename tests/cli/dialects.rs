@@ -1,0 +1,157 @@
+//! The command lines that other solvers' clients send.
+
+use std::fs;
+
+use crate::harness::*;
+
+#[test]
+fn leans_command_line_gives_lrat_without_new_variables() {
+    let folder = Folder::new();
+    // A product of binary clauses, which variable addition factors if it may.
+    let pairs = (1..=9).flat_map(|a| (11..=19).map(move |b| format!("{a} {b} 0\n")));
+    let (_, clauses) =
+        small_unsat().split_once('\n').map(|(a, b)| (a.to_owned(), b.to_owned())).unwrap();
+    let formula =
+        folder.file("in.cnf", format!("p cnf 120 701\n{clauses}{}", pairs.collect::<String>()));
+    let proof = folder.path("out.lrat");
+    for (binary, format) in [("--binary=true", "binary LRAT"), ("--binary=false", "text LRAT")] {
+        for mode in ["--unsat", "--sat", "--default"] {
+            let flags = ["--lrat", binary, "--quiet", "--shrink=0", mode];
+            let run = linesat(&[&[&*formula, &*proof][..], &flags].concat(), "").exits(20);
+            assert_eq!((&*run.out, &*run.err), ("s UNSATISFIABLE\n", ""));
+            assert!(linesat(&["check", "-s", &formula, &proof], "").exits(0).out.contains(format));
+            let run = linesat(&[&[&*instance("sudoku.cnf.gz"), &*proof][..], &flags].concat(), "");
+            assert!(run.exits(10).out.starts_with("s SATISFIABLE\nv "));
+        }
+    }
+    let added = |flag: &str| {
+        let run = shell(&format!(
+            "$0 -s --compact-delay=0 --eliminate=0 --lrat {flag} {formula} {proof}"
+        ));
+        !run.exits(20).out.contains("c add-variables: 0\n")
+    };
+    assert!(added("") && !added("--binary=true"));
+}
+
+#[test]
+fn the_common_flags_of_kissat_and_cadical_have_their_meaning() {
+    for flags in [&["-c", "10"][..], &["-c10"], &["-d", "10"]] {
+        assert!(linesat(flags, too_hard()).exits(0).err.contains("limit of 10 "));
+    }
+    let free = "p cnf 3 1\n1 -2 3 0\n";
+    assert_eq!(linesat(&["--no-lucky", "--phase=false"], free).values(), [-1, -2, -3, 0]);
+    assert_eq!(linesat(&["--lucky=0", "--phase=true"], free).values(), [1, 2, 3, 0]);
+    assert_eq!(linesat(&["--partial"], "p cnf 9 2\n-5 0\n5 7 0\n").values(), [-5, 7, 0]);
+    assert_eq!(linesat(&["--partial"], free).values().len(), 2);
+    let plain = linesat(&[], free).out;
+    for flag in
+        ["--default", "--no-color", "--no-colors", "--quiet=1", "--verbose=0", "--statistics=0"]
+    {
+        let run = linesat(&[flag], free).exits(10);
+        assert_eq!((run.out, &*run.err), (plain.clone(), ""), "{flag}");
+    }
+    assert!(linesat(&["--statistics=1"], free).out.contains("c conflicts: 0"));
+    assert!(linesat(&["--verbose=1"], free).out.contains("c step"));
+}
+
+#[test]
+fn the_answer_and_the_simplified_formula_go_to_files() {
+    let folder = Folder::new();
+    let sudoku = instance("sudoku.cnf.gz");
+    let [solution, simplified] = ["solution", "small.cnf"].map(|name| folder.path(name));
+    let run = linesat(&["-w", &solution, "-o", &simplified, &sudoku], "").exits(10);
+    assert_eq!(run.out, "s SATISFIABLE\n");
+    linesat(&["check", &sudoku, &solution], "").exits(0);
+    linesat(&["--strict", &simplified], "").exits(10);
+    linesat(&["-c", "0", "-o", &simplified], too_hard()).exits(0);
+    assert!(fs::read_to_string(&simplified).unwrap().starts_with("p cnf 800 "));
+    linesat(&["-o", &simplified, &instance("pigeonhole.cnf")], "").exits(20);
+    linesat(&["--strict", &simplified], "").exits(20);
+    linesat(&["-o", &simplified, &simplified], "").fails_with(&["overwrite the input"]);
+}
+
+#[test]
+fn options_are_flags_under_their_own_and_their_rivals_names() {
+    let eliminates = |flags: &[&str]| {
+        let run = linesat(&[flags, &["-s", &instance("adder-miter.cnf")]].concat(), "").exits(20);
+        assert_eq!(run.err.lines().count(), 1, "{run:?}");
+        !run.out.contains("c eliminate-ticks: 0\n")
+    };
+    assert!(eliminates(&[
+        "--no-circuit",
+        "--no-congruence",
+        "--no-sweep",
+        "--no-factor",
+        "--compact-interval=1e3"
+    ]));
+    for flag in ["--eliminate=0", "--no-eliminate", "--elim=false", "--no-elim"] {
+        assert!(!eliminates(&["--no-circuit", "--no-congruence", "--no-sweep", flag]), "{flag}");
+    }
+    let run =
+        linesat(&["--tier1=3", "--no-ternary", "-P3", "--emafast=1e2"], small_unsat()).exits(20);
+    assert!(
+        run.err.lines().count() == 1 && run.err.contains("--tier1 --ternary -P --emafast"),
+        "{run:?}"
+    );
+    linesat(&["--frat=1"], "").fails_with(&["--frat", "--lrat", "--veripb"]);
+    linesat(&["--idrup"], "").fails_with(&["--idrup", "DRAT"]);
+    linesat(&["--elimnate=0"], "").fails_with(&["--elimnate", "did you mean '--eliminate'"]);
+    linesat(&["--set", "vivfy=0"], "").fails_with(&["did you mean 'vivify'"]);
+    linesat(&["--qqq"], "").fails_with(&["--qqq", "--help"]);
+    linesat(&["--decay"], "").fails_with(&["needs '=' and a value"]);
+    linesat(&["-verb=0"], "").fails_with(&["linesat minisat"]);
+}
+
+#[test]
+fn minisats_protocol_is_spoken_as_a_subcommand_and_under_its_name() {
+    let folder = Folder::new();
+    let link = folder.path("minisat");
+    std::os::unix::fs::symlink(BINARY, &link).unwrap();
+    let out = folder.path("out");
+    for program in ["$0 minisat", &link] {
+        for (formula, code, verdict, result) in [
+            ("p cnf 3 9\n1 0\n-2 0\n2 3 0\n".to_owned(), 10, "SATISFIABLE\n", "SAT\n1 -2 3 0\n"),
+            (small_unsat(), 20, "UNSATISFIABLE\n", "UNSAT\n"),
+            (too_hard(), 0, "INDETERMINATE\n", "INDET\n"),
+        ] {
+            let input = folder.file("in", formula);
+            let flags = "-verb=0 -cpu-lim=1 -mem-lim=2000 -rnd-seed=9.16483e+07 -no-pre -no-luby";
+            assert_eq!(shell(&format!("{program} {flags} {input} {out}")).exits(code).out, verdict);
+            assert_eq!(fs::read_to_string(&out).unwrap(), result);
+        }
+    }
+    let run = linesat(&["minisat"], "1 2 0\n").exits(10);
+    assert!(
+        run.out.starts_with("SATISFIABLE\nrestarts ") && run.out.contains("\nCPU time  "),
+        "{run:?}"
+    );
+    let run = linesat(&["minisat", "-verb=0", "-", "/dev/stdout"], "-1 0\n").exits(10);
+    assert_eq!(run.out, "SATISFIABLE\nSAT\n-1 0\n");
+    let input = folder.file("in", too_hard());
+    shell(&format!("ulimit -St 1; $0 minisat {input} {out}")).exits(0);
+    assert_eq!(fs::read_to_string(&out).unwrap(), "INDET\n");
+}
+
+#[test]
+fn more_signals_end_a_run_with_an_answer_and_a_whole_proof() {
+    let folder = Folder::new();
+    let formula = folder.file("f.cnf", too_hard());
+    let proof = folder.path("proof.gz");
+    for signal in ["XCPU", "ALRM", "HUP"] {
+        let run =
+            shell(&format!("timeout -s {signal} 0.5 env --default-signal $0 {formula} {proof}"));
+        assert!(run.out == "s UNKNOWN\n" && run.err.contains(signal), "{run:?}");
+        linesat(&["check", "--derivation", &formula, &proof], "").exits(0);
+    }
+    let run = shell(&format!("timeout -s HUP 0.3 nohup $0 --time=1 {formula}"));
+    assert!(run.err.contains("time limit"), "{run:?}");
+}
+
+#[test]
+fn several_formulas_get_a_tip_and_flags_may_come_before_a_subcommand() {
+    linesat(&["a.cnf", "b.cnf", "c.cnf"], "").fails_with(&["one formula", "for f in"]);
+    linesat(&["-q", "a.cnf", "b.cnf", "c.cnf", "d.cnf"], "").fails_with(&["one formula"]);
+    let formula = instance("petersen-colouring.cnf");
+    let run = shell(&format!("$0 {formula} | $0 -q --time 9 check {formula} -")).exits(0);
+    assert_eq!(run.out, "s VERIFIED\n");
+}
