@@ -69,21 +69,6 @@ pub(crate) fn check_model(
     })
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_false_clause_is_named() {
-        let mut formula = PackedFormula::default();
-        formula.push(&[1, -2]);
-        formula.push(&[2, -1]);
-        assert_eq!(check_model(&formula, |literal| literal > 0), Ok(()));
-        let result = check_model(&formula, |literal| [1, -2].contains(&literal));
-        assert_eq!(result.unwrap_err(), "clause 2 (2 -1 0) is not satisfied");
-    }
-}
-
 /// Variables whose values in a model are enough to satisfy `formula`, whatever the others are.
 pub(crate) fn needed_variables(formula: &PackedFormula, is_true: impl Fn(i32) -> bool) -> Vec<u32> {
     let mut needed: foldhash::HashSet<u32> =
@@ -98,4 +83,19 @@ pub(crate) fn needed_variables(formula: &PackedFormula, is_true: impl Fn(i32) ->
         }
     });
     needed.into_iter().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_false_clause_is_named() {
+        let mut formula = PackedFormula::default();
+        formula.push(&[1, -2]);
+        formula.push(&[2, -1]);
+        assert_eq!(check_model(&formula, |literal| literal > 0), Ok(()));
+        let result = check_model(&formula, |literal| [1, -2].contains(&literal));
+        assert_eq!(result.unwrap_err(), "clause 2 (2 -1 0) is not satisfied");
+    }
 }
