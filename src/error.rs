@@ -1,8 +1,12 @@
 //! What a call to the solver can refuse or fail with.
 
-use crate::formats::lit::MAX_VARS;
+use std::path::PathBuf;
 
-/// A call was refused, and changed nothing; or the proof could not be written, or a thread failed.
+use crate::formats::error::ReadError;
+use crate::formats::lit::MAX_VARS;
+use crate::solver::control::Stop;
+
+/// Why a call was refused, in which case it changed nothing, or why it could not be completed.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -28,7 +32,7 @@ pub enum Error {
         /// The greatest value.
         max: u64,
     },
-    /// A proof must be asked for before the first clause is added.
+    /// A proof must be asked for before any clause is added or variable named.
     #[error("a proof must be asked for before the first clause is added")]
     ProofTooLate,
     /// Proof checkers read the formula as clauses only.
@@ -42,4 +46,22 @@ pub enum Error {
     /// Writing the proof failed.
     #[error("cannot write the proof: {0}")]
     Proof(#[source] std::io::Error),
+    /// A file cannot be opened or read, or is not well formed.
+    #[error("{}:{}{source}", path.display(), if source.position().is_some() { "" } else { " " })]
+    #[non_exhaustive]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong, and where.
+        source: ReadError,
+    },
+    /// A [`Propagator`](crate::Propagator) has broken its contract. The call has no answer.
+    #[error("the propagator is at fault: {0}")]
+    Propagator(String),
+    /// The clauses that rule out the models found do not follow from the formula.
+    #[error("models cannot be listed while a proof is written")]
+    ModelsWithProof,
+    /// A list is incomplete, for this reason.
+    #[error("the list is incomplete: a limit was reached, or it was interrupted")]
+    Stopped(Stop),
 }

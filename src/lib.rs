@@ -34,6 +34,8 @@ pub mod fuzzing;
 mod options;
 mod parallel;
 mod proof;
+#[cfg(feature = "rustsat")]
+pub mod rustsat;
 mod search;
 mod simplify;
 mod solver;
@@ -53,6 +55,9 @@ pub mod unstable {
     pub use crate::walk::vector::planes::{Kernel, Planes};
 }
 
+pub use api::files::{Verdict, check};
+pub use api::models::Models;
+pub use api::queries::{Backbone, Propagation};
 pub use api::{Answer, Solver};
 pub use error::Error;
 pub use formats::dimacs;
@@ -60,4 +65,5 @@ pub use formats::error::ReadError;
 pub use options::{OPTIONS, OptionInfo, Preset};
 pub use proof::ProofFormat;
 pub use solver::control::{Interrupter, Limits, Stop};
+pub use solver::propagator::Propagator;
 pub use stats::Stats;

@@ -83,6 +83,8 @@ options! {
     target "target": u64 = 1 in 0..=2, "steer to the longest conflict-free trail; 0: never; 1: stable mode; 2: always";
     rephase "rephase": bool = true, "reset the saved phases from time to time";
     rephase_interval "rephase-interval": u64 = 1000 in 1..=1_000_000_000, "base number of conflicts between rephasings";
+    repair "repair": bool = true, "a later call mends the last model, and decides no more than that takes";
+    repair_conflicts "repair-conflicts": u64 = 3 in 0..=1_000_000_000, "conflicts after which the call goes on as a plain search";
 
     reduce_interval "reduce-interval": u64 = 1000 in 1..=1_000_000_000, "base number of conflicts between reductions of the learnt clauses";
     reduce_percent "reduce-percent": u64 = 75 in 0..=100, "share of the unprotected learnt clauses that a reduction drops";

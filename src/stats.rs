@@ -88,6 +88,11 @@ counters! {
     walk_models "walk-models",
     walk_ticks "walk-ticks",
     restored "restored-variables",
+    repair_models "repair-models",
+    repair_flips "repair-flips",
+    propagator_implications "propagator-implications",
+    propagator_reasons "propagator-reasons",
+    propagator_clauses "propagator-clauses",
 
     circuit_gates "circuit-gates",
     circuit_equivalences "circuit-equivalences",

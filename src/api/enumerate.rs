@@ -1,4 +1,5 @@
-//! Lists each model once, over chosen variables.
+//! The command line's list of models: each once, over chosen variables. Unlike `models.rs`, it uses
+//! the solver up, and so needs no activation variable.
 //!
 //! The chosen variables are frozen, so simplification keeps the set of their models as it is.
 //! After each model a clause forbids it. Variables that no clause or assumption names never
@@ -40,7 +41,7 @@ impl Solver {
         self.engine.freeze(frozen);
         self.engine.begin_call();
         loop {
-            let answer = self.search(assumptions, &outer)?;
+            let answer = self.search(assumptions, &outer, None)?;
             if answer != Answer::Sat {
                 return Ok(answer);
             }

@@ -1,17 +1,24 @@
 //! The solver as users see it: clauses and assumptions in their own numbers, and answers.
 
+#[cfg(test)]
+mod call_tests;
 pub(crate) mod enumerate;
+pub(crate) mod files;
+pub(crate) mod models;
 mod pending;
 pub(crate) mod projection;
+pub(crate) mod queries;
 #[cfg(any(test, feature = "mpi"))]
 mod ranks;
 pub(crate) mod simplify;
+mod steering;
 #[cfg(test)]
 mod tests;
 pub(crate) mod trace;
 
-use std::collections::HashSet;
 use std::io::Write;
+
+use foldhash::HashSet;
 
 use crate::context::Random;
 use crate::error::Error;
@@ -23,8 +30,13 @@ use crate::search::Unsat;
 use crate::solver::control::{Control, Interrupter, Limits, Stop};
 use crate::solver::engine::{Engine, Halt};
 use crate::solver::hooks::NoHooks;
+use crate::solver::propagator::Propagator;
 use crate::stats::Stats;
 use pending::{PendingClauses, is_literal, to_outer};
+
+/// Clauses that the last model satisfies stay pending, up to as many as the search has and so many
+/// more. Beyond that they are loaded, so that those that units satisfy are freed. Guessed.
+const SPARE_PENDING_CLAUSES: usize = 4096;
 
 /// The result of a call to solve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +63,8 @@ enum Status {
     Refuted,
     /// A thread has failed, for this reason.
     Broken(String),
+    /// A propagator has control. If a call finds this, that one has panicked.
+    InPropagator,
 }
 
 /// An incremental SAT solver: clauses may be added between calls to solve, over any variables.
@@ -63,6 +77,13 @@ pub struct Solver {
     /// Of all threads, after the last call.
     stats: Stats,
     failed_assumptions: Vec<i32>,
+    /// The clause for the next call only.
+    constraint: Option<Vec<OuterLit>>,
+    has_constraint_failed: bool,
+    /// The highest variable that was reserved or declared.
+    reserved: u32,
+    /// The assumptions in outer numbering; kept only for its capacity.
+    assumption_buffer: Vec<OuterLit>,
 }
 
 impl Solver {
@@ -128,14 +149,15 @@ impl Solver {
         output: impl Write + Send + 'static,
         format: ProofFormat,
     ) -> Result<(), Error> {
-        let has_clauses = self.engine.numbering().users.len() > 0
-            || !self.pending.is_empty()
-            || self.status == Status::Refuted;
-        if has_clauses {
-            return Err(Error::ProofTooLate);
-        }
+        self.check_proof_in_time()?;
         *self.engine.proof_mut() = Proof::new(Box::new(output), format).map_err(Error::Proof)?;
         Ok(())
+    }
+
+    pub(crate) fn check_proof_in_time(&self) -> Result<(), Error> {
+        let has_clauses =
+            self.named_count() > 0 || !self.pending.is_empty() || self.status == Status::Refuted;
+        if has_clauses { Err(Error::ProofTooLate) } else { Ok(()) }
     }
 
     /// Adds a clause. Repeated literals, tautologies and the empty clause are all fine.
@@ -172,34 +194,122 @@ impl Solver {
 
     /// Solves the clauses with `assumptions` true, for this call only.
     pub fn solve_assuming(&mut self, assumptions: &[i32]) -> Result<Answer, Error> {
-        let mut outer = Vec::new();
-        to_outer(assumptions, self.engine.users_mut(), &mut outer)?;
-        if self.last_model_holds(&outer) {
-            self.status = Status::Satisfied;
-            return Ok(Answer::Sat);
-        }
+        self.as_one_call(|solver| solver.answer(assumptions))
+    }
+
+    /// Like [`solve_assuming`](Self::solve_assuming), for the clauses together with the constraints
+    /// of `propagator`. It runs on one thread.
+    ///
+    /// The solver remembers which values of level 0 it has told, so use one propagator until
+    /// [`clear_observed`](Self::clear_observed). In a proof, its clauses and reasons count as added
+    /// when it gives them.
+    pub fn solve_with(
+        &mut self,
+        assumptions: &[i32],
+        propagator: &mut dyn Propagator,
+    ) -> Result<Answer, Error> {
+        self.as_one_call(|solver| {
+            let outer = solver.outer_lits(assumptions)?;
+            solver.search(assumptions, &outer, Some(propagator))
+        })
+    }
+
+    /// Runs `searches` under one set of limits and one constraint.
+    fn as_one_call<T>(&mut self, searches: impl FnOnce(&mut Solver) -> T) -> T {
         self.engine.begin_call();
-        let answer = self.search(assumptions, &outer);
+        let result = searches(self);
         self.engine.control_mut().end_call();
+        self.constraint = None;
+        result
+    }
+
+    fn outer_lits(&mut self, literals: &[i32]) -> Result<Vec<OuterLit>, Error> {
+        let mut outer = Vec::new();
+        to_outer(literals, self.engine.users_mut(), &mut outer)?;
+        Ok(outer)
+    }
+
+    /// Answers from the last model if it can, and searches otherwise.
+    fn answer(&mut self, assumptions: &[i32]) -> Result<Answer, Error> {
+        let mut outer = std::mem::take(&mut self.assumption_buffer);
+        to_outer(assumptions, self.engine.users_mut(), &mut outer)?;
+        let answer = if self.last_model_holds(&outer) {
+            self.status = Status::Satisfied;
+            Ok(Answer::Sat)
+        } else {
+            self.search(assumptions, &outer, None)
+        };
+        self.assumption_buffer = outer;
         answer
     }
 
-    /// Whether the last model also satisfies the assumptions and the pending clauses, which then
-    /// stay pending. The cost is that of reading what is new, not of the whole formula.
+    /// Whether the last model also satisfies the assumptions, the constraint and the pending clauses,
+    /// which then stay pending. The cost is that of reading what is new, not of the whole formula.
     fn last_model_holds(&mut self, assumptions: &[OuterLit]) -> bool {
         // A variable that the engine has never seen is false.
         let is_true = |lit: OuterLit| self.engine.value(lit).unwrap_or(lit.is_negative());
+        let max_pending = self.engine.search().clauses.irredundant_count() + SPARE_PENDING_CLAUSES;
         matches!(self.status, Status::Satisfied | Status::Extended)
-            && assumptions.iter().all(|&lit| is_true(lit))
+            && !self.engine.is_steered()
+            && self.pending.len() <= max_pending
+            && assumptions.iter().rev().all(|&lit| is_true(lit))
+            && self.constraint.iter().all(|clause| clause.iter().any(|&lit| is_true(lit)))
             && self.pending.are_satisfied(is_true)
     }
 
-    /// Loads the pending clauses and searches. `outer` are the `assumptions` in outer numbering.
-    fn search(&mut self, assumptions: &[i32], outer: &[OuterLit]) -> Result<Answer, Error> {
-        if let Status::Broken(reason) = &self.status {
-            return Err(Error::Worker(reason.clone()));
+    /// Fails if the solver cannot be used any more, and otherwise forgets the last answer.
+    fn forget_answer(&mut self) -> Result<(), Error> {
+        match &self.status {
+            Status::Broken(reason) => return Err(Error::Worker(reason.clone())),
+            Status::InPropagator => return Err(Error::Propagator("it has panicked".into())),
+            Status::Refuted => {}
+            _ => self.status = Status::Unknown,
         }
         self.failed_assumptions.clear();
+        self.has_constraint_failed = false;
+        Ok(())
+    }
+
+    /// Gives the engine the pending clauses, and runs it.
+    fn run(
+        &mut self,
+        assumptions: &[OuterLit],
+        propagator: Option<&mut dyn Propagator>,
+    ) -> Result<(), Halt> {
+        let clauses = self.pending.take();
+        if self.status == Status::Refuted {
+            return Err(Halt::FailedAssumptions(Vec::new()));
+        }
+        self.engine.set_constraint(self.constraint.clone());
+        if propagator.is_none() && self.constraint.is_none() {
+            return self.parallel.solve(&mut self.engine, clauses, assumptions);
+        }
+        // Other threads would know of neither.
+        self.engine.set_connected(propagator.is_some());
+        let clauses = self.engine.import(clauses, assumptions);
+        let loaded = self.engine.load(clauses, &mut NoHooks).map_err(Halt::from);
+        let result = loaded.and_then(|()| match propagator {
+            Some(propagator) => {
+                let status = std::mem::replace(&mut self.status, Status::InPropagator);
+                let result = self.engine.run_with(propagator);
+                self.status = status;
+                result
+            }
+            None => self.engine.run(&mut NoHooks),
+        });
+        self.engine.set_connected(false);
+        self.engine.set_constraint(None);
+        result
+    }
+
+    /// Loads the pending clauses and searches. `outer` are the `assumptions` in outer numbering.
+    fn search(
+        &mut self,
+        assumptions: &[i32],
+        outer: &[OuterLit],
+        propagator: Option<&mut dyn Propagator>,
+    ) -> Result<Answer, Error> {
+        self.forget_answer()?;
         if self.engine.numbering().is_final {
             // The proof is of the clauses together with the assumptions as units.
             for &assumption in assumptions {
@@ -207,13 +317,11 @@ impl Solver {
             }
             self.engine.proof_mut().end_input();
         }
-        let clauses = self.pending.take();
-        let result = if self.status == Status::Refuted {
-            Err(Halt::FailedAssumptions(Vec::new()))
-        } else {
-            self.status = Status::Unknown;
-            self.parallel.solve(&mut self.engine, clauses, outer)
-        };
+        let has_propagator = propagator.is_some();
+        let result = self.run(outer, propagator);
+        if result.is_ok() && !has_propagator {
+            self.engine.complete_model();
+        }
         self.stats.clone_from(self.engine.stats());
         self.stats.add(&self.parallel.worker_stats);
         let answer = match result {
@@ -232,6 +340,12 @@ impl Solver {
                 self.note_failed_assumptions(&failed, assumptions);
                 Answer::Unsat
             }
+            Err(Halt::FailedConstraint(failed)) => {
+                self.note_failed_assumptions(&failed, assumptions);
+                self.has_constraint_failed = true;
+                Answer::Unsat
+            }
+            Err(Halt::Misuse(problem)) => return Err(Error::Propagator(problem)),
         };
         if self.engine.numbering().is_final && self.engine.proof_mut().is_on() {
             let model = (answer == Answer::Sat).then(|| self.true_literals());
@@ -275,13 +389,29 @@ impl Solver {
         if !matches!(self.status, Status::Satisfied) || !is_literal(literal) {
             return None;
         }
-        let known =
-            self.engine.numbering().users.get(literal).and_then(|outer| self.engine.value(outer));
-        Some(known.unwrap_or(literal < 0))
+        Some(self.is_true_in_last_model(literal))
+    }
+
+    /// Whether the last call has found a model, whatever clauses were added since.
+    #[cfg(feature = "python")]
+    pub(crate) fn has_last_model(&self) -> bool {
+        matches!(self.status, Status::Satisfied | Status::Extended)
+    }
+
+    #[inline]
+    pub(crate) fn is_true_in_last_model(&self, literal: i32) -> bool {
+        let lit = self.engine.numbering().users.get(literal);
+        lit.and_then(|lit| self.engine.value(lit)).unwrap_or(literal < 0)
+    }
+
+    /// How many variables have been named.
+    pub(crate) fn named_count(&self) -> usize {
+        self.engine.numbering().users.len()
     }
 
     /// After [`Answer::Unsat`]: assumptions that cannot all hold, in the order given. The set
-    /// need not be minimal; it is empty only if the clauses alone are unsatisfiable.
+    /// need not be minimal; it is empty only if the clauses alone are unsatisfiable, or
+    /// [the constraint has failed](Self::has_constraint_failed).
     pub fn failed_assumptions(&self) -> &[i32] {
         &self.failed_assumptions
     }
@@ -294,8 +424,6 @@ impl Solver {
 
 impl std::fmt::Debug for Solver {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Solver")
-            .field("variables", &self.engine.numbering().users.len())
-            .finish_non_exhaustive()
+        f.debug_struct("Solver").field("variables", &self.named_count()).finish_non_exhaustive()
     }
 }

@@ -50,6 +50,10 @@ impl PendingClauses {
         self.clauses.is_empty()
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.clauses.len()
+    }
+
     pub(super) fn take(&mut self) -> ClauseList<Outer> {
         self.satisfied_end = 0;
         std::mem::take(&mut self.clauses)

@@ -30,7 +30,9 @@ fn small_formulas_agree_with_brute_force() {
     }
 }
 
-const TESTED_ELSEWHERE: [&str; 10] = [
+const TESTED_ELSEWHERE: [&str; 12] = [
+    "repair-",
+    "propagator-",
     "simulate-",
     "domain-",
     "restored-",

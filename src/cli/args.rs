@@ -49,6 +49,8 @@ pub(super) enum Command {
     Simplify(SimplifyArgs),
     /// Turn a solution of a simplified formula into one of the original
     Extend(ExtendArgs),
+    /// Print the literals that are true in every model
+    Backbone(BackboneArgs),
     /// Solve with MiniSat's flags and result file, as under the name minisat
     Minisat(MinisatArgs),
     /// Print a script that completes linesat's arguments
@@ -106,6 +108,19 @@ pub(super) struct SimplifyArgs {
     /// Where the map for `linesat extend` goes
     #[arg(long, value_name = "FILE")]
     pub(super) map: PathBuf,
+    #[command(flatten)]
+    pub(super) common: Common,
+    #[command(flatten)]
+    pub(super) tuning: Tuning,
+}
+
+#[derive(clap::Args)]
+pub(super) struct BackboneArgs {
+    /// DIMACS formula
+    pub(super) formula: PathBuf,
+    /// Count only the models in which these literals are true
+    #[arg(long, value_name = "LITERALS", value_parser = parse_literals, allow_hyphen_values = true)]
+    pub(super) assume: Vec<Literals>,
     #[command(flatten)]
     pub(super) common: Common,
     #[command(flatten)]
@@ -174,6 +189,9 @@ pub(super) struct SolveArgs {
     /// Solve with these literals true; if there is no model, an `f` line lists those to blame
     #[arg(long, value_name = "LITERALS", value_parser = parse_literals, allow_hyphen_values = true)]
     pub(super) assume: Vec<Literals>,
+    /// Shrink that list until none of its literals can be left out
+    #[arg(long, conflicts_with_all = ["proof", "models"])]
+    pub(super) minimal: bool,
     /// Print up to N distinct models; 0 means all
     #[arg(long, value_name = "N")]
     pub(super) models: Option<u64>,

@@ -1,11 +1,12 @@
 //! The command line: arguments, printing, progress and signals. It has no solving logic, and it
 //! is public only so that the binary can call it.
 //!
-//! Each command has a file with a function `run`, which returns the exit code: `solve`, `check`,
+//! Each command has a file with a function `run`, which returns the exit code: `solve`, `backbone`, `check`,
 //! `simplify` and `extend`.
 
 mod allocator;
 mod args;
+mod backbone;
 mod check;
 mod dialects;
 mod extend;
@@ -38,14 +39,14 @@ use dialects::Translation;
 use failure::{EXIT_ERROR, Failure, print_message};
 
 /// Runs the command line, and exits the process without freeing the solver, which would be slow.
-pub fn main() -> ! {
+pub fn main(arguments: Vec<OsString>) -> ! {
     let started = Instant::now();
     allocator::return_big_blocks();
-    std::process::exit(parse_and_run(started).unwrap_or_else(Failure::report))
+    std::process::exit(parse_and_run(arguments, started).unwrap_or_else(Failure::report))
 }
 
-fn parse_and_run(started: Instant) -> Result<i32, Failure> {
-    let Translation { arguments, ignored } = dialects::translate(std::env::args_os().collect())?;
+fn parse_and_run(arguments: Vec<OsString>, started: Instant) -> Result<i32, Failure> {
+    let Translation { arguments, ignored } = dialects::translate(arguments)?;
     let mut args = match Args::try_parse_from(&arguments) {
         Ok(args) => args,
         Err(error) if error.use_stderr() => return refuse(&error, &arguments),
@@ -54,6 +55,7 @@ fn parse_and_run(started: Instant) -> Result<i32, Failure> {
     };
     args.solve.normalize();
     let common = match &args.command {
+        Some(Command::Backbone(args)) => &args.common,
         Some(Command::Check(args)) => &args.common,
         Some(Command::Simplify(args)) => &args.common,
         _ => &args.solve.common,
@@ -87,6 +89,7 @@ fn run(args: &Args, started: Instant) -> Result<i32, Failure> {
     match &args.command {
         None => solve::run(&args.solve, started),
         Some(Command::Minisat(_)) => unreachable!("`translate` has made this a plain solve"),
+        Some(Command::Backbone(args)) => backbone::run(args, started),
         Some(Command::Check(args)) => check::run(args, started),
         Some(Command::Simplify(args)) => simplify::run(args, started),
         Some(Command::Extend(args)) => extend::run(args, started),

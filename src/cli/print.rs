@@ -188,11 +188,16 @@ impl Printer {
     }
 
     pub(super) fn failed_assumptions(&mut self, literals: &[i32]) -> io::Result<()> {
+        self.literal_list("failed", literals)
+    }
+
+    /// Prints a JSON field called `name`, or a line that starts with its first letter.
+    pub(super) fn literal_list(&mut self, name: &str, literals: &[i32]) -> io::Result<()> {
         if self.style.json {
-            self.out.write_all(b",\"failed\":")?;
+            write!(self.out, ",\"{name}\":")?;
             return self.json_array(literals.iter().copied());
         }
-        let mut line = b"f ".to_vec();
+        let mut line = vec![name.as_bytes()[0], b' '];
         push_text(&mut line, literals.iter().copied());
         self.out.write_all(&line)
     }

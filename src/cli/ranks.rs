@@ -110,6 +110,8 @@ impl Root {
             reject("PROOF", "each rank would hold only a part of it")
         } else if args.models.is_some() {
             reject("--models", "the first answer ends all ranks")
+        } else if args.minimal {
+            reject("--minimal", "the first answer ends all ranks")
         } else if is_icnf {
             reject("iCNF", "the first answer ends all ranks")
         } else {

@@ -264,7 +264,7 @@ impl Run<'_> {
         self.solver.set_limits(Limits {
             conflicts: args.conflicts,
             decisions: args.decisions,
-            time: None,
+            ..Limits::default()
         });
         Ok(())
     }
@@ -400,6 +400,9 @@ impl Run<'_> {
         #[cfg(feature = "mpi")]
         if let Some(root) = self.root.take() {
             return root.solve(&mut self.solver, &self.formula, assumptions);
+        }
+        if self.args.minimal && !assumptions.is_empty() {
+            return Ok(self.solver.solve_minimal(assumptions)?);
         }
         if is_final {
             self.solver.promise_final_call();

@@ -1,4 +1,6 @@
 //! The interfaces for other languages.
 
 #[cfg(feature = "ipasir")]
-mod ipasir;
+mod c;
+#[cfg(feature = "python")]
+mod python;

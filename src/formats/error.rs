@@ -34,6 +34,12 @@ impl ReadError {
         self.position.map(|position| (position.line, position.column))
     }
 
+    /// `None` unless the operating system has refused something.
+    #[cfg(feature = "python")]
+    pub(crate) fn io_error_kind(&self) -> Option<io::ErrorKind> {
+        self.source.as_ref().filter(|error| error.raw_os_error().is_some()).map(io::Error::kind)
+    }
+
     /// What is wrong and what to do about it, without the position.
     pub fn message(&self) -> &str {
         &self.message

@@ -22,12 +22,18 @@ pub(crate) struct VarMap<N = Inner> {
     sparse: HashMap<u32, u32>,
     /// Each variable's number; 0 for one that has none.
     numbers: Vec<u32>,
+    highest_number: u32,
     numbering: PhantomData<N>,
 }
 
 impl<N: Copy> VarMap<N> {
     pub(crate) fn len(&self) -> usize {
         self.numbers.len()
+    }
+
+    /// 0 if no variable has a number.
+    pub(crate) fn highest_number(&self) -> u32 {
+        self.highest_number
     }
 
     pub(crate) fn number(&self, var: Variable<N>) -> u32 {
@@ -57,6 +63,7 @@ impl<N: Copy> VarMap<N> {
             return None;
         }
         self.numbers.push(number);
+        self.highest_number = self.highest_number.max(number);
         if number as usize >= self.table.len() {
             self.widen_table(number);
         }

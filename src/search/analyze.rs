@@ -83,6 +83,11 @@ pub(crate) struct Analyzer {
     pub(super) open: PositionSet,
     pub(super) levels: Vec<LevelInfo>,
     glue_stamp: u32,
+    /// The last level of the call's assumptions.
+    pub(crate) assumption_level: Level,
+    /// The levels up to this one do not count as glue in the current conflict, and their variables
+    /// are not bumped: the search never decides them (Audemard, Lagniez and Simon, 2013).
+    pub(super) uncounted_level: Level,
     /// The learnt clause: the asserting literal first, then the others by falling level.
     pub(crate) learnt: Vec<Lit>,
     /// The first-UIP clause before minimization, sorted, and without its asserting literal.
@@ -119,6 +124,9 @@ impl Analyzer {
         if self.levels.len() <= level.index() {
             self.levels.resize(level.index() + 1, LevelInfo::default());
         }
+        // A conflict among the assumptions has nothing else to count.
+        self.uncounted_level =
+            if level > self.assumption_level { self.assumption_level } else { Level::ROOT };
         let mut resolvent = Resolvent::default();
         self.add_lits([conflict.lit].into_iter(), 1, trail, &mut resolvent);
         self.add_clause(conflict.watch, trail, arena, tiers, &mut resolvent);
@@ -218,37 +226,39 @@ impl Analyzer {
         *arena.meta_mut(clause) = meta;
     }
 
-    /// The number of levels above the root among the literals of `clause`, which are all assigned.
+    /// The number of counted levels among the literals of `clause`, which are all assigned.
     #[inline(always)]
     fn count_levels(&mut self, clause: ClauseRef, trail: &Trail, arena: &Arena) -> usize {
         self.glue_stamp = self.glue_stamp.wrapping_add(1);
         let stamp = self.glue_stamp;
         let levels = &mut *self.levels;
-        levels[Level::ROOT.index()].stamp = stamp;
+        let uncounted = self.uncounted_level;
+        levels[uncounted.index()].stamp = stamp;
         arena.lits(clause).fold(0, |count, lit| {
-            let level = &mut levels[trail.of(lit).level.index()];
+            let level = &mut levels[trail.of(lit).level.max(uncounted).index()];
             count + usize::from(std::mem::replace(&mut level.stamp, stamp) != stamp)
         })
     }
 
     /// Fills `keys` with the analyzed literals between the root and the conflict level. Those of
-    /// the root move to `marked`, so that they are not bumped.
+    /// the uncounted levels move to `marked`, so that they are not bumped.
     fn collect_keys(&mut self, trail: &Trail) {
         self.keys.clear();
         self.keys.resize(self.analyzed.len(), Key(0));
         let mut len = 0;
-        let mut has_root = false;
+        let uncounted = self.uncounted_level;
+        let mut has_uncounted = false;
         // As in `add_lits`, every key is written and only the wanted ones are kept.
         for &lit in &self.analyzed {
             let &Assigned { level, position, .. } = trail.of(lit);
             self.keys[len] = Key::new(level, position);
             len += usize::from((level > Level::ROOT) & (level < trail.level()));
-            has_root |= level == Level::ROOT;
+            has_uncounted |= level <= uncounted;
         }
         self.keys.truncate(len);
         self.keys.sort_unstable_by_key(|&Key(word)| word);
-        if has_root {
-            let fixed = self.analyzed.extract_if(.., |lit| trail.of(*lit).level == Level::ROOT);
+        if has_uncounted {
+            let fixed = self.analyzed.extract_if(.., |lit| trail.of(*lit).level <= uncounted);
             self.marked.extend(fixed);
         }
     }
@@ -277,7 +287,7 @@ impl Analyzer {
         true
     }
 
-    /// Marks the unmarked literals above the root in the reason of `lit`, and adds them to
+    /// Marks the unmarked literals of counted levels in the reason of `lit`, and adds them to
     /// `analyzed`. As in `add_lits`, there is no branch on whether a literal is new.
     #[inline(always)]
     fn add_reason_of(&mut self, lit: Lit, trail: &Trail, arena: &Arena) {
@@ -290,9 +300,10 @@ impl Analyzer {
             .resize(len + reason.clause().map_or(2, |clause| arena.len(clause)), Lit::NONE);
         let marks = &mut *self.marks;
         let analyzed = &mut *self.analyzed;
+        let uncounted = self.uncounted_level;
         with_reason_lits!(arena, reason, |lits| lits.for_each(|other| {
             let mark = &mut marks[other.var().index()];
-            let is_new = (*mark == Mark::None) & (trail.of(other).level > Level::ROOT);
+            let is_new = (*mark == Mark::None) & (trail.of(other).level > uncounted);
             *mark = std::hint::select_unpredictable(is_new, Mark::Covered, *mark);
             analyzed[len] = other;
             len += usize::from(is_new);

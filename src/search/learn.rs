@@ -119,7 +119,9 @@ impl Search {
     #[inline]
     fn bump_analyzed(&mut self, context: &mut Context) {
         let stable = self.mode.is_stable();
+        // If assumptions fill the clause, they fill its reasons too, and reading those does not pay.
         if context.options.bump_reasons
+            && self.analyzer.learnt.len() <= self.analyzer.analyzed.len()
             && self.restarter.decision_rate(stable) < MAX_DECISION_RATE_TO_BUMP_REASONS
         {
             let layers = if stable { STABLE_REASON_LAYERS } else { FOCUSED_REASON_LAYERS };

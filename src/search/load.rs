@@ -1,4 +1,4 @@
-//! Attaches irredundant clauses at the root, and chooses where each ternary clause lives.
+//! Attaches irredundant clauses, and chooses where each ternary clause lives.
 //!
 //! The watches of a big batch are counted first, so that each list is allocated once and the lists
 //! lie in the order of their literals.
@@ -22,6 +22,11 @@ use crate::store::watch::Watch;
 /// Counting watches reads every list, so it is skipped for a batch with fewer clauses than the
 /// variables divided by this. Guessed.
 const BIG_BATCH_DIVISOR: usize = 8;
+
+/// A batch of up to this many clauses keeps the trail, whatever the number of variables. Guessed.
+const MAX_SMALL_BATCH: usize = 16;
+/// New units wait above the root, where they remove no clause, until there are so many. Guessed.
+const MAX_OUT_OF_ORDER: usize = 128;
 
 /// What a batch holds for one literal. Both counts saturate.
 #[derive(Clone, Copy, Default)]
@@ -56,8 +61,23 @@ impl Batch {
 }
 
 impl Search {
-    /// Returns to the root, adds the clauses of `batch`, and propagates.
+    /// Adds the clauses of `batch`. A few keep as much of the trail as they can, and may leave it
+    /// unpropagated. For more, it returns to the root and propagates.
     pub(crate) fn load(&mut self, batch: &Batch, context: &mut Context) -> Result<(), Unsat> {
+        let max_len = MAX_SMALL_BATCH.max(self.trail.vars() / BIG_BATCH_DIVISOR);
+        if self.trail.level() > Level::ROOT
+            && self.trail.out_of_order.len() < MAX_OUT_OF_ORDER
+            && batch.clauses.len() <= max_len
+        {
+            let mut lits = Vec::new();
+            for clause in batch.clauses.iter() {
+                clause.clone_into(&mut lits);
+                if self.insert(&mut lits, Meta::IRREDUNDANT, context)?.is_some() {
+                    self.backtrack(self.trail.level().below());
+                }
+            }
+            return Ok(());
+        }
         self.return_to_root(context)?;
         self.attach_batch(batch, context)?;
         self.propagate_root(context)?;
@@ -115,7 +135,16 @@ impl Search {
         Ok(())
     }
 
-    /// Attaches a clause of any length, whose literals must be unassigned. `shared_offset` is where
+    /// Attaches a clause whose first two literals are not false.
+    pub(super) fn attach_open(&mut self, clause: &[Lit], meta: Meta, context: &mut Context) {
+        if meta.is_redundant() {
+            self.clauses.attach(clause, meta);
+        } else {
+            self.attach_irredundant(clause, None, None, context).expect("it is not empty");
+        }
+    }
+
+    /// Attaches a clause of any length, whose first two literals must not be false. `shared_offset` is where
     /// it lies in the read-only list, if it does.
     #[inline(always)]
     fn attach_irredundant(

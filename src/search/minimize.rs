@@ -30,8 +30,8 @@ impl Analyzer {
         let mut glue = 0;
         // A block is the clause's literals of one level, in trail order.
         for block in keys.chunk_by(|a, b| a.level() == b.level()) {
-            glue += 1;
             let earliest = block[0];
+            glue += usize::from(earliest.level() > self.uncounted_level);
             let rest = &block[1..];
             let info = &mut self.levels[earliest.level().index()];
             info.lits = block.len() as u32;
@@ -60,7 +60,8 @@ impl Analyzer {
         }
         self.keys = keys;
         self.learnt[1..].reverse();
-        glue
+        // Only a unit has no glue.
+        glue.max(usize::from(self.learnt.len() > 1))
     }
 
     /// Resolves within the level of `block` until one false literal is left, and returns it. Fails

@@ -50,6 +50,9 @@ impl LongestTrail {
 #[derive(Default)]
 pub(crate) struct Phases {
     pub(crate) saved: HugeVec<bool>,
+    /// The values that the user wants. It may be shorter than `saved`, and is usually empty.
+    forced: Vec<Option<bool>>,
+    forced_count: usize,
     target: LongestTrail,
     best: LongestTrail,
     rephases: u64,
@@ -72,10 +75,34 @@ impl Phases {
     /// `kept` lists the old variable of each new one.
     pub(super) fn renumber(&mut self, kept: &[Var]) {
         self.saved = kept.iter().map(|var| self.saved[var.index()]).collect();
+        if !self.forced.is_empty() {
+            self.forced = kept.iter().map(|&var| self.forced(var)).collect();
+        }
         for longest in [&mut self.target, &mut self.best] {
             longest.phases = kept.iter().map(|var| longest.phases[var.index()]).collect();
             longest.len = 0;
         }
+    }
+
+    #[inline]
+    fn forced(&self, var: Var) -> Option<bool> {
+        self.forced.get(var.index()).copied().flatten()
+    }
+
+    /// Makes every decision on `var` choose `value`, or with `None` no longer.
+    pub(crate) fn force(&mut self, var: Var, value: Option<bool>) {
+        self.forced.resize(self.forced.len().max(var.index() + 1), None);
+        let old = std::mem::replace(&mut self.forced[var.index()], value);
+        self.forced_count += usize::from(value.is_some());
+        self.forced_count -= usize::from(old.is_some());
+    }
+
+    pub(crate) fn has_forced(&self) -> bool {
+        self.forced_count > 0
+    }
+
+    pub(crate) fn forced_lits(&self) -> impl Iterator<Item = Lit> {
+        Var::all(self.forced.len()).filter_map(|var| Some(var.lit(self.forced(var)?)))
     }
 
     /// Updates the target and best phases from a trail that propagates without conflict.
@@ -112,6 +139,9 @@ impl Search {
     /// The value that a decision on `var` gets.
     #[inline]
     pub(crate) fn phase(&self, var: Var, options: &Options) -> bool {
+        if let Some(value) = self.phases.forced(var) {
+            return value;
+        }
         if !options.phase_saving {
             return options.initial_phase;
         }

@@ -48,6 +48,13 @@ struct Frame {
     start: u32,
 }
 
+/// A part at the start of the trail that backtracking has not touched.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Unchanged {
+    pub(crate) level: Level,
+    pub(crate) len: usize,
+}
+
 #[derive(Default)]
 pub(crate) struct Trail {
     pub(crate) values: Values,
@@ -59,6 +66,7 @@ pub(crate) struct Trail {
     frames: Vec<Frame>,
     /// The positions of the out-of-order literals, in rising order.
     pub(super) out_of_order: Vec<u32>,
+    unchanged: Unchanged,
 }
 
 impl Trail {
@@ -137,6 +145,17 @@ impl Trail {
         self.frames.get(level.index()).map_or(self.lits.len(), |frame| frame.start as usize)
     }
 
+    /// What is left of the trail as it was at the last such call. It serves one reader at a time.
+    pub(crate) fn take_unchanged(&mut self) -> Unchanged {
+        let whole = Unchanged { level: self.level(), len: self.lits.len() };
+        std::mem::replace(&mut self.unchanged, whole)
+    }
+
+    /// Makes the next `take_unchanged` report nothing as unchanged, for a new reader.
+    pub(crate) fn forget_unchanged(&mut self) {
+        self.unchanged = Unchanged::default();
+    }
+
     /// The decisions above `level`, in order.
     pub(crate) fn decisions_above(&self, level: Level) -> impl Iterator<Item = Lit> {
         self.frames[level.index()..].iter().map(|frame| frame.decision)
@@ -194,5 +213,7 @@ impl Trail {
         self.lits.truncate(len);
         self.frames.truncate(level.index());
         self.propagated = self.propagated.min(start);
+        self.unchanged.level = self.unchanged.level.min(level);
+        self.unchanged.len = self.unchanged.len.min(start);
     }
 }

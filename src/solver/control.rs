@@ -10,8 +10,8 @@ use crate::search::Search;
 use crate::simplify::database::Database;
 use crate::stats::Stats;
 
-/// Bounds on each call to solve. The default is no bound. With several threads, the conflicts
-/// and decisions are those of the first.
+/// Bounds on each call to solve. The default is no bound. With several threads, the counts
+/// are those of the first.
 ///
 /// ```
 /// let mut limits = linesat::Limits::default();
@@ -25,6 +25,8 @@ pub struct Limits {
     pub conflicts: Option<u64>,
     /// The most decisions.
     pub decisions: Option<u64>,
+    /// The most propagated literals. It is tested at conflicts and decisions.
+    pub propagations: Option<u64>,
     /// The longest wall-clock time.
     pub time: Option<Duration>,
 }
@@ -39,8 +41,10 @@ pub enum Stop {
     Decisions,
     /// [`Limits::time`] was reached.
     Time,
-    /// [`Interrupter::interrupt`] was called.
+    /// [`Interrupter::interrupt`] was called, or a callback has asked for it.
     Interrupted,
+    /// [`Limits::propagations`] was reached.
+    Propagations,
 }
 
 /// Stops a solver from another thread.
@@ -135,15 +139,17 @@ pub(crate) struct Control {
     /// The limits of this call, as values of the counters and of the clock.
     conflict_limit: Option<u64>,
     decision_limit: Option<u64>,
+    propagation_limit: Option<u64>,
     deadline: Option<Instant>,
     next_poll_ticks: u64,
 }
 
 impl Control {
     pub(crate) fn begin_call(&mut self, stats: &Stats) {
-        let Limits { conflicts, decisions, time } = self.limits;
+        let Limits { conflicts, decisions, propagations, time } = self.limits;
         self.conflict_limit = conflicts.map(|more| stats.conflicts.saturating_add(more));
         self.decision_limit = decisions.map(|more| stats.decisions.saturating_add(more));
+        self.propagation_limit = propagations.map(|more| stats.propagations.saturating_add(more));
         self.deadline = time.and_then(|time| Instant::now().checked_add(time));
         self.next_poll_ticks = 0;
     }
@@ -169,6 +175,8 @@ impl Control {
             Err(Stop::Conflicts)
         } else if self.decision_limit.is_some_and(|limit| stats.decisions >= limit) {
             Err(Stop::Decisions)
+        } else if self.propagation_limit.is_some_and(|limit| stats.propagations >= limit) {
+            Err(Stop::Propagations)
         } else if stats.ticks >= self.next_poll_ticks {
             self.poll(context, size())
         } else {

@@ -122,8 +122,7 @@ impl ReconstructionStack for Numbering {
         if !self.is_final {
             return None;
         }
-        let numbers = OuterVar::all(self.users.len()).map(|var| self.users.number(var));
-        let number = self.highest_number.or_else(|| numbers.max()).unwrap_or(0) + 1;
+        let number = self.highest_number.unwrap_or(self.users.highest_number()) + 1;
         if number > i32::MAX as u32 {
             return None;
         }

@@ -73,7 +73,21 @@ impl Reconstruction {
                 }
             }
         }
+        if self.records.reclaim() {
+            for (index, (pivot, _)) in self.records.iter().enumerate() {
+                self.record_of[pivot.var().index()] = index as u32;
+            }
+        }
         restored
+    }
+
+    /// The value of `lit`, if its variable was removed because it is fixed.
+    pub(crate) fn fixed_value(&self, lit: OuterLit) -> Option<bool> {
+        let record = *self.record_of.get(lit.var().index()).filter(|&&index| index != NO_RECORD)?;
+        match self.records.clauses_of(record as usize).next()? {
+            &[unit] => Some(unit == lit),
+            _ => None,
+        }
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -82,5 +96,24 @@ impl Reconstruction {
 
     pub(crate) fn has_record(&self, var: OuterVar) -> bool {
         self.record_of.get(var.index()).is_some_and(|&record| record != NO_RECORD)
+    }
+}
+
+#[test]
+fn restored_clauses_are_reclaimed() {
+    let [kept, restored, other] = [0, 1, 2].map(|index| OuterVar::new(index).lit(true));
+    let mut stack = Reconstruction::default();
+    for round in 0..1000 {
+        stack.begin(restored);
+        stack.records.push_mapped(&[restored, other], |lit| lit);
+        if round == 0 {
+            stack.begin(kept);
+            stack.records.push_mapped(&[!kept], |lit| lit);
+        }
+        let mut clauses = ClauseList::default();
+        stack.restore([restored.var()].into_iter(), &mut clauses);
+        assert!(clauses.iter().eq([[restored, other]]));
+        assert!(stack.records.size() < 10);
+        assert_eq!(stack.fixed_value(kept), Some(false));
     }
 }

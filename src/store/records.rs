@@ -18,9 +18,11 @@ struct Record<N> {
 pub(crate) struct Records<N: Copy> {
     clauses: ClauseList<N>,
     records: Vec<Record<N>>,
+    /// How many words of `clauses` belong to withdrawn records, and one for each such record.
+    withdrawn_size: usize,
 }
 
-impl<N: Copy + Eq> Records<N> {
+impl<N: Copy + Default + Eq> Records<N> {
     /// Opens a record, and returns its index.
     pub(crate) fn begin(&mut self, pivot: Literal<N>) -> usize {
         self.records.push(Record { pivot, start: self.clauses.end() });
@@ -39,11 +41,37 @@ impl<N: Copy + Eq> Records<N> {
     /// Makes `iter` skip a record, because its variable is back in the formula.
     pub(crate) fn withdraw(&mut self, index: usize) {
         self.records[index].pivot = Literal::NONE;
+        self.withdrawn_size += 1 + self.end_of(index) - self.records[index].start;
+    }
+
+    /// Frees the withdrawn records if they are the greater half, and returns whether it has. The
+    /// others then have the indices at which `iter` yields them.
+    pub(crate) fn reclaim(&mut self) -> bool {
+        if 2 * self.withdrawn_size <= self.size() {
+            return false;
+        }
+        let mut live = Records::default();
+        for (pivot, clauses) in self.iter() {
+            live.begin(pivot);
+            for clause in clauses {
+                live.clauses.push(clause);
+            }
+        }
+        *self = live;
+        true
+    }
+
+    /// The number of records and of words in their clauses, withdrawn or not.
+    pub(crate) fn size(&self) -> usize {
+        self.records.len() + self.clauses.end()
+    }
+
+    fn end_of(&self, index: usize) -> usize {
+        self.records.get(index + 1).map_or(self.clauses.end(), |next| next.start)
     }
 
     pub(crate) fn clauses_of(&self, index: usize) -> impl Iterator<Item = &[Literal<N>]> + Clone {
-        let end = self.records.get(index + 1).map_or(self.clauses.end(), |next| next.start);
-        self.clauses.between(self.records[index].start, end)
+        self.clauses.between(self.records[index].start, self.end_of(index))
     }
 
     /// The records that are not withdrawn, oldest first: each pivot with its clauses.

@@ -183,3 +183,26 @@ fn random_phases_give_each_seed_its_own_models() {
     let [first, again, second] = [1, 1, 2].map(models);
     assert!(first == again && first[..40] != second[..40] && first[40..80] != second[40..80]);
 }
+
+#[test]
+fn minimal_leaves_out_the_assumptions_that_are_not_needed() {
+    // 2 fails alone, but with 1 it fails by propagation.
+    let formula = "p cnf 3 3\n-1 -2 0\n-2 3 0\n-2 -3 0\n";
+    assert_eq!(linesat(&["--assume=1 2"], formula).exits(20).out, "s UNSATISFIABLE\nf 1 2 0\n");
+    let minimal = linesat(&["--assume=1 2", "--minimal"], formula).exits(20);
+    assert_eq!(minimal.out, "s UNSATISFIABLE\nf 2 0\n");
+    linesat(&["--assume=1", "--minimal"], formula).exits(10);
+}
+
+#[test]
+fn the_backbone_is_printed() {
+    let formula = "p cnf 5 4\n1 2 0\n1 -2 0\n-3 -1 0\n-4 2 0\n";
+    assert_eq!(linesat(&["backbone", "-"], formula).exits(10).out, "s SATISFIABLE\nb 1 -3 0\n");
+    let assuming = linesat(&["backbone", "--json", "--assume=4 -7", "-"], formula).exits(10);
+    let object: serde_json::Value = serde_json::from_str(&assuming.out).unwrap();
+    assert_eq!(object["backbone"], serde_json::json!([1, 2, -3, 4, -7]));
+    let failed = linesat(&["backbone", "--assume=3", "-"], formula).exits(20);
+    assert_eq!(failed.out, "s UNSATISFIABLE\nf 3 0\n");
+    let stopped = linesat(&["backbone", "--time=0.2", "-"], random_formula(600, 2700)).exits(0);
+    assert_eq!(stopped.out, "s UNKNOWN\n");
+}

@@ -10,6 +10,11 @@ use crate::search::trail::Level;
 use crate::solver::hooks::Hooks;
 use crate::store::clause_list::ClauseList;
 
+/// Fixed variables alone call for a round once they exceed the free ones by this many, and by one
+/// for each so many of all variables ever seen, which the next model has to read. Guessed.
+const MIN_FIXED_TO_COMPACT: usize = 8192;
+const USERS_PER_FIXED: usize = 64;
+
 /// What an engine needs to know of a formula, besides its clauses, to search it.
 #[derive(Default)]
 pub(crate) struct FormulaInfo {
@@ -28,58 +33,80 @@ impl Engine {
         self.search.trail.vars() == 0 && !self.schedule.inprocessing.has_run()
     }
 
-    /// Keeps the variables of `lits` from being removed, and makes sure that the search has them.
-    /// Requires that no variable has been removed yet.
+    /// Keeps the variables of `lits` from being removed, in place of those frozen before. The next
+    /// `import` makes sure that the search has them.
     pub(crate) fn freeze(&mut self, lits: Vec<OuterLit>) {
-        debug_assert!(self.numbering.reconstruction.is_empty());
-        for &lit in &lits {
-            self.numbering.import(lit, &mut self.context.proof);
-        }
+        self.wanted.extend(&lits);
         self.frozen = lits;
     }
 
-    /// Sets the next call's assumptions, and translates new clauses for `load`. If they name a
-    /// removed variable, its clauses come back too.
+    /// Sets the next call's assumptions, and translates new clauses for `load`.
     pub(crate) fn import(
         &mut self,
-        mut clauses: ClauseList<Outer>,
+        clauses: ClauseList<Outer>,
         assumptions: &[OuterLit],
     ) -> ClauseList {
         self.full_model.take();
-        if !self.numbering.reconstruction.is_empty() {
-            let named = clauses.iter().flatten().chain(assumptions).map(|lit| lit.var());
+        let clauses = self.activate(clauses, assumptions);
+        let mut common_prefix = assumptions.len().min(self.assumptions.len());
+        self.assumptions.resize(assumptions.len(), Lit::NONE);
+        for (index, (old, &outer)) in self.assumptions.iter_mut().zip(assumptions).enumerate() {
+            let new = self.numbering.import(outer, &mut self.context.proof);
+            if std::mem::replace(old, new) != new {
+                common_prefix = common_prefix.min(index);
+            }
+        }
+        self.search.backtrack(Level::new(common_prefix));
+        self.search.analyzer.assumption_level = Level::new(assumptions.len());
+        self.plan_repair();
+        clauses
+    }
+
+    /// Translates `clauses`, and gives the wanted variables inner ones. If any of these or of `named`
+    /// is removed, its clauses come back too.
+    pub(super) fn activate(
+        &mut self,
+        mut clauses: ClauseList<Outer>,
+        named: &[OuterLit],
+    ) -> ClauseList {
+        let Engine { numbering, context, wanted, .. } = self;
+        if !numbering.reconstruction.is_empty() {
+            let named = clauses.iter().flatten().chain(named).chain(&*wanted).map(|lit| lit.var());
             let mut restored = ClauseList::default();
-            for var in self.numbering.reconstruction.restore(named, &mut restored) {
-                self.numbering.import(var.lit(true), &mut self.context.proof);
-                self.context.stats.restored += 1;
+            for var in numbering.reconstruction.restore(named, &mut restored) {
+                numbering.import(var.lit(true), &mut context.proof);
+                context.stats.restored += 1;
             }
             for clause in restored.iter() {
                 clauses.push(clause);
             }
         }
-        let mut to_inner = |lit| self.numbering.import(lit, &mut self.context.proof);
-        let clauses = clauses.translate(&mut to_inner);
-        let assumptions: Vec<Lit> = assumptions.iter().copied().map(to_inner).collect();
-        let pairs = assumptions.iter().zip(&self.assumptions);
-        let common_prefix = pairs.take_while(|(new, old)| new == old).count();
-        self.search.backtrack(Level::new(common_prefix));
-        self.assumptions = assumptions;
-        clauses
+        for lit in wanted.drain(..) {
+            numbering.import(lit, &mut context.proof);
+        }
+        clauses.translate(|lit| numbering.import(lit, &mut context.proof))
     }
 
     /// Adds the clauses that `import` has returned to the search.
     pub(crate) fn load(&mut self, clauses: ClauseList, hooks: &mut dyn Hooks) -> Result<(), Unsat> {
         let batch = Batch::new(clauses);
         if !self.is_empty() {
-            return self.attach(&batch);
+            self.attach(&batch)?;
+            return self.drop_garbage(hooks);
         }
         let formula = hooks.before_attach(batch, self);
         self.plan_structure_detection(&formula);
         self.attach(&formula)
     }
 
-    fn attach(&mut self, batch: &Batch) -> Result<(), Unsat> {
+    pub(super) fn attach(&mut self, batch: &Batch) -> Result<(), Unsat> {
         self.search.grow(self.numbering.inner_count(), &self.context.options);
+        self.apply_new_phases();
+        if let Some(repair) = &mut self.repair
+            && !repair.add(&batch.clauses, &self.numbering)
+        {
+            self.repair = None;
+        }
         if !batch.clauses.is_empty() {
             self.search.load(batch, &mut self.context)?;
             self.report("load");
@@ -88,19 +115,56 @@ impl Engine {
         Ok(())
     }
 
+    /// Frees what earlier calls have left behind. The search loop cannot be relied on for that,
+    /// because most rounds are due by conflicts, and a call may end before its first decision.
+    fn drop_garbage(&mut self, hooks: &mut dyn Hooks) -> Result<(), Unsat> {
+        let Engine { search, context, numbering, .. } = self;
+        let fixed = search.trail.len_at(Level::ROOT).saturating_sub(self.kept_fixed);
+        let round_cost = search.free_vars() + numbering.users.len() / USERS_PER_FIXED;
+        if context.options.compact && fixed > round_cost + MIN_FIXED_TO_COMPACT {
+            self.inprocess(hooks)
+        } else if search.remove_fixed_due(&context.stats) {
+            search.remove_fixed(context)
+        } else {
+            if search.reduce_due(context) {
+                search.reduce(context);
+            }
+            Ok(())
+        }
+    }
+
+    /// The literals whose variables must stay in the search. The assumptions come first.
+    fn frozen_lits(&self) -> Vec<Lit> {
+        let mut frozen = self.assumptions.clone();
+        let constraint = self.constraint.iter().flat_map(|constraint| &constraint.lits);
+        let outer = self.frozen.iter().chain(constraint).chain(self.observed.lits());
+        frozen.extend(outer.filter_map(|&outer| self.numbering.inner(outer)));
+        frozen.extend(self.search.phases.forced_lits());
+        if self.freezes_all {
+            let values = &self.search.trail.values;
+            let lits = Var::all(self.search.trail.vars()).map(|var| var.lit(true));
+            let is_fixed = |lit: Lit| {
+                values.is_assigned(lit.var()) && self.search.trail.of(lit).level == Level::ROOT
+            };
+            frozen.extend(lits.filter(|&lit| !is_fixed(lit)));
+        }
+        frozen
+    }
+
     /// Runs an inprocessing round, and rebuilds the search from its result.
     pub(crate) fn inprocess(&mut self, hooks: &mut dyn Hooks) -> Result<(), Unsat> {
-        let mut frozen = self.assumptions.clone();
-        frozen.extend(self.frozen.iter().filter_map(|&outer| self.numbering.inner(outer)));
+        let mut frozen = self.frozen_lits();
+        self.repair = None;
         let Engine { search, numbering, context, control, schedule, .. } = self;
         let simplified =
             schedule.inprocessing.run(&mut frozen, search, numbering, context, control, hooks)?;
-        // The assumptions come first among the frozen literals, which are now renumbered.
+        // The frozen literals are now renumbered.
         frozen.truncate(self.assumptions.len());
         self.assumptions = frozen;
         let formula = hooks.before_attach(Batch::new(simplified.originals), self);
         let context = &mut self.context;
         self.search.rebuild(&simplified.renumbering, &formula, simplified.learnts, context)?;
+        self.kept_fixed = self.search.trail.lits().len();
         self.report("compact");
         if let Some(phases) = simplified.suggested_phases {
             self.save_phases(&phases);
@@ -160,6 +224,8 @@ impl Engine {
         self.context.proof.set_numbers(info.proof_numbers.clone());
         self.numbering.set_outer_vars(info.outer_vars.clone());
         self.assumptions.clone_from(&info.assumptions);
+        self.search.analyzer.assumption_level = Level::new(self.assumptions.len());
+        self.repair = None;
         self.search.rebuild(&renumbering, formula, learnts, &mut self.context)?;
         for unit in units.into_iter().filter(|unit| renumbering.keeps(unit.var())) {
             self.search.import(&mut vec![renumbering.map(unit)], 0, &mut self.context)?;

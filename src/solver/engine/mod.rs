@@ -2,9 +2,13 @@
 //!
 //! A call to solve is `import`, `load` and `run`, in that order; `value` then reads the model.
 
+mod constraint;
 mod exchange;
 mod formula;
 mod model;
+mod observed;
+mod propagator_loop;
+mod queries;
 mod search_loop;
 mod structure;
 
@@ -14,9 +18,10 @@ pub(crate) use formula::FormulaInfo;
 
 use super::control::{Control, Size, Stop};
 use super::numbering::Numbering;
+use super::repair::Repair;
 use super::schedule::Schedule;
 use crate::context::Context;
-use crate::formats::lit::{Lit, Outer, OuterLit};
+use crate::formats::lit::{Lit, Outer, OuterLit, OuterVar};
 use crate::formats::var_map::VarMap;
 use crate::options::Options;
 use crate::proof::Proof;
@@ -31,6 +36,10 @@ pub(crate) enum Halt {
     Unsat,
     /// These assumptions cannot all hold.
     FailedAssumptions(Vec<OuterLit>),
+    /// These assumptions cannot all hold together with the constraint.
+    FailedConstraint(Vec<OuterLit>),
+    /// The user's propagator has broken its contract, in this way.
+    Misuse(String),
     Stopped(Stop),
     /// The ticks of `run_for` are spent.
     Paused,
@@ -58,8 +67,25 @@ pub(crate) struct Engine {
     numbering: Numbering,
     control: Control,
     assumptions: Vec<Lit>,
-    /// Literals whose variables must not be removed, besides those of the assumptions.
+    /// A clause for this call only.
+    constraint: Option<constraint::Constraint>,
+    observed: observed::Observed,
+    /// The variables over which models are being listed.
     frozen: Vec<OuterLit>,
+    /// Whether no variable may be removed any more.
+    freezes_all: bool,
+    /// Literals whose variables the next `import` brings into the search.
+    wanted: Vec<OuterLit>,
+    /// The changes to the user's phases that the next `load` applies.
+    new_phases: Vec<(OuterVar, Option<bool>)>,
+    /// How many fixed variables the last inprocessing round has left in the search.
+    kept_fixed: usize,
+    /// How many calls have found a model.
+    model_count: u64,
+    /// If there is one, it holds the model once a call has found one.
+    repair: Option<Box<Repair>>,
+    /// The conflicts from which the current call no longer follows the repair.
+    repair_end_conflicts: u64,
     /// The last model with the removed variables too; made when one of those is asked for.
     full_model: OnceLock<model::FullModel>,
 }

@@ -1,12 +1,17 @@
-//! Models: steering the search to one that was found by other means, and reading the one on the
-//! trail.
+//! Models: steering the search to one that was found by other means, repairing the last one, and
+//! reading the result.
 
 use std::collections::HashSet;
 
 use super::{Engine, Halt};
+use crate::context::Context;
 use crate::formats::lit::{Lit, Outer, OuterLit, OuterVar};
 use crate::search::trail::Level;
+use crate::solver::repair::{Next, Repair};
 use crate::store::values::Values;
+
+/// A repair needs a copy of the clauses, so it starts only with this model. Guessed.
+const FIRST_REPAIRED_MODEL: u64 = 2;
 
 /// Values for the first `vars` outer variables.
 pub(super) struct FullModel {
@@ -77,8 +82,11 @@ impl Engine {
     }
 
     /// A literal's value in the model; `None` if the engine has never seen its variable.
+    #[inline]
     pub(crate) fn value(&self, lit: OuterLit) -> Option<bool> {
-        if let Some(model) = self.full_model.get() {
+        if let Some(repair) = &self.repair {
+            repair.value(lit)
+        } else if let Some(model) = self.full_model.get() {
             model.get(lit)
         } else if let Some(inner) = self.numbering.inner(lit) {
             self.search.trail.values.get(inner)
@@ -86,6 +94,60 @@ impl Engine {
             self.full_model.get_or_init(|| self.reconstruct_model()).get(lit)
         } else {
             None
+        }
+    }
+
+    /// Whether any model will do, and no one needs it on the trail.
+    fn may_repair(&self) -> bool {
+        let options = &self.context.options;
+        options.repair
+            && options.phase_saving
+            && !options.random_phases
+            && !options.is_walk_only()
+            && !self.numbering.is_final
+            && !self.is_steered()
+            && self.frozen.is_empty()
+    }
+
+    pub(super) fn plan_repair(&mut self) {
+        if !self.may_repair() {
+            self.repair = None;
+        }
+        let Context { options, stats, .. } = &self.context;
+        self.repair_end_conflicts = stats.conflicts + options.repair_conflicts;
+    }
+
+    /// Makes the next decision, or returns true if the repair needs none to have a model. Requires
+    /// an unassigned variable.
+    #[inline]
+    pub(super) fn decide_or_finish(&mut self) -> bool {
+        let Engine { search, context, numbering, .. } = self;
+        let next = match &mut self.repair {
+            Some(repair) if context.stats.conflicts <= self.repair_end_conflicts => {
+                repair.next(search, numbering, &mut context.stats)
+            }
+            _ => Next::Any,
+        };
+        match next {
+            Next::Model => context.stats.repair_models += 1,
+            Next::Decide(lit) => search.assume(lit, &mut context.stats),
+            Next::Any => search.decide(context),
+        }
+        next == Next::Model
+    }
+
+    /// Must be called after a run has found a model, before `value`.
+    pub(crate) fn complete_model(&mut self) {
+        self.model_count += 1;
+        if let Some(repair) = &mut self.repair {
+            repair.complete(&mut self.search.trail, &self.numbering, &mut self.context.stats);
+        } else if self.model_count >= FIRST_REPAIRED_MODEL
+            && self.may_repair()
+            && Repair::fits(&self.search, &self.numbering)
+        {
+            let FullModel { values, .. } = self.reconstruct_model();
+            self.repair = Some(Box::new(Repair::new(&values, &self.search, &self.numbering)));
+            self.search.trail.forget_unchanged();
         }
     }
 

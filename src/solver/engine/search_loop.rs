@@ -7,11 +7,20 @@
 use super::{Engine, Halt};
 use crate::formats::lit::Lit;
 use crate::search::Unsat;
+use crate::search::propagate::Conflict;
 use crate::search::trail::Level;
 use crate::solver::control::{Size, Stop};
 use crate::solver::hooks::Hooks;
 use crate::solver::schedule::walking::Walked;
 use crate::solver::walk_engine::WalkTask;
+
+/// What `run_due_step` has done.
+pub(super) enum Step {
+    NoneDue,
+    Done,
+    /// It has found the answer's model, which is not on the trail.
+    Model,
+}
 
 impl Engine {
     /// Searches until it has a model.
@@ -25,15 +34,15 @@ impl Engine {
         self.run_before_search()?;
         loop {
             if let Some(conflict) = hooks.propagate(&mut self.search, &mut self.context)? {
-                let has_learnt = self.search.learn_from(conflict, &mut self.context)?;
-                if has_learnt {
-                    self.call_learn_callback();
-                }
-                self.check_limits()?;
+                self.learn_from(conflict)?;
                 continue;
             }
-            if let Some(&lit) = self.assumptions.get(self.search.trail.level().index()) {
+            if let Some(lit) = self.next_assumption() {
                 self.assume(lit)?;
+                continue;
+            }
+            if self.constraint.is_some() && !self.is_constraint_satisfied() {
+                self.decide_constraint()?;
                 continue;
             }
             if self.search.trail.is_complete() {
@@ -43,59 +52,88 @@ impl Engine {
             if self.context.stats.ticks >= pause_ticks {
                 return Err(Halt::Paused);
             }
-
-            let Engine { search, context, schedule, .. } = self;
-            if context.options.is_walk_only() {
-                self.walk_to_a_model(hooks)?;
-                self.report("walk");
-            } else if schedule.walking.is_due(search, context) {
-                self.walk();
-                self.report("walk");
-            } else if search.reduce_due(context) {
-                search.reduce(context);
-                search.check_invariants();
-                self.report("reduce");
-            } else if search.mode_switch_due(context) {
-                search.switch_mode(context);
-                let mode = if search.mode.is_stable() { "stable" } else { "focused" };
-                self.report(mode);
-            } else if search.restart_due(&context.options) {
-                search.restart(Level::new(self.assumptions.len()), context);
-            } else if search.rephase_due(context) {
-                search.rephase(context);
-                self.report("rephase");
-            } else if schedule.inprocessing.is_due(search, context, hooks) {
-                self.inprocess(hooks)?;
-            } else if schedule.structure.as_ref().is_some_and(|next| next.is_due(&context.stats)) {
-                self.detect_structure(hooks)?;
-                self.report("structure");
-            } else if schedule.side_searches.is_simulation_due(context) {
-                if self.simulate(hooks)? {
-                    return Ok(());
-                }
-                self.report("simulate");
-            } else if schedule.side_searches.is_walk_due(context) {
-                if self.walk_domains() {
-                    return Ok(());
-                }
-            } else if schedule.probing.is_due(context) {
-                self.probe()?;
-            } else if search.remove_fixed_due(&context.stats) {
-                search.remove_fixed(context)?;
-                self.report("units");
-            } else {
-                search.decide(context);
+            let has_model = match self.run_due_step(hooks)? {
+                Step::NoneDue => self.decide_or_finish(),
+                Step::Done => false,
+                Step::Model => true,
+            };
+            if has_model {
+                return Ok(());
             }
         }
     }
 
+    /// Runs the first step that is due. Requires a propagated trail with an unassigned variable.
+    #[inline(always)]
+    pub(super) fn run_due_step(&mut self, hooks: &mut dyn Hooks) -> Result<Step, Halt> {
+        // The searches that bring a model of their own know only the clauses and assumptions.
+        let may_walk = !self.is_steered() && self.constraint.is_none();
+        let Engine { search, context, schedule, .. } = self;
+        if context.options.is_walk_only() && may_walk {
+            self.walk_to_a_model(hooks)?;
+            self.report("walk");
+        } else if schedule.walking.is_due(search, context) && may_walk {
+            self.walk();
+            self.report("walk");
+        } else if search.reduce_due(context) {
+            search.reduce(context);
+            search.check_invariants();
+            self.report("reduce");
+        } else if search.mode_switch_due(context) {
+            search.switch_mode(context);
+            let mode = if search.mode.is_stable() { "stable" } else { "focused" };
+            self.report(mode);
+        } else if search.restart_due(&context.options) {
+            search.restart(Level::new(self.assumptions.len()), context);
+        } else if search.rephase_due(context) {
+            search.rephase(context);
+            self.report("rephase");
+        } else if schedule.inprocessing.is_due(search, context, hooks) {
+            self.inprocess(hooks)?;
+        } else if schedule.structure.as_ref().is_some_and(|next| next.is_due(&context.stats)) {
+            self.detect_structure(hooks)?;
+            self.report("structure");
+        } else if schedule.side_searches.is_simulation_due(context) && may_walk {
+            if self.simulate(hooks)? {
+                return Ok(Step::Model);
+            }
+            self.report("simulate");
+        } else if schedule.side_searches.is_walk_due(context) && may_walk {
+            if self.walk_domains() {
+                return Ok(Step::Model);
+            }
+        } else if schedule.probing.is_due(context) {
+            self.probe()?;
+        } else if search.remove_fixed_due(&context.stats) {
+            search.remove_fixed(context)?;
+            self.report("units");
+        } else {
+            return Ok(Step::NoneDue);
+        }
+        Ok(Step::Done)
+    }
+
+    #[inline(always)]
+    pub(super) fn learn_from(&mut self, conflict: Conflict) -> Result<(), Halt> {
+        if self.search.learn_from(conflict, &mut self.context)? {
+            self.call_learn_callback();
+        }
+        Ok(self.check_limits()?)
+    }
+
+    #[inline(always)]
+    pub(super) fn next_assumption(&self) -> Option<Lit> {
+        self.assumptions.get(self.search.trail.level().index()).copied()
+    }
+
     #[inline]
-    fn check_limits(&mut self) -> Result<(), Stop> {
+    pub(super) fn check_limits(&mut self) -> Result<(), Stop> {
         self.control.check(&self.context, || Size::of_search(&self.search))
     }
 
     fn run_before_search(&mut self) -> Result<(), Halt> {
-        if self.assumptions.is_empty() && self.schedule.before_search.is_due(&self.context) {
+        let is_plain = self.assumptions.is_empty() && !self.is_steered();
+        if is_plain && self.schedule.before_search.is_due(&self.context) {
             self.search.return_to_root(&mut self.context)?;
             if !self.search.trail.is_complete() {
                 self.check_limits()?;

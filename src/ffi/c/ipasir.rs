@@ -1,34 +1,15 @@
 //! IPASIR, the C interface of the SAT Races (Balyo, Biere, Iser and Sinz, 2016). The header,
 //! `include/ipasir.h`, documents the functions.
 //!
-//! No panic crosses into C. IPASIR cannot report an error, so after one, such as `INT_MIN` as a
-//! literal, the solver prints the reason on standard error, and all later calls on it return 0.
-//!
-//! # Safety
-//! Each `solver` is null or came from `ipasir_init`, is not yet released, and is used by one
-//! thread at a time. A callback may be called with its data until it is replaced, and does not
-//! call back into its solver.
+//! IPASIR cannot report an error, so after one, such as `INT_MIN` as a literal, the solver prints the
+//! reason on standard error, and all later calls on it return 0.
 
 use std::ffi::{c_char, c_int, c_void};
-use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use super::{Failure, Handle, try_with_handle};
+use crate::Solver;
 use crate::solver::control::Learner;
-use crate::{Answer, Error, Solver};
-
-/// What a `solver` pointer points to.
-#[derive(Default)]
-struct Handle {
-    solver: Solver,
-    /// The literals added since the last 0.
-    clause: Vec<i32>,
-    /// The assumptions for the next `ipasir_solve`.
-    assumptions: Vec<i32>,
-    /// The failed assumptions of the last `ipasir_solve`, sorted for binary search.
-    failed: Vec<i32>,
-    /// Set by the first error or panic.
-    is_broken: bool,
-}
 
 /// The pointer that the user wants passed to a callback.
 #[derive(Clone, Copy)]
@@ -44,28 +25,17 @@ impl CallbackData {
     }
 }
 
-/// Runs `call` on the handle behind `solver`. Returns the default value (0, or nothing) if the
-/// pointer is null or the handle is broken, and if `call` fails or panics, which breaks the handle.
+/// Like `try_with_handle`, but returns the default value (0, or nothing) in place of an error.
 ///
 /// # Safety
-/// `solver` must meet the conditions in the module's documentation.
+/// `solver` must meet the conditions in the documentation of `ffi::c`.
+#[inline]
 unsafe fn with_handle<T: Default>(
     solver: *mut c_void,
-    call: impl FnOnce(&mut Handle) -> Result<T, Error>,
+    call: impl FnOnce(&mut Handle) -> Result<T, Failure>,
 ) -> T {
-    // SAFETY: the pointer is null, or points to a live `Handle` that nothing else is using.
-    let handle = match unsafe { solver.cast::<Handle>().as_mut() } {
-        Some(handle) if !handle.is_broken => handle,
-        _ => return T::default(),
-    };
-    match catch_unwind(AssertUnwindSafe(|| call(handle))) {
-        Ok(Ok(result)) => return result,
-        Ok(Err(error)) => _ = writeln!(std::io::stderr(), "linesat: error: {error}"),
-        // The panic hook has printed the message.
-        Err(_) => {}
-    }
-    handle.is_broken = true;
-    T::default()
+    // SAFETY: the caller meets those conditions.
+    unsafe { try_with_handle(solver, true, call) }.unwrap_or_default()
 }
 
 #[unsafe(no_mangle)]
@@ -98,7 +68,7 @@ unsafe extern "C" fn ipasir_add(solver: *mut c_void, literal: i32) {
         }
         Ok(())
     };
-    // SAFETY: the caller meets the conditions in the module's documentation.
+    // SAFETY: the caller meets the conditions in the documentation of `ffi::c`.
     unsafe { with_handle(solver, add) }
 }
 
@@ -108,24 +78,14 @@ unsafe extern "C" fn ipasir_assume(solver: *mut c_void, literal: i32) {
         handle.assumptions.push(literal);
         Ok(())
     };
-    // SAFETY: the caller meets the conditions in the module's documentation.
+    // SAFETY: the caller meets the conditions in the documentation of `ffi::c`.
     unsafe { with_handle(solver, assume) }
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn ipasir_solve(solver: *mut c_void) -> c_int {
-    let solve = |handle: &mut Handle| {
-        let answer = handle.solver.solve_assuming(&handle.assumptions)?;
-        handle.assumptions.clear();
-        handle.failed = handle.solver.failed_assumptions().to_vec();
-        handle.failed.sort_unstable();
-        Ok(match answer {
-            Answer::Sat => 10,
-            Answer::Unsat => 20,
-            Answer::Unknown(_) => 0,
-        })
-    };
-    // SAFETY: the caller meets the conditions in the module's documentation.
+    let solve = |handle: &mut Handle| handle.solve(Solver::solve_assuming);
+    // SAFETY: the caller meets the conditions in the documentation of `ffi::c`.
     unsafe { with_handle(solver, solve) }
 }
 
@@ -138,14 +98,14 @@ unsafe extern "C" fn ipasir_val(solver: *mut c_void, literal: i32) -> i32 {
             None => 0,
         })
     };
-    // SAFETY: the caller meets the conditions in the module's documentation.
+    // SAFETY: the caller meets the conditions in the documentation of `ffi::c`.
     unsafe { with_handle(solver, value) }
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn ipasir_failed(solver: *mut c_void, literal: i32) -> c_int {
     let has_failed = |handle: &mut Handle| Ok(handle.failed.binary_search(&literal).is_ok().into());
-    // SAFETY: the caller meets the conditions in the module's documentation.
+    // SAFETY: the caller meets the conditions in the documentation of `ffi::c`.
     unsafe { with_handle(solver, has_failed) }
 }
 
@@ -162,7 +122,7 @@ unsafe extern "C" fn ipasir_set_terminate(
             terminate.map(|terminate| Box::new(move || unsafe { terminate(data.get()) } != 0) as _);
         Ok(())
     };
-    // SAFETY: the caller meets the conditions in the module's documentation.
+    // SAFETY: the caller meets the conditions in the documentation of `ffi::c`.
     unsafe { with_handle(solver, set) }
 }
 
@@ -186,6 +146,6 @@ unsafe extern "C" fn ipasir_set_learn(
         });
         Ok(())
     };
-    // SAFETY: the caller meets the conditions in the module's documentation.
+    // SAFETY: the caller meets the conditions in the documentation of `ffi::c`.
     unsafe { with_handle(solver, set) }
 }

@@ -1,0 +1,215 @@
+"""`linesat.Solver`, the command, and the examples in the docs."""
+
+import array
+import doctest
+import os
+import runpy
+import signal
+import subprocess
+import sys
+import threading
+from itertools import product
+
+import numpy
+import pytest
+from formulas import ROOT, hard_formula, random_formula, satisfies
+
+import linesat
+
+INSTANCES = ROOT / "instances"
+
+
+def all_models(solver):
+    return sorted(solver.models())
+
+
+@pytest.mark.parametrize("page", ["docs/python.md", "README.md"])
+def test_the_examples_of_the_docs_run(page, tmp_path, monkeypatch):
+    (tmp_path / "instances").symlink_to(INSTANCES)
+    monkeypatch.chdir(tmp_path)
+    text = (ROOT / page).read_text().replace("```", "")
+    result = doctest.DocTestRunner().run(
+        doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
+    )
+    assert result.attempted > 0 and result.failed == 0
+
+
+def test_a_made_sudoku_has_one_solution_and_no_spare_clue():
+    maker = runpy.run_path(str(ROOT / "examples/sudoku_maker.py"))
+    clues = maker["make_puzzle"](3)
+    solver = linesat.Solver(maker["rules"]())
+    assert len(list(solver.models(assumptions=clues))) == 1
+    models = solver.models(assumptions=clues[1:])
+    assert next(models) != next(models)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_models_and_the_backbone_agree_with_brute_force(seed):
+    clauses = random_formula(seed, 8, 30)
+    expected = sorted(
+        model
+        for model in map(list, product(*([-v, v] for v in range(1, 9))))
+        if satisfies(model, clauses)
+    )
+    solver = linesat.Solver(clauses)
+    assert all_models(solver) == expected == all_models(solver)
+    common = sorted(set.intersection(*map(set, expected)), key=abs) if expected else None
+    assert solver.backbone() == common
+
+
+@pytest.mark.parametrize(
+    "clauses",
+    [
+        iter([(1, -2), {2, 3}]),
+        array.array("i", [1, -2, 0, 2, 3, 0]),
+        *(numpy.array([1, -2, 0, 2, 3, 0], kind) for kind in ["i1", "i2", "i4", "i8"]),
+        numpy.array([1, 9, -2, 9, 0, 9, 2, 9, 3, 9, 0])[::2],
+        numpy.array([[1, 2], [-2, 3]]).T,
+        [numpy.array([1, -2]), range(2, 4)],
+    ],
+)
+def test_clauses_come_from_any_iterable_or_buffer(clauses):
+    assert all_models(linesat.Solver(clauses)) == all_models(linesat.Solver([[1, -2], [2, 3]]))
+
+
+@pytest.mark.parametrize(
+    ("clauses", "exception"),
+    [
+        ([[1, 0]], ValueError),
+        ([[1, 2.0]], TypeError),
+        ([[1, "2"]], TypeError),
+        ([[1, None]], TypeError),
+        ([[1, 2**31]], OverflowError),
+        ([[1, -(2**31)]], OverflowError),
+        ([[1, 10**30]], OverflowError),
+        ([""], TypeError),
+        ([1, 0], TypeError),
+        (b"\x01\x00", TypeError),
+        (numpy.array([1.0, 0.0]), TypeError),
+        (numpy.array([1, 0], ">i4"), TypeError),
+        (numpy.array([1, 2**40, 0]), OverflowError),
+        (numpy.array([1]), ValueError),
+        (numpy.array([[1, 0]]), ValueError),
+    ],
+)
+def test_a_bad_clause_raises_and_adds_nothing(clauses, exception):
+    solver = linesat.Solver()
+    with pytest.raises(exception):
+        solver.add_clauses(clauses)
+    assert solver.highest_variable == 0 and solver.solve([-1])
+
+
+def test_misuse_raises():
+    solver = linesat.Solver([[1]])
+    for call in [solver.model, solver.core]:
+        pytest.raises(RuntimeError, call)
+    pytest.raises(ValueError, linesat.Solver, speed=1)
+    pytest.raises(ValueError, linesat.Solver, proof_format="frat")
+    pytest.raises(ValueError, solver.solve, time=-1)
+    pytest.raises(FileNotFoundError, linesat.Solver.from_file, "no such file")
+    pytest.raises(ValueError, linesat.Solver.from_file, ROOT / "Cargo.toml")
+    assert solver.solve([2**31 - 1], time=float("inf")) and solver.value(2**31 - 1)
+    pytest.raises(ValueError, solver.model)
+    models = solver.models([1])
+    solver.close()
+    solver.close()
+    for call in [solver.solve, solver.stats, models.__next__]:
+        pytest.raises(ValueError, call)
+
+
+@pytest.mark.parametrize("limit", ["time", "conflicts", "decisions", "propagations"])
+def test_a_limit_gives_none(limit):
+    solver = linesat.Solver(hard_formula())
+    assert solver.solve(**{limit: 0.01 if limit == "time" else 10}) is None
+    assert solver.stop_reason() == limit
+    pytest.raises(TimeoutError, solver.backbone, time=0)
+    pytest.raises(TimeoutError, next, solver.models(time=0))
+
+
+def test_a_second_thread_runs_and_can_only_interrupt():
+    solver = linesat.Solver(hard_formula())
+    is_running = threading.Event()
+    answers = []
+    thread = threading.Thread(target=lambda: answers.append(solver.solve(terminate=is_running.set)))
+    thread.start()
+    is_running.wait()
+    for call in [solver.solve, solver.close]:
+        pytest.raises(RuntimeError, call)
+    solver.interrupt()
+    thread.join()
+    assert answers == [None] and solver.stop_reason() == "interrupted"
+    assert solver.solve(conflicts=5) is None and solver.stop_reason() == "conflicts"
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_ctrl_c_raises_and_leaves_the_solver_usable(threads):
+    solver = linesat.Solver(hard_formula(), threads=threads)
+    with pytest.raises(KeyboardInterrupt):
+        threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
+        solver.solve()
+    assert solver.solve([1, -1]) is False and solver.core() == [1, -1]
+
+
+@pytest.mark.parametrize(
+    "method",
+    ["notify_assignment", "notify_new_level", "notify_backtrack", "propagate"]
+    + ["next_clause", "decide", "check_model"],
+)
+def test_an_exception_in_a_propagator_comes_out_and_loses_no_model(method):
+    solver = linesat.Solver([[1, 2]])
+    solver.observe(1)
+    propagator = linesat.Propagator()
+    setattr(propagator, method, lambda *_: 1 // 0)
+    pytest.raises(ZeroDivisionError, solver.solve, propagator=propagator)
+    assert len(all_models(solver)) == 3
+
+
+def test_a_faulty_propagator_or_callback_raises():
+    solver = linesat.Solver(hard_formula())
+    solver.observe(1)
+    for keyword in ["terminate", "learn"]:
+        pytest.raises(ZeroDivisionError, solver.solve, **{keyword: lambda *_: 1 // 0})
+    propagator = linesat.Propagator()
+    for propagate, exception in [
+        (lambda: 1, NotImplementedError),
+        (lambda: 2, ValueError),
+        (lambda: "1", TypeError),
+        (solver.solve, RuntimeError),
+    ]:
+        propagator.propagate = propagate
+        pytest.raises(exception, solver.solve, propagator=propagator)
+    learnt = []
+    assert solver.solve(learn=learnt.append, terminate=lambda: learnt) is None
+
+
+@pytest.mark.parametrize("proof_format", ["drat", "text-drat", "lrat", "text-lrat", "veripb"])
+def test_proofs_are_written(proof_format, tmp_path):
+    formula, proof = INSTANCES / "adder-miter.cnf", tmp_path / "proof"
+    with linesat.Solver.from_file(formula, proof=proof, proof_format=proof_format) as solver:
+        assert solver.solve() is False
+    if proof_format == "veripb":
+        assert "conclusion UNSAT" in proof.read_text()
+    else:
+        assert linesat.check(formula, proof).kind == "refutation"
+        verdict = linesat.check(INSTANCES / "petersen-colouring.cnf", proof)
+        assert not verdict and verdict.reason
+
+
+@pytest.mark.parametrize("command", [["linesat"], [sys.executable, "-m", "linesat"]])
+def test_the_command_has_the_exit_codes_of_the_binary(command):
+    def run(name):
+        return subprocess.run([*command, INSTANCES / name], capture_output=True).returncode
+
+    assert [run("sudoku.cnf.gz"), run("pigeonhole.cnf"), run("missing.cnf")] == [10, 20, 1]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_the_command_answers_and_dies_of_a_signal(number, tmp_path):
+    lines = [" ".join(map(str, clause)) + " 0\n" for clause in hard_formula()]
+    (tmp_path / "f.cnf").write_text("p cnf 700 3500\n" + "".join(lines))
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(["linesat", "-v", tmp_path / "f.cnf"], **pipes) as process:
+        process.stdout.readline()
+        process.send_signal(number)
+        assert "s UNKNOWN" in process.stdout.read() and "Traceback" not in process.stderr.read()
+    assert process.returncode == -number

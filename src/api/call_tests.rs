@@ -1,0 +1,529 @@
+//! Seeded sequences of every call, under random options and with a propagator that holds part of the
+//! formula back, after CaDiCaL's Mobical (Artho, Biere and Seidl, 2013).
+
+use std::collections::{BTreeSet, HashMap};
+use std::sync::{Arc, Mutex};
+
+use rand::RngExt;
+use rand::seq::{IndexedRandom, SliceRandom};
+
+use super::*;
+use crate::solver::hooks::NoHooks;
+use crate::testing::*;
+
+/// A propagator for some clauses. It enforces each by propagation, by giving it away, or by a veto,
+/// at random, and checks what it is told.
+struct HeldBack {
+    clauses: Formula,
+    rng: Rng,
+    observed: BTreeSet<i32>,
+    /// The literals that it has been told, by level.
+    levels: Vec<Vec<i32>>,
+    reasons: HashMap<i32, Vec<i32>>,
+    violated: Option<Vec<i32>>,
+    /// What it has given the solver, which a proof takes as part of the formula.
+    given: Formula,
+}
+
+impl HeldBack {
+    fn new(seed: u64) -> HeldBack {
+        HeldBack {
+            clauses: Vec::new(),
+            rng: rng(seed),
+            observed: BTreeSet::new(),
+            levels: vec![Vec::new()],
+            reasons: HashMap::new(),
+            violated: None,
+            given: Vec::new(),
+        }
+    }
+
+    fn is_true(&self, literal: i32) -> bool {
+        self.levels.iter().any(|level| level.contains(&literal))
+    }
+}
+
+impl Propagator for HeldBack {
+    fn notify_assignment(&mut self, literal: i32) {
+        assert!(self.observed.contains(&literal.abs()));
+        assert!(!self.is_true(literal) && !self.is_true(-literal));
+        self.levels.last_mut().unwrap().push(literal);
+    }
+
+    fn notify_decision(&mut self, literal: i32) {
+        assert!(self.levels.len() > 1 && self.levels[self.levels.len() - 1].is_empty());
+        self.notify_assignment(literal);
+    }
+
+    fn notify_new_level(&mut self) {
+        self.levels.push(Vec::new());
+    }
+
+    fn notify_backtrack(&mut self, level: usize) {
+        assert!(level + 1 < self.levels.len());
+        self.levels.truncate(level + 1);
+    }
+
+    fn propagate(&mut self) -> Option<i32> {
+        let start = self.rng.random_range(0..=self.clauses.len());
+        let (literal, clause) = self.clauses[start..].iter().find_map(|clause| {
+            let open: BTreeSet<i32> =
+                clause.iter().copied().filter(|&literal| !self.is_true(-literal)).collect();
+            let literal = *open.first().or(clause.first())?;
+            (open.len() <= 1 && !self.is_true(literal)).then(|| (literal, clause.clone()))
+        })?;
+        self.reasons.insert(literal, clause);
+        Some(literal)
+    }
+
+    fn reason(&mut self, literal: i32) -> Vec<i32> {
+        self.given.push(self.reasons[&literal].clone());
+        self.reasons[&literal].clone()
+    }
+
+    fn next_clause(&mut self) -> Option<Vec<i32>> {
+        let mut clause = self.violated.take();
+        if clause.is_none() && self.rng.random_ratio(1, 40) {
+            clause = self.clauses.choose(&mut self.rng).cloned();
+            // A weaker clause, with a variable that it may not observe yet.
+            if let Some(clause) = &mut clause
+                && self.rng.random()
+            {
+                let highest = self.observed.last().copied().unwrap_or(1);
+                clause.push(random_literal(&mut self.rng, highest));
+            }
+        }
+        self.observed.extend(clause.iter().flatten().map(|literal| literal.abs()));
+        self.given.extend(clause.clone());
+        clause
+    }
+
+    fn decide(&mut self) -> Option<i32> {
+        let variables: Vec<i32> = self.observed.iter().copied().collect();
+        let variable = *variables.choose(&mut self.rng)?;
+        [None, Some(variable), Some(-variable)][self.rng.random_range(0..3)]
+    }
+
+    fn check_model(&mut self, model: &[i32]) -> bool {
+        assert_eq!(model.len(), self.observed.len());
+        assert!(model.iter().all(|&literal| self.is_true(literal)));
+        let is_false = |clause: &&Vec<i32>| !clause.iter().any(|literal| model.contains(literal));
+        self.violated = self.clauses.iter().find(is_false).cloned();
+        self.violated.is_none()
+    }
+}
+
+fn with_units(formula: &Formula, literals: &[i32]) -> Formula {
+    formula.iter().cloned().chain(literals.iter().map(|&literal| vec![literal])).collect()
+}
+
+/// The reference: backtracking with unit propagation, and nothing else.
+fn is_satisfiable(formula: &Formula) -> bool {
+    let Some(shortest) = formula.iter().min_by_key(|clause| clause.len()) else { return true };
+    let assuming = |literal: i32| -> Formula {
+        let open = formula.iter().filter(|clause| !clause.contains(&literal));
+        open.map(|clause| clause.iter().copied().filter(|&it| it != -literal).collect()).collect()
+    };
+    match shortest[..] {
+        [] => false,
+        [unit] => is_satisfiable(&assuming(unit)),
+        [literal, ..] => is_satisfiable(&assuming(literal)) || is_satisfiable(&assuming(-literal)),
+    }
+}
+
+/// One solver, and what it has been given.
+struct Session {
+    solver: Solver,
+    rng: Rng,
+    vars: i32,
+    formula: Formula,
+    theory: HeldBack,
+}
+
+impl Session {
+    fn random_literals(&mut self, max_len: usize) -> Vec<i32> {
+        let len = self.rng.random_range(0..=max_len);
+        random_clause(&mut self.rng, self.vars, len)
+    }
+
+    /// Sets a constraint or not, and returns the formula of the next call.
+    fn maybe_constrain(&mut self) -> Formula {
+        let mut formula = self.formula.clone();
+        if self.rng.random_ratio(1, 3) {
+            let clause = self.random_literals(4);
+            self.solver.constrain(&clause).unwrap();
+            formula.push(clause);
+        }
+        formula
+    }
+
+    fn check_answer(&self, answer: Answer, formula: &Formula, assumptions: &[i32]) {
+        let solver = &self.solver;
+        if answer == Answer::Sat {
+            let is_true = |literal| solver.value(literal) == Some(true);
+            assert!(satisfies(&with_units(formula, assumptions), is_true));
+        } else {
+            assert_eq!(answer, Answer::Unsat);
+            let failed = solver.failed_assumptions();
+            assert!(failed.iter().all(|literal| assumptions.contains(literal)));
+            let blamed = if solver.has_constraint_failed() { formula } else { &self.formula };
+            assert!(!is_satisfiable(&with_units(blamed, failed)));
+        }
+    }
+
+    fn solve(&mut self, assumptions: &[i32]) {
+        let formula = self.maybe_constrain();
+        let answer = if self.theory.clauses.is_empty() {
+            self.solver.solve_assuming(assumptions)
+        } else {
+            self.solver.solve_with(assumptions, &mut self.theory)
+        };
+        assert_eq!(self.theory.levels.len(), 1);
+        self.check_answer(answer.unwrap(), &formula, assumptions);
+    }
+
+    fn solve_minimal(&mut self, assumptions: &[i32]) {
+        let formula = self.maybe_constrain();
+        let answer = self.solver.solve_minimal(assumptions).unwrap();
+        self.check_answer(answer, &formula, assumptions);
+        for index in 0..self.solver.failed_assumptions().len() {
+            let mut rest = self.solver.failed_assumptions().to_vec();
+            rest.remove(index);
+            assert!(is_satisfiable(&with_units(&formula, &rest)));
+        }
+    }
+
+    fn backbone(&mut self, assumptions: &[i32]) {
+        let formula = with_units(&self.maybe_constrain(), assumptions);
+        let variables: Vec<i32> = (1..=self.vars).filter(|_| self.rng.random_ratio(1, 3)).collect();
+        let backbone = self.solver.backbone(&variables, assumptions).unwrap();
+        assert_eq!(backbone.answer == Answer::Sat, is_satisfiable(&formula));
+        if backbone.answer == Answer::Sat {
+            let literals = variables.iter().flat_map(|&variable| [variable, -variable]);
+            let expected = literals.filter(|&it| !is_satisfiable(&with_units(&formula, &[-it])));
+            assert_eq!(backbone.literals, expected.collect::<Vec<_>>());
+        }
+    }
+
+    fn models(&mut self, assumptions: &[i32]) {
+        let formula = with_units(&self.maybe_constrain(), assumptions);
+        let variables: BTreeSet<i32> = self.random_literals(4).iter().map(|it| it.abs()).collect();
+        let variables: Vec<i32> = variables.into_iter().collect();
+        let combination = |bits: u32| -> Vec<i32> {
+            variables
+                .iter()
+                .zip(0..)
+                .map(|(&it, bit)| [it, -it][bits as usize >> bit & 1])
+                .collect()
+        };
+        let mut expected: Vec<_> = (0..1 << variables.len()).map(combination).collect();
+        expected.retain(|model| is_satisfiable(&with_units(&formula, model)));
+        let wanted = if self.rng.random() { usize::MAX } else { 1 };
+        let models = self.solver.models(&variables, assumptions).unwrap();
+        let found: Vec<_> = models.take(wanted).map(Result::unwrap).collect();
+        assert_eq!(found.len(), expected.len().min(wanted));
+        assert_eq!(found.iter().collect::<BTreeSet<_>>().len(), found.len());
+        assert!(found.iter().all(|model| expected.contains(model)));
+    }
+
+    fn propagate(&mut self, assumptions: &[i32]) {
+        let found = self.solver.propagate(assumptions).unwrap();
+        let formula = with_units(&self.formula, assumptions);
+        assert!(!found.has_conflict || !is_satisfiable(&formula));
+        for literal in found.literals {
+            assert!(!is_satisfiable(&with_units(&formula, &[-literal])));
+        }
+    }
+
+    fn ask_or_steer(&mut self) {
+        let literal = random_literal(&mut self.rng, self.vars);
+        match self.rng.random_range(0..20) {
+            0 => self.solver.set_phase(literal).unwrap(),
+            1..5 => (1..=self.vars).for_each(|it| self.solver.clear_phase(it).unwrap()),
+            5..10 if self.solver.status != Status::Refuted => {
+                self.solver.status = Status::Unknown;
+                if self.solver.engine.simplify_now(&mut NoHooks).is_err() {
+                    self.solver.note_refutation();
+                }
+            }
+            _ => {
+                if let Some(value) = self.solver.fixed(literal).unwrap() {
+                    let opposite = if value { -literal } else { literal };
+                    assert!(!is_satisfiable(&with_units(&self.formula, &[opposite])));
+                }
+            }
+        }
+    }
+
+    fn add(&mut self, clause: &[i32], may_hold_back: bool) {
+        self.formula.push(clause.to_vec());
+        if may_hold_back && !clause.is_empty() && self.rng.random_ratio(1, 3) {
+            for literal in clause {
+                self.solver.observe(literal.abs()).unwrap();
+                self.theory.observed.insert(literal.abs());
+            }
+            self.theory.clauses.push(clause.to_vec());
+        } else {
+            self.solver.add_clause(clause).unwrap();
+            self.theory.given.push(clause.to_vec());
+        }
+    }
+}
+
+fn run_session(seed: u64, has_theory: bool, totals: &mut Totals) {
+    let mut rng = rng(seed);
+    let vars = rng.random_range(6..36);
+    let mut solver = eager_solver(&mut rng);
+    solver.set_option("threads", if seed.is_multiple_of(10) { 2 } else { 1 }).unwrap();
+    let proof = SharedBytes::default();
+    let format = [None, Some(ProofFormat::Text), Some(ProofFormat::TextLrat)][seed as usize % 3];
+    if let Some(format) = format {
+        solver.write_proof(proof.clone(), format).unwrap();
+    }
+    let mut clauses = any_formula(&mut rng, vars);
+    let vars = clauses.iter().flatten().fold(vars, |highest, literal| highest.max(literal.abs()));
+    let theory = HeldBack::new(seed);
+    let mut session = Session { solver, rng, vars, formula: Vec::new(), theory };
+    let mut assumptions = Vec::new();
+    // LRAT numbers its lemmas after the clauses that were there at the refutation.
+    let is_lrat = format == Some(ProofFormat::TextLrat);
+    while !(clauses.is_empty() || is_lrat && session.solver.status == Status::Refuted) {
+        for _ in 0..session.rng.random_range(0..8).min(clauses.len()) {
+            session.add(&clauses.remove(0), has_theory);
+        }
+        // Calls often share their first assumptions.
+        assumptions.truncate(session.rng.random_range(0..4));
+        assumptions.extend(session.random_literals(3));
+        match session.rng.random_range(0..30) {
+            0..6 => session.ask_or_steer(),
+            6 if seed.is_multiple_of(4) => session.propagate(&assumptions),
+            7 if !has_theory => session.backbone(&assumptions),
+            8..10 if !has_theory && format.is_none() => session.models(&assumptions),
+            10..13 if !has_theory => session.solve_minimal(&assumptions),
+            _ => session.solve(&assumptions),
+        }
+    }
+    let Session { mut solver, formula, mut theory, .. } = session;
+    let is_sat = solver.solve_with(&[], &mut theory).unwrap() == Answer::Sat;
+    assert_eq!(is_sat, is_satisfiable(&formula));
+    match format {
+        Some(ProofFormat::Text) => {
+            assert_eq!(check_proof(&theory.given, &proof.contents()), !is_sat)
+        }
+        Some(_) if !is_sat => assert!(check_lrat(&theory.given, &proof.contents())),
+        _ => {}
+    }
+    for (name, count) in solver.stats().iter() {
+        *totals.entry(name).or_default() += count;
+    }
+}
+
+#[test]
+fn sequences_of_every_call_agree_with_the_reference() {
+    let mut totals = Totals::new();
+    for seed in 0..cases(1200) {
+        println!("seed {seed}");
+        run_session(seed, false, &mut totals);
+    }
+    for name in ["repair-models", "repair-flips", "restored-variables"] {
+        assert!(totals[name] > 500, "{name}: {}", totals[name]);
+    }
+}
+
+#[test]
+fn sequences_with_a_propagator_agree_with_the_reference() {
+    let mut totals = Totals::new();
+    for seed in 0..cases(1200) {
+        println!("seed {seed}");
+        run_session(seed, true, &mut totals);
+    }
+    for name in ["propagator-reasons", "propagator-clauses", "eliminate-variables", "conflicts"] {
+        assert!(totals[name] > 500, "{name}: {}", totals[name]);
+    }
+    assert!(totals["propagator-reasons"] < totals["propagator-implications"]);
+}
+
+/// These are too big for the reference, and so have many conflicts.
+#[test]
+fn long_searches_with_a_propagator_are_certified() {
+    let mut answers = [0; 2];
+    for seed in 0..cases(150) {
+        let mut rng = rng(seed);
+        let vars = rng.random_range(50..100);
+        let mut solver = eager_solver(&mut rng);
+        let proof = SharedBytes::default();
+        solver.write_proof(proof.clone(), ProofFormat::Text).unwrap();
+        let clauses = any_formula(&mut rng, vars);
+        let theory = HeldBack::new(seed);
+        let mut session = Session { solver, rng, vars, formula: Vec::new(), theory };
+        clauses.iter().for_each(|clause| session.add(clause, true));
+        let Session { mut solver, mut theory, .. } = session;
+        let is_sat = solver.solve_with(&[], &mut theory).unwrap() == Answer::Sat;
+        assert_eq!(satisfies(&clauses, |it| solver.value(it) == Some(true)), is_sat, "seed {seed}");
+        assert_eq!(check_proof(&theory.given, &proof.contents()), !is_sat, "seed {seed}");
+        answers[usize::from(is_sat)] += 1;
+    }
+    assert!(answers.iter().all(|&count| count > 10), "{answers:?}");
+}
+
+#[test]
+fn a_repaired_model_satisfies_the_clauses_of_removed_variables() {
+    let mut totals = [0; 2];
+    for seed in 0..cases(800) {
+        let mut rng = rng(seed);
+        let vars = rng.random_range(40..130);
+        let mut solver = eager_solver(&mut rng);
+        let mut formula = any_formula(&mut rng, vars);
+        formula.shuffle(&mut rng);
+        formula.truncate(formula.len() * 2 / 3);
+        add_formula(&mut solver, &formula);
+        solver.simplify_for_test(false);
+        for _ in 0..30 {
+            let assumptions = random_clause(&mut rng, vars / 4, 3);
+            let is_sat = solver.solve_assuming(&assumptions).unwrap() == Answer::Sat;
+            let whole = with_units(&formula, &assumptions);
+            assert_eq!(
+                satisfies(&whole, |it| solver.value(it) == Some(true)),
+                is_sat,
+                "seed {seed}"
+            );
+            formula.push(random_clause(&mut rng, vars / 4, 4));
+            solver.add_clause(&formula[formula.len() - 1]).unwrap();
+        }
+        totals[0] += solver.stats().repair_models;
+        totals[1] += solver.stats().eliminated;
+    }
+    assert!(totals.iter().all(|&total| total > 500), "{totals:?}");
+}
+
+#[test]
+fn a_satisfiable_call_costs_what_it_changes() {
+    let mut solver = Solver::new();
+    for pair in 1..50_000 {
+        solver.add_xor(&[2 * pair, 2 * pair + 1]).unwrap();
+    }
+    let mut flip = |variable: i32| {
+        let literal = if solver.value(variable) == Some(true) { -variable } else { variable };
+        assert_eq!(solver.solve_assuming(&[literal]).unwrap(), Answer::Sat);
+        solver.stats().ticks
+    };
+    let ticks: Vec<u64> = (2..500).map(&mut flip).collect();
+    assert!(ticks[ticks.len() - 1] - ticks[2] < 10_000);
+}
+
+#[test]
+fn retired_clauses_and_their_variables_leave_the_search() {
+    let mut solver = Solver::new();
+    solver.add_clause(&[1, 2, 3]).unwrap();
+    for activation in 4..40_000 {
+        solver.add_clause(&[-activation, 1 + activation % 3, -1 - (activation + 1) % 3]).unwrap();
+        let assumptions: &[i32] = if activation < 20_000 { &[1, activation] } else { &[] };
+        assert_eq!(solver.solve_assuming(assumptions).unwrap(), Answer::Sat);
+        solver.add_clause(&[-activation]).unwrap();
+        let search = solver.engine.search();
+        assert!(search.trail.vars() < 15_000 && search.clauses.irredundant_count() < 15_000);
+        assert!(solver.pending.len() < 10_000);
+    }
+    assert_eq!(solver.fixed(4).unwrap(), Some(false));
+}
+
+#[test]
+fn phases_that_form_a_model_are_the_model() {
+    for seed in 0..cases(300) {
+        let mut rng = rng(seed);
+        let mut solver = eager_solver(&mut rng);
+        solver.set_option("add", 0).unwrap();
+        let formula = any_formula(&mut rng, 10);
+        add_formula(&mut solver, &formula);
+        if solver.solve().unwrap() == Answer::Sat {
+            solver.simplify_for_test(false);
+        }
+        for bits in brute_force(&formula, 10).take(3) {
+            let model = (1..=10).map(|it| if bits >> (it - 1) & 1 == 1 { it } else { -it });
+            model.clone().for_each(|literal| solver.set_phase(literal).unwrap());
+            assert_eq!(solver.solve().unwrap(), Answer::Sat);
+            assert!(
+                model.clone().all(|literal| solver.value(literal) == Some(true)),
+                "seed {seed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn propagation_reports_variables_that_were_eliminated() {
+    let mut solver = Solver::new();
+    add_formula(&mut solver, &[vec![-1, 2], vec![-2, 3], vec![-3, -4, 5], vec![6]]);
+    solver.simplify_for_test(false);
+    assert!(solver.engine.stats().eliminated > 0);
+    assert_eq!(solver.propagate(&[6, 1, 4]).unwrap().literals, [1, 2, 3, 4, 5]);
+    assert!(solver.propagate(&[1, -3]).unwrap().has_conflict);
+    assert_eq!([6, -6, 1].map(|it| solver.fixed(it).unwrap()), [Some(true), Some(false), None]);
+}
+
+#[test]
+fn a_propagator_that_breaks_its_contract_is_an_error() {
+    struct Faulty(Option<i32>, Vec<i32>);
+    impl Propagator for Faulty {
+        fn propagate(&mut self) -> Option<i32> {
+            self.0.take()
+        }
+        fn reason(&mut self, _: i32) -> Vec<i32> {
+            self.1.clone()
+        }
+    }
+    let mut solver = Solver::new();
+    solver.add_clause(&[1, 2, 3]).and(solver.observe(1)).unwrap();
+    let faults = [(2, vec![2]), (0, vec![]), (1, vec![]), (1, vec![1, 2]), (1, vec![1, -1])];
+    for (literal, reason) in faults {
+        let result = solver.solve_with(&[], &mut Faulty(Some(literal), reason));
+        assert!(matches!(result, Err(Error::Propagator(_))));
+        assert_eq!(solver.solve_assuming(&[-1, -2]).unwrap(), Answer::Sat);
+    }
+}
+
+#[test]
+fn a_veto_without_a_clause_forbids_just_that_model() {
+    struct VetoAll(usize);
+    impl Propagator for VetoAll {
+        fn check_model(&mut self, _: &[i32]) -> bool {
+            self.0 += 1;
+            false
+        }
+    }
+    let mut solver = Solver::new();
+    solver.add_clause(&[1, 2, 3]).and(solver.observe(1)).and(solver.observe(2)).unwrap();
+    assert_eq!(solver.solve().unwrap(), Answer::Sat);
+    let mut vetoes = VetoAll(0);
+    assert_eq!(solver.solve_with(&[], &mut vetoes).unwrap(), Answer::Unsat);
+    assert_eq!(vetoes.0, 4);
+}
+
+#[test]
+fn files_limits_and_callbacks_work_from_rust() {
+    let formula = "instances/pigeonhole.cnf";
+    let proof = tempfile::NamedTempFile::new().unwrap();
+    let mut solver = Solver::new();
+    solver.write_proof(proof.reopen().unwrap(), ProofFormat::Binary).unwrap();
+    solver.load(formula).unwrap();
+    assert!(matches!(solver.load("no such file"), Err(Error::Read { .. })));
+    assert!(matches!(solver.models(&[1], &[]), Err(Error::ModelsWithProof)));
+    let highest = solver.highest_variable();
+    assert_eq!([3, 1].map(|it| solver.reserve_variables(it).unwrap()), [highest + 1, highest + 4]);
+
+    solver.set_terminate(|| true);
+    assert_eq!(solver.solve().unwrap(), Answer::Unknown(Stop::Interrupted));
+    solver.clear_terminate();
+    solver.set_limits(Limits { propagations: Some(5), ..Limits::default() });
+    assert_eq!(solver.solve().unwrap(), Answer::Unknown(Stop::Propagations));
+    solver.set_limits(Limits::default());
+    let lengths = Arc::new(Mutex::new(Vec::new()));
+    let seen = Arc::clone(&lengths);
+    solver.set_learn(4, move |clause| seen.lock().unwrap().push(clause.len()));
+    assert_eq!(solver.solve().unwrap(), Answer::Unsat);
+    assert!(lengths.lock().unwrap().iter().max().is_some_and(|&longest| longest <= 4));
+
+    assert_eq!(crate::check(formula, proof.path()).unwrap(), crate::Verdict::Refutation);
+    let verdict = crate::check("instances/petersen-colouring.cnf", proof.path()).unwrap();
+    assert!(matches!(verdict, crate::Verdict::Rejected(_)));
+}

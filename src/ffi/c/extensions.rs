@@ -1,0 +1,223 @@
+//! The functions of `include/linesat.h`, which documents them. An error is returned as a code, and
+//! leaves the solver usable.
+
+use std::ffi::{CStr, OsStr, c_char, c_int, c_void};
+use std::fs::File;
+use std::os::unix::ffi::OsStrExt;
+use std::panic::catch_unwind;
+use std::path::Path;
+use std::time::Duration;
+
+use super::propagator::CPropagator;
+use super::{
+    FILE_ERROR, Failure, Handle, INTERNAL_ERROR, INVALID_ARGUMENT, literals, try_with_handle,
+};
+use crate::{Answer, Error, ProofFormat, Solver, Verdict};
+
+/// In the order of `enum linesat_proof_format`.
+const PROOF_FORMATS: [ProofFormat; 5] = [
+    ProofFormat::Binary,
+    ProofFormat::Text,
+    ProofFormat::BinaryLrat,
+    ProofFormat::TextLrat,
+    ProofFormat::VeriPb,
+];
+
+/// Defines functions that take a solver first, and return their body's value or an error code.
+macro_rules! solver_functions {
+    ($(fn $name:ident($handle:ident $(, $argument:ident: $type:ty)*) -> $result:ty $body:block)*) => {$(
+        #[unsafe(no_mangle)]
+        unsafe extern "C" fn $name(solver: *mut c_void $(, $argument: $type)*) -> $result {
+            // SAFETY: the caller meets the conditions in the documentation of `ffi::c`, which are all
+            // that the bodies rely on too.
+            unsafe { try_with_handle(solver, false, |$handle| Ok($body)) }.unwrap_or_else(Into::into)
+        }
+    )*};
+}
+
+fn invalid(message: String) -> Failure {
+    Failure { code: INVALID_ARGUMENT, message }
+}
+
+/// # Safety
+/// `string` must be null, which counts as empty, or end in 0.
+unsafe fn os_str<'a>(string: *const c_char) -> &'a OsStr {
+    // SAFETY: it ends in 0.
+    let string = if string.is_null() { c"" } else { unsafe { CStr::from_ptr(string) } };
+    OsStr::from_bytes(string.to_bytes())
+}
+
+solver_functions! {
+    fn linesat_set_option(handle, name: *const c_char, value: u64) -> c_int {
+        handle.solver.set_option(&os_str(name).to_string_lossy(), value)?;
+        0
+    }
+
+    fn linesat_set_limit(handle, name: *const c_char, value: i64) -> c_int {
+        let limits = &mut handle.solver.control().limits;
+        let value = u64::try_from(value).ok();
+        match &*os_str(name).to_string_lossy() {
+            "conflicts" => limits.conflicts = value,
+            "decisions" => limits.decisions = value,
+            "propagations" => limits.propagations = value,
+            "milliseconds" => limits.time = value.map(Duration::from_millis),
+            other => return Err(invalid(format!("there is no limit '{other}'"))),
+        }
+        0
+    }
+
+    fn linesat_counter(handle, name: *const c_char) -> i64 {
+        let name = os_str(name).to_string_lossy();
+        let count = handle.solver.stats().get(&name);
+        count.ok_or_else(|| invalid(format!("there is no counter '{name}'")))? as i64
+    }
+
+    fn linesat_write_proof(handle, path: *const c_char, format: c_int) -> c_int {
+        let known = usize::try_from(format).ok().and_then(|index| PROOF_FORMATS.get(index));
+        let &format = known.ok_or_else(|| invalid(format!("{format} is no proof format")))?;
+        // Before the file is emptied.
+        handle.solver.check_proof_in_time()?;
+        handle.solver.write_proof(File::create(os_str(path)).map_err(Error::Proof)?, format)?;
+        0
+    }
+
+    fn linesat_load(handle, path: *const c_char) -> c_int {
+        handle.solver.load(os_str(path))?;
+        0
+    }
+
+    fn linesat_add_clause(handle, clause: *const i32) -> c_int {
+        handle.solver.add_clause(literals(clause))?;
+        0
+    }
+
+    fn linesat_reserve(handle, count: u32) -> i32 {
+        handle.solver.reserve_variables(count)?
+    }
+
+    fn linesat_set_phase(handle, literal: i32) -> c_int {
+        handle.solver.set_phase(literal)?;
+        0
+    }
+
+    fn linesat_clear_phase(handle, variable: i32) -> c_int {
+        handle.solver.clear_phase(variable)?;
+        0
+    }
+
+    fn linesat_constrain(handle, clause: *const i32) -> c_int {
+        handle.solver.constrain(literals(clause))?;
+        0
+    }
+
+    fn linesat_constraint_failed(handle) -> c_int {
+        handle.solver.has_constraint_failed().into()
+    }
+
+    fn linesat_fixed(handle, literal: i32) -> c_int {
+        (handle.solver.fixed(literal)? == Some(true)).into()
+    }
+
+    fn linesat_solve(handle) -> c_int {
+        handle.solve(Solver::solve_assuming)?
+    }
+
+    fn linesat_solve_minimal(handle) -> c_int {
+        handle.solve(Solver::solve_minimal)?
+    }
+
+    fn linesat_propagate(handle) -> c_int {
+        let found = handle.solver.propagate(&std::mem::take(&mut handle.assumptions))?;
+        handle.failed.clear();
+        handle.show(found.literals);
+        if found.has_conflict { 20 } else { 0 }
+    }
+
+    fn linesat_backbone(handle, variables: *const i32) -> c_int {
+        let mut found = Vec::new();
+        let code = handle.solve(|solver, assumptions| {
+            let backbone = solver.backbone(literals(variables), assumptions)?;
+            found = backbone.literals;
+            Ok(backbone.answer)
+        })?;
+        handle.show(found);
+        code
+    }
+
+    fn linesat_models(handle, variables: *const i32, data: *mut c_void, visit: Option<Visit>) -> c_int {
+        let visit = visit.ok_or_else(|| invalid("the callback is null".into()))?;
+        handle.solve(|solver, assumptions| {
+            for model in solver.models(literals(variables), assumptions)? {
+                let mut model = match model {
+                    Err(Error::Stopped(stop)) => return Ok(Answer::Unknown(stop)),
+                    model => model?,
+                };
+                model.push(0);
+                if visit(data, model.as_ptr()) != 0 {
+                    return Ok(Answer::Sat);
+                }
+            }
+            Ok(Answer::Unsat)
+        })?
+    }
+
+    fn linesat_observe(handle, variable: i32) -> c_int {
+        handle.solver.observe(variable)?;
+        0
+    }
+
+    fn linesat_clear_observed(handle) -> c_int {
+        handle.solver.clear_observed();
+        0
+    }
+
+    fn linesat_solve_with(handle, propagator: *const CPropagator) -> c_int {
+        let propagator = propagator.as_ref().ok_or_else(|| invalid("the propagator is null".into()))?;
+        handle.solve(|solver, assumptions| solver.solve_with(assumptions, &mut propagator.clone()))?
+    }
+}
+
+type Visit = unsafe extern "C" fn(*mut c_void, *const i32) -> c_int;
+
+impl Handle {
+    fn show(&mut self, literals: Vec<i32>) {
+        self.literals = literals;
+        self.literals.push(0);
+    }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn linesat_literals(solver: *const c_void) -> *const i32 {
+    // SAFETY: the pointer is null, or points to a live `Handle`.
+    let handle = unsafe { solver.cast::<Handle>().as_ref() };
+    handle
+        .filter(|handle| !handle.literals.is_empty())
+        .map_or(&0, |handle| handle.literals.as_ptr())
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn linesat_error(solver: *const c_void) -> c_int {
+    // SAFETY: the pointer is null, or points to a live `Handle`.
+    unsafe { solver.cast::<Handle>().as_ref() }.map_or(INVALID_ARGUMENT, |handle| handle.error)
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn linesat_error_message(solver: *const c_void) -> *const c_char {
+    // SAFETY: the pointer is null, or points to a live `Handle`.
+    let handle = unsafe { solver.cast::<Handle>().as_ref() };
+    handle.map_or(c"the solver is null", |handle| &handle.message).as_ptr()
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn linesat_check(formula: *const c_char, certificate: *const c_char) -> c_int {
+    // SAFETY: each is null or ends in 0.
+    let [formula, certificate] =
+        [formula, certificate].map(|path| Path::new(unsafe { os_str(path) }));
+    match catch_unwind(|| crate::check(formula, certificate)) {
+        Ok(Ok(Verdict::Model)) => 10,
+        Ok(Ok(Verdict::Refutation)) => 20,
+        Ok(Ok(Verdict::Rejected(_))) => 0,
+        Ok(Err(_)) => FILE_ERROR,
+        Err(_) => INTERNAL_ERROR,
+    }
+}

@@ -1,0 +1,82 @@
+//! The extension module `linesat._native`. `python/linesat` has the rest of the package, and the doc
+//! comments on Python items here are their docstrings.
+//!
+//! No Python object outlives the call that it was given to, so the garbage collector needs no help.
+
+mod callbacks;
+mod literals;
+mod solver;
+
+use std::ffi::OsString;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::path::PathBuf;
+
+use pyo3::exceptions::{PyOverflowError, PyRuntimeError, PyTimeoutError, PyValueError};
+use pyo3::prelude::*;
+
+use crate::api::files::check_with_progress;
+use crate::{Error, Verdict};
+use callbacks::SignalClock;
+
+/// The command needs it, to end with an answer when memory runs out.
+#[global_allocator]
+static ALLOCATOR: crate::cli::Allocator = crate::cli::Allocator;
+
+impl From<Error> for PyErr {
+    fn from(error: Error) -> PyErr {
+        let message = error.to_string();
+        let os_error = |kind| std::io::Error::new(kind, message.clone()).into();
+        match &error {
+            Error::InvalidLiteral(i32::MIN) | Error::TooManyVariables => {
+                PyOverflowError::new_err(message)
+            }
+            Error::Proof(source) => os_error(source.kind()),
+            Error::Read { source, .. } => match source.io_error_kind() {
+                Some(kind) => os_error(kind),
+                None => PyValueError::new_err(message),
+            },
+            Error::Stopped(_) => PyTimeoutError::new_err(message),
+            Error::Worker(_) => PyRuntimeError::new_err(message),
+            _ => PyValueError::new_err(message),
+        }
+    }
+}
+
+/// Returns the certificate's kind, or None and the reason.
+#[pyfunction]
+fn check(
+    py: Python<'_>,
+    formula: PathBuf,
+    certificate: PathBuf,
+) -> PyResult<(Option<&'static str>, Option<String>)> {
+    let verdict = py.detach(|| {
+        let clock = std::cell::RefCell::new(SignalClock::new());
+        // A progress callback cannot fail, so an exception leaves the checker by unwinding.
+        let progress = |_: std::fmt::Arguments<'_>| {
+            if let Err(exception) = clock.borrow_mut().check_signals() {
+                resume_unwind(Box::new(exception));
+            }
+        };
+        catch_unwind(AssertUnwindSafe(|| check_with_progress(&formula, &certificate, &progress)))
+            .map_err(|payload| *payload.downcast::<PyErr>().unwrap_or_else(|it| resume_unwind(it)))
+    })??;
+    Ok(match verdict {
+        Verdict::Model => (Some("model"), None),
+        Verdict::Refutation => (Some("refutation"), None),
+        Verdict::Rejected(reason) => (None, Some(reason)),
+    })
+}
+
+/// Runs the command line, and ends the process.
+#[pyfunction]
+fn main(py: Python<'_>, arguments: Vec<OsString>) {
+    py.detach(|| crate::cli::main(arguments));
+}
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<solver::PySolver>()?;
+    module.add_function(wrap_pyfunction!(check, module)?)?;
+    module.add_function(wrap_pyfunction!(main, module)?)
+}

@@ -1,0 +1,523 @@
+//! The class `linesat.Solver`.
+//!
+//! Its state is behind a mutex that is only ever tried, so that a second thread or a callback gets an
+//! exception and never waits.
+
+use std::fs::File;
+use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
+use std::time::Duration;
+
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict, PyInt, PyList, PyTuple};
+
+use super::callbacks::{PyPropagator, StopRequests};
+use super::literals::{self, Buffer};
+use crate::api::models::ModelList;
+use crate::{Answer, Error, Limits, ProofFormat, Solver, Stop};
+
+/// A whole model is refused if more variables than this are in no clause: it could fill the memory.
+const MAX_UNNAMED_VARIABLES: usize = 1 << 24;
+
+type Object<'py> = Bound<'py, PyAny>;
+
+struct State {
+    solver: Solver,
+    /// `None` unless the last search was that of `solve`.
+    answer: Option<Answer>,
+    /// The negative and the positive literal of each variable from 1. Making integers would be most
+    /// of what a model costs.
+    integers: Vec<[Py<PyInt>; 2]>,
+}
+
+/// An incremental SAT solver. Literals are non-zero integers, as in DIMACS.
+///
+/// `clauses` is as for `add_clauses`. With `proof`, a proof is written to that file, as "drat",
+/// "text-drat", "lrat", "text-lrat" or "veripb". Other keywords set options, such as `threads=2`;
+/// `linesat --list-options` lists them.
+#[pyclass(frozen, name = "Solver", module = "linesat")]
+pub(super) struct PySolver {
+    /// `None` once it is closed.
+    state: Mutex<Option<State>>,
+    requests: Arc<StopRequests>,
+}
+
+fn proof_format(name: &str) -> PyResult<ProofFormat> {
+    Ok(match name {
+        "drat" => ProofFormat::Binary,
+        "text-drat" => ProofFormat::Text,
+        "lrat" => ProofFormat::BinaryLrat,
+        "text-lrat" => ProofFormat::TextLrat,
+        "veripb" => ProofFormat::VeriPb,
+        _ => {
+            let known = "drat, text-drat, lrat, text-lrat and veripb";
+            return Err(PyValueError::new_err(format!("'{name}' is none of {known}")));
+        }
+    })
+}
+
+/// A time too long to represent is no limit.
+fn time_limit(seconds: Option<f64>) -> PyResult<Option<Duration>> {
+    if seconds.is_some_and(|seconds| seconds < 0.0 || seconds.is_nan()) {
+        return Err(PyValueError::new_err("a time must not be negative"));
+    }
+    Ok(seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()))
+}
+
+impl State {
+    /// The variables from 1 to the highest.
+    fn all_variables(&self) -> PyResult<std::ops::RangeInclusive<i32>> {
+        let highest = self.solver.highest_variable();
+        if highest as usize > self.solver.named_count() + MAX_UNNAMED_VARIABLES {
+            let message =
+                format!("most of the {highest} variables are unused; name those you want");
+            return Err(PyValueError::new_err(message));
+        }
+        Ok(1..=highest)
+    }
+
+    fn require_model(&self) -> PyResult<()> {
+        if self.answer == Some(Answer::Sat) && self.solver.has_last_model() {
+            return Ok(());
+        }
+        Err(PyRuntimeError::new_err(
+            "there is no model: the last call was not a solve that found one",
+        ))
+    }
+}
+
+impl PySolver {
+    #[inline]
+    fn lock(&self) -> PyResult<MutexGuard<'_, Option<State>>> {
+        self.state.try_lock().map_err(|error| {
+            PyRuntimeError::new_err(match error {
+                TryLockError::WouldBlock => "the solver is in use, by another thread or a callback",
+                TryLockError::Poisoned(_) => "the solver has failed with an internal error",
+            })
+        })
+    }
+
+    #[inline]
+    fn with<T, E: Into<PyErr>>(
+        &self,
+        call: impl FnOnce(&mut State) -> Result<T, E>,
+    ) -> PyResult<T> {
+        let mut state = self.lock()?;
+        call(state.as_mut().ok_or_else(|| PyValueError::new_err("the solver is closed"))?)
+            .map_err(Into::into)
+    }
+
+    /// Runs `search` under `limits`, and raises what a callback or a signal handler has raised.
+    #[inline]
+    fn search<T>(
+        &self,
+        state: &mut State,
+        limits: Limits,
+        search: impl FnOnce(&mut Solver) -> Result<T, Error>,
+    ) -> PyResult<T> {
+        state.answer = None;
+        state.solver.set_limits(limits);
+        let result = search(&mut state.solver);
+        self.requests.raise()?;
+        if let Err(Error::Stopped(stop)) = result {
+            self.note_stop(stop);
+        }
+        Ok(result?)
+    }
+
+    /// An interrupt holds until it has stopped a search.
+    fn note_stop(&self, stop: Stop) {
+        if stop == Stop::Interrupted {
+            self.requests.is_interrupted.store(false, Ordering::Relaxed);
+        }
+    }
+
+    fn variables_or_all(&self, variables: Option<&Object<'_>>) -> PyResult<Vec<i32>> {
+        match variables {
+            Some(_) => literals::read(variables),
+            None => self.with(|state| state.all_variables().map(Iterator::collect)),
+        }
+    }
+}
+
+#[pymethods]
+impl PySolver {
+    #[new]
+    #[pyo3(signature = (clauses=None, *, proof=None, proof_format="drat", **options))]
+    fn new(
+        clauses: Option<&Object<'_>>,
+        proof: Option<PathBuf>,
+        proof_format: &str,
+        options: Option<&Bound<'_, PyDict>>,
+    ) -> PyResult<PySolver> {
+        let format = self::proof_format(proof_format)?;
+        let mut solver = Solver::new();
+        let requests = Arc::<StopRequests>::default();
+        requests.set_terminate(&mut solver, None);
+        let state = State { solver, answer: None, integers: Vec::new() };
+        let this = PySolver { state: Mutex::new(Some(state)), requests };
+        for (name, value) in options.into_iter().flatten() {
+            this.set_option(&name.extract::<String>()?, value.extract()?)?;
+        }
+        if let Some(path) = proof {
+            let file = File::create(path).map_err(Error::Proof)?;
+            this.with(|state| state.solver.write_proof(file, format))?;
+        }
+        if let Some(clauses) = clauses {
+            this.add_clauses(clauses)?;
+        }
+        Ok(this)
+    }
+
+    /// A solver with the formula of a DIMACS file, which may be packed.
+    #[staticmethod]
+    #[pyo3(signature = (path, *, proof=None, proof_format="drat", **options))]
+    fn from_file(
+        py: Python<'_>,
+        path: PathBuf,
+        proof: Option<PathBuf>,
+        proof_format: &str,
+        options: Option<&Bound<'_, PyDict>>,
+    ) -> PyResult<PySolver> {
+        if let (Ok(formula), Some(Ok(proof))) =
+            (path.canonicalize(), proof.as_ref().map(|it| it.canonicalize()))
+            && formula == proof
+        {
+            return Err(PyValueError::new_err("the proof would overwrite the formula"));
+        }
+        let this = PySolver::new(None, proof, proof_format, options)?;
+        this.with(|State { solver, .. }| py.detach(|| solver.load(path)))?;
+        Ok(this)
+    }
+
+    /// Frees the solver and completes its proof. Closing it again does nothing.
+    fn close(&self) -> PyResult<()> {
+        *self.lock()? = None;
+        Ok(())
+    }
+
+    fn __enter__(this: Py<Self>) -> Py<Self> {
+        this
+    }
+
+    #[pyo3(signature = (*_exception))]
+    fn __exit__(&self, _exception: &Bound<'_, PyTuple>) -> PyResult<()> {
+        self.close()
+    }
+
+    /// Sets an option. In its name, "_" may stand for "-".
+    fn set_option(&self, name: &str, value: u64) -> PyResult<()> {
+        self.with(|state| state.solver.set_option(&name.replace('_', "-"), value))
+    }
+
+    /// Adds a clause: at least one of these literals is true.
+    fn add_clause(&self, clause: &Object<'_>) -> PyResult<()> {
+        let clause = literals::read(Some(clause))?;
+        self.with(|state| state.solver.add_clause(&clause))
+    }
+
+    /// Adds clauses from any iterable. A NumPy array or another buffer of signed integers is read
+    /// directly: with one dimension each clause ends in 0, and with two each row is a clause.
+    ///
+    /// After an exception, the clauses before the faulty one stay added.
+    fn add_clauses(&self, clauses: &Object<'_>) -> PyResult<()> {
+        literals::reject_text(clauses)?;
+        if let Some(buffer) = Buffer::of(clauses)? {
+            return self
+                .with(|state| buffer.for_each_clause(|it| Ok(state.solver.add_clause(it)?)));
+        }
+        let mut literals = Vec::new();
+        // The solver is free between clauses, so that a generator can reserve variables.
+        for clause in clauses.try_iter()? {
+            literals::read_into(&clause?, &mut literals)?;
+            self.with(|state| state.solver.add_clause(&literals))?;
+        }
+        Ok(())
+    }
+
+    /// Adds the constraint that an odd number of these literals is true.
+    fn add_xor(&self, literals: &Object<'_>) -> PyResult<()> {
+        let literals = literals::read(Some(literals))?;
+        self.with(|state| state.solver.add_xor(&literals))
+    }
+
+    /// The highest variable that has been used, reserved, or declared by a file.
+    #[getter]
+    fn highest_variable(&self) -> PyResult<i32> {
+        self.with(|state| PyResult::Ok(state.solver.highest_variable()))
+    }
+
+    /// A range of `count` variables that nothing has used.
+    fn reserve_variables<'py>(&self, py: Python<'py>, count: u32) -> PyResult<Object<'py>> {
+        let first = i64::from(self.with(|state| state.solver.reserve_variables(count))?);
+        py.import("builtins")?.getattr("range")?.call1((first, first + i64::from(count)))
+    }
+
+    /// Makes `literal` true whenever the search decides its variable.
+    fn set_phase(&self, literal: i32) -> PyResult<()> {
+        self.with(|state| state.solver.set_phase(literal))
+    }
+
+    /// Undoes `set_phase`.
+    fn clear_phase(&self, variable: i32) -> PyResult<()> {
+        self.with(|state| state.solver.clear_phase(variable))
+    }
+
+    /// Has `solve` tell its propagator the values of `variable`.
+    fn observe(&self, variable: i32) -> PyResult<()> {
+        self.with(|state| state.solver.observe(variable))
+    }
+
+    /// Observes nothing any more, so that another propagator can start.
+    fn clear_observed(&self) -> PyResult<()> {
+        self.with(|state| {
+            state.solver.clear_observed();
+            PyResult::Ok(())
+        })
+    }
+
+    /// Returns True if there is a model in which `assumptions` hold, False if there is none, and None
+    /// at a limit (`time` is in seconds) or after `interrupt`.
+    ///
+    /// `constraint` is a clause for this call only. With `minimal`, no literal of `core()` can be left
+    /// out. `propagator` is a `linesat.Propagator`. `terminate()` is asked often whether to stop, and
+    /// `learn(clause)` sees each learnt clause.
+    #[pyo3(signature = (
+        assumptions=None, *, constraint=None, minimal=false, propagator=None, time=None,
+        conflicts=None, decisions=None, propagations=None, terminate=None, learn=None
+    ))]
+    #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
+    fn solve(
+        &self,
+        py: Python<'_>,
+        assumptions: Option<&Object<'_>>,
+        constraint: Option<&Object<'_>>,
+        minimal: bool,
+        propagator: Option<&Object<'_>>,
+        time: Option<f64>,
+        conflicts: Option<u64>,
+        decisions: Option<u64>,
+        propagations: Option<u64>,
+        terminate: Option<Py<PyAny>>,
+        learn: Option<Py<PyAny>>,
+    ) -> PyResult<Option<bool>> {
+        if minimal && propagator.is_some() {
+            return Err(PyValueError::new_err("minimal does not go with a propagator"));
+        }
+        let limits = Limits { conflicts, decisions, propagations, time: time_limit(time)? };
+        let assumptions = literals::read(assumptions)?;
+        let constraint = constraint.map(|clause| literals::read(Some(clause))).transpose()?;
+        let propagator = propagator.map(|it| PyPropagator::new(it, &self.requests)).transpose()?;
+        let has_callbacks = terminate.is_some() || learn.is_some();
+        let solve = |solver: &mut Solver| match propagator {
+            Some(mut it) if it.is_called_often() => solver.solve_with(&assumptions, &mut it),
+            Some(mut it) => py.detach(|| solver.solve_with(&assumptions, &mut it)),
+            None if minimal => py.detach(|| solver.solve_minimal(&assumptions)),
+            None => py.detach(|| solver.solve_assuming(&assumptions)),
+        };
+        self.with(|state| {
+            if let Some(clause) = &constraint {
+                state.solver.constrain(clause)?;
+            }
+            if terminate.is_some() {
+                self.requests.set_terminate(&mut state.solver, terminate);
+            }
+            if let Some(learn) = learn {
+                self.requests.set_learn(&mut state.solver, learn);
+            }
+            let answer = self.search(state, limits, solve);
+            if has_callbacks {
+                self.requests.set_terminate(&mut state.solver, None);
+                state.solver.clear_learn();
+            }
+            let answer = answer?;
+            state.answer = Some(answer);
+            if let Answer::Unknown(stop) = answer {
+                self.note_stop(stop);
+                return Ok(None);
+            }
+            PyResult::Ok(Some(answer == Answer::Sat))
+        })
+    }
+
+    /// From any thread: makes the running search give up soon, or else the next one.
+    fn interrupt(&self) {
+        self.requests.is_interrupted.store(true, Ordering::Relaxed);
+    }
+
+    /// Why the last `solve` returned None: "time", "conflicts", "decisions", "propagations" or
+    /// "interrupted". None if it did not.
+    fn stop_reason(&self) -> PyResult<Option<&'static str>> {
+        Ok(match self.with(|state| PyResult::Ok(state.answer))? {
+            Some(Answer::Unknown(Stop::Time)) => Some("time"),
+            Some(Answer::Unknown(Stop::Conflicts)) => Some("conflicts"),
+            Some(Answer::Unknown(Stop::Decisions)) => Some("decisions"),
+            Some(Answer::Unknown(Stop::Propagations)) => Some("propagations"),
+            Some(Answer::Unknown(Stop::Interrupted)) => Some("interrupted"),
+            _ => None,
+        })
+    }
+
+    /// After `solve` has returned True: the true literal of each variable from 1 to the highest.
+    fn model<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        self.with(|state| {
+            state.require_model()?;
+            let new_variables = state.all_variables()?.skip(state.integers.len());
+            let integers = |var: i32| [-var, var].map(|literal| PyInt::new(py, literal).unbind());
+            state.integers.extend(new_variables.map(integers));
+            let true_literals = state.integers.iter().enumerate().map(|(index, pair)| {
+                &pair[usize::from(state.solver.is_true_in_last_model(index as i32 + 1))]
+            });
+            PyList::new(py, true_literals)
+        })
+    }
+
+    /// After `solve` has returned True: whether `literal` is true in the model.
+    fn value(&self, literal: i32) -> PyResult<bool> {
+        if literal == 0 || literal == i32::MIN {
+            return Err(Error::InvalidLiteral(literal).into());
+        }
+        self.with(|state| {
+            state.require_model().map(|()| state.solver.is_true_in_last_model(literal))
+        })
+    }
+
+    /// After `solve` has returned False: assumptions that cannot all hold, in the order given.
+    fn core(&self) -> PyResult<Vec<i32>> {
+        self.with(|state| match state.answer {
+            Some(Answer::Unsat) => Ok(state.solver.failed_assumptions().to_vec()),
+            _ => Err(PyRuntimeError::new_err(
+                "there is no core: the last call was not a failed solve",
+            )),
+        })
+    }
+
+    /// After `solve` has returned False: whether `core()` needs the constraint to fail.
+    fn has_constraint_failed(&self) -> PyResult<bool> {
+        self.with(|state| PyResult::Ok(state.solver.has_constraint_failed()))
+    }
+
+    /// Unit propagation alone. Returns False at a conflict and True otherwise, and the literals that
+    /// have become true and are not fixed. The last model or core is forgotten.
+    #[pyo3(signature = (assumptions=None))]
+    fn propagate(
+        &self,
+        py: Python<'_>,
+        assumptions: Option<&Object<'_>>,
+    ) -> PyResult<(bool, Vec<i32>)> {
+        let assumptions = literals::read(assumptions)?;
+        let propagate = |solver: &mut Solver| py.detach(|| solver.propagate(&assumptions));
+        let found = self.with(|state| self.search(state, Limits::default(), propagate))?;
+        Ok((!found.has_conflict, found.literals))
+    }
+
+    /// The value that `literal` is known to have in every model, or None. If clauses were added since
+    /// the last model or core, that is forgotten.
+    fn fixed(&self, literal: i32) -> PyResult<Option<bool>> {
+        self.with(|state| {
+            let core_len = state.solver.failed_assumptions().len();
+            let value = state.solver.fixed(literal);
+            if state.solver.failed_assumptions().len() != core_len {
+                state.answer = None;
+            }
+            self.requests.raise().and(Ok(value?))
+        })
+    }
+
+    /// The literals that are true in every model in which `assumptions` hold, among `variables` or
+    /// all. None if there is no model. At the limit it raises TimeoutError.
+    #[pyo3(signature = (variables=None, *, assumptions=None, time=None))]
+    fn backbone(
+        &self,
+        py: Python<'_>,
+        variables: Option<&Object<'_>>,
+        assumptions: Option<&Object<'_>>,
+        time: Option<f64>,
+    ) -> PyResult<Option<Vec<i32>>> {
+        let limits = Limits { time: time_limit(time)?, ..Limits::default() };
+        let assumptions = literals::read(assumptions)?;
+        let has_variables = variables.is_some();
+        let mut variables = literals::read(variables)?;
+        let find = |solver: &mut Solver| {
+            if !has_variables {
+                variables = solver.named_variables_with(&assumptions);
+            }
+            let backbone = py.detach(|| solver.backbone(&variables, &assumptions))?;
+            match backbone.answer {
+                Answer::Unknown(stop) => Err(Error::Stopped(stop)),
+                answer => Ok((answer == Answer::Sat).then_some(backbone.literals)),
+            }
+        };
+        self.with(|state| self.search(state, limits, find))
+    }
+
+    /// Iterates over the models in which `assumptions` hold, each once, as the true literals of
+    /// `project` or of all variables. Later calls find all models again. If one takes more than `time`
+    /// seconds, it raises TimeoutError.
+    #[pyo3(signature = (project=None, *, assumptions=None, time=None))]
+    fn models(
+        this: &Bound<'_, Self>,
+        project: Option<&Object<'_>>,
+        assumptions: Option<&Object<'_>>,
+        time: Option<f64>,
+    ) -> PyResult<PyModels> {
+        let limits = Limits { time: time_limit(time)?, ..Limits::default() };
+        let variables = this.get().variables_or_all(project)?;
+        let assumptions = literals::read(assumptions)?;
+        let list = this.get().with(|state| state.solver.begin_list(&variables, &assumptions))?;
+        Ok(PyModels { solver: this.clone().unbind(), list: Some(list), limits })
+    }
+
+    /// The counters, summed over all calls and threads.
+    fn stats<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        self.with(|state| PyResult::Ok(state.solver.stats().iter()))?.into_py_dict(py)
+    }
+}
+
+#[pyclass(name = "Models", module = "linesat")]
+struct PyModels {
+    solver: Py<PySolver>,
+    /// `None` once the list has ended.
+    list: Option<ModelList>,
+    limits: Limits,
+}
+
+impl PyModels {
+    /// If the solver is in use, the list's clauses stay in it, which changes no answer.
+    fn end(&mut self) {
+        if let Some(list) = self.list.take()
+            && let Ok(mut state) = self.solver.get().lock()
+            && let Some(state) = &mut *state
+        {
+            state.solver.end_list(&list);
+        }
+    }
+}
+
+#[pymethods]
+impl PyModels {
+    fn __iter__(this: Py<Self>) -> Py<Self> {
+        this
+    }
+
+    fn __next__(&mut self, py: Python<'_>) -> PyResult<Option<Vec<i32>>> {
+        // A loop in C, such as that of `list`, would never run the handlers.
+        py.check_signals()?;
+        let Some(list) = &self.list else { return Ok(None) };
+        let owner = self.solver.get();
+        let next = |solver: &mut Solver| py.detach(|| solver.next_model(list));
+        let model = owner.with(|state| owner.search(state, self.limits, next))?;
+        if model.is_none() {
+            self.end();
+        }
+        Ok(model)
+    }
+}
+
+impl Drop for PyModels {
+    fn drop(&mut self) {
+        self.end();
+    }
+}

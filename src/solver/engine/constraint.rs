@@ -1,0 +1,57 @@
+//! The constraint: a clause for one call only (Froleyks and Biere, 2021).
+//!
+//! It never enters the clause database. The first decision after the assumptions makes it true, so
+//! nothing that is learnt depends on it.
+
+use super::{Engine, Halt};
+use crate::formats::lit::{Lit, OuterLit};
+use crate::search::trail::Level;
+
+pub(super) struct Constraint {
+    /// The literal that was last found true is the first.
+    pub(super) lits: Vec<OuterLit>,
+}
+
+impl Engine {
+    /// Sets or clears the constraint, before `import`.
+    pub(crate) fn set_constraint(&mut self, lits: Option<Vec<OuterLit>>) {
+        self.wanted.extend(lits.iter().flatten());
+        self.constraint = lits.map(|lits| Constraint { lits });
+    }
+
+    pub(super) fn is_constraint_satisfied(&mut self) -> bool {
+        let Some(Constraint { lits }) = &mut self.constraint else { return true };
+        let is_true = |lit: Lit| self.search.trail.values.is_true(lit);
+        let position = lits.iter().position(|&lit| self.numbering.inner(lit).is_some_and(is_true));
+        position.inspect(|&position| lits.swap(0, position)).is_some()
+    }
+
+    pub(super) fn constraint_lits(&self) -> Vec<Lit> {
+        let outer = self.constraint.iter().flat_map(|constraint| &constraint.lits);
+        outer.filter_map(|&lit| self.numbering.inner(lit)).collect()
+    }
+
+    /// Takes a step towards a true constraint, or fails with the assumptions that falsify it.
+    /// Requires that the assumptions are decided, and that the constraint is not true.
+    pub(super) fn decide_constraint(&mut self) -> Result<(), Halt> {
+        let assumption_level = Level::new(self.assumptions.len());
+        if self.search.trail.level() > assumption_level {
+            self.search.backtrack(assumption_level);
+            return Ok(());
+        }
+        let lits = self.constraint_lits();
+        let search = &mut self.search;
+        let free = lits.iter().filter(|lit| !search.trail.values.is_assigned(lit.var()));
+        // One that agrees with its phase disturbs the last assignment least.
+        let best = free.max_by_key(|lit| {
+            let agrees = search.phase(lit.var(), &self.context.options) != lit.is_negative();
+            (agrees, search.order.rank(lit.var(), search.mode.is_stable()))
+        });
+        if let Some(&lit) = best {
+            search.assume(lit, &mut self.context.stats);
+            return Ok(());
+        }
+        let failed = self.decisions_behind(&lits);
+        Err(Halt::FailedConstraint(failed.iter().map(|&lit| self.numbering.outer(lit)).collect()))
+    }
+}

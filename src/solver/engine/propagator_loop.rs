@@ -1,0 +1,225 @@
+//! The search loop of a call with a user propagator (IPASIR-UP; Fazekas and others, 2023). It is a
+//! loop of its own, so that other calls pay nothing for it.
+//!
+//! Whatever the propagator returns is checked before the search relies on it. Its clauses count as
+//! part of the formula in a proof, in the order in which it gives them.
+
+use super::search_loop::Step;
+use super::{Engine, Halt};
+use crate::formats::lit::{Lit, OuterLit};
+use crate::search::load::Batch;
+use crate::search::propagate::Conflict;
+use crate::search::trail::{Level, Trail};
+use crate::solver::hooks::NoHooks;
+use crate::solver::numbering::Numbering;
+use crate::solver::propagator::Propagator;
+use crate::store::arena::Meta;
+use crate::store::clause_list::ClauseList;
+
+/// What an exchange with the propagator counts as, so that the clock is read in time. Guessed.
+const TICKS_PER_CALLBACK: u64 = 10;
+
+impl Engine {
+    /// Says whether the next call has a propagator, before `import`.
+    pub(crate) fn set_connected(&mut self, is_connected: bool) {
+        self.observed.is_connected = is_connected;
+    }
+
+    /// Like `run`. The propagator begins and ends at level 0.
+    pub(crate) fn run_with(&mut self, propagator: &mut dyn Propagator) -> Result<(), Halt> {
+        self.search.backtrack(Level::ROOT);
+        self.search.trail.forget_unchanged();
+        let result = self.search_with(propagator);
+        self.observed.tell_backtrack(Level::ROOT, propagator);
+        // After a model the trail stays, but no later call may keep its lazy reasons.
+        self.assumptions.clear();
+        if result.is_err() {
+            self.search.backtrack(Level::ROOT);
+        }
+        result
+    }
+
+    fn search_with(&mut self, propagator: &mut dyn Propagator) -> Result<(), Halt> {
+        loop {
+            if let Some(conflict) = self.search.propagate(&mut self.context.stats) {
+                self.resolve(conflict, propagator)?;
+                continue;
+            }
+            self.context.stats.ticks += TICKS_PER_CALLBACK;
+            self.check_limits()?;
+            self.tell(propagator);
+            if let Some(literal) = propagator.propagate() {
+                self.imply(literal, propagator)?;
+            } else if let Some(clause) = propagator.next_clause() {
+                self.add_users_clause(&clause, propagator)?;
+            } else if let Some(lit) = self.next_assumption() {
+                let is_false = self.search.trail.values.is_false(lit);
+                if !is_false || self.explain_behind(&[lit], propagator)? {
+                    self.assume(lit)?;
+                }
+            } else if !self.is_constraint_satisfied() {
+                let lits = self.constraint_lits();
+                let is_false = lits.iter().all(|&lit| self.search.trail.values.is_false(lit));
+                if !is_false || self.explain_behind(&lits, propagator)? {
+                    self.decide_constraint()?;
+                }
+            } else if self.search.trail.is_complete() {
+                if self.offer_model(propagator)? {
+                    return Ok(());
+                }
+            } else if let Step::NoneDue = self.run_due_step(&mut NoHooks)? {
+                let choice = propagator.decide().map(|it| self.observed_lit(it)).transpose()?;
+                match choice.filter(|lit| !self.search.trail.values.is_assigned(lit.var())) {
+                    Some(lit) => self.search.assume(lit, &mut self.context.stats),
+                    None => self.search.decide(&mut self.context),
+                }
+            }
+        }
+    }
+
+    fn resolve(&mut self, conflict: Conflict, propagator: &mut dyn Propagator) -> Result<(), Halt> {
+        if self.explain_behind(&self.search.conflict_lits(conflict), propagator)? {
+            self.learn_from(conflict)?;
+        }
+        Ok(())
+    }
+
+    /// Makes the reasons behind `lits` known. Returns false if it had to backtrack for that.
+    fn explain_behind(
+        &mut self,
+        lits: &[Lit],
+        propagator: &mut dyn Propagator,
+    ) -> Result<bool, Halt> {
+        let Engine { search, numbering, context, .. } = self;
+        let late = search.explain_behind(lits, |lit, trail| {
+            context.stats.propagator_reasons += 1;
+            let literals = propagator.reason(numbering.user(numbering.outer(lit)));
+            let clause = checked_reason(lit, &literals, trail, numbering)?;
+            context.proof.note_input(&literals);
+            Ok::<_, Halt>(clause)
+        })?;
+        let Some(clause) = late else { return Ok(true) };
+        self.insert(Meta::learnt(clause.len() - 1), clause, propagator)?;
+        Ok(false)
+    }
+
+    fn insert(
+        &mut self,
+        meta: Meta,
+        mut clause: Vec<Lit>,
+        propagator: &mut dyn Propagator,
+    ) -> Result<(), Halt> {
+        match self.search.insert(&mut clause, meta, &mut self.context)? {
+            Some(conflict) => self.resolve(conflict, propagator),
+            None => Ok(()),
+        }
+    }
+
+    fn imply(&mut self, literal: i32, propagator: &mut dyn Propagator) -> Result<(), Halt> {
+        let lit = self.observed_lit(literal)?;
+        let trail = &self.search.trail;
+        if trail.values.is_true(lit) {
+            return Ok(());
+        }
+        self.context.stats.propagator_implications += 1;
+        if trail.level() > Level::ROOT && !trail.values.is_false(lit) {
+            self.search.imply_lazily(lit);
+            return Ok(());
+        }
+        self.context.stats.propagator_reasons += 1;
+        let literals = propagator.reason(literal);
+        let clause = checked_reason(lit, &literals, trail, &self.numbering)?;
+        self.context.proof.note_input(&literals);
+        self.insert(Meta::learnt(clause.len() - 1), clause, propagator)
+    }
+
+    fn observed_lit(&self, literal: i32) -> Result<Lit, Halt> {
+        let outer = self.numbering.users.get(literal).filter(|lit| self.observed.has(lit.var()));
+        let inner = outer.and_then(|lit| self.numbering.inner(lit));
+        inner.ok_or_else(|| Halt::Misuse(format!("{literal} is not of an observed variable")))
+    }
+
+    fn add_users_clause(
+        &mut self,
+        literals: &[i32],
+        propagator: &mut dyn Propagator,
+    ) -> Result<(), Halt> {
+        let to_outer = |&literal: &i32| {
+            let is_literal = literal != 0 && literal != i32::MIN;
+            let lit = is_literal.then(|| self.numbering.users.get_or_add(literal)).flatten();
+            lit.ok_or_else(|| Halt::Misuse(format!("{literal} cannot be a literal of a clause")))
+        };
+        let outer: Vec<OuterLit> = literals.iter().map(to_outer).collect::<Result<_, _>>()?;
+        self.context.stats.propagator_clauses += 1;
+        self.context.proof.note_input(literals);
+        self.observe_during_search(&outer)?;
+        let mut clause: Vec<Lit> =
+            outer.iter().filter_map(|&lit| self.numbering.inner(lit)).collect();
+        clause.sort_unstable();
+        clause.dedup();
+        if clause.windows(2).any(|pair| pair[0] == !pair[1]) {
+            return Ok(());
+        }
+        self.insert(Meta::IRREDUNDANT, clause, propagator)
+    }
+
+    fn observe_during_search(&mut self, lits: &[OuterLit]) -> Result<(), Halt> {
+        let mut was_known = false;
+        for &lit in lits {
+            if self.observe(lit.var()) {
+                was_known |= self.numbering.inner(lit).is_some()
+                    || self.numbering.reconstruction.has_record(lit.var());
+            }
+        }
+        if was_known {
+            // It may have a value that the propagator has not been told.
+            self.search.backtrack(Level::ROOT);
+            self.search.trail.forget_unchanged();
+        }
+        if !self.wanted.is_empty() {
+            let restored = self.activate(ClauseList::default(), &[]);
+            self.attach(&Batch::new(restored))?;
+        }
+        Ok(())
+    }
+
+    /// Returns whether the propagator accepts the complete trail. If not, adds its clause.
+    fn offer_model(&mut self, propagator: &mut dyn Propagator) -> Result<bool, Halt> {
+        let true_literal =
+            |&lit: &OuterLit| self.numbering.user(lit ^ (self.value(lit) != Some(true)));
+        let model: Vec<i32> = self.observed.lits().iter().map(true_literal).collect();
+        if propagator.check_model(&model) {
+            return Ok(true);
+        }
+        let forbid_model = || model.iter().map(|literal| -literal).collect();
+        let clause = propagator.next_clause().unwrap_or_else(forbid_model);
+        self.add_users_clause(&clause, propagator)?;
+        Ok(false)
+    }
+}
+
+/// Translates what the propagator gives as the reason of `lit`, if it is one.
+fn checked_reason(
+    lit: Lit,
+    literals: &[i32],
+    trail: &Trail,
+    numbering: &Numbering,
+) -> Result<Vec<Lit>, Halt> {
+    let position = if trail.values.is_true(lit) { trail.of(lit).position } else { u32::MAX };
+    let belongs = |&other: &Lit| {
+        other == lit
+            || other != !lit && trail.values.is_false(other) && trail.of(other).position < position
+    };
+    let to_inner = |&literal: &i32| numbering.inner(numbering.users.get(literal)?).filter(belongs);
+    let clause: Option<Vec<Lit>> = literals.iter().map(to_inner).collect();
+    let mut clause = clause.filter(|clause| clause.contains(&lit)).ok_or_else(|| {
+        let literal = numbering.user(numbering.outer(lit));
+        Halt::Misuse(format!(
+            "the reason of {literal} must have it and only literals that were false before it, but \
+             is {literals:?}"
+        ))
+    })?;
+    clause.sort_unstable();
+    clause.dedup();
+    Ok(clause)
+}

@@ -1,0 +1,70 @@
+//! What the user can tell an engine, or ask it, without a search: phases, fixed literals and unit
+//! propagation.
+
+use super::Engine;
+use crate::formats::lit::{OuterLit, OuterVar};
+use crate::search::Unsat;
+use crate::search::trail::Level;
+
+impl Engine {
+    /// From the next `load` on, decisions give `var` this value, and it is frozen. `None` ends that.
+    pub(crate) fn force_phase(&mut self, var: OuterVar, value: Option<bool>) {
+        if value.is_some() {
+            self.wanted.push(var.lit(true));
+        }
+        self.new_phases.push((var, value));
+    }
+
+    pub(super) fn apply_new_phases(&mut self) {
+        for (var, value) in self.new_phases.drain(..) {
+            if let Some(lit) = self.numbering.inner(var.lit(true)) {
+                self.search.phases.force(lit.var(), value);
+            }
+        }
+    }
+
+    /// Whether the user has a say in decisions, so that only the search may find the model.
+    #[inline]
+    pub(crate) fn is_steered(&self) -> bool {
+        self.search.phases.has_forced() | !self.new_phases.is_empty() | self.observed.is_connected
+    }
+
+    /// The value that `lit` is known to have in every model.
+    pub(crate) fn fixed_value(&self, lit: OuterLit) -> Option<bool> {
+        let Some(inner) = self.numbering.inner(lit) else {
+            return self.numbering.reconstruction.fixed_value(lit);
+        };
+        let trail = &self.search.trail;
+        trail.values.get(inner).filter(|_| trail.of(inner).level == Level::ROOT)
+    }
+
+    /// Has the next `import` bring back the removed variables that are not fixed, for good.
+    pub(crate) fn freeze_all(&mut self) {
+        if !std::mem::replace(&mut self.freezes_all, true) {
+            let stack = &self.numbering.reconstruction;
+            let pivots = stack.records().iter().map(|(pivot, _)| pivot);
+            self.wanted.extend(pivots.filter(|&pivot| stack.fixed_value(pivot).is_none()));
+        }
+    }
+
+    /// Propagates the assumptions and learns nothing. Appends the literals that become true and are
+    /// not fixed to `implied`, and returns false at a conflict.
+    pub(crate) fn propagate_assumptions(
+        &mut self,
+        implied: &mut Vec<OuterLit>,
+    ) -> Result<bool, Unsat> {
+        let Engine { search, context, numbering, .. } = self;
+        search.return_to_root(context)?;
+        let is_consistent = self.assumptions.iter().all(|&lit| {
+            if search.trail.values.is_false(lit) {
+                return false;
+            }
+            search.assume(lit, &mut context.stats);
+            search.propagate(&mut context.stats).is_none()
+        });
+        let above_root = &search.trail.lits()[search.trail.len_at(Level::ROOT)..];
+        implied.extend(above_root.iter().map(|&lit| numbering.outer(lit)));
+        search.backtrack_without_phases(Level::ROOT);
+        Ok(is_consistent)
+    }
+}
