@@ -110,7 +110,7 @@ class Linesat:
     # Solving
 
     def solve(self, assumptions: Iterable[int] = ()) -> bool | None:
-        if self.use_timer or self._bridge or self._is_running:
+        if self.use_timer or self._bridge:
             return self._solve(assumptions, is_limited=False)
         self.status = self._kept_answer = None
         status = self.status = self._solver.solve(assumptions)
@@ -183,11 +183,16 @@ class Linesat:
         for literal in literals:
             self._solver.set_phase(literal)
 
-    def enum_models(self, assumptions: Iterable[int] = ()) -> Iterator[list[int]]:
+    def enum_models(
+        self, assumptions: Iterable[int] = (), projection: Iterable[int] = ()
+    ) -> Iterator[list[int]]:
         """As with PySAT's solvers, each model stays ruled out."""
-        assumptions = list(assumptions)
+        assumptions, variables = list(assumptions), list(projection)
+        if min(variables, default=1) < 1 or len(variables) > len(set(variables)):
+            raise ValueError("a projection has positive variables, each once")
+        value = self._solver.value
         while self.solve(assumptions):
-            model = self._answer()
+            model = [it if value(it) else -it for it in variables] or self._answer()
             self.add_clause([-literal for literal in model])
             yield model
 

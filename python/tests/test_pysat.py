@@ -71,6 +71,11 @@ def test_small_calls_do_what_minisat_does(name):
         assert set(solver.accum_stats()) == {"restarts", "conflicts", "decisions", "propagations"}
 
 
+def test_models_can_be_projected():
+    solver = linesat.pysat.Linesat([[1, 2, 3], [-3, -1]])
+    assert sorted(solver.enum_models(projection=[3, 1])) == [[-3, -1], [-3, 1], [3, -1]]
+
+
 def test_budgets_and_interrupts_stop_only_limited_calls():
     with Solver(name="linesat", bootstrap_with=hard_formula()) as solver:
         for set_budget in [solver.conf_budget, solver.prop_budget, solver.dec_budget]:

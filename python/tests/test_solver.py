@@ -144,6 +144,8 @@ def test_a_second_thread_runs_and_can_only_interrupt():
 @pytest.mark.parametrize("threads", [1, 2])
 def test_ctrl_c_raises_and_leaves_the_solver_usable(threads):
     solver = linesat.Solver(hard_formula(), threads=threads)
+    # A job in the background starts with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
         threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
         solver.solve()

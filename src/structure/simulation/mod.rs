@@ -32,8 +32,7 @@ use program::Program;
 
 /// With more inputs than this, even a small circuit would take days.
 const MAX_INPUTS: usize = 48;
-/// The instructions that take as long as a tick of search. Measured with AVX-512; with AVX2 they
-/// take half as long again.
+/// The instructions that take as long as a tick of search. Guessed.
 const INSTRUCTIONS_PER_TICK: u64 = 4;
 /// A chunk has at most about this many instructions, some 20 ms. Guessed.
 const CHUNK_INSTRUCTIONS: u64 = if cfg!(test) { 1 << 10 } else { 1 << 23 };

@@ -11,7 +11,7 @@ use std::ops::Range;
 use super::logic::OPERANDS;
 use crate::walk::vector::planes::{Block, Job, Kernel, Planes};
 
-/// An instruction works on this many `Planes`, which spreads the cost of decoding it. Measured.
+/// An instruction works on this many `Planes`, which spreads the cost of decoding it. Guessed.
 const WIDTH: usize = 4;
 pub(super) const PLANE_BITS: usize = (WIDTH * Planes::COUNT).ilog2() as usize;
 

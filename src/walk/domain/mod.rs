@@ -25,7 +25,7 @@ const MAX_CANDIDATE_CLAUSES: usize = 32;
 const SIDEWAYS_PERCENT: u32 = 15;
 /// All weights fall by one after this many local minima. From PAWS.
 const MINIMA_PER_DECAY: u64 = 10;
-/// What a tick pays for. Measured against the clock.
+/// What a tick pays for. Guessed.
 const VISITS_PER_TICK: u64 = 4;
 
 pub(crate) struct DomainWalk {
