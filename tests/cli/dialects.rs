@@ -81,11 +81,15 @@ fn options_are_flags_under_their_own_and_their_rivals_names() {
         "--no-circuit",
         "--no-congruence",
         "--no-sweep",
+        "--no-parity",
         "--no-factor",
         "--compact-interval=1e3"
     ]));
     for flag in ["--eliminate=0", "--no-eliminate", "--elim=false", "--no-elim"] {
-        assert!(!eliminates(&["--no-circuit", "--no-congruence", "--no-sweep", flag]), "{flag}");
+        assert!(
+            !eliminates(&["--no-circuit", "--no-congruence", "--no-sweep", "--no-parity", flag]),
+            "{flag}"
+        );
     }
     let run =
         linesat(&["--tier1=3", "--no-ternary", "-P3", "--emafast=1e2"], small_unsat()).exits(20);

@@ -58,6 +58,7 @@ impl Engine {
         }
         self.search.backtrack(Level::new(common_prefix));
         self.search.analyzer.assumption_level = Level::new(assumptions.len());
+        self.schedule.inprocessing.begin_call(&self.context);
         self.plan_repair();
         clauses
     }

@@ -80,12 +80,8 @@ pub(crate) struct Engine {
     new_phases: Vec<(OuterVar, Option<bool>)>,
     /// How many fixed variables the last inprocessing round has left in the search.
     kept_fixed: usize,
-    /// How many calls have found a model.
-    model_count: u64,
     /// If there is one, it holds the model once a call has found one.
     repair: Option<Box<Repair>>,
-    /// The conflicts from which the current call no longer follows the repair.
-    repair_end_conflicts: u64,
     /// The last model with the removed variables too; made when one of those is asked for.
     full_model: OnceLock<model::FullModel>,
 }

@@ -4,14 +4,10 @@
 use std::collections::HashSet;
 
 use super::{Engine, Halt};
-use crate::context::Context;
 use crate::formats::lit::{Lit, Outer, OuterLit, OuterVar};
 use crate::search::trail::Level;
 use crate::solver::repair::{Next, Repair};
 use crate::store::values::Values;
-
-/// A repair needs a copy of the clauses, so it starts only with this model. Guessed.
-const FIRST_REPAIRED_MODEL: u64 = 2;
 
 /// Values for the first `vars` outer variables.
 pub(super) struct FullModel {
@@ -113,17 +109,16 @@ impl Engine {
         if !self.may_repair() {
             self.repair = None;
         }
-        let Context { options, stats, .. } = &self.context;
-        self.repair_end_conflicts = stats.conflicts + options.repair_conflicts;
+        self.schedule.repairing.begin_call(&self.context);
     }
 
     /// Makes the next decision, or returns true if the repair needs none to have a model. Requires
     /// an unassigned variable.
     #[inline]
     pub(super) fn decide_or_finish(&mut self) -> bool {
-        let Engine { search, context, numbering, .. } = self;
+        let Engine { search, context, numbering, schedule, .. } = self;
         let next = match &mut self.repair {
-            Some(repair) if context.stats.conflicts <= self.repair_end_conflicts => {
+            Some(repair) if schedule.repairing.is_followed(context) => {
                 repair.next(search, numbering, &mut context.stats)
             }
             _ => Next::Any,
@@ -138,13 +133,14 @@ impl Engine {
 
     /// Must be called after a run has found a model, before `value`.
     pub(crate) fn complete_model(&mut self) {
-        self.model_count += 1;
-        if let Some(repair) = &mut self.repair {
+        let is_due = self.schedule.repairing.note_model(self.repair.is_some(), &self.context);
+        if !is_due {
+            // A rest begins only after a failure, whose model is on the trail.
+            debug_assert!(self.repair.is_none() || self.search.trail.is_complete());
+            self.repair = None;
+        } else if let Some(repair) = &mut self.repair {
             repair.complete(&mut self.search.trail, &self.numbering, &mut self.context.stats);
-        } else if self.model_count >= FIRST_REPAIRED_MODEL
-            && self.may_repair()
-            && Repair::fits(&self.search, &self.numbering)
-        {
+        } else if self.may_repair() && Repair::fits(&self.search, &self.numbering) {
             let FullModel { values, .. } = self.reconstruct_model();
             self.repair = Some(Box::new(Repair::new(&values, &self.search, &self.numbering)));
             self.search.trail.forget_unchanged();

@@ -27,6 +27,9 @@ const PASS_GRANT: u64 = 100_000;
 const STALLED_PERCENT: usize = 97;
 /// Each such round in a row doubles the wait for the next, up to so many times. Guessed.
 const MAX_DOUBLINGS: u32 = 3;
+/// Towards the first round, the ticks of earlier calls count as this part. Measured: many easy calls
+/// on a growing formula take half the time without a round.
+const EARLIER_CALLS_DIVISOR: u64 = 16;
 
 #[derive(Default)]
 pub(crate) struct Inprocessing {
@@ -39,6 +42,8 @@ pub(crate) struct Inprocessing {
     due_search_ticks: u64,
     /// How many rounds in a row have removed little.
     stalled_rounds: u32,
+    /// The search's ticks when the running call began.
+    call_start_ticks: u64,
 }
 
 /// The result of a round, from which the search is to be rebuilt.
@@ -61,6 +66,10 @@ impl Inprocessing {
         self.rounds > 0
     }
 
+    pub(crate) fn begin_call(&mut self, context: &Context) {
+        self.call_start_ticks = context.stats.search_ticks();
+    }
+
     #[inline]
     pub(crate) fn is_due(&self, search: &Search, context: &Context, hooks: &dyn Hooks) -> bool {
         let Context { options, stats, .. } = context;
@@ -68,7 +77,9 @@ impl Inprocessing {
             false
         } else if self.rounds == 0 {
             let delay = options.compact_delay * search.clauses.irredundant_count() as u64;
-            stats.conflicts > 0 && hooks.effort_factor() * stats.search_ticks() >= delay
+            let earlier = self.call_start_ticks;
+            let ticks = stats.search_ticks() - earlier + earlier / EARLIER_CALLS_DIVISOR;
+            stats.conflicts > 0 && hooks.effort_factor() * ticks >= delay
         } else {
             let interval = options.compact_interval * self.rounds / 2;
             stats.search_ticks() >= self.due_search_ticks

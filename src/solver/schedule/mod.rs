@@ -12,6 +12,7 @@ pub(crate) mod elimination;
 pub(super) mod inprocessing;
 mod occurrence_table;
 pub(super) mod probing;
+pub(super) mod repairing;
 pub(crate) mod side_searches;
 mod state;
 pub(super) mod structure;
@@ -26,6 +27,7 @@ pub(super) struct Schedule {
     /// `None` unless a structure technique is still to run.
     pub(super) structure: Option<Box<structure::StructureDetection>>,
     pub(super) side_searches: side_searches::SideSearches,
+    pub(super) repairing: repairing::Repairing,
     pub(super) walking: walking::Walking,
 }
 

@@ -1,0 +1,62 @@
+//! When calls repair the last model.
+//!
+//! A repair needs a copy of the clauses, so it starts only with the second model. A call gives it up
+//! after a few conflicts. If most calls do that, it rests until there have been twice as many models.
+
+use crate::context::Context;
+
+const FIRST_MODEL: u64 = 2;
+/// Repairing rests once failures exceed successes by this many. Guessed.
+const MAX_DEBT: i64 = 4;
+/// Earlier successes make up for at most this many failures. Guessed.
+const MAX_CREDIT: i64 = 32;
+
+#[derive(Default)]
+pub(crate) struct Repairing {
+    models: u64,
+    /// It rests until there have been so many models.
+    due_models: u64,
+    credit: i64,
+    /// The running call follows the repair up to so many conflicts.
+    max_conflicts: u64,
+}
+
+impl Repairing {
+    pub(crate) fn begin_call(&mut self, context: &Context) {
+        self.max_conflicts = context.stats.conflicts + context.options.repair_conflicts;
+    }
+
+    #[inline]
+    pub(crate) fn is_followed(&self, context: &Context) -> bool {
+        context.stats.conflicts <= self.max_conflicts
+    }
+
+    /// Counts a model, and returns whether the next call should repair it.
+    pub(crate) fn note_model(&mut self, had_repair: bool, context: &Context) -> bool {
+        self.models += 1;
+        if had_repair {
+            let gain = if self.is_followed(context) { 1 } else { -1 };
+            self.credit = MAX_CREDIT.min(self.credit + gain);
+        }
+        if self.credit <= -MAX_DEBT {
+            self.credit = 0;
+            self.due_models = 2 * self.models;
+        }
+        self.models >= FIRST_MODEL.max(self.due_models)
+    }
+}
+
+#[test]
+fn repairs_that_keep_failing_rest_ever_longer() {
+    let mut context = Context::default();
+    let mut repairing = Repairing::default();
+    let mut has_repair = false;
+    let mut repairs = 0;
+    for _ in 0..1000 {
+        repairing.begin_call(&context);
+        context.stats.conflicts += 100;
+        has_repair = repairing.note_model(has_repair, &context);
+        repairs += u64::from(has_repair);
+    }
+    assert!((10..40).contains(&repairs), "{repairs}");
+}
