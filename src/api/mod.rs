@@ -1,5 +1,6 @@
 //! The solver as users see it: clauses and assumptions in their own numbers, and answers.
 
+mod call;
 #[cfg(test)]
 mod call_tests;
 pub(crate) mod enumerate;
@@ -18,25 +19,19 @@ pub(crate) mod trace;
 
 use std::io::Write;
 
-use foldhash::HashSet;
-
 use crate::context::Random;
 use crate::error::Error;
-use crate::formats::lit::{OuterLit, OuterVar};
+use crate::formats::lit::OuterLit;
 use crate::options::Preset;
 use crate::parallel::Parallel;
 use crate::proof::{Proof, ProofFormat};
 use crate::search::Unsat;
 use crate::solver::control::{Control, Interrupter, Limits, Stop};
-use crate::solver::engine::{Engine, Halt};
+use crate::solver::engine::Engine;
 use crate::solver::hooks::NoHooks;
 use crate::solver::propagator::Propagator;
 use crate::stats::Stats;
-use pending::{PendingClauses, is_literal, to_outer};
-
-/// Clauses that the last model satisfies stay pending, up to as many as the search has and so many
-/// more. Beyond that they are loaded, so that those that units satisfy are freed. Guessed.
-const SPARE_PENDING_CLAUSES: usize = 4096;
+use pending::{PendingClauses, is_literal};
 
 /// The result of a call to solve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -212,174 +207,6 @@ impl Solver {
             let outer = solver.outer_lits(assumptions)?;
             solver.search(assumptions, &outer, Some(propagator))
         })
-    }
-
-    /// Runs `searches` under one set of limits and one constraint.
-    fn as_one_call<T>(&mut self, searches: impl FnOnce(&mut Solver) -> T) -> T {
-        self.engine.begin_call();
-        let result = searches(self);
-        self.engine.control_mut().end_call();
-        self.constraint = None;
-        result
-    }
-
-    fn outer_lits(&mut self, literals: &[i32]) -> Result<Vec<OuterLit>, Error> {
-        let mut outer = Vec::new();
-        to_outer(literals, self.engine.users_mut(), &mut outer)?;
-        Ok(outer)
-    }
-
-    /// Answers from the last model if it can, and searches otherwise.
-    fn answer(&mut self, assumptions: &[i32]) -> Result<Answer, Error> {
-        let mut outer = std::mem::take(&mut self.assumption_buffer);
-        to_outer(assumptions, self.engine.users_mut(), &mut outer)?;
-        let answer = if self.last_model_holds(&outer) {
-            self.status = Status::Satisfied;
-            Ok(Answer::Sat)
-        } else {
-            self.search(assumptions, &outer, None)
-        };
-        self.assumption_buffer = outer;
-        answer
-    }
-
-    /// Whether the last model also satisfies the assumptions, the constraint and the pending clauses,
-    /// which then stay pending. The cost is that of reading what is new, not of the whole formula.
-    fn last_model_holds(&mut self, assumptions: &[OuterLit]) -> bool {
-        // A variable that the engine has never seen is false.
-        let is_true = |lit: OuterLit| self.engine.value(lit).unwrap_or(lit.is_negative());
-        let max_pending = self.engine.search().clauses.irredundant_count() + SPARE_PENDING_CLAUSES;
-        matches!(self.status, Status::Satisfied | Status::Extended)
-            && !self.engine.is_steered()
-            && self.pending.len() <= max_pending
-            && assumptions.iter().rev().all(|&lit| is_true(lit))
-            && self.constraint.iter().all(|clause| clause.iter().any(|&lit| is_true(lit)))
-            && self.pending.are_satisfied(is_true)
-    }
-
-    /// Fails if the solver cannot be used any more, and otherwise forgets the last answer.
-    fn forget_answer(&mut self) -> Result<(), Error> {
-        match &self.status {
-            Status::Broken(reason) => return Err(Error::Worker(reason.clone())),
-            Status::InPropagator => return Err(Error::Propagator("it has panicked".into())),
-            Status::Refuted => {}
-            _ => self.status = Status::Unknown,
-        }
-        self.failed_assumptions.clear();
-        self.has_constraint_failed = false;
-        Ok(())
-    }
-
-    /// Gives the engine the pending clauses, and runs it.
-    fn run(
-        &mut self,
-        assumptions: &[OuterLit],
-        propagator: Option<&mut dyn Propagator>,
-    ) -> Result<(), Halt> {
-        let clauses = self.pending.take();
-        if self.status == Status::Refuted {
-            return Err(Halt::FailedAssumptions(Vec::new()));
-        }
-        self.engine.set_constraint(self.constraint.clone());
-        if propagator.is_none() && self.constraint.is_none() {
-            return self.parallel.solve(&mut self.engine, clauses, assumptions);
-        }
-        // Other threads would know of neither.
-        self.engine.set_connected(propagator.is_some());
-        let clauses = self.engine.import(clauses, assumptions);
-        let loaded = self.engine.load(clauses, &mut NoHooks).map_err(Halt::from);
-        let result = loaded.and_then(|()| match propagator {
-            Some(propagator) => {
-                let status = std::mem::replace(&mut self.status, Status::InPropagator);
-                let result = self.engine.run_with(propagator);
-                self.status = status;
-                result
-            }
-            None => self.engine.run(&mut NoHooks),
-        });
-        self.engine.set_connected(false);
-        self.engine.set_constraint(None);
-        result
-    }
-
-    /// Loads the pending clauses and searches. `outer` are the `assumptions` in outer numbering.
-    fn search(
-        &mut self,
-        assumptions: &[i32],
-        outer: &[OuterLit],
-        propagator: Option<&mut dyn Propagator>,
-    ) -> Result<Answer, Error> {
-        self.forget_answer()?;
-        if self.engine.numbering().is_final {
-            // The proof is of the clauses together with the assumptions as units.
-            for &assumption in assumptions {
-                self.engine.proof_mut().note_input(&[assumption]);
-            }
-            self.engine.proof_mut().end_input();
-        }
-        let has_propagator = propagator.is_some();
-        let result = self.run(outer, propagator);
-        if result.is_ok() && !has_propagator {
-            self.engine.complete_model();
-        }
-        self.stats.clone_from(self.engine.stats());
-        self.stats.add(&self.parallel.worker_stats);
-        let answer = match result {
-            Ok(()) => Answer::Sat,
-            Err(Halt::Stopped(stop)) => Answer::Unknown(stop),
-            Err(Halt::Paused) => unreachable!("a whole call never pauses"),
-            Err(Halt::Aborted(reason)) => {
-                self.status = Status::Broken(reason.clone());
-                return Err(Error::Worker(reason));
-            }
-            Err(Halt::Unsat) => {
-                self.note_refutation();
-                Answer::Unsat
-            }
-            Err(Halt::FailedAssumptions(failed)) => {
-                self.note_failed_assumptions(&failed, assumptions);
-                Answer::Unsat
-            }
-            Err(Halt::FailedConstraint(failed)) => {
-                self.note_failed_assumptions(&failed, assumptions);
-                self.has_constraint_failed = true;
-                Answer::Unsat
-            }
-            Err(Halt::Misuse(problem)) => return Err(Error::Propagator(problem)),
-        };
-        if self.engine.numbering().is_final && self.engine.proof_mut().is_on() {
-            let model = (answer == Answer::Sat).then(|| self.true_literals());
-            self.engine.proof_mut().end(model.as_deref());
-        }
-        self.engine.proof_mut().flush().map_err(Error::Proof)?;
-        if answer == Answer::Sat {
-            self.status = Status::Satisfied;
-        }
-        Ok(answer)
-    }
-
-    /// The engine's model, over the user's variables.
-    fn true_literals(&self) -> Vec<i32> {
-        let numbering = self.engine.numbering();
-        let true_lit = |var: OuterVar| var.lit(self.engine.value(var.lit(true)) == Some(true));
-        let literals =
-            OuterVar::all(numbering.users.len()).map(|var| numbering.user(true_lit(var)));
-        literals.filter(|&literal| literal != 0).collect()
-    }
-
-    fn note_refutation(&mut self) {
-        self.engine.proof_mut().add(&[]);
-        self.status = Status::Refuted;
-    }
-
-    fn note_failed_assumptions(&mut self, failed: &[OuterLit], assumptions: &[i32]) {
-        if self.engine.numbering().is_final {
-            self.engine.proof_mut().add(&[]);
-        }
-        let numbering = self.engine.numbering();
-        let mut failed: HashSet<i32> = failed.iter().map(|&lit| numbering.user(lit)).collect();
-        // In the user's order, and each once.
-        self.failed_assumptions.extend(assumptions.iter().filter(|literal| failed.remove(literal)));
     }
 
     /// A literal's value in the model. `None` unless the last call answered [`Answer::Sat`] and

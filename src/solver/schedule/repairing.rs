@@ -1,15 +1,19 @@
 //! When calls repair the last model.
 //!
 //! A repair needs a copy of the clauses, so it starts only with the second model. A call gives it up
-//! after a few conflicts. If most calls do that, it rests until there have been twice as many models.
+//! after a few conflicts. If many calls do that, it rests, for ever more models.
 
 use crate::context::Context;
 
 const FIRST_MODEL: u64 = 2;
-/// Repairing rests once failures exceed successes by this many. Guessed.
-const MAX_DEBT: i64 = 4;
-/// Earlier successes make up for at most this many failures. Guessed.
-const MAX_CREDIT: i64 = 32;
+/// A success earns one credit, and a failure costs this many. Measured: extracting an unsatisfiable
+/// subset is half as slow again with repairs of which six in ten succeed.
+const FAILURE_COST: i64 = 4;
+/// Repairing rests at this debt, and earlier successes count up to the credit. Guessed.
+const MAX_DEBT: i64 = 8;
+const MAX_CREDIT: i64 = 64;
+/// A rest lasts for as many models as there have been, up to this. Guessed.
+const MAX_REST_MODELS: u64 = 1000;
 
 #[derive(Default)]
 pub(crate) struct Repairing {
@@ -35,12 +39,12 @@ impl Repairing {
     pub(crate) fn note_model(&mut self, had_repair: bool, context: &Context) -> bool {
         self.models += 1;
         if had_repair {
-            let gain = if self.is_followed(context) { 1 } else { -1 };
+            let gain = if self.is_followed(context) { 1 } else { -FAILURE_COST };
             self.credit = MAX_CREDIT.min(self.credit + gain);
         }
         if self.credit <= -MAX_DEBT {
             self.credit = 0;
-            self.due_models = 2 * self.models;
+            self.due_models = self.models + self.models.min(MAX_REST_MODELS);
         }
         self.models >= FIRST_MODEL.max(self.due_models)
     }

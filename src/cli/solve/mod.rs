@@ -1,0 +1,276 @@
+//! The solve command: reads a formula, solves it, and prints the answer. An iCNF file gets an
+//! answer for each query. Every model is checked against a copy of the input before it is printed.
+
+mod reply;
+mod setup;
+
+use std::ops::ControlFlow;
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::Instant;
+
+use super::allocator::set_out_of_memory_exit;
+use super::args::SolveArgs;
+use super::failure::{EXIT_ERROR, Failure};
+use super::input::FormulaFile;
+use super::paths::is_stdout;
+use super::pipeline::consume_on_thread;
+use super::print::{Channel, Printer, Style, Verdict, true_literals};
+#[cfg(feature = "mpi")]
+use super::ranks::Root;
+use super::values::{Variables, concat_literals};
+use super::watchdog::{StopReason, Watchdog};
+use super::{help, locked};
+use crate::api::projection::Projection;
+use crate::check::model::{check_model, needed_variables};
+use crate::formats::packed::PackedFormula;
+use crate::{Answer, Error, Solver, Stop};
+use reply::{Reply, Shared};
+
+/// The main thread's state.
+struct Run<'a> {
+    args: &'a SolveArgs,
+    started: Instant,
+    solver: Solver,
+    /// The input as it was read, to check models against.
+    formula: PackedFormula,
+    watchdog: Arc<Watchdog>,
+    shared: Arc<Shared>,
+    /// The exit code for the last answer printed.
+    exit_code: i32,
+    /// Under `mpirun`, `Some` until the search starts.
+    #[cfg(feature = "mpi")]
+    root: Option<Root>,
+}
+
+pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<i32, Failure> {
+    #[cfg(feature = "mpi")]
+    let root = super::ranks::join(args);
+    if args.list_options {
+        return help::print_options().map(|()| 0).map_err(Failure::of_stdout);
+    }
+    if args.models.is_some() && args.proof.is_some() {
+        return Err(Failure::from(
+            "PROOF does not go with --models: the clauses that rule out the models found do not \
+             follow from the formula",
+        ));
+    }
+    let solver = args.tuning.solver()?;
+    let style = style(args);
+    set_out_of_memory_exit(style.bare_unknown(), Verdict::Unknown.exit_code());
+    let shared = Arc::new(Shared {
+        proof: OnceLock::new(),
+        solution_file: OnceLock::new(),
+        stats: Mutex::default(),
+        printer: Mutex::new(Printer::new(style, started)),
+        lists_models: args.models.is_some(),
+    });
+    let for_watchdog = Arc::clone(&shared);
+    let fallback = Box::new(move |reason: &StopReason| {
+        for_watchdog.give_up(reason).unwrap_or_else(Failure::report)
+    });
+    let watchdog = Watchdog::start(started, args.common.resources, args.common.quiet, fallback)?;
+    if args.borrowed.minisat_protocol {
+        watchdog.outlive_signals();
+    }
+    // Leaked, because exiting is faster than freeing a big solver.
+    let run = Box::leak(Box::new(Run {
+        args,
+        started,
+        solver,
+        formula: PackedFormula::default(),
+        watchdog: Arc::clone(&watchdog),
+        shared,
+        exit_code: 0,
+        #[cfg(feature = "mpi")]
+        root,
+    }));
+    let last_reply = run.read_and_solve();
+    // If the search never started, this tells the other ranks to exit.
+    #[cfg(feature = "mpi")]
+    drop(run.root.take());
+    Ok(watchdog.finish(last_reply, |reply| run.conclude(reply)))
+}
+
+/// Keeps all else out of a proof that goes to standard output. Only DRAT checkers expect the
+/// answer's lines after the proof.
+fn style(args: &SolveArgs) -> Style {
+    let has_proof = args.proof.as_deref().is_some_and(is_stdout);
+    let minisat = args.borrowed.minisat_protocol;
+    Style {
+        answers: Channel::avoiding_stdout(
+            has_proof && (args.common.json || args.lrat || args.veripb),
+        ),
+        comments: Channel::avoiding_stdout(has_proof),
+        json: args.common.json,
+        minisat,
+        statistics: args.common.statistics || (minisat && !args.common.quiet),
+    }
+}
+
+impl Run<'_> {
+    /// Prints the answers to iCNF queries as they are found. Returns the answer that ends the run,
+    /// for `conclude` to print, or `None` if every answer has been printed.
+    fn read_and_solve(&mut self) -> Result<Option<Reply>, Failure> {
+        let watchdog = Arc::clone(&self.watchdog);
+        let mut file = self.open_formula(&watchdog.progress)?;
+        self.configure(&file)?;
+        let mut has_answered = false;
+        loop {
+            let query = self.read_until_query(&mut file)?;
+            let is_at_end = query.is_none();
+            // An iCNF file without any query is solved at its end, like a DIMACS file.
+            if is_at_end && has_answered {
+                return Ok(None);
+            }
+            if let Some(path) = &self.args.borrowed.simplified_file {
+                self.write_simplified(path, file.reader.variables())?;
+            }
+            let reply = self.answer(query.as_deref(), &file)?;
+            if is_at_end || reply.answer == Answer::Unknown(Stop::Interrupted) {
+                return Ok(Some(reply));
+            }
+            watchdog.progress.suspend(|| self.print(&reply))?;
+            has_answered = true;
+        }
+    }
+
+    /// Adds the constraints up to the next iCNF query, and returns the query's assumptions, or
+    /// `None` at the end of the file.
+    fn read_until_query(
+        &mut self,
+        file: &mut FormulaFile<'_>,
+    ) -> Result<Option<Vec<i32>>, Failure> {
+        let is_pipelined = self.solver.uses_threads() && !file.reader.is_incremental();
+        let add_clause = |clause: &[i32]| {
+            self.formula.push(clause);
+            Ok(self.solver.add_clause(clause)?)
+        };
+        let query = if is_pipelined {
+            consume_on_thread(|visit| file.read(visit), add_clause)?
+        } else {
+            file.read(add_clause)?
+        };
+        for xor in &file.xors {
+            self.solver.add_xor(xor)?;
+        }
+        self.formula.xors.append(&mut file.xors);
+        Ok(query)
+    }
+
+    /// Solves under the assumptions of `--assume` and of `query`. Without a query, this must be the
+    /// last call.
+    fn answer(&mut self, query: Option<&[i32]>, file: &FormulaFile<'_>) -> Result<Reply, Failure> {
+        let mut assumptions = concat_literals(&self.args.assume);
+        assumptions.extend_from_slice(query.unwrap_or_default());
+        let mut projection = self.projection(file, &assumptions);
+        self.watchdog.set_interrupter(self.solver.interrupter());
+        let answer = match self.args.models {
+            Some(max_models) => self.enumerate(&assumptions, &projection, max_models)?,
+            None => self.solve_and_check(&assumptions, query.is_none())?,
+        };
+        if answer == Answer::Sat && self.args.borrowed.partial && self.args.models.is_none() {
+            let mut needed =
+                needed_variables(&self.formula, |x| self.solver.value(x) == Some(true));
+            needed.extend(assumptions.iter().map(|literal| literal.unsigned_abs()));
+            needed.retain(|&var| projection.contains(var));
+            projection = Projection::new(needed.into_iter().map(|var| var..=var));
+        }
+        let lists_failed = query.is_some() || !self.args.assume.is_empty();
+        Ok(Reply { answer, lists_failed, projection })
+    }
+
+    /// The variables of `--project`; or for a list of models those that the file's comments name; or
+    /// else all those of the formula and the assumptions.
+    fn projection(&self, file: &FormulaFile<'_>, assumptions: &[i32]) -> Projection {
+        let assumed = assumptions.iter().map(|literal| literal.unsigned_abs());
+        let all = 1..=assumed.fold(file.reader.variables(), u32::max);
+        let ranges_of = |variables: &Variables| match variables {
+            Variables::All => vec![all.clone()],
+            Variables::Ranges(ranges) => ranges.clone(),
+        };
+        match file.reader.projection().filter(|_| self.args.models.is_some()) {
+            _ if !self.args.project.is_empty() => {
+                Projection::new(self.args.project.iter().flat_map(ranges_of))
+            }
+            Some(named) => Projection::new(named.iter().map(|&var| var..=var)),
+            None => Projection::new([all]),
+        }
+    }
+
+    fn solve_and_check(&mut self, assumptions: &[i32], is_final: bool) -> Result<Answer, Failure> {
+        let answer = self.solve(assumptions, is_final)?;
+        if answer == Answer::Sat {
+            let is_true = |literal| self.solver.value(literal) == Some(true);
+            check_own_model(&self.formula, assumptions, is_true)?;
+        }
+        Ok(answer)
+    }
+
+    fn solve(&mut self, assumptions: &[i32], is_final: bool) -> Result<Answer, Failure> {
+        #[cfg(feature = "mpi")]
+        if let Some(root) = self.root.take() {
+            return root.solve(&mut self.solver, &self.formula, assumptions);
+        }
+        if self.args.minimal && !assumptions.is_empty() {
+            return Ok(self.solver.solve_minimal(assumptions)?);
+        }
+        if is_final {
+            self.solver.promise_final_call();
+        }
+        self.solver.solve_assuming(assumptions).map_err(|error| {
+            match (error, self.shared.proof.get()) {
+                (Error::Proof(error), Some(proof)) => proof.failure(error),
+                (error, _) => error.into(),
+            }
+        })
+    }
+
+    /// Checks and prints up to `max_models` models, or all if that is 0. The answer is `Unsat` if
+    /// the list is complete, and `Sat` if it ended at `max_models`.
+    fn enumerate(
+        &mut self,
+        assumptions: &[i32],
+        projection: &Projection,
+        max_models: u64,
+    ) -> Result<Answer, Failure> {
+        let mut result = Ok(());
+        let answer = self.solver.enumerate(assumptions, projection, |is_true| {
+            let mut printer = locked(&self.shared.printer);
+            let literals = if self.args.no_witness {
+                None
+            } else {
+                Some(true_literals(projection.variables(), is_true))
+            };
+            let print = || printer.listed_model(literals).map_err(Failure::of_stdout);
+            result = check_own_model(&self.formula, assumptions, is_true)
+                .and_then(|()| self.watchdog.progress.suspend(print));
+            treat_out_of_memory_as_error();
+            if result.is_err() || printer.model_count() == max_models {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        })?;
+        result.map(|()| answer)
+    }
+}
+
+/// Called once an answer is being printed, when UNKNOWN after it would be a second answer.
+fn treat_out_of_memory_as_error() {
+    set_out_of_memory_exit("", EXIT_ERROR);
+}
+
+/// Checks a model that the solver found against the input and the assumptions.
+fn check_own_model(
+    formula: &PackedFormula,
+    assumptions: &[i32],
+    is_true: impl Fn(i32) -> bool,
+) -> Result<(), Failure> {
+    let result = match assumptions.iter().find(|&&literal| !is_true(literal)) {
+        Some(literal) => Err(format!("assumption {literal} is false")),
+        None => check_model(formula, is_true),
+    };
+    result.map_err(|problem| {
+        format!("internal error, please report it: in the model found, {problem}").into()
+    })
+}

@@ -1,0 +1,143 @@
+//! Begins a run of the solve command: opens its files, and sets up the proof, reports and limits.
+
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::{Run, style};
+use crate::Limits;
+use crate::api::simplify::in_user_numbers;
+use crate::cli::args::SolveArgs;
+use crate::cli::failure::{Failure, print_message};
+use crate::cli::input::{FormulaFile, InputFile};
+use crate::cli::locked;
+use crate::cli::output::{
+    Output, OutputStream, is_named_like, protect_formulas, protect_inputs, write_atomically,
+};
+use crate::cli::paths::{display_name, is_stdout};
+#[cfg(feature = "mpi")]
+use crate::cli::ranks::Root;
+use crate::cli::report::{RunningReport, STRUCTURE_LEFT_OUT};
+use crate::cli::watchdog::Progress;
+use crate::formats::map::Map;
+use crate::solver::control::Event;
+
+/// A run that is shorter than this has lost little by the techniques that its proof leaves out.
+const TIP_DELAY: Duration = Duration::from_secs(3);
+
+impl Run<'_> {
+    /// Opens the input, makes sure that no output would overwrite it or another formula, and opens
+    /// the solution file.
+    pub(super) fn open_formula<'p>(
+        &self,
+        progress: &'p Progress,
+    ) -> Result<FormulaFile<'p>, Failure> {
+        let SolveArgs { proof, borrowed, common, .. } = self.args;
+        let input = InputFile::open(self.args.input.as_deref())?;
+        for path in proof.iter().chain(&borrowed.solution_file).chain(&borrowed.simplified_file) {
+            protect_inputs(path, &[&input])?;
+        }
+        for path in proof.iter().chain(&borrowed.solution_file) {
+            protect_formulas(path, common.force)?;
+        }
+        match &borrowed.solution_file {
+            Some(path) if borrowed.minisat_protocol || !is_stdout(path) => {
+                let file = OutputStream::create(path)?;
+                self.shared.solution_file.get_or_init(|| file.clone());
+                locked(&self.shared.printer).redirect(Box::new(file));
+            }
+            None if borrowed.minisat_protocol => {
+                locked(&self.shared.printer).redirect(Box::new(io::sink()))
+            }
+            _ => {}
+        }
+        FormulaFile::new(input, &self.args.common, progress, self.solver.uses_threads())
+    }
+
+    /// Rejects arguments that do not go with `file`, and sets up the proof, reports and limits.
+    pub(super) fn configure(&mut self, file: &FormulaFile<'_>) -> Result<(), Failure> {
+        let args = self.args;
+        #[cfg(feature = "mpi")]
+        if self.root.is_some() {
+            Root::reject_single_process_features(args, file.reader.is_incremental())?;
+        }
+        if let Some(path) = &args.proof {
+            file.reject_icnf("PROOF")?;
+            self.start_proof(path)?;
+        } else if (args.lrat || args.veripb) && !args.common.quiet {
+            print_message(
+                "warning: no proof is written, because no PROOF is named after the formula",
+            );
+        }
+        if args.borrowed.simplified_file.is_some() {
+            file.reject_icnf("-o")?;
+        }
+        if args.models.is_some() {
+            file.reject_icnf("--models")?;
+        }
+        self.install_observer();
+        // The watchdog enforces the time limit, which covers reading too.
+        self.solver.set_limits(Limits {
+            conflicts: args.conflicts,
+            decisions: args.decisions,
+            ..Limits::default()
+        });
+        Ok(())
+    }
+
+    fn start_proof(&mut self, path: &Path) -> Result<(), Failure> {
+        let proof = OutputStream::create(path)?;
+        self.shared.proof.get_or_init(|| proof.clone());
+        let args = self.args;
+        for (suffix, flag, is_given) in
+            [("lrat", "lrat", args.lrat), ("pbp", "veripb", args.veripb)]
+        {
+            if is_named_like(path, &[suffix]) && !is_given && !args.common.quiet {
+                let name = display_name(path);
+                print_message(format_args!(
+                    "warning: {name}: the name does not choose the format; --{flag} does"
+                ));
+            }
+        }
+        let format = args.proof_format(proof.is_terminal);
+        Ok(self.solver.write_proof(proof, format)?)
+    }
+
+    /// Simplifies a copy of the formula, so that the search is the same as without this.
+    pub(super) fn write_simplified(&self, path: &Path, variables: u32) -> Result<(), Failure> {
+        let mut solver = self.args.tuning.solver()?;
+        self.formula.try_for_each(|_, clause| solver.add_clause(clause))?;
+        for xor in &self.formula.xors {
+            solver.add_xor(xor)?;
+        }
+        let (formula, highest) = in_user_numbers(&Map { variables, ..solver.simplify() });
+        write_atomically(&[Output {
+            path,
+            write: &|out| formula.write_dimacs(highest, |_| true, out),
+        }])
+    }
+
+    /// Sends the solver's reports to the shared statistics, the progress line and `--verbose`.
+    fn install_observer(&mut self) {
+        let watchdog = Arc::clone(&self.watchdog);
+        let shared = Arc::clone(&self.shared);
+        let channel = self.args.common.is_verbose().then_some(style(self.args).comments);
+        let mut running = RunningReport::new(channel, self.started);
+        let is_quiet = self.args.common.quiet;
+        let mut tip_due = None;
+        self.solver.control().observer = Some(Box::new(move |report| {
+            locked(&shared.stats).clone_from(report.stats);
+            if matches!(report.event, Event::StructureLeftOut) && !is_quiet {
+                tip_due = Some(Instant::now() + TIP_DELAY);
+            }
+            if tip_due.take_if(|due| Instant::now() >= *due).is_some() {
+                watchdog.progress.suspend(|| print_message(STRUCTURE_LEFT_OUT));
+            }
+            if let Err(error) = running.show(report, &watchdog.progress) {
+                // An observer cannot return an error, so the run ends here.
+                std::process::exit(watchdog.finish(Err(Failure::of_stdout(error)), Ok));
+            }
+        }));
+    }
+}
