@@ -59,6 +59,7 @@ options! {
     seed "seed": u64 = 0 in 0..=0xffff_ffff_ffff_ffff, "seed of every random choice";
     engine "engine": u64 = 0 in 0..=3, "0: auto; 1: cdcl, without the walks; 2: walk; 3: bitwalk";
     threads "threads": u64 = 1 in 0..=1024, "searches that exchange clauses, or independent walks; 0: one for each core";
+    deterministic "deterministic": bool = false, "make a run on several threads reproducible";
     ternary_limit "ternary-limit": u64 = 4 in 0..=1_000_000, "a ternary clause is inline if one of its literals is in at most this many";
     long_lists "long-lists": u64 = 4 in 0..=1_000_000, "the mean length of watch lists from which propagation visits clauses without branches; more in a big formula";
 

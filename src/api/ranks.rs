@@ -11,6 +11,11 @@ use crate::parallel::cluster::{Node, Outcome, Traffic};
 const STACK_BYTES: usize = 8 << 20;
 
 impl Solver {
+    #[cfg(feature = "mpi")]
+    pub(crate) fn is_deterministic(&self) -> bool {
+        self.engine.options().deterministic
+    }
+
     /// Makes the one and final call, on a thread of its own, while this one runs the rounds. On
     /// rank 0 the solver then holds the first answer that any rank found. It fails only if a rank
     /// is lost, or cannot start.

@@ -311,6 +311,9 @@ pub(super) struct Tuning {
     /// Search on this many threads; 0 means one for each core
     #[arg(long, value_name = "N")]
     threads: Option<u64>,
+    /// With several threads, give the same output every time
+    #[arg(long)]
+    pub(super) deterministic: bool,
     /// Expect a model
     #[arg(long, conflicts_with = "unsat")]
     pub(super) sat: bool,
@@ -343,6 +346,9 @@ impl Tuning {
         }
         if let Some(threads) = self.threads {
             solver.set_option("threads", threads)?;
+        }
+        if self.deterministic {
+            solver.set_option("deterministic", 1)?;
         }
         for setting in &self.set {
             solver.set_option(&setting.name, setting.value)?;

@@ -76,10 +76,10 @@ fn receive_formula(node: &Node<'_>, solver: &mut Solver) -> Option<Vec<i32>> {
 
 /// Returns `Some` on rank 0, and `None` if the process is not one of several ranks. On any other
 /// rank it does not return: it receives the formula, searches, and exits.
-pub(super) fn join(args: &SolveArgs) -> Option<Root> {
-    let world = World::join()?;
+pub(super) fn join(args: &SolveArgs) -> Result<Option<Root>, Failure> {
+    let Some(world) = World::join()? else { return Ok(None) };
     if world.rank() == 0 {
-        return Some(Root { world, has_sent_formula: false });
+        return Ok(Some(Root { world, has_sent_formula: false }));
     }
     // Rank 0 has the same arguments, and reports what is wrong with them.
     let mut solver = args.tuning.solver().unwrap_or_default();
@@ -110,6 +110,8 @@ impl Root {
             reject("PROOF", "each rank would hold only a part of it")
         } else if args.models.is_some() {
             reject("--models", "the first answer ends all ranks")
+        } else if args.tuning.solver()?.is_deterministic() {
+            reject("--deterministic", "they exchange clauses by the clock")
         } else if args.minimal {
             reject("--minimal", "the first answer ends all ranks")
         } else if is_icnf {

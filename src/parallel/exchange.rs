@@ -69,27 +69,35 @@ impl ClauseExchange {
         member: usize,
         engine: &mut Engine,
     ) -> Result<(), Unsat> {
-        let Exports { clauses, glues } = engine.take_exports();
-        let mut messages = self.receive(member);
-        let imported = messages
-            .iter()
-            .try_for_each(|message| engine.import_learnts(&message.clauses, &message.glues));
-        // Our copies of the imported clauses must be in the proof before another thread can delete
-        // the messages' copies. That holds for the steps towards a refutation too.
-        proof::flush_steps(engine.proof_mut());
-        imported?;
-        if !clauses.is_empty() {
-            let deletions = proof::deletions_of(engine.proof_mut(), &clauses);
-            let clauses = clauses.translate(|lit| engine.numbering().outer(lit));
-            let message = Arc::new(Message { clauses, glues, deletions });
-            self.send(member, &message);
-            messages.push(message);
-        }
-        for message in messages {
-            if let Some(read_by_all) = Arc::into_inner(message) {
-                proof::write_steps(engine.proof_mut(), &read_by_all.deletions);
-            }
-        }
-        Ok(())
+        import_and_export(engine, self.receive(member), |message| self.send(member, message))
     }
+}
+
+/// Imports `messages`, and has `send` pass on what the engine has to export.
+pub(super) fn import_and_export(
+    engine: &mut Engine,
+    mut messages: Vec<Arc<Message>>,
+    send: impl FnOnce(&Arc<Message>),
+) -> Result<(), Unsat> {
+    let Exports { clauses, glues } = engine.take_exports();
+    let imported = messages
+        .iter()
+        .try_for_each(|message| engine.import_learnts(&message.clauses, &message.glues));
+    // Our copies of the imported clauses must be in the proof before another thread can delete
+    // the messages' copies. That holds for the steps towards a refutation too.
+    proof::flush_steps(engine.proof_mut());
+    imported?;
+    if !clauses.is_empty() {
+        let deletions = proof::deletions_of(engine.proof_mut(), &clauses);
+        let clauses = clauses.translate(|lit| engine.numbering().outer(lit));
+        let message = Arc::new(Message { clauses, glues, deletions });
+        send(&message);
+        messages.push(message);
+    }
+    for message in messages {
+        if let Some(read_by_all) = Arc::into_inner(message) {
+            proof::write_steps(engine.proof_mut(), &read_by_all.deletions);
+        }
+    }
+    Ok(())
 }

@@ -58,7 +58,8 @@ impl Parallel {
     ) -> Result<(), Halt> {
         let options = engine.options();
         let threads = if options.is_walk_only() { 1 } else { options.thread_count() as usize };
-        let shares_propagation = threads > 1 && options.parallel_propagation;
+        let shares_propagation =
+            threads > 1 && options.parallel_propagation && !options.deterministic;
         let clauses = engine.import(clauses, assumptions);
         if shares_propagation {
             engine.load(clauses, &mut ParallelStepHooks)?;

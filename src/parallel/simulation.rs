@@ -6,7 +6,8 @@ use std::thread;
 use crate::solver::control::Control;
 use crate::structure::simulation::{Simulated, Simulation};
 
-/// The calling thread takes part, and alone watches the limits.
+/// The calling thread takes part, and alone watches the limits. Unless those stop it, the result does
+/// not depend on the threads' speeds.
 pub(super) fn run(simulation: &Simulation, threads: u64, control: &Control) -> Simulated {
     let is_over = AtomicBool::new(false);
     let take_part = |must_stop: &dyn Fn() -> bool| {
@@ -22,8 +23,14 @@ pub(super) fn run(simulation: &Simulation, threads: u64, control: &Control) -> S
         let mut total = take_part(&|| control.must_stop());
         for other in others {
             let part = other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            total.model = total.model.or(part.model);
             total.ticks += part.ticks;
+            // Every chunk before a finished one is finished too.
+            if part.model.is_some() && (total.model.is_none() || part.chunk < total.chunk) {
+                total = Simulated { ticks: total.ticks, ..part };
+            }
+        }
+        if total.model.is_some() {
+            total.ticks = simulation.max_ticks() / simulation.chunks() * (total.chunk + 1);
         }
         total
     })

@@ -69,6 +69,28 @@ fn eight_threads_give_certified_answers() {
 }
 
 #[test]
+fn deterministic_teams_repeat_their_certified_answers() {
+    let mut totals = Totals::new();
+    for seed in 0..cases(40) {
+        let mut run = || {
+            let mut rng = rng(seed);
+            let formula = slow_formula(&mut rng);
+            let mut solver = on_threads(&mut rng, 2 + seed % 3, seed % 4 == 0);
+            solver.set_option("deterministic", 1).unwrap();
+            let proof = SharedBytes::default();
+            solver.write_proof(proof.clone(), ProofFormat::Text).unwrap();
+            let answer = solve_and_check_model(&formula, &mut solver, &mut totals);
+            assert_eq!(check_proof(&formula, &proof.contents()), answer == Answer::Unsat);
+            ((1..170).map(|it| solver.value(it)).collect::<Vec<_>>(), solver.stats().clone())
+        };
+        let first = run();
+        assert!((0..2).all(|_| run() == first), "seed {seed}");
+    }
+    let counters = [&EXCHANGE_COUNTERS[..], &["team-models"]].concat();
+    assert!(counters.iter().all(|name| totals[name] > 0), "{totals:?}");
+}
+
+#[test]
 fn shared_propagation_gives_certified_answers() {
     for threads in [2, 8] {
         certify_many(threads, true, &["parallel-propagations", "parallel-waves-from-4"]);

@@ -24,8 +24,9 @@ pub(super) fn run(
     thread::scope(|scope| {
         // If the system has no more threads to give, fewer walks do.
         let spawn = |index| thread::Builder::new().spawn_scoped(scope, move || run_extra(index));
-        let others: Vec<_> =
-            (1..context.options.thread_count()).map_while(|index| spawn(index).ok()).collect();
+        // Which walk comes first depends on the clock.
+        let walks = if context.options.deterministic { 1 } else { context.options.thread_count() };
+        let others: Vec<_> = (1..walks).map_while(|index| spawn(index).ok()).collect();
         let own = task.run(context, control, &gives_up);
         is_over.store(true, Ordering::Relaxed);
         let mut result = own.and_then(|model| model.ok_or(Stop::Interrupted));

@@ -11,7 +11,8 @@ use crate::{Answer, OPTIONS, ProofFormat, Solver};
 /// even on a small formula. The ranges are guessed; the tests assert that the techniques do run.
 pub(crate) fn eager_solver(rng: &mut Rng) -> Solver {
     let mut solver = Solver::new();
-    for option in OPTIONS {
+    // Tests of threads choose that option themselves.
+    for option in OPTIONS.iter().filter(|option| option.name != "deterministic") {
         let value = match option.name {
             "seed" => rng.random(),
             "share-interval" => rng.random_range(1..3000),

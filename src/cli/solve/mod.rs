@@ -44,7 +44,7 @@ struct Run<'a> {
 
 pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<i32, Failure> {
     #[cfg(feature = "mpi")]
-    let root = super::ranks::join(args);
+    let root = super::ranks::join(args)?;
     if args.list_options {
         return help::print_options().map(|()| 0).map_err(Failure::of_stdout);
     }

@@ -156,16 +156,17 @@ impl ReconstructionStack for PartStack<'_> {
 }
 
 /// Runs `work` on each item, each on a thread if the system gives one, and calls `poll` meanwhile.
-/// The results come in no particular order.
+/// The results come in the order of the items.
 fn map_on_threads<T: Send, R: Send>(
     items: Vec<T>,
     poll: &dyn Fn(),
     work: impl Fn(T) -> R + Sync,
 ) -> Vec<R> {
     let count = items.len();
-    let items = Mutex::new(items);
-    let take = || items.lock().expect("taking does not panic").pop();
-    let work_through = || std::iter::from_fn(take).map(&work).collect::<Vec<R>>();
+    let items = Mutex::new(items.into_iter().enumerate());
+    let take = || items.lock().expect("taking does not panic").next();
+    let work_through =
+        || std::iter::from_fn(take).map(|(index, item)| (index, work(item))).collect::<Vec<_>>();
     thread::scope(|scope| {
         let spawn = |_| thread::Builder::new().spawn_scoped(scope, work_through).ok();
         let threads: Vec<_> = (0..count).map_while(spawn).collect();
@@ -179,6 +180,7 @@ fn map_on_threads<T: Send, R: Send>(
         }
         // Items are left only if no thread could be started.
         results.extend(work_through());
-        results
+        results.sort_by_key(|&(index, _)| index);
+        results.into_iter().map(|(_, result)| result).collect()
     })
 }

@@ -6,6 +6,8 @@
 //! it has, and changes over when the next one comes. A worker's model goes to the leader, which
 //! decides the same literals and so gets a model of its own formula.
 
+mod deterministic;
+mod timeline;
 mod worker;
 
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -28,8 +30,11 @@ use crate::solver::engine::{Engine, Halt};
 use crate::solver::hooks::Hooks;
 use crate::solver::schedule::elimination::EliminationBudget;
 use crate::solver::walk_engine::WalkTask;
+use crate::stats::Stats;
 use crate::store::clause_list::ClauseList;
 use crate::structure::simulation::{Simulated, Simulation};
+use deterministic::{Mail, Post};
+use timeline::Timeline;
 use worker::{Worker, WorkerState};
 
 /// The leader's index in the clause exchange.
@@ -56,6 +61,8 @@ struct Shared {
     /// The leader holds the write lock while it needs the workers' cores for elimination or
     /// simulation.
     cores: RwLock<()>,
+    /// If the team is deterministic, this takes the place of the exchange and the outcomes.
+    post: Option<Post>,
 }
 
 impl Shared {
@@ -70,6 +77,8 @@ struct Team {
     workers: Vec<Arc<WorkerState>>,
     handles: Vec<JoinHandle<()>>,
     outcomes: Receiver<Outcome>,
+    /// In a deterministic team, the counters of each member as the leader has last been sent them.
+    delivered_stats: Vec<Stats>,
     snapshots: Snapshots,
     /// Whether `start_workers` has run. A rank with one thread starts none.
     has_started: bool,
@@ -93,7 +102,7 @@ pub(super) fn solve(
     parallel: &mut Parallel,
 ) -> Result<(), Halt> {
     let (sender, outcomes) = mpsc::channel();
-    let shared = Shared {
+    let mut shared = Shared {
         exchange: match &parallel.rank {
             Some(rank) => Arc::clone(&rank.exchange),
             None => Arc::new(ClauseExchange::new(threads)),
@@ -103,12 +112,18 @@ pub(super) fn solve(
         has_outcome: Arc::clone(&engine.control().hurry),
         is_refuted: AtomicBool::new(false),
         cores: RwLock::default(),
+        post: None,
     };
+    if engine.options().deterministic && parallel.rank.is_none() {
+        let timeline = Timeline::new(threads, shared.ticks_between_exchanges(engine.options()));
+        shared.post = Some(Post { timeline, members: threads });
+    }
     let mut team = Team {
         shared: Arc::new(shared),
         workers: Vec::new(),
         handles: Vec::new(),
         outcomes,
+        delivered_stats: vec![Stats::default(); threads],
         snapshots: Snapshots::default(),
         has_started: false,
         is_formula_raw: false,
@@ -130,8 +145,11 @@ pub(super) fn solve(
         }
     }
     proof::unshare(engine.proof_mut());
-    for worker in &team.workers {
-        parallel.worker_stats.add(&worker.stats());
+    for (worker, delivered) in team.workers.iter().zip(&team.delivered_stats[1..]) {
+        match team.shared.post {
+            Some(_) => parallel.worker_stats.add(delivered),
+            None => parallel.worker_stats.add(&worker.stats()),
+        }
     }
     engine.export_up_to(0);
     engine.control_mut().hurry = Arc::default();
@@ -163,18 +181,34 @@ impl Team {
         }
         engine.export_up_to(portfolio::max_glue(engine.options(), self.shared.members));
         loop {
+            let start = engine.stats().ticks;
             match engine.run_for(self.shared.ticks_between_exchanges(engine.options()), self) {
                 Err(Halt::Paused) => {}
                 result => return result,
             }
-            if let Some(model) = self.receive_outcomes()? {
+            if let Some(model) = self.exchange(engine.stats().ticks - start, engine)? {
                 engine.follow_model(&model)?;
                 engine.context_mut().stats.worker_models += 1;
             } else {
-                self.shared.exchange.import_and_export(LEADER, engine)?;
                 self.snapshots.release_unused(engine.proof_mut());
             }
         }
+    }
+
+    /// Exchanges clauses after a slice of `ticks`. Returns as `receive_outcomes` does.
+    fn exchange(&mut self, ticks: u64, engine: &mut Engine) -> Result<Option<Vec<OuterLit>>, Halt> {
+        let Some(post) = &self.shared.post else {
+            let model = self.receive_outcomes()?;
+            if model.is_none() {
+                self.shared.exchange.import_and_export(LEADER, engine)?;
+            }
+            return Ok(model);
+        };
+        let delivery = post.exchange(LEADER, ticks, engine)?;
+        for (member, stats) in delivery.stats {
+            self.delivered_stats[member] = *stats;
+        }
+        delivery.outcomes.into_iter().try_fold(None, |_, outcome| outcome.map(Some))
     }
 
     /// The last model that a worker has sent, if any. It fails as a worker has, if one has.
@@ -220,6 +254,9 @@ impl Team {
         for worker in &self.workers {
             worker.stop();
         }
+        if let Some(post) = &self.shared.post {
+            post.timeline.end();
+        }
     }
 }
 
@@ -231,8 +268,12 @@ impl Hooks for Team {
         let snapshot = Arc::new(self.snapshots.take(formula, leader));
         let receivers = if self.is_formula_raw { 1 } else { self.workers.len() };
         self.is_formula_raw = false;
-        for worker in &self.workers[..receivers] {
-            worker.send(Arc::clone(&snapshot));
+        for (worker, member) in self.workers[..receivers].iter().zip(1..) {
+            let snapshot = Arc::clone(&snapshot);
+            match &self.shared.post {
+                Some(post) => post.timeline.send(LEADER, member, Mail::Snapshot(snapshot)),
+                None => worker.send(snapshot),
+            }
         }
         Arc::clone(&snapshot.formula)
     }

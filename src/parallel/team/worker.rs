@@ -6,7 +6,8 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use crossbeam_utils::CachePadded;
 
-use super::{Outcome, Shared};
+use super::deterministic::Mail;
+use super::{LEADER, Outcome, Shared};
 use crate::parallel::snapshot::{InUse, Snapshot};
 use crate::parallel::{catch_panic, proof};
 use crate::solver::control::{Interrupter, Stop};
@@ -29,6 +30,8 @@ struct Locked {
     must_stop: bool,
     /// A recent copy of the worker's counters.
     stats: Stats,
+    /// The hold of a worker that has ended. The empty clause may rest on that snapshot.
+    last_in_use: InUse,
 }
 
 impl WorkerState {
@@ -93,45 +96,65 @@ impl Worker {
             let outcome = catch_panic(|| self.search());
             proof::flush_steps(self.engine.proof_mut());
             self.state.lock().stats.clone_from(self.engine.stats());
-            if matches!(outcome, Err(Halt::Stopped(_))) {
-                return;
-            }
             let has_model = outcome.is_ok();
-            let is_refuted = matches!(outcome, Err(Halt::Unsat));
-            // Sending fails only if the leader has ended already.
-            let _ = self.shared.outcomes.send(outcome);
-            self.shared.is_refuted.fetch_or(is_refuted, Ordering::AcqRel);
-            self.shared.has_outcome.store(true, Ordering::Release);
+            if !matches!(outcome, Err(Halt::Stopped(_))) {
+                self.send(outcome);
+            }
             if !has_model {
-                return;
+                break;
             }
         }
+        self.state.lock().last_in_use = self.in_use.clone();
+        if let Some(post) = &self.shared.post {
+            post.timeline.leave(self.member);
+        }
+    }
+
+    fn send(&self, outcome: Outcome) {
+        if let Some(post) = &self.shared.post {
+            post.send_stats(self.member, &self.engine);
+            return post.timeline.send(self.member, LEADER, Mail::Outcome(outcome));
+        }
+        let is_refuted = matches!(outcome, Err(Halt::Unsat));
+        // Sending fails only if the leader has ended already.
+        let _ = self.shared.outcomes.send(outcome);
+        self.shared.is_refuted.fetch_or(is_refuted, Ordering::AcqRel);
+        self.shared.has_outcome.store(true, Ordering::Release);
     }
 
     fn search(&mut self) -> Outcome {
         let Worker { engine, member, state, shared, in_use } = self;
-        state.wait_for_snapshot()?.load_into(engine, in_use)?;
+        let slice = shared.ticks_between_exchanges(engine.options());
+        let first = match &shared.post {
+            Some(post) => post.wait_for_snapshot(*member, slice)?,
+            None => state.wait_for_snapshot()?,
+        };
+        let mut snapshot = Some(first);
         loop {
+            let start = engine.stats().ticks;
+            if let Some(snapshot) = snapshot {
+                snapshot.load_into(engine, in_use)?;
+            }
             #[cfg(test)]
             assert!(
                 engine.options().seed != crate::parallel::tests::FAILING_SEED,
                 "a planted fault"
             );
-            match engine.run_for(shared.ticks_between_exchanges(engine.options()), &mut NoHooks) {
+            match engine.run_for(slice, &mut NoHooks) {
                 Ok(()) => return Ok(engine.outer_trail().collect()),
-                Err(Halt::Paused) => shared.exchange.import_and_export(*member, engine)?,
+                Err(Halt::Paused) => {}
                 Err(halt) => return Err(halt),
             }
             // This waits while the leader needs all cores.
             drop(shared.cores.read());
-            let snapshot = {
+            snapshot = if let Some(post) = &shared.post {
+                post.exchange(*member, engine.stats().ticks - start, engine)?.snapshot
+            } else {
+                shared.exchange.import_and_export(*member, engine)?;
                 let mut locked = state.lock();
                 locked.stats.clone_from(engine.stats());
                 locked.snapshot.take()
             };
-            if let Some(snapshot) = snapshot {
-                snapshot.load_into(engine, in_use)?;
-            }
         }
     }
 }

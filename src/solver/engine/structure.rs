@@ -76,7 +76,7 @@ impl Engine {
     pub(super) fn simulate(&mut self, hooks: &mut dyn Hooks) -> Result<bool, Unsat> {
         let Engine { context, control, schedule, .. } = self;
         let Some(simulation) = schedule.side_searches.take_simulation() else { return Ok(false) };
-        let Simulated { model, ticks } = hooks.simulate(&simulation, context, control);
+        let Simulated { model, ticks, .. } = hooks.simulate(&simulation, context, control);
         let stats = &mut context.stats;
         stats.ticks += ticks;
         stats.simplify_ticks += ticks;

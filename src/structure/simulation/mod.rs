@@ -59,6 +59,8 @@ pub(crate) struct Simulated {
     /// The value of each variable.
     pub(crate) model: Option<Vec<bool>>,
     pub(crate) ticks: u64,
+    /// The chunk in which the model is.
+    pub(crate) chunk: u64,
 }
 
 /// Compiles the residual, if it is a circuit with few inputs.
@@ -174,6 +176,7 @@ impl Simulation {
                 let values = self.logic.evaluate(pattern);
                 let value = |signal: &Lit| values[signal.var().index()] != signal.is_negative();
                 simulated.model = Some(self.signals.iter().map(value).collect());
+                simulated.chunk = chunk;
                 break;
             }
             self.cleared_chunks.fetch_add(1, Ordering::Relaxed);
