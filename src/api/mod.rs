@@ -4,6 +4,8 @@ mod call;
 #[cfg(test)]
 mod call_tests;
 pub(crate) mod enumerate;
+#[cfg(test)]
+mod feature_tests;
 pub(crate) mod files;
 pub(crate) mod models;
 mod pending;
@@ -21,7 +23,7 @@ use std::io::Write;
 
 use crate::context::Random;
 use crate::error::Error;
-use crate::formats::lit::OuterLit;
+use crate::formats::lit::{OuterLit, is_literal};
 use crate::options::Preset;
 use crate::parallel::Parallel;
 use crate::proof::{Proof, ProofFormat};
@@ -31,7 +33,7 @@ use crate::solver::engine::Engine;
 use crate::solver::hooks::NoHooks;
 use crate::solver::propagator::Propagator;
 use crate::stats::Stats;
-use pending::{PendingClauses, is_literal};
+use pending::PendingClauses;
 
 /// The result of a call to solve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 //! variable. Proof checkers read a clause as a set, so dropping a repeat needs no proof step.
 
 use crate::error::Error;
-use crate::formats::lit::{MAX_VARS, Outer, OuterLit};
+use crate::formats::lit::{MAX_VARS, Outer, OuterLit, is_literal};
 use crate::formats::var_map::VarMap;
 use crate::store::clause_list::ClauseList;
 
@@ -20,10 +20,13 @@ pub(super) struct PendingClauses {
     is_in_clause: Vec<bool>,
 }
 
-/// Every `i32` is a literal but 0, and `i32::MIN`, which has no negation.
+/// Fails at the first of `literals` that is no literal.
 #[inline]
-pub(super) fn is_literal(literal: i32) -> bool {
-    literal & i32::MAX != 0
+pub(super) fn check_literals(literals: &[i32]) -> Result<(), Error> {
+    match literals.iter().find(|&&literal| !is_literal(literal)) {
+        Some(&invalid) => Err(Error::InvalidLiteral(invalid)),
+        None => Ok(()),
+    }
 }
 
 /// Translates `literals` into `outer`, adding the new variables to `users`. If one of them is no
@@ -34,9 +37,7 @@ pub(super) fn to_outer(
     users: &mut VarMap<Outer>,
     outer: &mut Vec<OuterLit>,
 ) -> Result<(), Error> {
-    if let Some(&invalid) = literals.iter().find(|&&literal| !is_literal(literal)) {
-        return Err(Error::InvalidLiteral(invalid));
-    }
+    check_literals(literals)?;
     outer.clear();
     for &literal in literals {
         let Some(lit) = users.get_or_add(literal) else { return Err(Error::TooManyVariables) };

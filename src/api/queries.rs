@@ -3,7 +3,7 @@
 
 use foldhash::HashSet;
 
-use super::pending::is_literal;
+use super::pending::check_literals;
 use super::{Answer, Solver, Status};
 use crate::error::Error;
 use crate::formats::lit::{OuterLit, OuterVar};
@@ -75,9 +75,7 @@ impl Solver {
     ///
     /// Clauses that were added since the last answer are propagated first.
     pub fn fixed(&mut self, literal: i32) -> Result<Option<bool>, Error> {
-        if !is_literal(literal) {
-            return Err(Error::InvalidLiteral(literal));
-        }
+        check_literals(&[literal])?;
         if !self.pending.is_empty() && self.status != Status::Satisfied {
             self.propagate_outer(&[])?;
         }
@@ -134,9 +132,7 @@ impl Solver {
     /// candidates (Janota, Lynce and Marques-Silva, 2015).
     pub fn backbone(&mut self, variables: &[i32], assumptions: &[i32]) -> Result<Backbone, Error> {
         self.as_one_call(|solver| {
-            if let Some(&invalid) = variables.iter().find(|&&variable| !is_literal(variable)) {
-                return Err(Error::InvalidLiteral(invalid));
-            }
+            check_literals(variables)?;
             let mut backbone =
                 Backbone { answer: solver.answer(assumptions)?, literals: Vec::new() };
             if backbone.answer == Answer::Sat {

@@ -3,6 +3,8 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
+use crate::formats::lit::is_literal;
+
 /// The value of one `--assume`.
 #[derive(Clone)]
 pub(super) struct Literals(Vec<i32>);
@@ -35,8 +37,7 @@ fn list_items(text: &str) -> Vec<&str> {
 }
 
 pub(super) fn parse_literals(text: &str) -> Result<Literals, &'static str> {
-    let literal =
-        |word: &str| word.parse().ok().filter(|&literal| literal != 0 && literal != i32::MIN);
+    let literal = |word: &str| word.parse().ok().filter(|&literal| is_literal(literal));
     let list = list_items(text).into_iter().map(literal).collect::<Option<_>>();
     list.map(Literals).ok_or("expected non-zero numbers up to 2147483647, such as \"1 -5\"")
 }

@@ -127,3 +127,9 @@ impl<N: Copy> fmt::Debug for Literal<N> {
         write!(f, "{sign}x{}", self.var().index())
     }
 }
+
+/// Every `i32` is a literal but 0, and `i32::MIN`, which has no negation.
+#[inline]
+pub(crate) fn is_literal(literal: i32) -> bool {
+    literal & i32::MAX != 0
+}

@@ -83,7 +83,7 @@ pub(crate) fn read_json(input: Input<'_>) -> Result<Solution, ReadError> {
     };
     let literal = |value: &Value| {
         let literal = value.as_i64().and_then(|number| i32::try_from(number).ok());
-        literal.filter(|&literal| literal != 0 && literal != i32::MIN)
+        literal.filter(|&literal| super::lit::is_literal(literal))
     };
     let literals = values.iter().map(literal).collect::<Option<_>>();
     literals

@@ -29,8 +29,7 @@ impl Search {
         context.proof.hint(clause.iter().copied());
         clause.retain(|&lit| !trail.is_true_at(!lit, Level::ROOT));
         // The best watches go first: literals that are not false, then the others by falling level.
-        let false_level = |lit: Lit| trail.values.is_false(lit).then(|| trail.of(lit).level);
-        clause.sort_unstable_by_key(|&lit| false_level(lit).map(Reverse));
+        clause.sort_unstable_by_key(|&lit| self.false_level(lit).map(Reverse));
         match clause[..] {
             [] => return Err(Unsat),
             [unit] => {
@@ -41,7 +40,7 @@ impl Search {
             }
             [first, second, ..] => {
                 // A watch may be false only if the other is true at that level or below.
-                if let Some(level) = false_level(second)
+                if let Some(level) = self.false_level(second)
                     && !trail.is_true_at(first, level)
                 {
                     self.backtrack(level.below());

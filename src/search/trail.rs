@@ -139,6 +139,11 @@ impl Trail {
         self.values.is_true(lit) && self.of(lit).level <= level
     }
 
+    /// The value of `lit`, if it has one at the root.
+    pub(crate) fn fixed_value(&self, lit: Lit) -> Option<bool> {
+        self.values.get(lit).filter(|_| self.of(lit).level == Level::ROOT)
+    }
+
     /// The length of the trail up to the end of `level`. Out-of-order literals that sit later are
     /// not counted.
     pub(crate) fn len_at(&self, level: Level) -> usize {

@@ -5,6 +5,7 @@
 
 mod callbacks;
 mod literals;
+mod models;
 mod solver;
 
 use std::ffi::OsString;

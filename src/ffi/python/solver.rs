@@ -15,7 +15,8 @@ use pyo3::types::{IntoPyDict, PyDict, PyInt, PyList, PyTuple};
 
 use super::callbacks::{PyPropagator, StopRequests};
 use super::literals::{self, Buffer};
-use crate::api::models::ModelList;
+use super::models::PyModels;
+use crate::formats::lit::is_literal;
 use crate::{Answer, Error, Limits, ProofFormat, Solver, Stop};
 
 /// A whole model is refused if more variables than this are in no clause: it could fill the memory.
@@ -23,8 +24,8 @@ const MAX_UNNAMED_VARIABLES: usize = 1 << 24;
 
 type Object<'py> = Bound<'py, PyAny>;
 
-struct State {
-    solver: Solver,
+pub(super) struct State {
+    pub(super) solver: Solver,
     /// `None` unless the last search was that of `solve`.
     answer: Option<Answer>,
     /// The negative and the positive literal of each variable from 1. Making integers would be most
@@ -90,7 +91,7 @@ impl State {
 
 impl PySolver {
     #[inline]
-    fn lock(&self) -> PyResult<MutexGuard<'_, Option<State>>> {
+    pub(super) fn lock(&self) -> PyResult<MutexGuard<'_, Option<State>>> {
         self.state.try_lock().map_err(|error| {
             PyRuntimeError::new_err(match error {
                 TryLockError::WouldBlock => "the solver is in use, by another thread or a callback",
@@ -100,7 +101,7 @@ impl PySolver {
     }
 
     #[inline]
-    fn with<T, E: Into<PyErr>>(
+    pub(super) fn with<T, E: Into<PyErr>>(
         &self,
         call: impl FnOnce(&mut State) -> Result<T, E>,
     ) -> PyResult<T> {
@@ -111,7 +112,7 @@ impl PySolver {
 
     /// Runs `search` under `limits`, and raises what a callback or a signal handler has raised.
     #[inline]
-    fn search<T>(
+    pub(super) fn search<T>(
         &self,
         state: &mut State,
         limits: Limits,
@@ -376,7 +377,7 @@ impl PySolver {
 
     /// After `solve` has returned True: whether `literal` is true in the model.
     fn value(&self, literal: i32) -> PyResult<bool> {
-        if literal == 0 || literal == i32::MIN {
+        if !is_literal(literal) {
             return Err(Error::InvalidLiteral(literal).into());
         }
         self.with(|state| {
@@ -473,51 +474,5 @@ impl PySolver {
     /// The counters, summed over all calls and threads.
     fn stats<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         self.with(|state| PyResult::Ok(state.solver.stats().iter()))?.into_py_dict(py)
-    }
-}
-
-#[pyclass(name = "Models", module = "linesat")]
-struct PyModels {
-    solver: Py<PySolver>,
-    /// `None` once the list has ended.
-    list: Option<ModelList>,
-    limits: Limits,
-}
-
-impl PyModels {
-    /// If the solver is in use, the list's clauses stay in it, which changes no answer.
-    fn end(&mut self) {
-        if let Some(list) = self.list.take()
-            && let Ok(mut state) = self.solver.get().lock()
-            && let Some(state) = &mut *state
-        {
-            state.solver.end_list(&list);
-        }
-    }
-}
-
-#[pymethods]
-impl PyModels {
-    fn __iter__(this: Py<Self>) -> Py<Self> {
-        this
-    }
-
-    fn __next__(&mut self, py: Python<'_>) -> PyResult<Option<Vec<i32>>> {
-        // A loop in C, such as that of `list`, would never run the handlers.
-        py.check_signals()?;
-        let Some(list) = &self.list else { return Ok(None) };
-        let owner = self.solver.get();
-        let next = |solver: &mut Solver| py.detach(|| solver.next_model(list));
-        let model = owner.with(|state| owner.search(state, self.limits, next))?;
-        if model.is_none() {
-            self.end();
-        }
-        Ok(model)
-    }
-}
-
-impl Drop for PyModels {
-    fn drop(&mut self) {
-        self.end();
     }
 }

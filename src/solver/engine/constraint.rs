@@ -7,27 +7,22 @@ use super::{Engine, Halt};
 use crate::formats::lit::{Lit, OuterLit};
 use crate::search::trail::Level;
 
-pub(super) struct Constraint {
-    /// The literal that was last found true is the first.
-    pub(super) lits: Vec<OuterLit>,
-}
-
 impl Engine {
     /// Sets or clears the constraint, before `import`.
     pub(crate) fn set_constraint(&mut self, lits: Option<Vec<OuterLit>>) {
         self.wanted.extend(lits.iter().flatten());
-        self.constraint = lits.map(|lits| Constraint { lits });
+        self.constraint = lits;
     }
 
     pub(super) fn is_constraint_satisfied(&mut self) -> bool {
-        let Some(Constraint { lits }) = &mut self.constraint else { return true };
+        let Some(lits) = &mut self.constraint else { return true };
         let is_true = |lit: Lit| self.search.trail.values.is_true(lit);
         let position = lits.iter().position(|&lit| self.numbering.inner(lit).is_some_and(is_true));
         position.inspect(|&position| lits.swap(0, position)).is_some()
     }
 
     pub(super) fn constraint_lits(&self) -> Vec<Lit> {
-        let outer = self.constraint.iter().flat_map(|constraint| &constraint.lits);
+        let outer = self.constraint.iter().flatten();
         outer.filter_map(|&lit| self.numbering.inner(lit)).collect()
     }
 

@@ -137,17 +137,14 @@ impl Engine {
     /// The literals whose variables must stay in the search. The assumptions come first.
     fn frozen_lits(&self) -> Vec<Lit> {
         let mut frozen = self.assumptions.clone();
-        let constraint = self.constraint.iter().flat_map(|constraint| &constraint.lits);
-        let outer = self.frozen.iter().chain(constraint).chain(self.observed.lits());
+        frozen.extend(self.constraint_lits());
+        let outer = self.frozen.iter().chain(self.observed.lits());
         frozen.extend(outer.filter_map(|&outer| self.numbering.inner(outer)));
         frozen.extend(self.search.phases.forced_lits());
         if self.freezes_all {
-            let values = &self.search.trail.values;
-            let lits = Var::all(self.search.trail.vars()).map(|var| var.lit(true));
-            let is_fixed = |lit: Lit| {
-                values.is_assigned(lit.var()) && self.search.trail.of(lit).level == Level::ROOT
-            };
-            frozen.extend(lits.filter(|&lit| !is_fixed(lit)));
+            let trail = &self.search.trail;
+            let lits = Var::all(trail.vars()).map(|var| var.lit(true));
+            frozen.extend(lits.filter(|&lit| trail.fixed_value(lit).is_none()));
         }
         frozen
     }

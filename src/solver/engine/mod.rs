@@ -67,8 +67,8 @@ pub(crate) struct Engine {
     numbering: Numbering,
     control: Control,
     assumptions: Vec<Lit>,
-    /// A clause for this call only.
-    constraint: Option<constraint::Constraint>,
+    /// A clause for this call only. The literal that was last found true is the first.
+    constraint: Option<Vec<OuterLit>>,
     observed: observed::Observed,
     /// The variables over which models are being listed.
     frozen: Vec<OuterLit>,

@@ -6,7 +6,8 @@
 
 use super::search_loop::Step;
 use super::{Engine, Halt};
-use crate::formats::lit::{Lit, OuterLit};
+use crate::context::Context;
+use crate::formats::lit::{Lit, OuterLit, is_literal};
 use crate::search::load::Batch;
 use crate::search::propagate::Conflict;
 use crate::search::trail::{Level, Trail};
@@ -92,11 +93,7 @@ impl Engine {
     ) -> Result<bool, Halt> {
         let Engine { search, numbering, context, .. } = self;
         let late = search.explain_behind(lits, |lit, trail| {
-            context.stats.propagator_reasons += 1;
-            let literals = propagator.reason(numbering.user(numbering.outer(lit)));
-            let clause = checked_reason(lit, &literals, trail, numbering)?;
-            context.proof.note_input(&literals);
-            Ok::<_, Halt>(clause)
+            ask_reason(lit, propagator, trail, numbering, context)
         })?;
         let Some(clause) = late else { return Ok(true) };
         self.insert(Meta::learnt(clause.len() - 1), clause, propagator)?;
@@ -126,10 +123,7 @@ impl Engine {
             self.search.imply_lazily(lit);
             return Ok(());
         }
-        self.context.stats.propagator_reasons += 1;
-        let literals = propagator.reason(literal);
-        let clause = checked_reason(lit, &literals, trail, &self.numbering)?;
-        self.context.proof.note_input(&literals);
+        let clause = ask_reason(lit, propagator, trail, &self.numbering, &mut self.context)?;
         self.insert(Meta::learnt(clause.len() - 1), clause, propagator)
     }
 
@@ -145,8 +139,8 @@ impl Engine {
         propagator: &mut dyn Propagator,
     ) -> Result<(), Halt> {
         let to_outer = |&literal: &i32| {
-            let is_literal = literal != 0 && literal != i32::MIN;
-            let lit = is_literal.then(|| self.numbering.users.get_or_add(literal)).flatten();
+            let lit =
+                is_literal(literal).then(|| self.numbering.users.get_or_add(literal)).flatten();
             lit.ok_or_else(|| Halt::Misuse(format!("{literal} cannot be a literal of a clause")))
         };
         let outer: Vec<OuterLit> = literals.iter().map(to_outer).collect::<Result<_, _>>()?;
@@ -198,13 +192,17 @@ impl Engine {
     }
 }
 
-/// Translates what the propagator gives as the reason of `lit`, if it is one.
-fn checked_reason(
+/// Asks the propagator for the reason of `lit`, checks it, and notes it in the proof.
+fn ask_reason(
     lit: Lit,
-    literals: &[i32],
+    propagator: &mut dyn Propagator,
     trail: &Trail,
     numbering: &Numbering,
+    context: &mut Context,
 ) -> Result<Vec<Lit>, Halt> {
+    context.stats.propagator_reasons += 1;
+    let literal = numbering.user(numbering.outer(lit));
+    let literals = propagator.reason(literal);
     let position = if trail.values.is_true(lit) { trail.of(lit).position } else { u32::MAX };
     let belongs = |&other: &Lit| {
         other == lit
@@ -213,12 +211,12 @@ fn checked_reason(
     let to_inner = |&literal: &i32| numbering.inner(numbering.users.get(literal)?).filter(belongs);
     let clause: Option<Vec<Lit>> = literals.iter().map(to_inner).collect();
     let mut clause = clause.filter(|clause| clause.contains(&lit)).ok_or_else(|| {
-        let literal = numbering.user(numbering.outer(lit));
         Halt::Misuse(format!(
             "the reason of {literal} must have it and only literals that were false before it, but \
              is {literals:?}"
         ))
     })?;
+    context.proof.note_input(&literals);
     clause.sort_unstable();
     clause.dedup();
     Ok(clause)

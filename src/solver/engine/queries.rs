@@ -34,8 +34,7 @@ impl Engine {
         let Some(inner) = self.numbering.inner(lit) else {
             return self.numbering.reconstruction.fixed_value(lit);
         };
-        let trail = &self.search.trail;
-        trail.values.get(inner).filter(|_| trail.of(inner).level == Level::ROOT)
+        self.search.trail.fixed_value(inner)
     }
 
     /// Has the next `import` bring back the removed variables that are not fixed, for good.
