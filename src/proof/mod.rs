@@ -121,6 +121,8 @@ pub(crate) struct Proof {
     wants_hints: bool,
     /// Whether the format has the steps of counting and symmetry breaking.
     takes_structure: bool,
+    /// Whether irredundant clauses stay in the proof for now. See `veripb::HEADER`.
+    keeps_irredundant: bool,
     /// Each inner variable's number in the proof; empty without a writer.
     numbers: Vec<i32>,
     /// The clause of the current step, in those numbers.
@@ -180,7 +182,9 @@ impl Proof {
     /// Deletes a clause of the formula.
     #[inline]
     pub(crate) fn delete_irredundant(&mut self, clause: impl IntoIterator<Item = Lit>) {
-        self.write(Step::DeleteIrredundant, clause);
+        if !self.keeps_irredundant {
+            self.write(Step::DeleteIrredundant, clause);
+        }
     }
 
     /// Deletes a learnt clause, or a lemma that only served other steps.
@@ -261,6 +265,11 @@ impl Proof {
         }
     }
 
+    /// Promises that the user adds no more clauses, and that unit propagation does not refute them.
+    pub(crate) fn note_input_propagates(&mut self) {
+        self.keeps_irredundant = false;
+    }
+
     /// Promises that `note_input` will not be called any more.
     pub(crate) fn end_input(&mut self) {
         if self.wants_hints {
@@ -333,6 +342,7 @@ impl Proof {
             }
             ProofFormat::VeriPb => {
                 proof.takes_structure = true;
+                proof.keeps_irredundant = true;
                 Box::new(Deferred::new(VeriPbWriter::new(output)))
             }
         });

@@ -18,6 +18,9 @@ use text::{Text, push_clause, push_literal};
 /// VeriPB tries to derive each deleted clause of the formula again, until that fails once. A
 /// refutation does not need that, and version 3.0.2 can miss propagations after such a check. So
 /// the proof opens with a deletion that cannot be derived.
+///
+/// Anything can be derived from a formula that unit propagation refutes. So no other clause of the
+/// formula is deleted until that is ruled out.
 const HEADER: &[u8] = b"pseudo-Boolean proof version 3.0
 red 1 unchecked >= 1 : unchecked 1;
 core id -1;

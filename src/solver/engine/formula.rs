@@ -97,7 +97,11 @@ impl Engine {
         }
         let formula = hooks.before_attach(batch, self);
         self.plan_structure_detection(&formula);
-        self.attach(&formula)
+        self.attach(&formula)?;
+        if self.numbering.is_final {
+            self.context.proof.note_input_propagates();
+        }
+        Ok(())
     }
 
     pub(super) fn attach(&mut self, batch: &Batch) -> Result<(), Unsat> {

@@ -164,6 +164,18 @@ fn veripb_accepts_the_proofs_of_several_calls() {
     }
 }
 
+#[test]
+#[ignore = "needs the path of the veripb checker in LINESAT_VERIPB"]
+fn veripb_accepts_the_proof_of_a_formula_that_propagation_refutes() {
+    // With its shortened clauses deleted, the checker loses the consequences of -2.
+    let text = "-8 5 / -5 4 / 12 -6 / 2 1 -4 / 3 -4 5 / 2 4 -7 / 8 7 12 / -12 -7 / -5 6 / 2 -4 7 \
+                / 6 -12 -10 / -6 5 / 6 7 10 / 1 -2 -2 / 4 1 3 / 1 3 4 / -1 / -4 -3";
+    let clause = |line: &str| line.split_whitespace().map(|word| word.parse().unwrap()).collect();
+    let formula: Formula = text.split('/').map(clause).collect();
+    let (_, proof) = prove(&formula, Solver::new(), ProofFormat::VeriPb, &mut Totals::new());
+    assert_eq!(veripb(&formula, &proof), Ok("UNSATISFIABLE".into()));
+}
+
 /// Whether `veripb` accepts `step` on a formula over the variables 1 to 4. A sum must refute it.
 fn accepts(formula: &[&[i32]], step: &StructureStep) -> bool {
     let bytes = SharedBytes::default();
