@@ -1,20 +1,24 @@
-//! The bodies of the fuzz targets in `fuzz/`.
+//! The bodies of the fuzz targets in `.ci/fuzz`.
 //!
 //! Each public function takes the fuzzer's bytes, and returns whether they got as far as its
 //! assertions. It panics on a wrong result, not only on a crash. A unit test replays the inputs in
 //! `fuzz/cases`.
 
+use rand::RngExt;
+
+use crate::api::call_sequence::run_sequence;
 use crate::api::simplify;
 use crate::check::{Request, Verified, check};
 use crate::dimacs::{Item, Reader, Strictness};
 use crate::formats::drat::push_text;
 use crate::formats::map::Map;
+use crate::formats::proof_reader::ProofKind;
 use crate::testing::*;
 use crate::{Answer, Limits, ProofFormat, ReadError, Solver};
 
-/// The conflict limit of an incremental session, which keeps each input fast. Guessed.
+/// The conflict limit of a run of incremental calls, which keeps each input fast. Guessed.
 const MAX_CONFLICTS: u64 = 2000;
-/// How many queries of a session are answered. Guessed.
+/// How many queries of such a run are answered. Guessed.
 const MAX_QUERIES: usize = 20;
 /// The longest XOR constraint that is used, since its reference encoding is exponential. Guessed.
 const MAX_XOR_LEN: usize = 6;
@@ -30,6 +34,8 @@ const QUERY_END_BYTE: u8 = 255;
 const MIN_SOLVER_VARS: i32 = 4;
 /// How many different numbers of variables the `solver` target has. Guessed.
 const SOLVER_SIZES: u8 = 60;
+/// The most variables in a sequence of all calls, whose reference solver is slow. Guessed.
+const MAX_SEQUENCE_VARS: i32 = 24;
 /// From this value of its size byte on, the `solver` target starts with a circuit. Guessed.
 const FIRST_CIRCUIT_SIZE: u8 = 120;
 
@@ -90,13 +96,13 @@ pub fn dimacs(bytes: &[u8]) -> bool {
 pub fn icnf(bytes: &[u8]) -> bool {
     let text = [b"p inccnf\n", bytes].concat();
     let Ok(statements) = parse(&text, usize::MAX, Strictness::Relaxed) else { return false };
-    run_session(Solver::new(), &statements);
+    run_calls(Solver::new(), &statements);
     true
 }
 
 /// Runs the statements incrementally, then a query without assumptions, and checks each answer.
 /// It stops after `MAX_QUERIES` queries, and skips parity constraints over `MAX_XOR_LEN`.
-fn run_session(mut solver: Solver, statements: &[Statement]) {
+fn run_calls(mut solver: Solver, statements: &[Statement]) {
     solver.set_limits(Limits { conflicts: Some(MAX_CONFLICTS), ..Limits::default() });
     let mut formula = Formula::new();
     let mut queries = 0;
@@ -122,18 +128,15 @@ fn run_session(mut solver: Solver, statements: &[Statement]) {
 
 /// Solves under `assumptions`, and checks the model, or that the failed assumptions are refutable.
 fn check_query(solver: &mut Solver, formula: &Formula, assumptions: &[i32]) {
-    let with_units = |units: &[i32]| -> Formula {
-        formula.iter().cloned().chain(units.iter().map(|&unit| vec![unit])).collect()
-    };
     match solver.solve_assuming(assumptions).unwrap() {
         Answer::Sat => {
             let is_true = |literal| solver.value(literal) == Some(true);
-            assert!(satisfies(&with_units(assumptions), is_true));
+            assert!(satisfies(&with_units(formula, assumptions), is_true));
         }
         Answer::Unsat => {
             let failed = solver.failed_assumptions();
             assert!(failed.iter().all(|literal| assumptions.contains(literal)));
-            assert!(is_certified_unsatisfiable(&with_units(failed)));
+            assert!(is_certified_unsatisfiable(&with_units(formula, failed)));
         }
         Answer::Unknown(_) => {}
     }
@@ -152,7 +155,8 @@ fn is_certified_unsatisfiable(formula: &Formula) -> bool {
 }
 
 /// The bytes are clauses, a `|`, and a certificate. If the checker accepts it, brute force must
-/// agree, and the LRAT proof that the checker writes must be accepted too.
+/// agree, and the LRAT proof that the checker writes must be accepted too. A check of
+/// every step must never claim a refutation.
 pub fn proof(bytes: &[u8]) -> bool {
     let mut parts = bytes.splitn(2, |&byte| byte == b'|');
     let Some(text) = parts.next() else { return false };
@@ -161,6 +165,17 @@ pub fn proof(bytes: &[u8]) -> bool {
     let clamp = |&literal: &i32| literal.clamp(-PROOF_VARS, PROOF_VARS);
     let formula: Formula =
         statements.iter().map(|statement| statement.literals.iter().map(clamp).collect()).collect();
+    let is_sat = || brute_force(&formula, PROOF_VARS).next().is_some();
+    for kind in [ProofKind::Drat, ProofKind::Lrat] {
+        let check_as = |every_step| {
+            let request = Request { kind: Some(kind), every_step, ..Request::default() };
+            check(&packed(&formula), Box::new(certificate), &request, &|_| {})
+        };
+        if let Ok(Verified::Refutation(..)) = check_as(false) {
+            assert!(!is_sat());
+        }
+        assert!(!matches!(check_as(true), Ok(Verified::Refutation(..))));
+    }
     let Ok(verified) = check(
         &packed(&formula),
         Box::new(certificate),
@@ -169,8 +184,7 @@ pub fn proof(bytes: &[u8]) -> bool {
     ) else {
         return false;
     };
-    let is_sat = brute_force(&formula, PROOF_VARS).next().is_some();
-    assert_eq!(matches!(verified, Verified::Model), is_sat);
+    assert_eq!(matches!(verified, Verified::Model), is_sat());
     if let Verified::Refutation(derivation, _) = verified {
         let mut lrat = Vec::new();
         derivation.write_lrat(&mut lrat).unwrap();
@@ -198,8 +212,9 @@ pub fn map(bytes: &[u8]) -> bool {
 }
 
 /// The bytes are a seed for the options, a size that chooses a formula to start from, and further
-/// statements. They are solved three times: as an incremental session, as a final call with a proof
-/// of which every step is checked, and as a final call without a proof.
+/// statements. They are solved in incremental calls, and in final calls with each proof format and
+/// without one. Every step of the DRAT and LRAT proofs is checked. For some seeds, they also end a
+/// sequence of all the library's calls.
 pub fn solver(bytes: &[u8]) -> bool {
     let &[seed, size, ref rest @ ..] = bytes else { return false };
     let mut rng = rng(seed.into());
@@ -211,7 +226,7 @@ pub fn solver(bytes: &[u8]) -> bool {
         }
     }
     statements.extend(decode_statements(rest, vars));
-    run_session(eager_solver(&mut rng), &statements);
+    run_calls(eager_solver(&mut rng), &statements);
 
     // Here a query, and an XOR constraint that is too long, count as plain clauses.
     let mut formula = Formula::new();
@@ -224,10 +239,37 @@ pub fn solver(bytes: &[u8]) -> bool {
     }
     let is_sat = solve_certified(&formula, eager_solver(&mut rng), &mut Totals::new());
 
-    let mut solver = eager_solver(&mut rng);
-    add_formula(&mut solver, &formula);
-    solver.promise_final_call();
-    assert_eq!(solver.solve().unwrap() == Answer::Sat, is_sat);
+    for format in [None, Some(ProofFormat::BinaryLrat), Some(ProofFormat::VeriPb)] {
+        let mut solver = eager_solver(&mut rng);
+        if rng.random_ratio(1, 8) {
+            solver.set_option("threads", 2).and(solver.set_option("deterministic", 1)).unwrap();
+        }
+        let proof = SharedBytes::default();
+        if let Some(format) = format {
+            solver.write_proof(proof.clone(), format).unwrap();
+        }
+        let answer = solve_and_check_model(&formula, &mut solver, &mut Totals::new());
+        assert_eq!(answer == Answer::Sat, is_sat);
+        if format == Some(ProofFormat::BinaryLrat) {
+            assert_eq!(check_lrat(&formula, &proof.contents()), !is_sat);
+        }
+    }
+    if vars <= MAX_SEQUENCE_VARS {
+        run_sequence(rng.random(), formula, rng.random(), &mut Totals::new());
+    }
+    true
+}
+
+/// The bytes are the command's arguments, with spaces between them. They are translated and parsed,
+/// but not run. The translation of an accepted line must be accepted too.
+#[cfg(feature = "cli")]
+pub fn flags(bytes: &[u8]) -> bool {
+    use std::os::unix::ffi::OsStringExt;
+
+    let words = bytes.split(|&byte| byte == b' ').map(|word| OsStringExt::from_vec(word.to_vec()));
+    let arguments = ["linesat".into()].into_iter().chain(words).collect();
+    let Some(translated) = crate::cli::accepted_translation(arguments) else { return false };
+    assert!(crate::cli::accepted_translation(translated).is_some());
     true
 }
 
@@ -262,6 +304,8 @@ fn the_saved_cases_pass() {
         ("proof", proof),
         ("map", map),
         ("solver", solver),
+        #[cfg(feature = "cli")]
+        ("flags", flags),
     ];
     for (name, target) in targets {
         let folder = format!("{}/fuzz/cases/{name}", env!("CARGO_MANIFEST_DIR"));

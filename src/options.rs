@@ -21,6 +21,18 @@ pub struct OptionInfo {
     pub help: &'static str,
 }
 
+const RETIRED_HELP: &str = "retired: it does nothing";
+
+impl OptionInfo {
+    const fn retired(name: &'static str, default: u64, max: u64) -> OptionInfo {
+        OptionInfo { name, default, min: 0, max, help: RETIRED_HELP }
+    }
+
+    pub(crate) fn is_retired(&self) -> bool {
+        self.help == RETIRED_HELP
+    }
+}
+
 macro_rules! options {
     ($($field:ident $name:literal: $type:ty = $default:literal $(in $min:literal..=$max:literal)?, $help:literal;)*) => {
         #[derive(Clone, Debug)]
@@ -38,13 +50,18 @@ macro_rules! options {
         pub const OPTIONS: &[OptionInfo] = &[$({
             let (min, max) = options!(@range $($min $max)?);
             OptionInfo { name: $name, default: $default as $type as u64, min, max, help: $help }
-        },)*];
+        },)*
+            OptionInfo::retired("backbone", 1, 1),
+            OptionInfo::retired("backbone-effort", 10, 1_000_000),
+            OptionInfo::retired("transitive", 1, 1),
+            OptionInfo::retired("transitive-effort", 10, 1_000_000),
+        ];
 
         impl Options {
             fn store(&mut self, name: &str, value: u64) {
                 match name {
                     $($name => self.$field = options!(@value value $($min)?),)*
-                    _ => unreachable!("the name is in the table"),
+                    _ => unreachable!("the name is in the table, and not retired"),
                 }
             }
         }
@@ -93,12 +110,8 @@ options! {
     simplify "simplify": bool = true, "allow all the techniques below";
     lucky "lucky": bool = true, "first try to set all variables alike, forwards and backwards";
     probe_interval "probe-interval": u64 = 1000 in 1..=1_000_000_000, "base number of conflicts between rounds of probing and vivification";
-    backbone "backbone": bool = true, "find literals that fail by binary clauses alone";
-    backbone_effort "backbone-effort": u64 = 10 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
     probe "probe": bool = true, "find literals that fail by propagation";
     probe_effort "probe-effort": u64 = 10 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
-    transitive "transitive": bool = true, "drop binary clauses that chains of others imply";
-    transitive_effort "transitive-effort": u64 = 10 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
     vivify "vivify": bool = true, "shorten learnt clauses by propagation";
     vivify_effort "vivify-effort": u64 = 200 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
     vivify_originals "vivify-originals": bool = true, "shorten original clauses by propagation";
@@ -203,12 +216,16 @@ impl Options {
 
     pub(crate) fn set(&mut self, name: &str, value: u64) -> Result<(), Error> {
         let info = OPTIONS.iter().find(|info| info.name == name);
-        let &OptionInfo { name, min, max, .. } =
-            info.ok_or_else(|| Error::UnknownOption(name.into()))?;
+        let info = info.ok_or_else(|| Error::UnknownOption(name.into()))?;
+        let &OptionInfo { name, min, max, .. } = info;
         if !(min..=max).contains(&value) {
             return Err(Error::OptionOutOfRange { name, value, min, max });
         }
-        self.store(name, value);
+        if info.is_retired() {
+            log::warn!("the option '{name}' is retired, and does nothing");
+        } else {
+            self.store(name, value);
+        }
         Ok(())
     }
 

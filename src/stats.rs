@@ -4,6 +4,10 @@
 //! `simplify_ticks` are those not spent in search. All others are for users to read, and nothing
 //! steers by them. Their names are promises.
 
+/// The counters of techniques that are gone. They stay at 0.
+pub(crate) const RETIRED_COUNTERS: [&str; 4] =
+    ["backbone-units", "backbone-ticks", "transitive-clauses", "transitive-ticks"];
+
 macro_rules! counters {
     ($($field:ident $name:literal,)*) => {
         /// What a solver has done so far.
@@ -17,7 +21,7 @@ macro_rules! counters {
         impl Stats {
             /// Every counter with its name. Later versions may add counters.
             pub fn iter(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
-                [$(($name, self.$field),)*].into_iter()
+                [$(($name, self.$field),)*].into_iter().chain(RETIRED_COUNTERS.map(|name| (name, 0)))
             }
 
             pub(crate) fn add(&mut self, other: &Stats) {
@@ -53,12 +57,8 @@ counters! {
     simplify_ticks "simplify-ticks",
     lucky_models "lucky-models",
     lucky_ticks "lucky-ticks",
-    backbone_units "backbone-units",
-    backbone_ticks "backbone-ticks",
     failed_literals "probe-units",
     probe_ticks "probe-ticks",
-    transitive_clauses "transitive-clauses",
-    transitive_ticks "transitive-ticks",
     vivified_learnts "vivify-learnt-clauses",
     vivified_originals "vivify-original-clauses",
     vivify_dropped "vivify-dropped-clauses",

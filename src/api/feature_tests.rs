@@ -5,7 +5,6 @@ use std::sync::{Arc, Mutex};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use super::call_tests::with_units;
 use super::*;
 use crate::testing::*;
 

@@ -1,8 +1,8 @@
 //! The solver as users see it: clauses and assumptions in their own numbers, and answers.
 
 mod call;
-#[cfg(test)]
-mod call_tests;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod call_sequence;
 pub(crate) mod enumerate;
 #[cfg(test)]
 mod feature_tests;

@@ -5,6 +5,7 @@ use rand::RngExt;
 
 use super::*;
 use crate::parallel::ParallelStepHooks;
+use crate::stats::RETIRED_COUNTERS;
 use crate::testing::*;
 
 impl Solver {
@@ -58,6 +59,7 @@ fn every_technique_fires_and_every_answer_is_certified() {
     assert!(answers.iter().all(|&count| count > 50), "{answers:?}");
     totals.retain(|&name, count| {
         *count == 0
+            && !RETIRED_COUNTERS.contains(&name)
             && !TESTED_ELSEWHERE.iter().any(|other| name.starts_with(other))
             && (name != "inline-ternaries" || crate::store::layout::INLINE_TERNARIES)
             && (name != "long-list-propagations" || crate::search::propagate::HAS_LONG_LIST_LOOP)
@@ -120,26 +122,20 @@ fn random_call_sequences_agree_with_brute_force() {
     assert!(restored > 100, "{restored}");
 }
 
-/// With one gate of a miter broken, congruence closure would miss all that lies behind it.
 #[test]
-fn transitive_reduction_waits_until_the_gates_are_recognised() {
-    let mut solver = Solver::new();
-    for name in ["eliminate", "subsume", "sweep", "substitute", "vivify-originals"] {
-        solver.set_option(name, 0).unwrap();
-    }
-    // 1 is 2 and 3, and 4 is 5 and 6. In each gate one input implies the other.
-    for [output, a, b] in [[1, 2, 3], [4, 5, 6]] {
-        for clause in [&[-output, a][..], &[-output, b], &[output, -a, -b]] {
-            solver.add_clause(clause).unwrap();
+fn retired_options_are_accepted_and_change_nothing() {
+    let formula = any_formula(&mut rng(1), 120);
+    let retired: Vec<_> = crate::OPTIONS.iter().filter(|option| option.is_retired()).collect();
+    assert_eq!(retired.len(), 4);
+    let [on, off] = [1, 0].map(|value| {
+        let mut solver = eager_solver(&mut rng(1));
+        for option in &retired {
+            solver.set_option(option.name, value * option.max).unwrap();
         }
-    }
-    solver.add_clause(&[-2, 3]).and(solver.add_clause(&[-6, 5])).unwrap();
-    solver.load_pending().unwrap();
-    let dropped = [(); 2].map(|()| {
-        solver.engine.simplify_now(&mut NoHooks).unwrap();
-        solver.engine.stats().transitive_clauses
+        solve_and_check_model(&formula, &mut solver, &mut Totals::new());
+        solver.stats().clone()
     });
-    assert!(dropped[0] == 0 && dropped[1] > 0, "{dropped:?}");
+    assert!(on == off && on.conflicts > 0);
 }
 
 #[test]

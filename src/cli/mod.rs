@@ -34,6 +34,7 @@ use std::time::Instant;
 pub use allocator::Allocator;
 use clap::{Arg, CommandFactory, Parser};
 
+use crate::OPTIONS;
 use args::{Args, Command};
 use dialects::Translation;
 use failure::{EXIT_ERROR, Failure, print_message};
@@ -66,8 +67,36 @@ fn parse_and_run(arguments: Vec<OsString>, started: Instant) -> Result<i32, Fail
             "warning: ignoring what linesat has no counterpart for: {flags}"
         ));
     }
+    if !common.quiet {
+        warn_of_retired_options(&args);
+    }
     start_logging(common.verbose, started);
     run(&args, started)
+}
+
+fn warn_of_retired_options(args: &Args) {
+    let tuning = match &args.command {
+        Some(Command::Backbone(args)) => &args.tuning,
+        Some(Command::Simplify(args)) => &args.tuning,
+        _ => &args.solve.tuning,
+    };
+    for option in OPTIONS.iter().filter(|option| option.is_retired()) {
+        if tuning.set.iter().any(|setting| setting.name == option.name) {
+            let name = option.name;
+            print_message(format_args!(
+                "warning: the option '{name}' is retired, and does nothing"
+            ));
+        }
+    }
+}
+
+/// The arguments in linesat's own words, if they parse and their options can be set.
+#[cfg(any(test, fuzzing))]
+pub(crate) fn accepted_translation(arguments: Vec<OsString>) -> Option<Vec<OsString>> {
+    let translated = dialects::translate(arguments).ok()?.arguments;
+    let mut args = Args::try_parse_from(&translated).ok()?;
+    args.solve.normalize();
+    args.solve.tuning.solver().ok().map(|_| translated)
 }
 
 /// Reports a command line that clap has refused.

@@ -8,18 +8,12 @@ const FOCUSED_ONLY: u64 = 0;
 const STABLE_ONLY: u64 = 2;
 const TARGET_ALWAYS: u64 = 2;
 
-/// Changes to the user's options. The second was measured on two threads; the others are guessed.
+/// Changes to the user's options. The second was measured on two threads, where stable mode alone
+/// gains nothing on refutations. The others are guessed.
 const CONFIGURATIONS: [fn(&mut Options); 8] = [
     |_| {},
-    |options| {
-        options.mode = STABLE_ONLY;
-        options.walk_effort /= 2;
-    },
-    |options| {
-        options.mode = FOCUSED_ONLY;
-        options.walk = false;
-        options.initial_phase = false;
-    },
+    |options| options.mode = FOCUSED_ONLY,
+    |options| options.initial_phase = false,
     |options| {
         options.target = TARGET_ALWAYS;
         options.walk_effort *= 4;
@@ -35,6 +29,7 @@ const CONFIGURATIONS: [fn(&mut Options); 8] = [
     },
     |options| {
         options.mode = FOCUSED_ONLY;
+        options.walk = false;
         options.vivify_effort *= 3;
     },
     |options| {

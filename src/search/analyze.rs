@@ -221,7 +221,7 @@ impl Analyzer {
             // The glue is the number of levels less one, and at least one.
             meta.lower_glue(levels.max(2) - 1);
         }
-        meta.idle = 0;
+        meta.note_use();
         tiers.note_use(meta.glue());
         *arena.meta_mut(clause) = meta;
     }

@@ -13,6 +13,8 @@ use crate::store::clause_list::ClauseList;
 
 /// A longer clause is not exported, whatever its glue. Guessed.
 const MAX_EXPORTED_LEN: usize = 50;
+/// A clause that vivification has shortened is exported up to so many times the usual glue. Guessed.
+const VIVIFIED_GLUE_FACTOR: usize = 4;
 
 /// Exported clauses, with one glue for each. A unit has glue 0.
 #[derive(Default)]
@@ -39,8 +41,18 @@ impl Exporter {
     /// proof. A unit is skipped, because `take_exports` finds it on the trail.
     #[inline]
     pub(crate) fn export(&mut self, clause: &[Lit], glue: usize, proof: &mut Proof) {
+        self.collect(clause, glue, self.max_glue, proof);
+    }
+
+    /// Like `export`, for a clause that vivification has shortened.
+    pub(crate) fn export_vivified(&mut self, clause: &[Lit], glue: usize, proof: &mut Proof) {
+        self.collect(clause, glue, VIVIFIED_GLUE_FACTOR * self.max_glue, proof);
+    }
+
+    #[inline]
+    fn collect(&mut self, clause: &[Lit], glue: usize, max_glue: usize, proof: &mut Proof) {
         let glue = glue.min(clause.len() - 1);
-        if (1..=self.max_glue).contains(&glue) && clause.len() <= MAX_EXPORTED_LEN {
+        if (1..=max_glue).contains(&glue) && clause.len() <= MAX_EXPORTED_LEN {
             proof.add(clause);
             self.pending.clauses.push(clause);
             self.pending.glues.push(glue as u8);

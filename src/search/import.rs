@@ -46,7 +46,7 @@ impl Search {
                     self.backtrack(level.below());
                 }
                 context.proof.add(clause);
-                self.clauses.attach(clause, Meta::learnt(glue));
+                self.clauses.attach(clause, Meta::imported(glue));
             }
         }
         context.stats.imported += 1;

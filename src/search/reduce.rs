@@ -12,6 +12,8 @@ use crate::store::arena::ClauseRef;
 /// How many reductions a first-tier clause survives unused. Measured: with 3, long runs take a
 /// third more conflicts than with 30, and from there to 250 little changes.
 const FIRST_TIER_GRACE: u8 = 100;
+/// The same for an imported clause that has never been used, as most never are. Guessed.
+const IMPORT_GRACE: u8 = 2;
 
 /// In a clause's badness, a unit of glue counts as this many literals. Measured.
 const GLUE_WEIGHT: usize = 2;
@@ -73,7 +75,8 @@ impl Search {
             meta.idle = idle.saturating_add(1);
             let glue = meta.glue();
             let len = meta.len();
-            let protected = glue <= bounds.first && idle < FIRST_TIER_GRACE;
+            let grace = if meta.is_unused_import() { IMPORT_GRACE } else { FIRST_TIER_GRACE };
+            let protected = glue <= bounds.first && idle < grace;
             if !protected && !meta.is_garbage() && !self.clauses.is_reason(clause, &self.trail) {
                 let age = (younger / CLAUSES_PER_AGE).min(MAX_AGE);
                 let cost = (GLUE_WEIGHT * glue + len) * (IDLE_TO_DOUBLE + usize::from(idle));

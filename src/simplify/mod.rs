@@ -4,7 +4,6 @@
 //! `Database` of full occurrence lists, from which the search is then rebuilt.
 
 pub(crate) mod add;
-pub(crate) mod backbone;
 pub(crate) mod budget;
 pub(crate) mod congruence;
 pub(crate) mod cursor;
@@ -19,5 +18,4 @@ pub(crate) mod subsolver;
 pub(crate) mod substitute;
 pub(crate) mod subsume;
 pub(crate) mod sweep;
-pub(crate) mod transitive;
 pub(crate) mod vivify;

@@ -13,20 +13,9 @@ use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
 use crate::store::watch::Watched;
 
-/// How many watches can be read for one tick: those that fill a cache line.
-pub(super) const WATCHES_PER_TICK: u64 = 8;
-
-/// The literals that `lit` implies by one binary clause each.
-pub(super) fn implied_by(search: &Search, lit: Lit) -> impl Iterator<Item = Lit> {
-    search.clauses.watches[!lit].iter().filter_map(|watch| match watch.kind() {
-        Watched::Binary(implied) => Some(implied),
-        _ => None,
-    })
-}
-
-/// What `implied_by` costs: a guessed estimate of the cache lines that it touches.
-pub(super) fn implied_by_ticks(search: &Search, lit: Lit) -> u64 {
-    1 + search.clauses.watches[!lit].len() as u64 / WATCHES_PER_TICK
+/// Whether `lit` implies another literal by a binary clause.
+fn implies_directly(lit: Lit, search: &Search) -> bool {
+    search.clauses.watches[!lit].iter().any(|watch| matches!(watch.kind(), Watched::Binary(_)))
 }
 
 /// Returns the number of failed literals found. Requires a propagated trail at the root.
@@ -45,7 +34,7 @@ pub(crate) fn run(
         }
         if skipped.has(lit)
             || search.trail.values.is_assigned(lit.var())
-            || implied_by(search, lit).next().is_none()
+            || !implies_directly(lit, search)
         {
             continue;
         }

@@ -325,7 +325,7 @@ impl Vivifier {
             context.proof.add(&self.derived);
             // An irredundant clause has no glue, so the exporter goes by its length.
             let glue = if meta.is_redundant() { meta.glue() } else { usize::MAX };
-            search.exporter.export(&self.derived, glue, &mut context.proof);
+            search.exporter.export_vivified(&self.derived, glue, &mut context.proof);
             search.clauses.attach(&self.derived, meta);
         }
         self.shortened += 1;

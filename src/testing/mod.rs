@@ -19,3 +19,7 @@ pub(crate) use solving::*;
 
 /// Clauses of DIMACS literals.
 pub(crate) type Formula = Vec<Vec<i32>>;
+
+pub(crate) fn with_units(formula: &Formula, literals: &[i32]) -> Formula {
+    formula.iter().cloned().chain(literals.iter().map(|&literal| vec![literal])).collect()
+}

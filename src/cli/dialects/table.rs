@@ -56,7 +56,6 @@ pub(super) const KISSAT_AND_CADICAL: &Table = &[
     ("--factor", Option("add")),
     ("--decompose", Option("substitute")),
     ("--forward", Option("subsume")),
-    ("--transred", Option("transitive")),
     ("--otfs", Option("strengthen-reasons")),
     ("--bumpreason --bumpreasons", Option("bump-reasons")),
     ("--chronolevelim --chronolevels", Option("chrono-levels")),
@@ -117,8 +116,9 @@ const CADICAL_TUNING: &str = "\
     --subsumelimited --subsumemaxeff --subsumemineff --subsumereleff --subsumestr \
     --sweepcountbinary --sweepthresh --terminateint --ternary --ternaryeffort --ternarymaxadd \
     --ternarymaxeff --ternarymineff --ternaryocclim --ternaryreleff --ternaryrounds \
-    --ternarythresh --tier1limit --tier1minglue --tier2limit --tier2minglue --transredeffort \
-    --transredmaxeff --transredmineff --transredreleff --vivifycalctier --vivifydemote \
+    --ternarythresh --tier1limit --tier1minglue --tier2limit --tier2minglue --transred \
+    --transredeffort --transredmaxeff --transredmineff --transredreleff \
+    --vivifycalctier --vivifydemote \
     --vivifyflush --vivifyinst --vivifyirred --vivifyirredeff --vivifymaxeff --vivifymineff \
     --vivifyonce --vivifyredeff --vivifyreleff --vivifyretry --vivifyschedmax --vivifythresh \
     --vivifytier1eff --vivifytier2eff --vivifytier3eff --walkfullocc --walkmaxeff --walkmineff \

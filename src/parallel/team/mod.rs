@@ -236,9 +236,11 @@ impl Team {
             let context = engine.context_mut();
             context.proof = proof::fork(leader.proof_mut(), Deletions::Dropped);
             context.options = leader.options().clone();
-            // Workers run no inprocessing rounds.
+            // The leader alone simplifies the irredundant clauses.
             context.options.compact = false;
             context.options.lucky = false;
+            context.options.probe = false;
+            context.options.vivify_originals = false;
             portfolio::diversify(context, first_search + member);
             engine.export_up_to(portfolio::max_glue(leader.options(), self.shared.members));
 

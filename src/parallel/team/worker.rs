@@ -1,5 +1,5 @@
 //! A worker of a team: a thread that searches the leader's latest snapshot, and exchanges clauses
-//! between slices of search. It probes, but runs no inprocessing round.
+//! between slices of search. It simplifies only its own learnt clauses.
 
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};

@@ -146,7 +146,7 @@ impl Engine {
 
     pub(super) fn probe(&mut self) -> Result<(), Unsat> {
         let Engine { search, context, control, schedule, .. } = self;
-        schedule.probing.run(schedule.inprocessing.history(), search, context, control)
+        schedule.probing.run(search, context, control)
     }
 
     /// Opens the level of an assumption. If that is false, it fails with the assumptions to blame.

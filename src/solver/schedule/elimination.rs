@@ -39,7 +39,7 @@ impl Elimination {
         let per_mille = database.options.eliminate_effort;
         let ticks = self.effort.budget(round.search_ticks, per_mille, round.pass_ticks);
         let mut gain = 0;
-        if !round.history.has_inprocessed {
+        if round.is_first {
             let budget = EliminationBudget { ticks, pass_ticks: round.pass_ticks };
             gain += hooks.before_first_elimination(database, budget, control)?;
         }

@@ -5,7 +5,6 @@
 //! because some formulas need no more. A later one waits until the search has spent a multiple of
 //! what the last one cost, and longer if that one removed little.
 
-use super::History;
 use super::elimination::Elimination;
 use super::occurrence_table::{Round, RowState, run_table};
 use super::techniques::INPROCESSING;
@@ -58,10 +57,6 @@ pub(crate) struct Simplified {
 }
 
 impl Inprocessing {
-    pub(in crate::solver) fn history(&self) -> History {
-        History { has_inprocessed: self.has_run() }
-    }
-
     pub(crate) fn has_run(&self) -> bool {
         self.rounds > 0
     }
@@ -101,7 +96,7 @@ impl Inprocessing {
     ) -> Result<Simplified, Unsat> {
         search.return_to_root(context)?;
         let mut round = Round {
-            history: self.history(),
+            is_first: !self.has_run(),
             search_ticks: context.stats.search_ticks(),
             elimination_bound: self.elimination_bound,
             ..Round::default()

@@ -30,10 +30,3 @@ pub(super) struct Schedule {
     pub(super) repairing: repairing::Repairing,
     pub(super) walking: walking::Walking,
 }
-
-/// What a technique's switch may depend on, besides the options.
-#[derive(Clone, Copy, Default)]
-pub(super) struct History {
-    /// Whether the first inprocessing round is over. Until then the formula still has its gates.
-    has_inprocessed: bool,
-}

@@ -1,6 +1,5 @@
 //! Runs a table of techniques that work on occurrence lists.
 
-use super::History;
 use super::effort::{Counter, Effort, charge_since};
 use super::state::State;
 use crate::formats::lit::Lit;
@@ -15,7 +14,7 @@ use crate::solver::control::Control;
 pub(super) struct OccurrenceTechnique {
     /// Its name in the running report.
     pub(super) name: &'static str,
-    pub(super) switch: fn(&Options, History) -> bool,
+    pub(super) switch: fn(&Options, &Round) -> bool,
     /// The ticks for one run, or `None` to skip this round. It may sample the formula to decide.
     pub(super) budget: fn(&mut Effort, &mut Database<'_>, &Round) -> Option<u64>,
     /// The ticks of search that one find is worth.
@@ -31,7 +30,8 @@ pub(super) struct OccurrenceTechnique {
 /// What the techniques of one inprocessing round know, and pass on to each other.
 #[derive(Default)]
 pub(super) struct Round {
-    pub(super) history: History,
+    /// Until the first round is over, the formula still has its gates.
+    pub(super) is_first: bool,
     /// The search's ticks so far.
     pub(super) search_ticks: u64,
     /// A budget that is enough to read the whole formula several times.
@@ -65,7 +65,7 @@ pub(super) fn run_table(
 ) -> Result<u64, Unsat> {
     let mut total_gain = 0;
     for (technique, row) in table.iter().zip(rows) {
-        if !(technique.switch)(database.options, round.history) {
+        if !(technique.switch)(database.options, round) {
             continue;
         }
         let start = database.stats.ticks;

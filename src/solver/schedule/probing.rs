@@ -1,7 +1,6 @@
 //! The rounds of techniques that work on the search's watch lists, from the root level: the one
 //! before the first decision, and the probing rounds, which are due by conflicts.
 
-use super::History;
 use super::effort::{Counter, Effort, charge_since};
 use super::state::State;
 use super::techniques::{BEFORE_SEARCH, PROBING};
@@ -15,7 +14,7 @@ use crate::solver::control::Control;
 pub(super) struct WatchTechnique {
     /// Its name in the running report.
     pub(super) name: &'static str,
-    pub(super) switch: fn(&Options, History) -> bool,
+    pub(super) switch: fn(&Options) -> bool,
     /// The ticks for one run.
     pub(super) budget: fn(&mut Effort, &Search, &Context) -> u64,
     /// The ticks of search that one find is worth.
@@ -36,13 +35,12 @@ struct RowState {
 fn run_table(
     table: &[WatchTechnique],
     rows: &mut [RowState],
-    history: History,
     search: &mut Search,
     context: &mut Context,
     control: &mut Control,
 ) -> Result<(), Unsat> {
     for (technique, row) in table.iter().zip(rows) {
-        if !(technique.switch)(&context.options, history) {
+        if !(technique.switch)(&context.options) {
             continue;
         }
         let ticks = (technique.budget)(&mut row.effort, search, context);
@@ -66,8 +64,7 @@ pub(crate) struct BeforeSearch {
 
 impl BeforeSearch {
     pub(crate) fn is_due(&self, context: &Context) -> bool {
-        let is_on =
-            |technique: &WatchTechnique| (technique.switch)(&context.options, History::default());
+        let is_on = |technique: &WatchTechnique| (technique.switch)(&context.options);
         !self.has_run
             && context.stats.decisions == 0
             && context.options.simplify
@@ -82,7 +79,7 @@ impl BeforeSearch {
         control: &mut Control,
     ) -> Result<(), Unsat> {
         self.has_run = true;
-        run_table(BEFORE_SEARCH, &mut self.rows, History::default(), search, context, control)
+        run_table(BEFORE_SEARCH, &mut self.rows, search, context, control)
     }
 }
 
@@ -104,7 +101,6 @@ impl Probing {
 
     pub(in crate::solver) fn run(
         &mut self,
-        history: History,
         search: &mut Search,
         context: &mut Context,
         control: &mut Control,
@@ -112,7 +108,7 @@ impl Probing {
         self.rounds += 1;
         self.last_conflicts = context.stats.conflicts;
         search.return_to_root(context)?;
-        run_table(PROBING, &mut self.rows, history, search, context, control)?;
+        run_table(PROBING, &mut self.rows, search, context, control)?;
         search.check_invariants();
         Ok(())
     }

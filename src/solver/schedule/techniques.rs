@@ -17,7 +17,7 @@ use crate::simplify::eliminate::Eliminator;
 use crate::simplify::gate_list::GateList;
 use crate::simplify::subsume::Subsumer;
 use crate::simplify::sweep::Sweeper;
-use crate::simplify::{add, backbone, congruence, lucky, probe, substitute, transitive, vivify};
+use crate::simplify::{add, congruence, lucky, probe, substitute, vivify};
 use crate::stats::Stats;
 use crate::structure::finding::{Attempt, Finding};
 use crate::structure::residual::Residual;
@@ -27,7 +27,7 @@ use crate::walk::domain::DomainWalk;
 /// Once, before the first decision.
 pub(super) const BEFORE_SEARCH: &[WatchTechnique] = &[WatchTechnique {
     name: "lucky",
-    switch: |options, _| options.lucky && !options.random_phases && !options.is_walk_only(),
+    switch: |options| options.lucky && !options.random_phases && !options.is_walk_only(),
     budget: |_, search, _| search.clauses.irredundant_count() as u64 + LUCKY_GRANT,
     ticks_per_find: 0,
     counter: |stats| &mut stats.lucky_ticks,
@@ -37,16 +37,8 @@ pub(super) const BEFORE_SEARCH: &[WatchTechnique] = &[WatchTechnique {
 /// A probing round, on the watch lists.
 pub(super) const PROBING: &[WatchTechnique] = &[
     WatchTechnique {
-        name: "backbone",
-        switch: |options, _| options.backbone,
-        budget: |effort, _, context| share(effort, context.options.backbone_effort, context),
-        ticks_per_find: 50_000,
-        counter: |stats| &mut stats.backbone_ticks,
-        run: |state, search, context, budget| backbone::run(state.get(), search, context, budget),
-    },
-    WatchTechnique {
         name: "probe",
-        switch: |options, _| options.probe,
+        switch: |options| options.probe,
         budget: |effort, _, context| share(effort, context.options.probe_effort, context),
         ticks_per_find: 50_000,
         counter: |stats| &mut stats.probe_ticks,
@@ -54,7 +46,7 @@ pub(super) const PROBING: &[WatchTechnique] = &[
     },
     WatchTechnique {
         name: "vivify",
-        switch: |options, _| options.vivify,
+        switch: |options| options.vivify,
         budget: |effort, _, context| share(effort, context.options.vivify_effort, context),
         ticks_per_find: 5_000,
         counter: |stats| &mut stats.vivify_ticks,
@@ -62,7 +54,7 @@ pub(super) const PROBING: &[WatchTechnique] = &[
     },
     WatchTechnique {
         name: "vivify-orig",
-        switch: |options, _| options.vivify_originals,
+        switch: |options| options.vivify_originals,
         budget: |effort, _, context| {
             share(effort, context.options.vivify_originals_effort, context)
         },
@@ -71,17 +63,6 @@ pub(super) const PROBING: &[WatchTechnique] = &[
         run: |state, search, context, budget| {
             vivify::run_on_originals(state.get(), search, context, budget)
         },
-    },
-    WatchTechnique {
-        name: "transitive",
-        // It would drop clauses of gates that the first inprocessing round is still to recognise.
-        switch: |options, history| {
-            options.transitive && (history.has_inprocessed || !options.compact)
-        },
-        budget: |effort, _, context| share(effort, context.options.transitive_effort, context),
-        ticks_per_find: 1_000,
-        counter: |stats| &mut stats.transitive_ticks,
-        run: |state, search, context, budget| transitive::run(state.get(), search, context, budget),
     },
 ];
 
@@ -99,9 +80,7 @@ pub(super) const INPROCESSING: &[OccurrenceTechnique] = &[
     OccurrenceTechnique {
         name: "congruence",
         // It also extracts the gates for `circuit`.
-        switch: |options, history| {
-            options.congruence || (options.circuit && !history.has_inprocessed)
-        },
+        switch: |options, round| options.congruence || (options.circuit && round.is_first),
         budget: |_, _, round| Some(round.pass_ticks),
         ticks_per_find: 0,
         max_runs: 1,
@@ -124,7 +103,7 @@ pub(super) const INPROCESSING: &[OccurrenceTechnique] = &[
     OccurrenceTechnique {
         name: "circuit",
         // After the first round, elimination has broken the gates up.
-        switch: |options, history| options.circuit && !history.has_inprocessed,
+        switch: |options, round| options.circuit && round.is_first,
         // It bounds itself, by `circuit-reward` ticks for each merge.
         budget: |_, _, _| Some(u64::MAX),
         ticks_per_find: 0,
@@ -271,7 +250,7 @@ fn extract_gates_and_close(
     if database.options.congruence {
         merged = congruence::run(database, &gates, budget)?;
     }
-    if database.options.circuit && !round.history.has_inprocessed {
+    if database.options.circuit && round.is_first {
         round.gates = gates;
     }
     Ok(merged)
@@ -289,11 +268,10 @@ fn parity_budget(effort: &mut Effort, database: &mut Database<'_>, round: &Round
     /// A smaller budget would end before the constraints are extracted. Guessed.
     const MIN_TICKS_PER_CLAUSE: u64 = 4;
 
-    let is_first_round = !round.history.has_inprocessed;
     let grant = match parity::sampled_percent(database) {
         0 => return None,
-        PURE_PERCENT.. if is_first_round => round.pass_ticks + PURE_GRANT,
-        RICH_PERCENT.. if is_first_round => round.pass_ticks,
+        PURE_PERCENT.. if round.is_first => round.pass_ticks + PURE_GRANT,
+        RICH_PERCENT.. if round.is_first => round.pass_ticks,
         _ => PARITY_GRANT,
     };
     let ticks = effort.budget(round.search_ticks, PER_MILLE, grant);

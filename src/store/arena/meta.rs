@@ -13,6 +13,7 @@ pub(crate) struct Meta {
 const REDUNDANT: u8 = 1;
 const GARBAGE: u8 = 2;
 const VIVIFIED: u8 = 4;
+const UNUSED_IMPORT: u8 = 8;
 
 fn saturated(value: usize) -> u8 {
     value.min(u8::MAX.into()) as u8
@@ -26,6 +27,11 @@ impl Meta {
     /// The metadata of a redundant clause with this glue.
     pub(crate) fn learnt(glue: usize) -> Meta {
         Meta { glue: saturated(glue), flags: REDUNDANT, ..Meta::IRREDUNDANT }
+    }
+
+    /// The same for a clause from another search, which is the one to vivify it.
+    pub(crate) fn imported(glue: usize) -> Meta {
+        Meta { flags: REDUNDANT | VIVIFIED | UNUSED_IMPORT, ..Meta::learnt(glue) }
     }
 
     /// Sets the length, and caps the glue at the most that a clause of this length can have.
@@ -66,6 +72,16 @@ impl Meta {
         } else {
             self.flags &= !VIVIFIED;
         }
+    }
+
+    /// Whether the clause is from another search, and conflict analysis has not used it here.
+    pub(crate) fn is_unused_import(self) -> bool {
+        self.flags & UNUSED_IMPORT != 0
+    }
+
+    pub(crate) fn note_use(&mut self) {
+        self.idle = 0;
+        self.flags &= !UNUSED_IMPORT;
     }
 
     pub(crate) fn mark_garbage(&mut self) {

@@ -39,12 +39,11 @@ fn prove(
 }
 
 /// A counter for each technique that derives clauses in its own way.
-const DERIVING: [&str; 13] = [
+const DERIVING: [&str; 12] = [
     "strengthened-reasons",
     "vivify-learnt-clauses",
     "vivify-original-clauses",
     "probe-units",
-    "backbone-units",
     "substitute-variables",
     "congruence-variables",
     "sweep-equivalences",

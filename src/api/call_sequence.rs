@@ -112,10 +112,6 @@ impl Propagator for HeldBack {
     }
 }
 
-pub(super) fn with_units(formula: &Formula, literals: &[i32]) -> Formula {
-    formula.iter().cloned().chain(literals.iter().map(|&literal| vec![literal])).collect()
-}
-
 /// The reference: backtracking with unit propagation, and nothing else.
 fn is_satisfiable(formula: &Formula) -> bool {
     let Some(shortest) = formula.iter().min_by_key(|clause| clause.len()) else { return true };
@@ -269,7 +265,14 @@ impl CallSequence {
     }
 }
 
-fn run_sequence(seed: u64, has_theory: bool, totals: &mut Totals) {
+/// Feeds a solver a formula made from `seed`, and then `more_clauses`, with checked calls between
+/// them. With `has_theory`, a propagator holds some clauses back.
+pub(crate) fn run_sequence(
+    seed: u64,
+    more_clauses: Formula,
+    has_theory: bool,
+    totals: &mut Totals,
+) {
     let mut rng = rng(seed);
     let vars = rng.random_range(6..36);
     let mut solver = eager_solver(&mut rng);
@@ -280,6 +283,7 @@ fn run_sequence(seed: u64, has_theory: bool, totals: &mut Totals) {
         solver.write_proof(proof.clone(), format).unwrap();
     }
     let mut clauses = any_formula(&mut rng, vars);
+    clauses.extend(more_clauses);
     let vars = clauses.iter().flatten().fold(vars, |highest, literal| highest.max(literal.abs()));
     let theory = HeldBack::new(seed);
     let mut calls = CallSequence { solver, rng, vars, formula: Vec::new(), theory };
@@ -317,50 +321,60 @@ fn run_sequence(seed: u64, has_theory: bool, totals: &mut Totals) {
     }
 }
 
-#[test]
-fn sequences_of_every_call_agree_with_the_reference() {
-    let mut totals = Totals::new();
-    for seed in 0..cases(1200) {
-        println!("seed {seed}");
-        run_sequence(seed, false, &mut totals);
-    }
-    for name in ["repair-models", "repair-flips", "restored-variables"] {
-        assert!(totals[name] > 500, "{name}: {}", totals[name]);
-    }
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-#[test]
-fn sequences_with_a_propagator_agree_with_the_reference() {
-    let mut totals = Totals::new();
-    for seed in 0..cases(1200) {
-        println!("seed {seed}");
-        run_sequence(seed, true, &mut totals);
+    #[test]
+    fn sequences_of_every_call_agree_with_the_reference() {
+        let mut totals = Totals::new();
+        for seed in 0..cases(1200) {
+            println!("seed {seed}");
+            run_sequence(seed, Formula::new(), false, &mut totals);
+        }
+        for name in ["repair-models", "repair-flips", "restored-variables"] {
+            assert!(totals[name] > 500, "{name}: {}", totals[name]);
+        }
     }
-    for name in ["propagator-reasons", "propagator-clauses", "eliminate-variables", "conflicts"] {
-        assert!(totals[name] > 500, "{name}: {}", totals[name]);
-    }
-    assert!(totals["propagator-reasons"] < totals["propagator-implications"]);
-}
 
-/// These are too big for the reference, and so have many conflicts.
-#[test]
-fn long_searches_with_a_propagator_are_certified() {
-    let mut answers = [0; 2];
-    for seed in 0..cases(150) {
-        let mut rng = rng(seed);
-        let vars = rng.random_range(50..100);
-        let mut solver = eager_solver(&mut rng);
-        let proof = SharedBytes::default();
-        solver.write_proof(proof.clone(), ProofFormat::Text).unwrap();
-        let clauses = any_formula(&mut rng, vars);
-        let theory = HeldBack::new(seed);
-        let mut calls = CallSequence { solver, rng, vars, formula: Vec::new(), theory };
-        clauses.iter().for_each(|clause| calls.add(clause, true));
-        let CallSequence { mut solver, mut theory, .. } = calls;
-        let is_sat = solver.solve_with(&[], &mut theory).unwrap() == Answer::Sat;
-        assert_eq!(satisfies(&clauses, |it| solver.value(it) == Some(true)), is_sat, "seed {seed}");
-        assert_eq!(check_proof(&theory.given, &proof.contents()), !is_sat, "seed {seed}");
-        answers[usize::from(is_sat)] += 1;
+    #[test]
+    fn sequences_with_a_propagator_agree_with_the_reference() {
+        let mut totals = Totals::new();
+        for seed in 0..cases(1200) {
+            println!("seed {seed}");
+            run_sequence(seed, Formula::new(), true, &mut totals);
+        }
+        for name in ["propagator-reasons", "propagator-clauses", "eliminate-variables", "conflicts"]
+        {
+            assert!(totals[name] > 500, "{name}: {}", totals[name]);
+        }
+        assert!(totals["propagator-reasons"] < totals["propagator-implications"]);
     }
-    assert!(answers.iter().all(|&count| count > 10), "{answers:?}");
+
+    /// These are too big for the reference, and so have many conflicts.
+    #[test]
+    fn long_searches_with_a_propagator_are_certified() {
+        let mut answers = [0; 2];
+        for seed in 0..cases(150) {
+            let mut rng = rng(seed);
+            let vars = rng.random_range(50..100);
+            let mut solver = eager_solver(&mut rng);
+            let proof = SharedBytes::default();
+            solver.write_proof(proof.clone(), ProofFormat::Text).unwrap();
+            let clauses = any_formula(&mut rng, vars);
+            let theory = HeldBack::new(seed);
+            let mut calls = CallSequence { solver, rng, vars, formula: Vec::new(), theory };
+            clauses.iter().for_each(|clause| calls.add(clause, true));
+            let CallSequence { mut solver, mut theory, .. } = calls;
+            let is_sat = solver.solve_with(&[], &mut theory).unwrap() == Answer::Sat;
+            assert_eq!(
+                satisfies(&clauses, |it| solver.value(it) == Some(true)),
+                is_sat,
+                "seed {seed}"
+            );
+            assert_eq!(check_proof(&theory.given, &proof.contents()), !is_sat, "seed {seed}");
+            answers[usize::from(is_sat)] += 1;
+        }
+        assert!(answers.iter().all(|&count| count > 10), "{answers:?}");
+    }
 }
