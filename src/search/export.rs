@@ -90,3 +90,15 @@ impl Search {
         exports
     }
 }
+
+#[test]
+fn a_vivified_clause_is_exported_up_to_a_higher_glue() {
+    let clause: Vec<Lit> = (1..20).map(Lit::from_dimacs).collect();
+    let mut exporter = Exporter::default();
+    exporter.set_max_glue(2);
+    for glue in [2, 3, 8, 9] {
+        exporter.export(&clause, glue, &mut Proof::default());
+        exporter.export_vivified(&clause, glue, &mut Proof::default());
+    }
+    assert_eq!(exporter.pending.glues, [2, 2, 3, 8]);
+}

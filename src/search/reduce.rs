@@ -87,3 +87,24 @@ impl Search {
         candidates
     }
 }
+
+#[test]
+fn an_unused_import_loses_its_protection_sooner_than_a_learnt_clause() {
+    use crate::formats::lit::Lit;
+    use crate::store::arena::Meta;
+
+    let mut context = Context::default();
+    context.options.reduce_percent = 100;
+    let mut search = Search::default();
+    search.grow(5, &context.options);
+    let mut used = Meta::imported(1);
+    used.note_use();
+    for (meta, last) in [(Meta::learnt(1), 3), (Meta::imported(1), 4), (used, 5)] {
+        search.clauses.attach(&[1, 2, last].map(Lit::from_dimacs), meta);
+    }
+    let kept = [(); 3].map(|()| {
+        search.reduce(&mut context);
+        search.clauses.learnts.len()
+    });
+    assert_eq!(kept, [3, 3, 2]);
+}

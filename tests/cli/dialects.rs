@@ -159,3 +159,12 @@ fn several_formulas_get_a_tip_and_flags_may_come_before_a_subcommand() {
     let run = shell(&format!("$0 {formula} | $0 -q --time 9 check {formula} -")).exits(0);
     assert_eq!(run.out, "s VERIFIED\n");
 }
+
+#[test]
+fn a_retired_option_is_accepted_with_a_warning() {
+    for flag in ["--set=transitive=0", "--no-transitive"] {
+        let run = linesat(&[flag, "-"], "p cnf 1 1\n1 0\n").exits(10);
+        assert!(run.err.contains("'transitive' is retired, and does nothing"), "{}", run.err);
+        assert_eq!(linesat(&[flag, "-q", "-"], "p cnf 1 1\n1 0\n").exits(10).err, "");
+    }
+}

@@ -98,7 +98,8 @@ impl Engine {
         let formula = hooks.before_attach(batch, self);
         self.plan_structure_detection(&formula);
         self.attach(&formula)?;
-        if self.numbering.is_final {
+        // The proof takes a final call's assumptions as units, and they are not propagated yet.
+        if self.numbering.is_final && self.assumptions.is_empty() {
             self.context.proof.note_input_propagates();
         }
         Ok(())

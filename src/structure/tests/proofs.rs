@@ -175,6 +175,27 @@ fn veripb_accepts_the_proof_of_a_formula_that_propagation_refutes() {
     assert_eq!(veripb(&formula, &proof), Ok("UNSATISFIABLE".into()));
 }
 
+#[test]
+fn a_veripb_proof_deletes_clauses_of_the_formula_only_if_propagation_cannot_refute_it() {
+    let deletes = |is_final: bool, assumptions: &[i32]| {
+        let mut solver = Solver::new();
+        let proof = SharedBytes::default();
+        solver.write_proof(proof.clone(), ProofFormat::VeriPb).unwrap();
+        solver.set_option("compact-delay", 0).and(solver.set_option("parity", 0)).unwrap();
+        // Each of the eight assignments of 1, 2 and 3 is ruled out.
+        for bits in 0..8 {
+            let clause = [1, 2, 3].map(|var| if bits >> (var - 1) & 1 == 0 { var } else { -var });
+            solver.add_clause(&clause).unwrap();
+        }
+        if is_final {
+            solver.promise_final_call();
+        }
+        assert_eq!(solver.solve_assuming(assumptions).unwrap(), Answer::Unsat);
+        String::from_utf8(proof.contents()).unwrap().contains("del spec")
+    };
+    assert!(deletes(true, &[]) && !deletes(true, &[4]) && !deletes(false, &[]));
+}
+
 /// Whether `veripb` accepts `step` on a formula over the variables 1 to 4. A sum must refute it.
 fn accepts(formula: &[&[i32]], step: &StructureStep) -> bool {
     let bytes = SharedBytes::default();
