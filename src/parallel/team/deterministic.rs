@@ -11,6 +11,12 @@ use crate::solver::control::Stop;
 use crate::solver::engine::{Engine, Halt};
 use crate::stats::Stats;
 
+/// What a member's clock follows. The slower member sets the pace, so it should be close to the time
+/// taken. Measured: a tick of simplification takes about half as long again as one of search.
+pub(super) fn weighted_ticks(stats: &Stats) -> u64 {
+    stats.ticks + stats.simplify_ticks / 2
+}
+
 pub(super) enum Mail {
     Clauses(Arc<Message>),
     /// From the leader.

@@ -33,7 +33,7 @@ use crate::solver::walk_engine::WalkTask;
 use crate::stats::Stats;
 use crate::store::clause_list::ClauseList;
 use crate::structure::simulation::{Simulated, Simulation};
-use deterministic::{Mail, Post};
+use deterministic::{Mail, Post, weighted_ticks};
 use timeline::Timeline;
 use worker::{Worker, WorkerState};
 
@@ -181,12 +181,12 @@ impl Team {
         }
         engine.export_up_to(portfolio::max_glue(engine.options(), self.shared.members));
         loop {
-            let start = engine.stats().ticks;
+            let start = weighted_ticks(engine.stats());
             match engine.run_for(self.shared.ticks_between_exchanges(engine.options()), self) {
                 Err(Halt::Paused) => {}
                 result => return result,
             }
-            if let Some(model) = self.exchange(engine.stats().ticks - start, engine)? {
+            if let Some(model) = self.exchange(weighted_ticks(engine.stats()) - start, engine)? {
                 engine.follow_model(&model)?;
                 engine.context_mut().stats.worker_models += 1;
             } else {

@@ -12,7 +12,7 @@ use crate::solver::control::Stop;
 /// The lag is at least so many exchanges, and this part of the clock, so that it comes to cover the
 /// rounds during which a member's clock stands still. Guessed.
 const MIN_LAG_EXCHANGES: u64 = 8;
-const LAG_DIVISOR: u64 = 64;
+const LAG_DIVISOR: u64 = 32;
 
 struct Stamped<T> {
     clock: u64,

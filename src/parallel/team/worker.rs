@@ -6,7 +6,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use crossbeam_utils::CachePadded;
 
-use super::deterministic::Mail;
+use super::deterministic::{Mail, weighted_ticks};
 use super::{LEADER, Outcome, Shared};
 use crate::parallel::snapshot::{InUse, Snapshot};
 use crate::parallel::{catch_panic, proof};
@@ -131,7 +131,7 @@ impl Worker {
         };
         let mut snapshot = Some(first);
         loop {
-            let start = engine.stats().ticks;
+            let start = weighted_ticks(engine.stats());
             if let Some(snapshot) = snapshot {
                 snapshot.load_into(engine, in_use)?;
             }
@@ -148,7 +148,7 @@ impl Worker {
             // This waits while the leader needs all cores.
             drop(shared.cores.read());
             snapshot = if let Some(post) = &shared.post {
-                post.exchange(*member, engine.stats().ticks - start, engine)?.snapshot
+                post.exchange(*member, weighted_ticks(engine.stats()) - start, engine)?.snapshot
             } else {
                 shared.exchange.import_and_export(*member, engine)?;
                 let mut locked = state.lock();
