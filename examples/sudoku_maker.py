@@ -34,7 +34,7 @@ def make_puzzle(seed: int) -> list[int]:
         solver.solve()
         grid = [literal for literal in solver.model() if literal > 0]
         random.Random(seed).shuffle(grid)
-        # With all cells given, none can differ. The fewest cells to blame for that are the clues.
+        # With all cells given, none can differ. A minimal set of cells to blame is the clues.
         solver.solve(grid, constraint=[-cell for cell in grid], minimal=True)
         return solver.core()
 

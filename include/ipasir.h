@@ -15,7 +15,7 @@ extern "C" {
 /* The name and version. */
 const char *ipasir_signature(void);
 
-/* A solver with no clauses, and its end. */
+/* ipasir_init makes a solver with no clauses, and ipasir_release frees it. */
 void *ipasir_init(void);
 void ipasir_release(void *solver);
 

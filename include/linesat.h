@@ -3,8 +3,9 @@
  *
  * A list of literals ends in 0. A function that solves takes the assumptions of ipasir_assume and
  * clears them; it returns 10 (satisfiable), 20 (unsatisfiable) or 0 (stopped), after which
- * ipasir_val and ipasir_failed work as usual. The others return 0 unless they say otherwise.
- * A negative result is an error code. */
+ * ipasir_val and ipasir_failed work as usual. The exceptions are linesat_backbone, which leaves no
+ * model, and linesat_models, which leaves neither a model nor failed assumptions.
+ * The other functions return 0 unless they say otherwise. A negative result is an error code. */
 #ifndef LINESAT_H
 #define LINESAT_H
 
@@ -65,7 +66,7 @@ int linesat_check(const char *formula_path, const char *certificate_path);
 int linesat_add_clause(void *solver, const int32_t *clause);
 /* Returns the first of `count` consecutive variables that nothing has used. */
 int32_t linesat_reserve(void *solver, uint32_t count);
-/* Makes `literal` true whenever the search decides its variable; and no longer. */
+/* Makes `literal` true whenever the search decides its variable; linesat_clear_phase undoes it. */
 int linesat_set_phase(void *solver, int32_t literal);
 int linesat_clear_phase(void *solver, int32_t variable);
 /* Adds a clause for the next call only. */
@@ -86,7 +87,7 @@ int linesat_fixed(void *solver, int32_t literal);
 int linesat_propagate(void *solver);
 /* After 10, linesat_literals shows the literals of `variables` that are true in every model. */
 int linesat_backbone(void *solver, const int32_t *variables);
-/* Valid until the next call of those two. */
+/* The list from the last linesat_propagate or linesat_backbone, valid until the next of either. */
 const int32_t *linesat_literals(const void *solver);
 /* Shows `visit` each combination of values that `variables` can take. Returns 20 once there are no
  * more, and 10 if `visit` has ended the list by returning non-zero. */
@@ -115,9 +116,11 @@ struct linesat_propagator {
   int (*check_model)(void *data, const int32_t *model);
 };
 
+/* Has linesat_solve_with tell its propagator the values of `variable`. */
 int linesat_observe(void *solver, int32_t variable);
 /* Observes nothing any more, and forgets what has been told, so that another propagator can start. */
 int linesat_clear_observed(void *solver);
+/* linesat_solve, with `propagator` taking part in the search. */
 int linesat_solve_with(void *solver, const struct linesat_propagator *propagator);
 
 #ifdef __cplusplus

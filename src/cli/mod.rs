@@ -1,8 +1,8 @@
 //! The command line: arguments, printing, progress and signals. It has no solving logic, and it
 //! is public only so that the binary can call it.
 //!
-//! Each command has a file with a function `run`, which returns the exit code: `solve`, `backbone`, `check`,
-//! `simplify` and `extend`.
+//! Each command has a file with a function `run`, which returns the exit code: `solve`, `backbone`,
+//! `check`, `simplify` and `extend`.
 
 mod allocator;
 mod args;

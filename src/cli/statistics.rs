@@ -1,13 +1,14 @@
-//! The comment lines of `--statistics`: the counters under headings, and an account for people.
+//! The comment lines of `--statistics`: the counters under headings, then each technique's share
+//! of the effort.
 //!
-//! Only a counter's line has a colon, so a script finds them all by that. The account is in ticks,
-//! not seconds, so it is reproducible too.
+//! Only a counter's line has a colon, so a script finds them all by that. The shares are of ticks,
+//! not seconds, so they are reproducible too.
 
 use std::cmp::Reverse;
 
 use crate::stats::Stats;
 
-/// Each heading, after the name of its first counter.
+/// Pairs of a counter's name and the heading that is printed before that counter.
 const HEADINGS: [(&str, &str); 8] = [
     ("conflicts", "search"),
     ("simplify-ticks", "probing"),

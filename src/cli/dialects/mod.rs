@@ -204,7 +204,7 @@ impl Translator<'_> {
             return Ok(());
         }
         self.result.arguments.retain(|earlier| *earlier != *flag.name);
-        // Only `--verbose` counts, and to two.
+        // A switch is passed on once, except `--verbose`, which is repeated for its level 2.
         for _ in 0..flag.number()?.min(if flag.name == "--verbose" { 2 } else { 1 }) {
             self.push(&[&flag.name]);
         }

@@ -24,7 +24,8 @@ pub(super) type Table = [(&'static str, Meaning)];
 
 const FORMATS: &str = "linesat writes DRAT, or LRAT with --lrat, or VeriPB with --veripb";
 
-/// A single letter here is followed by its value, unless that is `Ignored` and a capital.
+/// A lower-case letter takes a value, as in `-c 100` or `-c100`. A capital never takes the next
+/// word, only an attached number, as in `-P3`.
 pub(super) const KISSAT_AND_CADICAL: &Table = &[
     ("-c", Same(&["--conflicts="])),
     ("-d", Same(&["--decisions="])),

@@ -1,5 +1,5 @@
-//! Output files, compressed as their suffix says. The solver's proof is a stream that grows during
-//! the run. Every other output appears complete or not at all.
+//! Output files, compressed as their suffix says. The solver's proof and the solution file are
+//! streams that grow during the run. Every other output appears complete or not at all.
 
 mod atomic;
 mod compress;

@@ -51,8 +51,8 @@ impl Signals {
     /// If a signal was caught, kills the process with it, so that a shell loop stops too.
     pub(super) fn reraise(&self) {
         if let Some(signal) = self.caught() {
-            // SIGXCPU would dump core, which takes long and shows no fault.
-            // SAFETY: the call only reads the limit.
+            // Without this limit SIGXCPU would dump core, which takes long and shows no fault.
+            // SAFETY: the pointer is to a live `rlimit`, which the call does not change.
             unsafe {
                 libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 })
             };

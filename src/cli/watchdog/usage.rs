@@ -9,7 +9,7 @@ pub(in crate::cli) fn peak_memory_mib() -> u64 {
 }
 
 pub(super) fn peak_memory_kib() -> u64 {
-    // On Linux, `getrusage` also counts the parent's memory from before `exec`, so it comes second.
+    // /proc comes first: on Linux, `getrusage` also counts the parent's memory from before `exec`.
     peak_from_proc().unwrap_or_else(peak_from_getrusage)
 }
 
@@ -28,7 +28,7 @@ fn resource_usage() -> libc::rusage {
     }
 }
 
-/// Of all threads, in the program and in the kernel.
+/// The user and system time of all threads together.
 pub(in crate::cli) fn cpu_time() -> Duration {
     let libc::rusage { ru_utime, ru_stime, .. } = resource_usage();
     let duration =

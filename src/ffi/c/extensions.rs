@@ -75,7 +75,7 @@ solver_functions! {
     fn linesat_write_proof(handle, path: *const c_char, format: c_int) -> c_int {
         let known = usize::try_from(format).ok().and_then(|index| PROOF_FORMATS.get(index));
         let &format = known.ok_or_else(|| invalid(format!("{format} is no proof format")))?;
-        // Before the file is emptied.
+        // This check comes first, so that a call that is too late does not empty the file.
         handle.solver.check_proof_in_time()?;
         handle.solver.write_proof(File::create(os_str(path)).map_err(Error::Proof)?, format)?;
         0

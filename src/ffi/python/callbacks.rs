@@ -12,7 +12,8 @@ use pyo3::prelude::*;
 use super::literals;
 use crate::{Propagator, Solver};
 
-/// Taking the GIL may have to wait for another thread, so it is rare. Guessed.
+/// How often a search runs Python's signal handlers. That takes the GIL, which may mean waiting
+/// for another thread, so it is done rarely. Guessed.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(100);
 
 /// When Python's signal handlers last had their turn.
@@ -94,7 +95,7 @@ impl StopRequests {
     }
 }
 
-/// The methods that a Python object has of a propagator's.
+/// A Python object as a `Propagator`. A method that the object lacks is `None`.
 pub(super) struct PyPropagator<'a> {
     requests: &'a StopRequests,
     notify_assignment: Option<Py<PyAny>>,
@@ -162,7 +163,7 @@ impl Propagator for PyPropagator<'_> {
         self.optional_literal(self.propagate.as_ref())
     }
 
-    /// After an exception this is no reason, which ends the search too.
+    /// After an exception the reason is empty, which the solver rejects, ending the search.
     fn reason(&mut self, literal: i32) -> Vec<i32> {
         let ask = |it: &Bound<'_, PyAny>| literals::read(Some(&it.call1((literal,))?));
         self.requests.call(self.reason.as_ref(), ask).unwrap_or_default()
@@ -174,7 +175,8 @@ impl Propagator for PyPropagator<'_> {
             (!clause.is_none()).then(|| literals::read(Some(&clause))).transpose()
         };
         let clause = self.requests.call(self.next_clause.as_ref(), ask).flatten();
-        // A faulty clause ends the search at once, where None after a veto would forbid the model.
+        // After an exception, the invalid clause `[0]` ends the search at once. `None` after a veto
+        // would instead make the solver forbid the model for good.
         clause.or_else(|| self.requests.has_exception.load(Ordering::Relaxed).then(|| vec![0]))
     }
 

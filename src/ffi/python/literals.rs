@@ -21,7 +21,7 @@ pub(super) fn read_into(iterable: &Bound<'_, PyAny>, literals: &mut Vec<i32>) ->
     Ok(())
 }
 
-/// None is no literals.
+/// The literals of `iterable`, or an empty list for `None`.
 pub(super) fn read(iterable: Option<&Bound<'_, PyAny>>) -> PyResult<Vec<i32>> {
     let mut literals = Vec::new();
     if let Some(iterable) = iterable {

@@ -19,7 +19,8 @@ use crate::api::files::check_with_progress;
 use crate::{Error, Verdict};
 use callbacks::SignalClock;
 
-/// The command needs it, to end with an answer when memory runs out.
+/// The `linesat` command runs inside this module, and needs this allocator to print an answer
+/// when memory runs out.
 #[global_allocator]
 static ALLOCATOR: crate::cli::Allocator = crate::cli::Allocator;
 
