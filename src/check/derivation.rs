@@ -100,7 +100,8 @@ impl Derivation {
         self.is_needed(index + 1)
     }
 
-    /// Whether the checker was asked to fill it, which the other methods require.
+    /// Whether the checker recorded the lemmas, as `Request::keep_derivation` asks. The core and
+    /// the LRAT proof are available only then.
     pub(crate) fn is_kept(&self) -> bool {
         !self.lemmas.is_empty()
     }

@@ -88,9 +88,9 @@ impl std::fmt::Display for Format {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Size {
     pub(crate) lemmas: u64,
-    /// Of the lemmas.
+    /// The total length of the lemmas.
     pub(crate) literals: u64,
-    /// Steps, each of which may delete several clauses in LRAT.
+    /// The deletion steps. In LRAT one step may delete several clauses.
     pub(crate) deletions: u64,
 }
 
@@ -145,7 +145,8 @@ fn check_as(
     };
     let mut verified = check_steps(formula, proof, request, progress).ok()?;
     if let Verified::Refutation(_, summary) | Verified::Steps(summary) = &mut verified {
-        // Nearly any numbers are the start of a derivation, so a wrong one must not pass as that.
+        // With `every_step`, nearly any text reads as a proof that is cut off or has no lemma. A
+        // proof that the first reading rejected must not pass for that reason.
         if summary.is_cut_off || summary.size.lemmas == 0 {
             return None;
         }

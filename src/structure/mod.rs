@@ -3,7 +3,8 @@
 //!
 //! `circuit` and `parity` work on the simplifier's `Database`, and derive clauses. `counting`,
 //! `symmetry` and `simulation` look for patterns that simplification destroys, so they work on a
-//! `Residual` of the clauses as the user gave them. Their proof steps are `StructureStep`s.
+//! `Residual` of the clauses as the user gave them. The proof steps of `counting` and `symmetry`
+//! are `StructureStep`s; `simulation` writes none.
 
 pub(crate) mod circuit;
 pub(crate) mod clause_set;

@@ -1,4 +1,5 @@
-//! The formula that local search works on: clauses and occurrence lists in flat arrays.
+//! The formula that local search and structure detection work on: clauses and occurrence lists in
+//! flat arrays.
 //!
 //! It never changes once it is built, so any number of walks can read one copy. A clause is named
 //! by its index.

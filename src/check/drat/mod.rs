@@ -2,7 +2,7 @@
 //!
 //! The forward pass applies the steps unchecked until unit propagation finds a conflict. The
 //! backward pass then undoes them, and checks only the *core*: the clauses that the conflict turns
-//! out to depend on.
+//! out to depend on. `every_step` is the alternative that checks all steps, forwards.
 
 mod backward;
 mod every_step;

@@ -13,7 +13,7 @@ use crate::structure::HASH_MULTIPLIER;
 
 /// A gate is sampled only if it takes each value in at least this many patterns. Guessed.
 const MIN_PATTERNS_PER_VALUE: u32 = 4;
-/// A large circuit is sampled down to between this many gates and twice as many. Guessed.
+/// A large circuit is sampled down to this many gates, within a factor of two. Guessed.
 const SAMPLE_SIZE: usize = 4096;
 
 /// Both are percentages of the sampled gates.

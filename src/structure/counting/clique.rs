@@ -19,7 +19,8 @@ const MAX_VERTICES: usize = 1 << 13;
 /// The words of the matrix that one tick pays for. Guessed.
 const WORDS_PER_TICK: usize = 16;
 
-/// Returns the clauses of such a clique and the binary clauses among its literals.
+/// Looks for a clique with more vertices than any of them has colours. Returns its vertices'
+/// clauses, and the binary clauses between them.
 pub(super) fn find(
     residual: &Residual,
     stats: &mut Stats,

@@ -88,7 +88,7 @@ pub(super) fn rewrite(residual: &Residual, stats: &mut Stats) -> Option<Rewritte
         if clause.len() != 4 {
             rewritten.clauses.push(clause);
         }
-        // Where `condition` is false, each other literal is as good as its conjunction with that.
+        // `condition | q ...` implies `condition | z ...`, where `z` names `!condition & q`.
         for &condition in clause.iter().filter(|lit| clause.len() > 2 && is_condition[lit.index()])
         {
             let lift = |&lit: &Lit| {

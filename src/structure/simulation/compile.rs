@@ -24,7 +24,8 @@ pub(super) fn compile(
         fastest.unwrap_or(counter_bits)
     };
 
-    // Each check is of all constraints so far. Those that are known early go first.
+    // Each check tests the conjunction of the constraints so far. Those of the slowest stages go
+    // first, because a failure there skips the most patterns.
     constraints.sort_by_cached_key(|signal| (Reverse(stage_of(logic, signal.var())), *signal));
     let mut checks = vec![TRUE];
     for constraint in constraints {

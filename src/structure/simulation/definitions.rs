@@ -15,7 +15,8 @@ use crate::walk::formula::Formula;
 
 /// A truth table is made from at most so many of the newest ready clauses. Guessed.
 const MAX_TABLE_CLAUSES: usize = 80;
-/// The sizes of the lookup tables that one word cannot hold, up to a guessed bound.
+/// The numbers of operands that `find_wide` takes: more than the six of a `TruthTable`, up to a
+/// guessed bound.
 const WIDE_OPERANDS: std::ops::RangeInclusive<usize> = 7..=10;
 
 pub(super) enum Function {
@@ -45,7 +46,7 @@ pub(super) struct Definitions<'a> {
     is_placed: Vec<bool>,
     /// By clause: how many of its variables are not placed.
     unplaced: Vec<u32>,
-    /// By variable.
+    /// By variable: the clauses that are ready for it, oldest first.
     ready: Vec<Vec<u32>>,
     /// Literals whose clauses are all ready.
     one_sided: Vec<Lit>,
@@ -88,7 +89,8 @@ impl<'a> Definitions<'a> {
                     }
                 }
             }
-            // These come last, because they leave the clauses of the other sign as constraints.
+            // One-sided definitions come last, because they leave the clauses of the other sign as
+            // constraints.
             let Some(lit) = self.one_sided.pop() else { return };
             if !self.is_placed(lit.var()) {
                 let clauses = self.formula.occurrences(lit).to_vec();
@@ -238,7 +240,8 @@ impl<'a> Definitions<'a> {
             forced[usize::from(formula.clause(clause).contains(&var.lit(true)))] |= is_unit;
             used.push(clause);
         }
-        // Where both values are forced there is no model, which only the clauses can tell.
+        // Operands that force both values have no model. The table cannot say so, and then the
+        // clauses stay constraints.
         for clause in used {
             self.is_implied[clause as usize] = forced[0] & forced[1] == 0;
         }

@@ -3,8 +3,9 @@
 //!
 //! The last `PLANE_BITS` inputs vary within the planes, and the others are the bits of a counter.
 //! *Stage* `s` holds the instructions that depend on counter bit `s` and on no lower one. The
-//! stages are stored from the highest down, so after a step of the counter only a suffix of the
-//! program runs again. If a check in stage `s` fails in all planes, the lower bits are skipped.
+//! stages run from the highest down, so after a step of the counter only the stages of the bits
+//! that changed run again. If a check in stage `s` fails in all planes, it fails whatever the lower
+//! bits are, so their values are skipped.
 
 use std::ops::Range;
 
@@ -45,8 +46,8 @@ pub(super) struct Program {
     /// The inputs: the counter's bits from the lowest, and then those of the planes.
     order: Vec<usize>,
     pub(super) counter_bits: usize,
-    /// The instructions of each stage, the last one of which depends on no counter bit. The last
-    /// check of all is of all constraints.
+    /// The instructions of each stage. Stage `counter_bits` depends on no counter bit. The last
+    /// instruction to run checks the conjunction of all constraints.
     stages: Vec<Vec<Instruction>>,
     pub(super) slots: usize,
 }

@@ -42,11 +42,11 @@ pub(super) struct Group {
 pub(super) struct Condition {
     /// The values that meet it.
     pub(super) values: u64,
-    /// Those or the others, whichever are fewer.
+    /// `values` or the group's other values, whichever are fewer.
     pub(super) minority: u64,
     pub(super) clause: u32,
     pub(super) group: u32,
-    /// That of the group.
+    /// A copy of the group's `first_value`.
     pub(super) first_value: u32,
 }
 
@@ -57,7 +57,7 @@ impl Condition {
     }
 }
 
-/// A variable's group, and the values of that in which the variable is true.
+/// A variable's group, and the set of the group's values in which the variable is true.
 #[derive(Clone, Copy)]
 struct Member {
     group: u32,

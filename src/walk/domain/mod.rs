@@ -25,7 +25,7 @@ const MAX_CANDIDATE_CLAUSES: usize = 32;
 const SIDEWAYS_PERCENT: u32 = 15;
 /// All weights fall by one after this many local minima. From PAWS.
 const MINIMA_PER_DECAY: u64 = 10;
-/// What a tick pays for. Guessed.
+/// The visits of conditions and clauses that one tick pays for. Guessed.
 const VISITS_PER_TICK: u64 = 4;
 
 pub(crate) struct DomainWalk {
@@ -88,7 +88,7 @@ impl DomainWalk {
         Some(walk)
     }
 
-    /// The fewest false clauses so far.
+    /// The fewest false clauses after any move so far, or `usize::MAX` before the first.
     pub(crate) fn fewest_false(&self) -> usize {
         self.fewest_false
     }
