@@ -124,7 +124,7 @@ impl Analyzer {
         if self.levels.len() <= level.index() {
             self.levels.resize(level.index() + 1, LevelInfo::default());
         }
-        // A conflict among the assumptions has nothing else to count.
+        // In a conflict at an assumption's level all levels count, or every glue would be zero.
         self.uncounted_level =
             if level > self.assumption_level { self.assumption_level } else { Level::ROOT };
         let mut resolvent = Resolvent::default();
@@ -208,8 +208,8 @@ impl Analyzer {
         count
     }
 
-    /// Marks a learnt clause as used, which protects it in the next reduction, and recomputes its
-    /// glue, which may promote it to a better tier.
+    /// Marks a learnt clause as used, which ranks it better in the next reduction, and recomputes
+    /// its glue, which may promote it to a better tier.
     #[inline(always)]
     fn note_use(&mut self, clause: ClauseRef, trail: &Trail, arena: &mut Arena, tiers: &mut Tiers) {
         let mut meta = arena.meta(clause);

@@ -13,7 +13,8 @@ use crate::store::clause_list::ClauseList;
 
 /// A longer clause is not exported, whatever its glue. Guessed.
 const MAX_EXPORTED_LEN: usize = 50;
-/// A clause that vivification has shortened is exported up to so many times the usual glue. Guessed.
+/// A clause that vivification has shortened is exported up to so many times the usual glue.
+/// Guessed.
 const VIVIFIED_GLUE_FACTOR: usize = 4;
 
 /// Exported clauses, with one glue for each. A unit has glue 0.

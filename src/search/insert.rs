@@ -12,9 +12,9 @@ use crate::store::arena::Meta;
 use crate::store::watch::Watch;
 
 impl Search {
-    /// Adds `clause`, which must be in the proof and repeat no variable, and may reorder and shorten
-    /// it. If the clause is unit, its literal is assigned and left unpropagated. If it is a conflict,
-    /// the caller must learn from that or backtrack.
+    /// Adds `clause`, which must be in the proof and repeat no variable, and may reorder and
+    /// shorten it. If the clause is unit, its literal is assigned and left unpropagated. If it is a
+    /// conflict, the caller must learn from that or backtrack.
     pub(crate) fn insert(
         &mut self,
         clause: &mut Vec<Lit>,
@@ -74,12 +74,13 @@ impl Search {
         true
     }
 
-    /// `None` unless `lit` is false.
+    /// The level at which `lit` is false, or `None` if it is not false.
     pub(super) fn false_level(&self, lit: Lit) -> Option<Level> {
         self.trail.values.is_false(lit).then(|| self.trail.of(lit).level)
     }
 
-    /// The best watches are literals that are not false, and then those of the highest levels.
+    /// Swaps the two best watches to the front: literals that are not false, and then those of
+    /// the highest levels.
     pub(super) fn move_watches_to_front(&self, clause: &mut [Lit]) {
         for position in 0..clause.len().min(2) {
             let best = (position..clause.len())

@@ -60,8 +60,7 @@ impl Search {
     }
 
     /// Checks that each live stored clause has two watches, and each inline clause one for each of
-    /// its literals.
-    /// The checks run only when no garbage clause is still watched.
+    /// its literals. Requires that no garbage clause is still watched.
     fn check_watch_counts(&self, mut found: FoundWatches) {
         let clauses = &self.clauses;
         for clause in clauses.originals.iter().chain(&clauses.learnts) {

@@ -12,7 +12,8 @@ use crate::formats::lit::Lit;
 use crate::store::arena::Meta;
 use crate::store::watch::Watch;
 
-/// Stands for the reason of `lit` until that is known. No clause has a literal twice.
+/// Stands for the reason of `lit` until that is known. It reads as the clause `lit or lit`, which
+/// cannot be mistaken for a real reason because no clause has a literal twice.
 fn lazy_reason(lit: Lit) -> Watch {
     Watch::binary(lit)
 }
@@ -33,8 +34,8 @@ impl Search {
     /// Gives a clause to each lazily implied literal from which the values of `lits` follow.
     /// `explain` must return one whose other literals were false earlier.
     ///
-    /// It stops at a clause that was unit below its literal's level, and returns it. The caller must
-    /// `insert` that, which backtracks.
+    /// It stops at a clause that was unit below its literal's level, and returns it. The caller
+    /// must `insert` that, which backtracks.
     pub(crate) fn explain_behind<E>(
         &mut self,
         lits: &[Lit],

@@ -18,11 +18,11 @@ use crate::store::watch::Watch;
 /// little about which variables matter. Guessed.
 const MAX_DECISION_RATE_TO_BUMP_REASONS: f64 = 10.0;
 
-/// How many layers of reasons it follows in stable mode. Measured: arithmetic formulas need a tenth
+/// How many layers of reasons are bumped in stable mode. Measured: arithmetic formulas need a tenth
 /// fewer conflicts with two layers than with one, and three are at least as good.
 const STABLE_REASON_LAYERS: usize = 3;
-/// The same in focused mode. Measured: with none, a division circuit needs five times the conflicts.
-/// Three help that further, but cost a tenth on unrolled hardware.
+/// The same in focused mode. Measured: with none, a division circuit needs five times the
+/// conflicts. Three help that further, but cost a tenth on unrolled hardware.
 const FOCUSED_REASON_LAYERS: usize = 2;
 
 /// The highest level in a false clause.
@@ -119,7 +119,8 @@ impl Search {
     #[inline]
     fn bump_analyzed(&mut self, context: &mut Context) {
         let stable = self.mode.is_stable();
-        // If assumptions fill the clause, they fill its reasons too, and reading those does not pay.
+        // If assumptions fill the clause, they fill its reasons too, and reading those does not
+        // pay.
         if context.options.bump_reasons
             && self.analyzer.learnt.len() <= self.analyzer.analyzed.len()
             && self.restarter.decision_rate(stable) < MAX_DECISION_RATE_TO_BUMP_REASONS
@@ -154,7 +155,8 @@ impl Search {
         self.analyzer.subsumed_reasons = subsumed;
     }
 
-    /// Attaches the learnt clause, and assigns its first literal at the level where the clause is unit.
+    /// Attaches the learnt clause, and assigns its first literal at the level where the clause is
+    /// unit.
     #[inline]
     fn backjump_and_assert(&mut self, glue: usize, context: &mut Context) {
         let previous = self.trail.level().below();

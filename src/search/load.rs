@@ -144,8 +144,8 @@ impl Search {
         }
     }
 
-    /// Attaches a clause of any length, whose first two literals must not be false. `shared_offset` is where
-    /// it lies in the read-only list, if it does.
+    /// Attaches a clause of any length, whose first two literals must not be false. `shared_offset`
+    /// is where it lies in the read-only list, if it does.
     #[inline(always)]
     fn attach_irredundant(
         &mut self,

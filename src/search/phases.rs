@@ -13,7 +13,8 @@ use crate::formats::lit::{Lit, Var};
 use crate::options::Options;
 use crate::store::memory::HugeVec;
 
-/// The value of the `target` option for target phases in both modes. One less means stable mode.
+/// The value of the `target` option for target phases in both modes. With 1, only stable mode
+/// uses them.
 const TARGET_ALWAYS: u64 = 2;
 
 /// What a rephasing sets the saved phases to.

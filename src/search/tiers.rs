@@ -5,9 +5,9 @@
 const GLUES: usize = 128;
 /// The bounds until a learnt clause has been used. Guessed.
 const INITIAL_BOUNDS: TierBounds = TierBounds { first: 2, second: 6 };
-/// The first tier has all uses divided by this. From Gstrein and others (2025).
+/// The first tier covers one in this many of all uses. From Gstrein and others (2025).
 const FIRST_TIER_DIVISOR: u64 = 2;
-/// The first two tiers leave out all uses divided by this. From Gstrein and others (2025).
+/// The first two tiers cover all but one in this many uses. From Gstrein and others (2025).
 const THIRD_TIER_DIVISOR: u64 = 10;
 
 /// The highest glue in each of the first two tiers.

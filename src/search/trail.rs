@@ -150,7 +150,8 @@ impl Trail {
         self.frames.get(level.index()).map_or(self.lits.len(), |frame| frame.start as usize)
     }
 
-    /// What is left of the trail as it was at the last such call. It serves one reader at a time.
+    /// The part of the trail that backtracking has not touched since the last call of this method.
+    /// Each call resets the mark, so there can be only one reader at a time.
     pub(crate) fn take_unchanged(&mut self) -> Unchanged {
         let whole = Unchanged { level: self.level(), len: self.lits.len() };
         std::mem::replace(&mut self.unchanged, whole)

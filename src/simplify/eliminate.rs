@@ -53,7 +53,8 @@ pub(crate) struct Eliminator {
     marks: Marks<Lit>,
     resolvent: Vec<Lit>,
     resolvents: ClauseList,
-    /// For each resolvent, the index of its clause on each side; empty unless the proof wants hints.
+    /// For each resolvent, the index of its clause on each side; empty unless the proof wants
+    /// hints.
     parents: Vec<[usize; 2]>,
 }
 

@@ -10,8 +10,8 @@ use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
 use crate::stats::Stats;
 
-/// Returns 1 and leaves a model on the trail, or returns 0 at the root. It never fails. Requires a
-/// propagated trail at the root.
+/// Returns 1 and leaves a model on the trail, or returns 0 at the root. It never returns `Unsat`.
+/// Requires a propagated trail at the root.
 pub(crate) fn run(
     search: &mut Search,
     context: &mut Context,

@@ -1,8 +1,8 @@
 //! An embedded solver over a copy of a few clauses, for the many tiny queries of SAT sweeping. It
 //! plays the part of Kissat's Kitten, but is an ordinary `Search` with a private context.
 //!
-//! That context's proof only records. Its lemmas enter the database's
-//! proof only when a refutation needs them, and are deleted from it at the next `reset`.
+//! That context's proof writes nothing, but records the lemmas. They enter the database's proof
+//! only when a refutation needs them, and are deleted from it at the next `reset`.
 
 use super::database::Database;
 use crate::context::Context;
@@ -58,7 +58,7 @@ impl Subsolver {
         self.search = Search::default();
         self.context.random = std::mem::take(&mut self.context).random;
         self.context.proof = database.proof.recorder();
-        // Neither can pay in so few conflicts.
+        // A query has too few conflicts for either of these to pay.
         self.context.options.strengthen_reasons = false;
         self.context.options.chrono = false;
         database.stats.ticks += RESET_TICKS;

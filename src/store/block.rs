@@ -15,8 +15,8 @@ use super::layout::{HUGE_PAGES, LINE_BYTES};
 
 const HUGE_PAGE_BYTES: usize = 2 << 20;
 
-/// Blocks of this size or more are mapped, in multiples of it, so that their memory goes back to the
-/// system when they are freed. It is a multiple of every small page size. Guessed.
+/// Blocks of this size or more are mapped, in multiples of it, so that their memory goes back to
+/// the system when they are freed. It is a multiple of every small page size. Guessed.
 const MIN_MAPPED_BYTES: usize = 1 << 17;
 /// A block gets huge pages if it fills half of one, and the process has ever had this much mapped.
 /// Guessed.

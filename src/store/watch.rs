@@ -8,7 +8,7 @@
 //! | ------- | ----------------- | ------------------------------ |
 //! | binary  | the other literal | 0                              |
 //! | ternary | a second literal  | the third literal, then `0b01` |
-//! | stored  | a literal | a `ClauseRef`, with bit 1 set  |
+//! | stored  | a literal of it   | a `ClauseRef`, with bit 1 set  |
 //!
 //! A reason has the same type: it is the clause as seen from the implied literal. So conflict
 //! analysis does not read the arena for an inline clause (after Mate Soos's notes on

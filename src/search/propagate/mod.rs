@@ -56,7 +56,7 @@ pub(crate) struct Conflict {
 
 #[derive(Default)]
 pub(crate) struct Propagator {
-    /// These two hold nothing between runs, and are kept only for their capacity.
+    /// `moves` and `buffers` hold nothing between runs, and are kept only for their capacity.
     moves: Vec<Move>,
     buffers: Buffers,
     /// The literals propagated and the watches read since the loop was last chosen.
@@ -112,7 +112,8 @@ impl Propagator {
     ) -> Option<Conflict> {
         #[cfg(target_arch = "x86_64")]
         if LONG && avx512::is_supported() {
-            // SAFETY: the processor has these features, and the values take so many pairs.
+            // SAFETY: the processor has these features, and each arm's `PAIRS` fits the number of
+            // register pairs that the values fill.
             return unsafe {
                 // Beyond four pairs of registers, a gather is as fast. Measured.
                 match run.trail.values.raw().len() / PADDED_WORDS {

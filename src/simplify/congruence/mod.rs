@@ -74,6 +74,9 @@ struct Closure<'a, 'b> {
 
 /// Merges the outputs of congruent gates in `list`. Returns the number of variables merged, with
 /// another variable or with a constant.
+///
+/// Requires that `list` is freshly extracted: a gate that `GateList::update` has invalidated has no
+/// inputs, and would be read as a constant.
 pub(crate) fn run(
     database: &mut Database<'_>,
     list: &GateList,

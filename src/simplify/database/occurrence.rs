@@ -21,8 +21,8 @@ pub(crate) enum OccurrenceKind {
     Long(usize),
 }
 
-/// Like `OccurrenceKind`, but with no branch between binary and ternary: a binary clause's other literal is
-/// given twice.
+/// Like `OccurrenceKind`, but with no branch between binary and ternary: a binary clause's other
+/// literal is given twice.
 pub(super) enum Storage {
     Short(Lit, Lit),
     Long(usize),
@@ -73,8 +73,8 @@ impl Occurrence {
     }
 }
 
-/// A variable's clauses are gathered as two *sides*, `[GatheredClauses; 2]`. This is the index of the side
-/// of its positive literal.
+/// A variable's clauses are gathered as two *sides*, `[GatheredClauses; 2]`. This is the index of
+/// the side of its positive literal.
 pub(crate) const POSITIVE: usize = 0;
 /// The index of the side of the negative literal.
 pub(crate) const NEGATIVE: usize = 1;

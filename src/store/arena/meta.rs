@@ -1,4 +1,4 @@
-//! The metadata of a clause in the arena: its length, glue, age and flags, in four bytes.
+//! The metadata of a clause in the arena: its length, glue, idleness and flags, in four bytes.
 
 /// The length and the glue saturate at 255, so they are for heuristics only.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +29,8 @@ impl Meta {
         Meta { glue: saturated(glue), flags: REDUNDANT, ..Meta::IRREDUNDANT }
     }
 
-    /// The same for a clause from another search, which is the one to vivify it.
+    /// The metadata of a redundant clause from another search. It counts as vivified, because
+    /// vivifying it is left to the search that learnt it.
     pub(crate) fn imported(glue: usize) -> Meta {
         Meta { flags: REDUNDANT | VIVIFIED | UNUSED_IMPORT, ..Meta::learnt(glue) }
     }
