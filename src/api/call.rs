@@ -1,5 +1,5 @@
-//! The course of one call to solve: the last model if it still holds, and otherwise the engine's run
-//! and its answer in the user's numbers.
+//! The course of one call to solve: the last model if it still holds, and otherwise the engine's
+//! run and its answer in the user's numbers.
 
 use foldhash::HashSet;
 
@@ -45,8 +45,9 @@ impl Solver {
         answer
     }
 
-    /// Whether the last model also satisfies the assumptions, the constraint and the pending clauses,
-    /// which then stay pending. The cost is that of reading what is new, not of the whole formula.
+    /// Whether the last model also satisfies the assumptions, the constraint and the pending
+    /// clauses, which then stay pending. The cost is that of reading what is new, not of the whole
+    /// formula.
     fn last_model_holds(&mut self, assumptions: &[OuterLit]) -> bool {
         // A variable that the engine has never seen is false.
         let is_true = |lit: OuterLit| self.engine.value(lit).unwrap_or(lit.is_negative());

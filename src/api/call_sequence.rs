@@ -1,5 +1,5 @@
-//! Seeded sequences of every call, under random options and with a propagator that holds part of the
-//! formula back, after CaDiCaL's Mobical (Artho, Biere and Seidl, 2013).
+//! Seeded sequences of every call, under random options and with a propagator that holds part of
+//! the formula back, after CaDiCaL's Mobical (Artho, Biere and Seidl, 2013).
 
 use std::collections::{BTreeSet, HashMap};
 

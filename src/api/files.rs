@@ -23,8 +23,8 @@ pub enum Verdict {
 }
 
 impl Solver {
-    /// Adds the formula of a DIMACS file, which with the `compression` feature may be packed. After an
-    /// error, the clauses before the fault stay added.
+    /// Adds the formula of a DIMACS file, which with the `compression` feature may be packed. After
+    /// an error, the clauses before the fault stay added.
     pub fn load(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
         let variables = read_formula(path.as_ref(), |item| match item {
             Item::Xor(literals) => self.add_xor(literals),
@@ -67,8 +67,8 @@ fn open(path: &Path) -> Result<File, Error> {
     File::open(path).map_err(|error| Error::Read { path: path.into(), source: error.into() })
 }
 
-/// Shows `visit` each clause and parity constraint, and returns the number of variables. A file that
-/// could have queries is refused.
+/// Shows `visit` each clause and parity constraint, and returns the number of variables. A file
+/// that could have queries is refused.
 fn read_formula(
     path: &Path,
     mut visit: impl FnMut(Item<'_>) -> Result<(), Error>,

@@ -137,7 +137,8 @@ impl Solver {
 
     /// Writes a proof to `output`, which is flushed at the end of each call to solve. Once a call
     /// without assumptions answers [`Answer::Unsat`], it refutes all clauses added so far, in the
-    /// order in which they were added.
+    /// order in which they were added. If an earlier call has refuted the clauses already, check an
+    /// LRAT proof against only those added before that call: its lemmas take the next ids.
     ///
     /// LRAT and VeriPB steps may wait in a temporary file until then. A VeriPB proof that refutes
     /// nothing is concluded when the solver is dropped.

@@ -29,8 +29,8 @@ pub struct Models<'a> {
 }
 
 impl Solver {
-    /// Lists the values that `variables` can take while `assumptions` hold, each combination once, as
-    /// their true literals in the order given. Later calls find all models again.
+    /// Lists the values that `variables` can take while `assumptions` hold, each combination once,
+    /// as their true literals in the order given. Later calls find all models again.
     ///
     /// The limits hold for each model. If one is reached, the last item is [`Error::Stopped`].
     ///

@@ -70,8 +70,8 @@ impl Solver {
         })
     }
 
-    /// The value that `literal` is known to have in every model, without a search. `None` means that
-    /// none is known; [`backbone`](Self::backbone) finds them all.
+    /// The value that `literal` is known to have in every model, without a search. `None` means
+    /// that none is known; [`backbone`](Self::backbone) finds them all.
     ///
     /// Clauses that were added since the last answer are propagated first.
     pub fn fixed(&mut self, literal: i32) -> Result<Option<bool>, Error> {
@@ -98,8 +98,8 @@ impl Solver {
         })
     }
 
-    /// Tries to leave out each failed assumption in turn. A search that fails without it may rule out
-    /// others too (Marques-Silva and Lynce, 2011).
+    /// Tries to leave out each failed assumption in turn. A search that fails without it may rule
+    /// out others too (Marques-Silva and Lynce, 2011).
     fn minimize_failed(&mut self) -> Result<Answer, Error> {
         let mut core = std::mem::take(&mut self.failed_assumptions);
         let mut needs_constraint = self.has_constraint_failed;
@@ -196,7 +196,8 @@ impl Solver {
         if self.value(literal) == Some(true) { literal } else { -literal }
     }
 
-    /// The variables that have been named or are in `literals`, in ascending order and with repeats.
+    /// The variables that have been named or are in `literals`, in ascending order and with
+    /// repeats.
     pub(crate) fn named_variables_with(&self, literals: &[i32]) -> Vec<i32> {
         let users = &self.engine.numbering().users;
         let numbers = OuterVar::all(users.len()).map(|var| users.number(var) as i32);

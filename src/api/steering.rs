@@ -40,8 +40,8 @@ impl Solver {
         Ok(())
     }
 
-    /// Adds a clause for the next call to solve only, in place of any earlier such clause. That call
-    /// runs on one thread.
+    /// Adds a clause for the next call to solve only, in place of any earlier such clause. That
+    /// call runs on one thread.
     ///
     /// ```
     /// use linesat::{Answer, Solver};
@@ -76,8 +76,8 @@ impl Solver {
         self.engine.clear_observed();
     }
 
-    /// Has every call to solve ask `terminate` about once a millisecond, on the caller's thread, and
-    /// give up if that returns true.
+    /// Has every call to solve ask `terminate` about once a millisecond, on the caller's thread,
+    /// and give up if that returns true.
     pub fn set_terminate(&mut self, terminate: impl FnMut() -> bool + Send + 'static) {
         let terminate = RefCell::new(terminate);
         self.control().terminate = Some(Box::new(move || terminate.borrow_mut()()));

@@ -19,7 +19,7 @@ use crate::search::export::Exports;
 use crate::solver::engine::Engine;
 use crate::store::clause_list::ClauseList;
 
-/// Guessed.
+/// An inbox that holds this many messages loses further ones. Guessed.
 const MESSAGES_PER_INBOX: usize = 1024;
 
 #[derive(Default)]

@@ -6,8 +6,8 @@ use std::thread;
 use crate::solver::control::Control;
 use crate::structure::simulation::{Simulated, Simulation};
 
-/// The calling thread takes part, and alone watches the limits. Unless those stop it, the result does
-/// not depend on the threads' speeds.
+/// The calling thread takes part, and alone watches the limits. Unless those stop it, the result
+/// does not depend on the threads' speeds.
 pub(super) fn run(simulation: &Simulation, threads: u64, control: &Control) -> Simulated {
     let is_over = AtomicBool::new(false);
     let take_part = |must_stop: &dyn Fn() -> bool| {

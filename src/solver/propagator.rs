@@ -9,7 +9,7 @@
 /// level 0.
 ///
 /// Every clause and reason that it gives must be one of its constraints, or follow from them and
-/// the formula. Their consequences stay in the solver for later calls.
+/// the formula. Later calls may rely on them too, even without the propagator.
 ///
 /// `examples/acyclic.rs` is a complete one.
 #[allow(unused_variables)]
@@ -53,7 +53,8 @@ pub trait Propagator {
 
     /// Whether to accept a model of the clauses. `model` has the true literal of each observed
     /// variable. After a veto, `next_clause` should give a clause that the model violates. If it
-    /// gives none, the solver forbids just these values.
+    /// gives none, the solver adds the clause that negates `model`, and a proof counts that as part
+    /// of the formula.
     fn check_model(&mut self, model: &[i32]) -> bool {
         true
     }

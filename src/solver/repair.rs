@@ -35,7 +35,8 @@ pub(super) enum Next {
     /// The candidate satisfies the active clauses.
     Model,
     Decide(Lit),
-    /// The trail itself falsifies a clause, which the search has dropped as implied.
+    /// The search picks its own decision. `next` asks for that if the trail itself falsifies a
+    /// clause of the copy, which the search has dropped as implied and so has not propagated.
     Any,
 }
 
@@ -47,7 +48,9 @@ pub(super) struct Repair {
     lists: Vec<Offset>,
     /// The clauses of the removed variables in the order of removal, and then the active ones.
     words: Vec<u32>,
+    /// Where the active clauses start in `words`. A restored clause is in both parts.
     first_active: Offset,
+    /// The size of `words` beyond which the copy is given up.
     max_words: usize,
     /// The clauses that were false when they were last looked at.
     waiting_active: Vec<Offset>,
@@ -64,7 +67,7 @@ impl Repair {
             ..Repair::default()
         };
         for (_, clauses) in numbering.reconstruction.records().iter() {
-            // A fixed variable never flips.
+            // The unit of a removed, fixed variable needs no copy: no other clause can flip it.
             for clause in clauses.filter(|clause| clause.len() > 1) {
                 repair.push(clause.iter().copied());
             }
@@ -166,6 +169,7 @@ impl Repair {
         }
     }
 
+    /// Follows the trail, and picks a literal of an active clause that the candidate leaves false.
     /// Requires a propagated trail.
     pub(super) fn next(
         &mut self,

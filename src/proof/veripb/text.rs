@@ -55,7 +55,8 @@ impl Text<'_> {
         self.words(">= 1")
     }
 
-    /// Writes a whole rule that adds `clause` by making its first literal true. `label` may be empty.
+    /// Writes a whole rule that adds `clause` by making its first literal true. `label` may be
+    /// empty.
     pub(super) fn define(&mut self, label: &str, clause: &[Lit]) {
         let value = if clause[0].is_negative() { "0" } else { "1" };
         self.words(label).words("red").clause(clause);

@@ -63,8 +63,8 @@ impl Engine {
         clauses
     }
 
-    /// Translates `clauses`, and gives the wanted variables inner ones. If any of these or of `named`
-    /// is removed, its clauses come back too.
+    /// Translates `clauses`, and gives the wanted variables inner ones. If any of these or of
+    /// `named` is removed, its clauses come back too.
     pub(super) fn activate(
         &mut self,
         mut clauses: ClauseList<Outer>,

@@ -1,6 +1,7 @@
 //! The engine: one search with its schedule, its variables and its limits.
 //!
-//! A call to solve is `import`, `load` and `run`, in that order; `value` then reads the model.
+//! A call to solve is `import`, `load` and `run`, in that order. After `complete_model`, `value`
+//! reads the model.
 
 mod constraint;
 mod exchange;
@@ -80,7 +81,8 @@ pub(crate) struct Engine {
     new_phases: Vec<(OuterVar, Option<bool>)>,
     /// How many fixed variables the last inprocessing round has left in the search.
     kept_fixed: usize,
-    /// If there is one, it holds the model once a call has found one.
+    /// The state of model repair, while that is in use. It then holds the model, and the trail may
+    /// be incomplete.
     repair: Option<Box<Repair>>,
     /// The last model with the removed variables too; made when one of those is asked for.
     full_model: OnceLock<model::FullModel>,

@@ -93,7 +93,8 @@ impl Engine {
         }
     }
 
-    /// Whether any model will do, and no one needs it on the trail.
+    /// Whether repair is allowed: a later call may come, nothing asks for particular phases, and
+    /// neither a propagator nor a list of models needs the whole model on the trail.
     fn may_repair(&self) -> bool {
         let options = &self.context.options;
         options.repair
@@ -105,6 +106,7 @@ impl Engine {
             && self.frozen.is_empty()
     }
 
+    /// Begins a call: drops the repair if this call may not use it, and sets its conflict budget.
     pub(super) fn plan_repair(&mut self) {
         if !self.may_repair() {
             self.repair = None;
@@ -131,11 +133,12 @@ impl Engine {
         next == Next::Model
     }
 
-    /// Must be called after a run has found a model, before `value`.
+    /// Extends a repaired model to the removed variables, or sets up repair for the next call.
+    /// Must be called after `run` has found a model, before `value`.
     pub(crate) fn complete_model(&mut self) {
         let is_due = self.schedule.repairing.note_model(self.repair.is_some(), &self.context);
         if !is_due {
-            // A rest begins only after a failure, whose model is on the trail.
+            // Repair is suspended only after a call that gave it up, and so has a complete trail.
             debug_assert!(self.repair.is_none() || self.search.trail.is_complete());
             self.repair = None;
         } else if let Some(repair) = &mut self.repair {

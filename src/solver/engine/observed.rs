@@ -1,7 +1,8 @@
 //! The variables that a user propagator observes, and telling it what the trail does to them.
 //!
-//! Nothing is told as it happens. Before the propagator is asked anything, it is told the difference
-//! between the trail and what it has heard, so probing and rebuilding need not know of it.
+//! Nothing is told as it happens. Before the propagator is asked anything, it is told the
+//! difference between the trail and what it has heard, so probing and rebuilding need not know of
+//! it.
 
 use super::Engine;
 use crate::formats::lit::{OuterLit, OuterVar};

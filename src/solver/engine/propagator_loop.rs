@@ -32,7 +32,8 @@ impl Engine {
         self.search.trail.forget_unchanged();
         let result = self.search_with(propagator);
         self.observed.tell_backtrack(Level::ROOT, propagator);
-        // After a model the trail stays, but no later call may keep its lazy reasons.
+        // After a model the trail stays, with lazy reasons that no later call could explain. With
+        // no assumptions to share, the next `import` backtracks to the root.
         self.assumptions.clear();
         if result.is_err() {
             self.search.backtrack(Level::ROOT);
@@ -78,6 +79,7 @@ impl Engine {
         }
     }
 
+    /// Learns from `conflict`, unless explaining its lazy reasons backtracks and so undoes it.
     fn resolve(&mut self, conflict: Conflict, propagator: &mut dyn Propagator) -> Result<(), Halt> {
         if self.explain_behind(&self.search.conflict_lits(conflict), propagator)? {
             self.learn_from(conflict)?;
@@ -112,6 +114,8 @@ impl Engine {
         }
     }
 
+    /// Assigns a literal that the propagator implies. Its reason is asked for at once only at the
+    /// root, or if the literal is false.
     fn imply(&mut self, literal: i32, propagator: &mut dyn Propagator) -> Result<(), Halt> {
         let lit = self.observed_lit(literal)?;
         let trail = &self.search.trail;
@@ -157,6 +161,7 @@ impl Engine {
         self.insert(Meta::IRREDUNDANT, clause, propagator)
     }
 
+    /// Observes the variables of a propagator's clause, and brings in the new and removed ones.
     fn observe_during_search(&mut self, lits: &[OuterLit]) -> Result<(), Halt> {
         let mut was_known = false;
         for &lit in lits {
@@ -166,7 +171,7 @@ impl Engine {
             }
         }
         if was_known {
-            // It may have a value that the propagator has not been told.
+            // A newly observed variable may have a value already, so the trail is told afresh.
             self.search.backtrack(Level::ROOT);
             self.search.trail.forget_unchanged();
         }

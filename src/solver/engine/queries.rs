@@ -7,7 +7,8 @@ use crate::search::Unsat;
 use crate::search::trail::Level;
 
 impl Engine {
-    /// From the next `load` on, decisions give `var` this value, and it is frozen. `None` ends that.
+    /// From the next `load` on, decisions give `var` this value, and it is frozen. `None` ends
+    /// that.
     pub(crate) fn force_phase(&mut self, var: OuterVar, value: Option<bool>) {
         if value.is_some() {
             self.wanted.push(var.lit(true));

@@ -18,7 +18,7 @@ use crate::solver::walk_engine::WalkTask;
 pub(super) enum Step {
     NoneDue,
     Done,
-    /// It has found the answer's model, which is not on the trail.
+    /// A side search has found a model of the final call. It is in `full_model`, not on the trail.
     Model,
 }
 

@@ -26,8 +26,8 @@ const PASS_GRANT: u64 = 100_000;
 const STALLED_PERCENT: usize = 97;
 /// Each such round in a row doubles the wait for the next, up to so many times. Guessed.
 const MAX_DOUBLINGS: u32 = 3;
-/// Towards the first round, the ticks of earlier calls count as this part. Measured: many easy calls
-/// on a growing formula take half the time without a round.
+/// Towards the first round, the ticks of earlier calls count as this part. Measured: many easy
+/// calls on a growing formula take half the time without a round.
 const EARLIER_CALLS_DIVISOR: u64 = 16;
 
 #[derive(Default)]

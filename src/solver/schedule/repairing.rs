@@ -1,7 +1,8 @@
 //! When calls repair the last model.
 //!
-//! A repair needs a copy of the clauses, so it starts only with the second model. A call gives it up
-//! after a few conflicts. If many calls do that, it rests, for ever more models.
+//! A repair needs a copy of the clauses, so it starts only with the second model. A call gives it
+//! up after a few conflicts. If many calls do that, repair rests: it is off for a number of models
+//! that grows each time.
 
 use crate::context::Context;
 

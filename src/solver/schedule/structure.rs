@@ -1,5 +1,5 @@
-//! When structure detection runs. It looks at the clauses as the user
-//! gave them, because simplification hides such structure.
+//! When structure detection runs. It looks at the clauses as the user gave them, because
+//! simplification hides such structure.
 //!
 //! It waits until the search has spent some fifty times what one attempt costs, so an easy formula
 //! never pays for it. A technique gets a small trial budget, and the full one only once it has
