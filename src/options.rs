@@ -89,7 +89,7 @@ options! {
 
     mode "mode": u64 = 1 in 0..=2, "0: focused only; 1: alternate; 2: stable only";
     mode_interval "mode-interval": u64 = 300 in 1..=1_000_000_000, "conflicts in the first focused phase";
-    stable_percent "stable-percent": u64 = 100 in 1..=100_000, "a stable phase's ticks, in percent of the focused phase before it";
+    stable_percent "stable-percent": u64 = 100 in 1..=100_000, "scales stable mode's share of the ticks, in percent";
     decay "decay": u64 = 50 in 1..=500, "decay of variable scores for each conflict, in thousandths";
     restart_margin "restart-margin": u64 = 10 in 0..=100, "percent by which recent glue must exceed its mean for a focused restart";
     reluctant_interval "reluctant-interval": u64 = 1024 in 1..=1_000_000_000, "conflicts in the shortest stable run between restarts";

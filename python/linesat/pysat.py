@@ -113,6 +113,9 @@ class Linesat:
         if self.use_timer or self._bridge:
             return self._solve(assumptions, is_limited=False)
         self.status = self._kept_answer = None
+        # An interrupted call is repeated, and an iterator can be read only once.
+        if type(assumptions) is not list:
+            assumptions = list(assumptions)
         status = self.status = self._solver.solve(assumptions)
         return self._solve(assumptions, is_limited=False) if status is None else status
 

@@ -89,6 +89,12 @@ def test_budgets_and_interrupts_stop_only_limited_calls():
         assert solver.solve_limited([1, -1]) is False
 
 
+def test_a_late_interrupt_keeps_the_assumptions_of_an_iterator():
+    with Solver(name="linesat", bootstrap_with=[[1, 2], [3, 4]]) as solver:
+        solver.interrupt()
+        assert solver.solve(iter([-1, -2])) is False
+
+
 def test_the_proof_checks(tmp_path):
     formula = CNF(from_clauses=random_formula(1, 40, 300))
     with Solver(name="linesat", bootstrap_with=formula, with_proof=True) as solver:

@@ -215,3 +215,10 @@ def test_the_command_answers_and_dies_of_a_signal(number, tmp_path):
         process.send_signal(number)
         assert "s UNKNOWN" in process.stdout.read() and "Traceback" not in process.stderr.read()
     assert process.returncode == -number
+
+
+def test_a_missing_formula_leaves_the_proofs_file_alone(tmp_path):
+    other = tmp_path / "f.cnf"
+    other.write_text("1 0")
+    pytest.raises(OSError, linesat.Solver.from_file, tmp_path / "missing", proof=other)
+    assert other.read_text() == "1 0"

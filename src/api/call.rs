@@ -89,7 +89,7 @@ impl Solver {
         }
         // Other threads would know of neither.
         self.engine.set_connected(propagator.is_some());
-        let clauses = self.engine.import(clauses, assumptions);
+        let clauses = self.engine.prepare_call(clauses, assumptions);
         let loaded = self.engine.load(clauses, &mut NoHooks).map_err(Halt::from);
         let result = loaded.and_then(|()| match propagator {
             Some(propagator) => {

@@ -123,7 +123,7 @@ impl Solver {
     /// themselves.
     fn load_pending(&mut self) -> Result<(), Unsat> {
         self.engine.begin_call();
-        let clauses = self.engine.import(self.pending.take(), &[]);
+        let clauses = self.engine.prepare_call(self.pending.take(), &[]);
         self.engine.load(clauses, &mut NoHooks)
     }
 

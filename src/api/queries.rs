@@ -55,7 +55,7 @@ impl Solver {
         let mut has_conflict = true;
         if self.status != Status::Refuted {
             self.engine.begin_call();
-            let clauses = self.engine.import(clauses, assumptions);
+            let clauses = self.engine.prepare_call(clauses, assumptions);
             let loaded = self.engine.load(clauses, &mut NoHooks);
             match loaded.and_then(|()| self.engine.propagate_assumptions(&mut implied)) {
                 Ok(is_consistent) => has_conflict = !is_consistent,

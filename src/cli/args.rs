@@ -230,7 +230,7 @@ pub(super) struct Borrowed {
     pub(super) partial: bool,
     #[arg(long, hide = true)]
     proof_text: Option<bool>,
-    #[arg(long, hide = true)]
+    #[arg(long, hide = true, conflicts_with = "json")]
     pub(super) minisat_protocol: bool,
 }
 

@@ -140,11 +140,7 @@ fn verify(
     };
     let report = |text: &str| {
         if args.common.is_verbose() {
-            let line = format!(
-                "c {:.2} s: {text}
-",
-                style.started.elapsed().as_secs_f64()
-            );
+            let line = format!("c {:.2} s: {text}\n", style.started.elapsed().as_secs_f64());
             // The verdict is the result, so a report that no one reads does not end the check.
             let _ = progress.suspend(|| { style.comments }.write_all(line.as_bytes()));
         }

@@ -117,7 +117,7 @@ fn refuse(error: &clap::Error, arguments: &[OsString]) -> Result<i32, Failure> {
 fn run(args: &Args, started: Instant) -> Result<i32, Failure> {
     match &args.command {
         None => solve::run(&args.solve, started),
-        Some(Command::Minisat(_)) => unreachable!("`translate` has made this a plain solve"),
+        Some(Command::Minisat(_)) => Err("'minisat' must be the first argument".into()),
         Some(Command::Backbone(args)) => backbone::run(args, started),
         Some(Command::Check(args)) => check::run(args, started),
         Some(Command::Simplify(args)) => simplify::run(args, started),

@@ -49,8 +49,8 @@ impl Map {
         let mut bytes = format!("{MAGIC}{VERSION}\n").into_bytes();
         varint::push(&mut bytes, self.variables as i32);
         let encode = |&number: &u32| if number == 0 { ADDED_VARIABLE } else { number as i32 };
-        push_list(&mut bytes, self.numbers.iter().map(encode));
-        push_list(&mut bytes, self.kept.iter().copied());
+        varint::push_list(&mut bytes, &self.numbers.iter().map(encode).collect::<Vec<i32>>());
+        varint::push_list(&mut bytes, &self.kept);
         for section in [&self.simplified, &self.records, &self.original] {
             section.for_each(|clause| push_section_entry(&mut bytes, clause));
             bytes.push(SECTION_END);
@@ -125,16 +125,9 @@ impl Map {
     }
 }
 
-fn push_list(bytes: &mut Vec<u8>, list: impl Iterator<Item = i32>) {
-    for number in list {
-        varint::push(bytes, number);
-    }
-    varint::push(bytes, 0);
-}
-
 fn push_section_entry(bytes: &mut Vec<u8>, literals: &[i32]) {
     bytes.push(LIST_START);
-    push_list(bytes, literals.iter().copied());
+    varint::push_list(bytes, literals);
 }
 
 /// Returns `None` if the list is malformed or has a number whose magnitude is above `max_var`.

@@ -17,6 +17,7 @@ mod tests;
 mod walks;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::context::Context;
 use crate::formats::lit::{Outer, OuterLit};
@@ -60,7 +61,7 @@ impl Parallel {
         let threads = if options.is_walk_only() { 1 } else { options.thread_count() as usize };
         let shares_propagation =
             threads > 1 && options.parallel_propagation && !options.deterministic;
-        let clauses = engine.import(clauses, assumptions);
+        let clauses = engine.prepare_call(clauses, assumptions);
         if shares_propagation {
             engine.load(clauses, &mut ParallelStepHooks)?;
             propagation::solve(engine, threads)
@@ -97,6 +98,15 @@ impl Hooks for ParallelStepHooks {
         control: &mut Control,
     ) -> Result<Vec<OuterLit>, Stop> {
         walks::run(task, context, control)
+    }
+}
+
+/// Sets a flag when it is dropped, so that even a panic in a user's callback ends the other threads.
+struct SetOnDrop<'a>(&'a AtomicBool);
+
+impl Drop for SetOnDrop<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
     }
 }
 

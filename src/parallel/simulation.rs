@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
+use super::SetOnDrop;
 use crate::solver::control::Control;
 use crate::structure::simulation::{Simulated, Simulation};
 
@@ -11,10 +12,9 @@ use crate::structure::simulation::{Simulated, Simulation};
 pub(super) fn run(simulation: &Simulation, threads: u64, control: &Control) -> Simulated {
     let is_over = AtomicBool::new(false);
     let take_part = |must_stop: &dyn Fn() -> bool| {
-        let simulated = simulation.run(&|| is_over.load(Ordering::Relaxed) || must_stop());
         // The others still finish the chunks that they have taken.
-        is_over.store(true, Ordering::Relaxed);
-        simulated
+        let _ends_all = SetOnDrop(&is_over);
+        simulation.run(&|| is_over.load(Ordering::Relaxed) || must_stop())
     };
     thread::scope(|scope| {
         // If the system has no more threads to give, fewer do.

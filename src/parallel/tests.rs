@@ -161,6 +161,20 @@ fn a_workers_failure_is_an_error() {
     }
 }
 
+#[test]
+#[should_panic = "in the callback"]
+fn a_panic_in_a_callback_ends_the_other_walks() {
+    let mut solver = too_hard(2);
+    solver.set_option("engine", 2).unwrap();
+    let mut calls = 0;
+    solver.set_terminate(move || {
+        calls += 1;
+        assert!(calls < 50, "in the callback");
+        false
+    });
+    let _ = solver.solve();
+}
+
 struct Channels {
     rank: usize,
     to: Vec<Sender<Vec<i32>>>,
@@ -307,7 +321,7 @@ impl UnflushedWorker {
         let units = [1, 2].map(|literal| engine.users_mut().get_or_add(literal).unwrap());
         let mut clauses = ClauseList::default();
         clauses.push(&units);
-        let clauses = engine.import(clauses, &[]);
+        let clauses = engine.prepare_call(clauses, &[]);
         engine.load(clauses, &mut NoHooks).unwrap();
         let mut learnts = ClauseList::default();
         learnts.push(&units[..1]);

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
+use super::SetOnDrop;
 use crate::context::Context;
 use crate::formats::lit::OuterLit;
 use crate::solver::control::{Control, Stop};
@@ -17,9 +18,8 @@ pub(super) fn run(
     let is_over = AtomicBool::new(false);
     let gives_up = || is_over.load(Ordering::Relaxed);
     let run_extra = |index: u64| {
-        let result = task.run_extra(index, &gives_up);
-        is_over.store(true, Ordering::Relaxed);
-        result
+        let _ends_all = SetOnDrop(&is_over);
+        task.run_extra(index, &gives_up)
     };
     thread::scope(|scope| {
         // If the system has no more threads to give, fewer walks do.
@@ -27,8 +27,9 @@ pub(super) fn run(
         // Which walk comes first depends on the clock.
         let walks = if context.options.deterministic { 1 } else { context.options.thread_count() };
         let others: Vec<_> = (1..walks).map_while(|index| spawn(index).ok()).collect();
+        let ends_all = SetOnDrop(&is_over);
         let own = task.run(context, control, &gives_up);
-        is_over.store(true, Ordering::Relaxed);
+        drop(ends_all);
         let mut result = own.and_then(|model| model.ok_or(Stop::Interrupted));
         for other in others {
             let walked = other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));

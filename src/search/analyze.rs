@@ -258,8 +258,8 @@ impl Analyzer {
         self.keys.truncate(len);
         self.keys.sort_unstable_by_key(|&Key(word)| word);
         if has_uncounted {
-            let fixed = self.analyzed.extract_if(.., |lit| trail.of(*lit).level <= uncounted);
-            self.marked.extend(fixed);
+            let unbumped = self.analyzed.extract_if(.., |lit| trail.of(*lit).level <= uncounted);
+            self.marked.extend(unbumped);
         }
     }
 

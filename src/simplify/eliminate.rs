@@ -79,7 +79,8 @@ fn cost_class(var: Var, database: &mut Database<'_>) -> Option<usize> {
     if pairs < EXACT_CLASSES {
         return Some(pairs);
     }
-    let half_doublings = (pairs * pairs).ilog2() - (EXACT_CLASSES * EXACT_CLASSES).ilog2();
+    let half_doublings =
+        (pairs as u64).saturating_pow(2).ilog2() - (EXACT_CLASSES * EXACT_CLASSES).ilog2();
     Some((EXACT_CLASSES + half_doublings as usize).min(COST_CLASSES - 1))
 }
 

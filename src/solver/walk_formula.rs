@@ -77,7 +77,7 @@ mod tests {
         let [a, b] = [1, 2].map(|literal| engine.users_mut().get_or_add(literal).unwrap());
         let mut clauses = ClauseList::default();
         clauses.push(&[!a, b]);
-        let clauses = engine.import(clauses, &[a]);
+        let clauses = engine.prepare_call(clauses, &[a]);
         engine.load(clauses, &mut NoHooks).unwrap();
         engine.run(&mut NoHooks).unwrap();
         let copy = WalkFormula::copy(engine.search(), engine.numbering(), engine.options());

@@ -4,7 +4,7 @@
 //! It never changes once it is built, so any number of walks can read one copy. A clause is named
 //! by its index.
 
-use crate::formats::lit::Lit;
+use crate::formats::lit::{Lit, Var};
 use crate::store::block::exhausted;
 use crate::store::memory::HugeVec;
 
@@ -116,6 +116,11 @@ impl Formula {
     #[inline(always)]
     pub(crate) fn occurrences(&self, lit: Lit) -> &[u32] {
         self.occurrences.get(lit.index())
+    }
+
+    /// How many clauses have `var`, with either sign.
+    pub(crate) fn occurrence_count(&self, var: Var) -> usize {
+        self.occurrences(var.lit(true)).len() + self.occurrences(var.lit(false)).len()
     }
 
     /// The base `cb` of probSAT's exponential distribution: each clause that a flip would break

@@ -168,3 +168,11 @@ fn a_retired_option_is_accepted_with_a_warning() {
         assert_eq!(linesat(&[flag, "-q", "-"], "p cnf 1 1\n1 0\n").exits(10).err, "");
     }
 }
+
+#[test]
+fn minisat_mode_refuses_what_it_cannot_honour() {
+    linesat(&["minisat", "--json"], "1 0").fails_with(&["--json"]);
+    let folder = Folder::new();
+    folder.file("minisat", "");
+    shell(&format!("cd {} && $0 --default minisat f.cnf", folder.path(""))).fails_with(&["first"]);
+}

@@ -52,6 +52,7 @@ fn a_proof_overwrites_no_formula() {
         ("b.CNF.gz", ""),
         ("b.txt", "c note\np cnf 1 1\n1 0\n"),
         ("bare", "1 2 0\n"),
+        ("weighted", "c note\np wcnf 1 1 2\n2 1 0\n"),
     ] {
         let output = folder.file(name, content);
         linesat(&[&input, &output], "").fails_with(&[name, "-f"]);
@@ -63,6 +64,28 @@ fn a_proof_overwrites_no_formula() {
     linesat(&["-f", &input, &folder.path("link")], "").fails_with(&["overwrite the input"]);
     shell(&format!("$0 -f - {input} < {input}")).fails_with(&["overwrite the input"]);
     assert_eq!(fs::read_to_string(&input).unwrap(), formula);
+}
+
+#[test]
+fn a_proof_shares_its_file_with_no_other_output() {
+    let folder = Folder::new();
+    let path = folder.path("out");
+    for flag in ["-w", "-o"] {
+        linesat(&["-", &path, flag, &path], small_unsat()).fails_with(&["a file of its own"]);
+    }
+}
+
+#[test]
+fn a_replaced_output_keeps_its_permissions() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let folder = Folder::new();
+    let map = folder.file("map", "");
+    fs::set_permissions(&map, fs::Permissions::from_mode(0o600)).unwrap();
+    let small = folder.path("small");
+    linesat(&["simplify", &instance("sudoku.cnf.gz"), &small, "--map", &map], "").exits(0);
+    let replaced = fs::metadata(&map).unwrap();
+    assert!(replaced.len() > 0 && replaced.permissions().mode() & 0o777 == 0o600);
 }
 
 #[test]

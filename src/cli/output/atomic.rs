@@ -48,14 +48,17 @@ pub(in crate::cli) fn check_destinations(paths: &[&Path]) -> Result<(), Failure>
     Ok(())
 }
 
+/// Whether `path` is a standard stream, or exists and is no plain file.
+pub(in crate::cli) fn is_special(path: &Path) -> bool {
+    is_standard_stream(path) || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file())
+}
+
 /// Writes all `outputs`. Pipes and devices cannot be replaced by a rename, so they are written
 /// directly.
 pub(in crate::cli) fn write_atomically(outputs: &[Output<'_>]) -> Result<(), Failure> {
     let mut pending = Vec::new();
     for output in outputs {
-        let is_special = is_standard_stream(output.path)
-            || fs::metadata(output.path).is_ok_and(|metadata| !metadata.is_file());
-        if is_special {
+        if is_special(output.path) {
             output.write_directly()?;
         } else {
             pending.push(output.write_temporary().map_err(|error| output.failure(error))?);
@@ -80,6 +83,9 @@ impl Output<'_> {
             .prefix(".linesat")
             .permissions(Permissions::from_mode(FILE_MODE))
             .tempfile_in(destination.parent().unwrap_or(self.path))?;
+        if let Ok(replaced) = fs::metadata(&destination) {
+            temporary.as_file().set_permissions(replaced.permissions())?;
+        }
         let mut encoder = Encoder::new(temporary.as_file().try_clone()?, self.path)?;
         self.write_buffered(encoder.writer())?;
         encoder.finish()?;

@@ -6,6 +6,6 @@ mod compress;
 mod overwrite;
 mod stream;
 
-pub(super) use atomic::{Output, check_destinations, write_atomically};
+pub(super) use atomic::{Output, check_destinations, is_special, write_atomically};
 pub(super) use overwrite::{is_named_like, protect_formulas, protect_inputs};
 pub(super) use stream::OutputStream;

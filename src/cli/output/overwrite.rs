@@ -2,13 +2,14 @@
 //! second formula would be taken for the path of the proof.
 
 use std::fs::{self, File};
-use std::io::Read;
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use super::compress::COMPRESSED_SUFFIXES;
 use crate::cli::failure::Failure;
 use crate::cli::input::InputFile;
 use crate::cli::paths::{display_name, has_suffix};
+use crate::formats::decompress::decompressed;
 use crate::formats::dimacs::{Item, Reader, Strictness};
 
 const FORMULA_SUFFIXES: [&str; 5] = ["cnf", "dimacs", "icnf", "wcnf", "qdimacs"];
@@ -61,7 +62,7 @@ pub(in crate::cli) fn is_named_like(path: &Path, suffixes: &[&str]) -> bool {
 fn holds_formula(path: &Path) -> bool {
     let Ok(file) = File::open(path) else { return false };
     let Ok(mut reader) = Reader::new(file.take(MAX_SAMPLE_BYTES), Strictness::Relaxed) else {
-        return false;
+        return has_problem_line(path).unwrap_or(false);
     };
     if reader.has_header() {
         return true;
@@ -74,4 +75,16 @@ fn holds_formula(path: &Path) -> bool {
         }
     }
     !is_named_like(path, &PROOF_SUFFIXES)
+}
+
+/// Whether a `p` line follows the comments, as in WCNF or after a damaged DIMACS header.
+fn has_problem_line(path: &Path) -> io::Result<bool> {
+    let text = decompressed(Box::new(File::open(path)?))?.bytes;
+    for line in BufReader::new(text.take(MAX_SAMPLE_BYTES)).split(b'\n') {
+        match line?.trim_ascii() {
+            [] | [b'c', ..] => {}
+            line => return Ok(line.starts_with(b"p ")),
+        }
+    }
+    Ok(false)
 }

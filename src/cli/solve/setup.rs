@@ -13,7 +13,8 @@ use crate::cli::failure::{Failure, print_message};
 use crate::cli::input::{FormulaFile, InputFile};
 use crate::cli::locked;
 use crate::cli::output::{
-    Output, OutputStream, is_named_like, protect_formulas, protect_inputs, write_atomically,
+    Output, OutputStream, check_destinations, is_named_like, is_special, protect_formulas,
+    protect_inputs, write_atomically,
 };
 use crate::cli::paths::{display_name, is_stdout};
 #[cfg(feature = "mpi")]
@@ -35,8 +36,15 @@ impl Run<'_> {
     ) -> Result<FormulaFile<'p>, Failure> {
         let SolveArgs { proof, borrowed, common, .. } = self.args;
         let input = InputFile::open(self.args.input.as_deref())?;
-        for path in proof.iter().chain(&borrowed.solution_file).chain(&borrowed.simplified_file) {
+        let outputs = [proof, &borrowed.solution_file, &borrowed.simplified_file];
+        let mut files: Vec<&Path> = outputs.into_iter().filter_map(Option::as_deref).collect();
+        for path in &files {
             protect_inputs(path, &[&input])?;
+        }
+        // A stream may take several outputs, one after the other.
+        files.retain(|path| !is_special(path));
+        if files.len() > 1 {
+            check_destinations(&files)?;
         }
         for path in proof.iter().chain(&borrowed.solution_file) {
             protect_formulas(path, common.force)?;

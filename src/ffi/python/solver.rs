@@ -188,6 +188,10 @@ impl PySolver {
         {
             return Err(PyValueError::new_err("the proof would overwrite the formula"));
         }
+        // With the two paths swapped, this keeps the formula from being emptied as the proof.
+        if let Err(error) = std::fs::metadata(&path) {
+            return Err(Error::Read { path, source: error.into() }.into());
+        }
         let this = PySolver::new(None, proof, proof_format, options)?;
         this.with(|State { solver, .. }| py.detach(|| solver.load(path)))?;
         Ok(this)

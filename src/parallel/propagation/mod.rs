@@ -23,6 +23,7 @@ use crate::solver::engine::{Engine, Halt};
 use crate::solver::hooks::Hooks;
 use crate::solver::schedule::elimination::EliminationBudget;
 use crate::stats::Stats;
+use crate::structure::simulation::{Simulated, Simulation};
 use protocol::{Lock, Queue};
 use task::PropagationTask;
 
@@ -132,6 +133,15 @@ fn count_wave(width: usize, stats: &mut Stats) {
 }
 
 impl Hooks for SharedPropagation<'_> {
+    fn simulate(
+        &mut self,
+        simulation: &Simulation,
+        context: &Context,
+        control: &Control,
+    ) -> Simulated {
+        super::simulation::run(simulation, context.options.thread_count(), control)
+    }
+
     fn propagate(
         &mut self,
         search: &mut Search,

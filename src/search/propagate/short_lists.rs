@@ -21,7 +21,7 @@ use crate::store::watch::Watch;
 /// costs no branch on its length. The watch lists allow reading up to the next multiple of it.
 const STRIDE: usize = 4;
 /// A list longer than this starts no gathering: it is filtered where it lies. Guessed.
-const LONG_LIST: usize = 16;
+const MAX_GATHERED_LEN: usize = 16;
 /// How many trail literals ahead watch lists are prefetched. Guessed.
 const LOOKAHEAD: usize = 32;
 
@@ -72,7 +72,7 @@ impl<K: Kernel> Loop<'_, K> {
                 }
                 let lit = !*self.lits.add(self.next);
                 let (list, mut count) = self.lists.list(lit);
-                if count > LONG_LIST {
+                if count > MAX_GATHERED_LEN {
                     self.next += 1;
                     conflict = self.propagate_in_place(lit, list, count);
                 } else {

@@ -8,7 +8,7 @@ use crate::formats::lit::{Lit, OuterLit};
 use crate::search::trail::Level;
 
 impl Engine {
-    /// Sets or clears the constraint, before `import`.
+    /// Sets or clears the constraint, before `prepare_call`.
     pub(crate) fn set_constraint(&mut self, lits: Option<Vec<OuterLit>>) {
         self.wanted.extend(lits.iter().flatten());
         self.constraint = lits;

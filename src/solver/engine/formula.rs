@@ -34,14 +34,14 @@ impl Engine {
     }
 
     /// Keeps the variables of `lits` from being removed, in place of those frozen before. The next
-    /// `import` makes sure that the search has them.
+    /// `prepare_call` makes sure that the search has them.
     pub(crate) fn freeze(&mut self, lits: Vec<OuterLit>) {
         self.wanted.extend(&lits);
         self.frozen = lits;
     }
 
     /// Sets the next call's assumptions, and translates new clauses for `load`.
-    pub(crate) fn import(
+    pub(crate) fn prepare_call(
         &mut self,
         clauses: ClauseList<Outer>,
         assumptions: &[OuterLit],
@@ -88,7 +88,7 @@ impl Engine {
         clauses.translate(|lit| numbering.import(lit, &mut context.proof))
     }
 
-    /// Adds the clauses that `import` has returned to the search.
+    /// Adds the clauses that `prepare_call` has returned to the search.
     pub(crate) fn load(&mut self, clauses: ClauseList, hooks: &mut dyn Hooks) -> Result<(), Unsat> {
         let batch = Batch::new(clauses);
         if !self.is_empty() {

@@ -1,6 +1,6 @@
 //! The engine: one search with its schedule, its variables and its limits.
 //!
-//! A call to solve is `import`, `load` and `run`, in that order. After `complete_model`, `value`
+//! A call to solve is `prepare_call`, `load` and `run`, in that order. After `complete_model`, `value`
 //! reads the model.
 
 mod constraint;
@@ -75,7 +75,7 @@ pub(crate) struct Engine {
     frozen: Vec<OuterLit>,
     /// Whether no variable may be removed any more.
     freezes_all: bool,
-    /// Literals whose variables the next `import` brings into the search.
+    /// Literals whose variables the next `prepare_call` brings into the search.
     wanted: Vec<OuterLit>,
     /// The changes to the user's phases that the next `load` applies.
     new_phases: Vec<(OuterVar, Option<bool>)>,

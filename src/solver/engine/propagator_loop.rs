@@ -21,7 +21,7 @@ use crate::store::clause_list::ClauseList;
 const TICKS_PER_CALLBACK: u64 = 10;
 
 impl Engine {
-    /// Says whether the next call has a propagator, before `import`.
+    /// Says whether the next call has a propagator, before `prepare_call`.
     pub(crate) fn set_connected(&mut self, is_connected: bool) {
         self.observed.is_connected = is_connected;
     }
@@ -33,7 +33,7 @@ impl Engine {
         let result = self.search_with(propagator);
         self.observed.tell_backtrack(Level::ROOT, propagator);
         // After a model the trail stays, with lazy reasons that no later call could explain. With
-        // no assumptions to share, the next `import` backtracks to the root.
+        // no assumptions to share, the next `prepare_call` backtracks to the root.
         self.assumptions.clear();
         if result.is_err() {
             self.search.backtrack(Level::ROOT);

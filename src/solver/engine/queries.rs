@@ -38,7 +38,7 @@ impl Engine {
         self.search.trail.fixed_value(inner)
     }
 
-    /// Has the next `import` bring back the removed variables that are not fixed, for good.
+    /// Has the next `prepare_call` bring back the removed variables that are not fixed, for good.
     pub(crate) fn freeze_all(&mut self) {
         if !std::mem::replace(&mut self.freezes_all, true) {
             let stack = &self.numbering.reconstruction;

@@ -1,7 +1,7 @@
 //! The search loop: a flat list of "if it is due, do it".
 //!
 //! Assumptions are the first decisions, one a level (Eén and Sörensson, 2003). The trail stays
-//! between calls, and `Engine::import` keeps the levels of the leading assumptions that a call
+//! between calls, and `Engine::prepare_call` keeps the levels of the leading assumptions that a call
 //! shares with the last.
 
 use super::{Engine, Halt};

@@ -25,7 +25,7 @@ const FAR_SHARE_DIVISOR: u64 = 32;
 /// The first divisor grows by one for this many ticks of walking, some five seconds. Guessed.
 const PATIENCE_TICKS: u64 = 500_000_000;
 
-struct Walking {
+struct DomainWalking {
     walk: Box<DomainWalk>,
     /// The literals that are fixed, and so not in the walk's formula.
     units: Vec<Lit>,
@@ -41,7 +41,7 @@ pub(crate) struct SideSearches {
     pub(crate) has_whole_problem: bool,
     simulation: Option<Box<Simulation>>,
     simulation_due_ticks: u64,
-    walking: Option<Walking>,
+    walking: Option<DomainWalking>,
 }
 
 impl SideSearches {
@@ -61,7 +61,7 @@ impl SideSearches {
     }
 
     pub(crate) fn add_walk(&mut self, walk: Box<DomainWalk>, units: Vec<Lit>) {
-        self.walking = Some(Walking { walk, units, last_ticks: 0, spent_ticks: 0 });
+        self.walking = Some(DomainWalking { walk, units, last_ticks: 0, spent_ticks: 0 });
     }
 
     #[inline]
@@ -77,7 +77,7 @@ impl SideSearches {
 
     #[inline]
     pub(crate) fn is_walk_due(&self, context: &Context) -> bool {
-        self.walking.as_ref().is_some_and(|Walking { last_ticks, .. }| {
+        self.walking.as_ref().is_some_and(|DomainWalking { last_ticks, .. }| {
             context.stats.ticks > last_ticks + last_ticks / WALK_INTERVAL_DIVISOR
                 && context.options.walks_domains()
         })
@@ -85,7 +85,7 @@ impl SideSearches {
 
     /// Gives the walk its turn. Once it has returned a model, it is over.
     pub(crate) fn walk(&mut self, context: &mut Context, control: &Control) -> Option<Vec<bool>> {
-        let Walking { walk, units, last_ticks, spent_ticks } = self.walking.as_mut()?;
+        let DomainWalking { walk, units, last_ticks, spent_ticks } = self.walking.as_mut()?;
         let stats = &mut context.stats;
         let searched = stats.ticks - *last_ticks;
         let close_divisor = CLOSE_SHARE_DIVISOR + *spent_ticks / PATIENCE_TICKS;

@@ -87,7 +87,7 @@ impl Classes {
         let mut random = Random::new(seed);
         let mut random_planes = RandomPlanes::new(&mut random);
         let mut assignments = Assignments::new(vars, |_| random_planes.next());
-        let kernel = Kernel::available().pop().expect("the portable kernel");
+        let kernel = Kernel::widest();
         kernel.run(Simulation { netlist, values: &mut assignments });
         let member = |var: Var| {
             let first_value = assignments.planes(var.lit(true)).get(0);

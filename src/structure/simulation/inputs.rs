@@ -43,9 +43,7 @@ pub(super) fn choose(
     budget: &Budget<'_>,
 ) -> Result<Option<Vec<Var>>, Unfinished> {
     let evidence = output_evidence(formula, stats);
-    let count = |var: Var| {
-        formula.occurrences(var.lit(true)).len() + formula.occurrences(var.lit(false)).len()
-    };
+    let count = |var: Var| formula.occurrence_count(var);
     let mut vars: Vec<Var> = Var::all(formula.vars()).filter(|&var| count(var) > 0).collect();
     let mut best: Option<Vec<Var>> = None;
     for guess in [Guess::NoOutput, Guess::ManyClauses, Guess::NumberedFirst, Guess::NumberedLast] {

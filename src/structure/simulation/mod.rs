@@ -158,8 +158,7 @@ impl Simulation {
     /// Takes chunks until it has a model, none is left, or `must_stop` says so. Several threads may
     /// do so at once, and a later call goes on from there.
     pub(crate) fn run(&self, must_stop: &dyn Fn() -> bool) -> Simulated {
-        let kernel = Kernel::available().pop().expect("the portable kernel is always there");
-        self.run_with(kernel, must_stop)
+        self.run_with(Kernel::widest(), must_stop)
     }
 
     fn run_with(&self, kernel: Kernel, must_stop: &dyn Fn() -> bool) -> Simulated {

@@ -50,8 +50,7 @@ impl<'a> Colouring<'a> {
     pub(super) fn new(formula: &'a Formula) -> Colouring<'a> {
         let lits = 2 * formula.vars();
         let vertices = lits + formula.len();
-        let var_occurs =
-            |lit: &Lit| formula.occurrences(*lit).len() + formula.occurrences(!*lit).len() > 0;
+        let var_occurs = |lit: &Lit| formula.occurrence_count(lit.var()) > 0;
         let (used, unused): (Vec<Lit>, Vec<Lit>) = Lit::all(formula.vars()).partition(var_occurs);
         let lit_vertices = used.iter().chain(&unused).map(|lit| lit.code());
         let mut colouring = Colouring {

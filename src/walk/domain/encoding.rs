@@ -85,7 +85,7 @@ impl Encoding {
         let max_ticks = *ticks + MAX_TICKS_PER_LITERAL * formula.size() as u64;
         let mut finder = Finder { formula, marks: Marks::new(formula.vars()), ticks };
         let used: Vec<Var> =
-            Var::all(formula.vars()).filter(|&var| finder.count(var) > 0).collect();
+            Var::all(formula.vars()).filter(|&var| formula.occurrence_count(var) > 0).collect();
         *finder.ticks += formula.len() as u64 / 4;
         for clause in formula.clauses().filter(|c| (MIN_ONE_HOT..=MAX_VALUES).contains(&c.len())) {
             if clause.iter().all(|lit| encoding.is_free(lit.var())) && finder.is_one_hot(clause) {
@@ -258,11 +258,6 @@ struct Finder<'a> {
 }
 
 impl Finder<'_> {
-    fn count(&self, var: Var) -> usize {
-        self.formula.occurrences(var.lit(true)).len()
-            + self.formula.occurrences(var.lit(false)).len()
-    }
-
     /// The literals that a binary clause keeps from being true together with `lit`.
     fn excluded_by(&mut self, lit: Lit) -> Vec<Lit> {
         let clauses = self.formula.occurrences(!lit);
@@ -327,7 +322,7 @@ impl Finder<'_> {
     /// `var`, and the free variables that share over half of a sample of its clauses. If those are
     /// too many for a number, only `var`.
     fn bits(&mut self, var: Var, encoding: &Encoding) -> Vec<Var> {
-        let count = self.count(var);
+        let count = self.formula.occurrence_count(var);
         if count < MIN_BIT_OCCURRENCES {
             return vec![var];
         }

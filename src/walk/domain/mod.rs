@@ -85,10 +85,11 @@ impl DomainWalk {
             walk.add_costs(clause, 1);
             walk.note_truth(clause);
         }
+        walk.fewest_false = walk.false_clauses.len();
         Some(walk)
     }
 
-    /// The fewest false clauses after any move so far, or `usize::MAX` before the first.
+    /// The fewest false clauses so far.
     pub(crate) fn fewest_false(&self) -> usize {
         self.fewest_false
     }

@@ -133,9 +133,9 @@ impl Evaluator {
     /// clock here leaves a run reproducible.
     pub(crate) fn fastest_kernel(&self, assignments: &Assignments) -> Kernel {
         let literals: usize = self.groups.iter().map(|group| group.offsets.len()).sum();
-        let mut kernels = Kernel::available();
+        let kernels = Kernel::available();
         if literals > MAX_TIMED_LITERALS {
-            return kernels.pop().expect("the portable kernel");
+            return Kernel::widest();
         }
         let time = |&kernel: &Kernel| -> Duration {
             let started = Instant::now();

@@ -165,6 +165,10 @@ pub struct Kernel {
 }
 
 impl Kernel {
+    pub(crate) fn widest() -> Kernel {
+        Kernel::available().pop().expect("the portable kernel runs everywhere")
+    }
+
     /// All kernels that this processor can run, the widest last.
     pub fn available() -> Vec<Kernel> {
         let mut kernels = Vec::new();
