@@ -206,15 +206,18 @@ impl<'a> Reader<'a> {
             if !self.has_begun_statement() {
                 self.first_line = self.scanner.line();
             }
+            let len = self.literals.len();
             let effect = if self.scanner.read_literals_fast(&mut self.literals) {
                 WordEffect::EndsStatement
+            } else if self.literals.len() > len {
+                WordEffect::ContinuesStatement
             } else {
                 self.read_word()?
             };
-            self.note_lines();
             match effect {
-                WordEffect::ContinuesStatement => {}
+                WordEffect::ContinuesStatement => self.note_lines(),
                 WordEffect::EndsStatement => {
+                    self.note_lines();
                     self.count_statement();
                     return Ok(true);
                 }

@@ -105,3 +105,15 @@ fn endless_input_ends_at_a_limit() {
         assert_eq!(read(text.as_bytes(), usize::MAX).unwrap().len(), 1 << 20);
     }
 }
+
+#[test]
+fn what_follows_a_last_clause_without_its_zero_is_no_part_of_it() {
+    for rest in [" c a long comment\n\n", "\n\n\n\n\n\n\n\n\n\n", "\n\n%\n0 and so on\n"] {
+        let text = format!("p cnf 2 1\n1 2{rest}");
+        for chunk_len in [1, usize::MAX] {
+            let input = ChunkedReader { bytes: text.as_bytes(), chunk_len };
+            let mut reader = Reader::new(input, Strictness::Normal).unwrap();
+            assert!(matches!(reader.next_item(), Ok(Some(Item::Clause([1, 2])))), "{text:?}");
+        }
+    }
+}
