@@ -187,7 +187,7 @@ pub fn proof(bytes: &[u8]) -> bool {
     assert_eq!(matches!(verified, Verified::Model), is_sat());
     if let Verified::Refutation(derivation, _) = verified {
         let mut lrat = Vec::new();
-        derivation.write_lrat(&mut lrat).unwrap();
+        derivation.write_lrat(&packed(&formula), &mut lrat).unwrap();
         check(&packed(&formula), Box::new(&lrat[..]), &Request::default(), &|_| {}).unwrap();
     }
     true
@@ -237,6 +237,8 @@ pub fn solver(bytes: &[u8]) -> bool {
             formula.push(literals);
         }
     }
+    let tidy = formula.clone();
+    let formula = untidy(formula, u64::from(seed) << 8 | u64::from(size));
     let is_sat = solve_certified(&formula, eager_solver(&mut rng), &mut Totals::new());
 
     for format in [None, Some(ProofFormat::BinaryLrat), Some(ProofFormat::VeriPb)] {
@@ -255,7 +257,7 @@ pub fn solver(bytes: &[u8]) -> bool {
         }
     }
     if vars <= MAX_SEQUENCE_VARS {
-        run_sequence(rng.random(), formula, rng.random(), &mut Totals::new());
+        run_sequence(rng.random(), tidy, rng.random(), &mut Totals::new());
     }
     true
 }

@@ -84,6 +84,7 @@ options! {
     shrink "shrink": bool = true, "replace a learnt clause's literals of one level by one literal";
     strengthen_reasons "strengthen-reasons": bool = true, "strengthen a reason that a resolvent subsumes";
     bump_reasons "bump-reasons": bool = true, "also bump the reasons of a learnt clause";
+    eager_subsume "eager-subsume": bool = true, "drop a recent learnt clause that the new one subsumes";
     chrono "chrono": bool = true, "backtrack one level where a jump would be long";
     chrono_levels "chrono-levels": u64 = 100 in 0..=1_000_000_000, "a jump over more levels than this is long";
 
@@ -94,6 +95,11 @@ options! {
     restart_margin "restart-margin": u64 = 10 in 0..=100, "percent by which recent glue must exceed its mean for a focused restart";
     reluctant_interval "reluctant-interval": u64 = 1024 in 1..=1_000_000_000, "conflicts in the shortest stable run between restarts";
     reuse_trail "reuse-trail": bool = true, "keep the decisions that a restart would repeat";
+    bandit "bandit": bool = true, "in stable mode, let a bandit pick VSIDS or CHB at each restart";
+    random_decisions "random-decisions": bool = true, "in focused mode, decide random variables for a few conflicts now and then";
+    random_interval "random-interval": u64 = 500 in 1..=1_000_000_000, "base number of conflicts between such sequences";
+    reorder "reorder": bool = true, "from time to time, rank the variables of many short clauses highest";
+    reorder_interval "reorder-interval": u64 = 10_000 in 1..=1_000_000_000, "base number of conflicts between reorderings";
 
     initial_phase "initial-phase": bool = true, "value of a variable with no remembered phase";
     random_phases "random-phases": bool = false, "make that value random, by the seed, and again after each listed model";
@@ -101,6 +107,7 @@ options! {
     target "target": u64 = 1 in 0..=2, "steer to the longest conflict-free trail; 0: never; 1: stable mode; 2: always";
     rephase "rephase": bool = true, "reset the saved phases from time to time";
     rephase_interval "rephase-interval": u64 = 1000 in 1..=1_000_000_000, "base number of conflicts between rephasings";
+    constant_phases "constant-phases": bool = true, "in some focused periods, give all decisions the same value";
     repair "repair": bool = true, "a later call mends the last model, and decides no more than that takes";
     repair_conflicts "repair-conflicts": u64 = 3 in 0..=1_000_000_000, "conflicts after which the call goes on as a plain search";
 
@@ -130,7 +137,8 @@ options! {
     eliminate "eliminate": bool = true, "eliminate variables by resolution";
     eliminate_effort "eliminate-effort": u64 = 100 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
     eliminate_gates "eliminate-gates": bool = true, "resolve only with a variable's definition, if it has one";
-    eliminate_bound "eliminate-bound": u64 = 4 in 0..=1000, "the most clauses that one elimination may add, in the end";
+    eliminate_definitions "eliminate-definitions": bool = true, "also find definitions that are no known gate, by truth tables";
+    eliminate_bound "eliminate-bound": u64 = 16 in 0..=1000, "the most clauses that one elimination may add, in the end";
     eliminate_length "eliminate-length": u64 = 100 in 2..=10_000, "the longest resolvent";
     add "add": bool = true, "add variables where that saves clauses";
     add_effort "add-effort": u64 = 30 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
@@ -193,8 +201,13 @@ impl Options {
             [self.engine as usize]
     }
 
+    /// Whether local search takes turns with clause learning.
+    pub(crate) fn walks(&self) -> bool {
+        self.simplify && self.walk && self.engine() == EngineChoice::Auto
+    }
+
     pub(crate) fn walks_domains(&self) -> bool {
-        self.domains && self.walk && self.engine() == EngineChoice::Auto
+        self.domains && self.walks()
     }
 
     /// Whether the engine is local search alone.

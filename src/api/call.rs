@@ -79,10 +79,12 @@ impl Solver {
         assumptions: &[OuterLit],
         propagator: Option<&mut dyn Propagator>,
     ) -> Result<(), Halt> {
-        let clauses = self.pending.take();
         if self.status == Status::Refuted {
-            return Err(Halt::FailedAssumptions(Vec::new()));
+            self.pending.take();
+            return Err(Halt::Unsat);
         }
+        self.engine.check_room_for(self.pending.size())?;
+        let clauses = self.pending.take();
         self.engine.set_constraint(self.constraint.clone());
         if propagator.is_none() && self.constraint.is_none() {
             return self.parallel.solve(&mut self.engine, clauses, assumptions);
@@ -137,6 +139,9 @@ impl Solver {
             }
             Err(Halt::Unsat) => {
                 self.note_refutation();
+                if !std::mem::replace(&mut self.has_proved_refutation, true) {
+                    self.engine.proof_mut().add(&[]);
+                }
                 Answer::Unsat
             }
             Err(Halt::FailedAssumptions(failed)) => {
@@ -170,8 +175,9 @@ impl Solver {
         literals.filter(|&literal| literal != 0).collect()
     }
 
+    /// The proof ends only when a call answers, because until then the user may add clauses, and
+    /// LRAT numbers its lemmas after all of them.
     pub(super) fn note_refutation(&mut self) {
-        self.engine.proof_mut().add(&[]);
         self.status = Status::Refuted;
     }
 

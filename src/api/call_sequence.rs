@@ -288,9 +288,9 @@ pub(crate) fn run_sequence(
     let theory = HeldBack::new(seed);
     let mut calls = CallSequence { solver, rng, vars, formula: Vec::new(), theory };
     let mut assumptions = Vec::new();
-    // LRAT numbers its lemmas after the clauses that were there at the refutation.
+    // LRAT numbers its lemmas after the clauses that were there when the user was told.
     let is_lrat = format == Some(ProofFormat::TextLrat);
-    while !(clauses.is_empty() || is_lrat && calls.solver.status == Status::Refuted) {
+    while !(clauses.is_empty() || is_lrat && calls.solver.has_proved_refutation) {
         for _ in 0..calls.rng.random_range(0..8).min(clauses.len()) {
             calls.add(&clauses.remove(0), has_theory);
         }

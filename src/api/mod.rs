@@ -13,6 +13,8 @@ pub(crate) mod projection;
 pub(crate) mod queries;
 #[cfg(any(test, feature = "mpi"))]
 mod ranks;
+#[cfg(test)]
+mod scaling_tests;
 pub(crate) mod simplify;
 mod steering;
 #[cfg(test)]
@@ -71,6 +73,8 @@ pub struct Solver {
     parallel: Parallel,
     pending: PendingClauses,
     status: Status,
+    /// Whether the proof has its empty clause.
+    has_proved_refutation: bool,
     /// Of all threads, after the last call.
     stats: Stats,
     failed_assumptions: Vec<i32>,
@@ -137,7 +141,7 @@ impl Solver {
 
     /// Writes a proof to `output`, which is flushed at the end of each call to solve. Once a call
     /// without assumptions answers [`Answer::Unsat`], it refutes all clauses added so far, in the
-    /// order in which they were added. If an earlier call has refuted the clauses already, check an
+    /// order in which they were added. If an earlier call has found the clauses unsatisfiable, check an
     /// LRAT proof against only those added before that call: its lemmas take the next ids.
     ///
     /// LRAT and VeriPB steps may wait in a temporary file until then. A VeriPB proof that refutes

@@ -4,14 +4,14 @@
 use crate::error::Error;
 use crate::formats::lit::{MAX_VARS, Outer, OuterLit, is_literal};
 use crate::formats::var_map::VarMap;
-use crate::store::clause_list::ClauseList;
+use crate::store::clause_runs::ClauseRuns;
 
 /// A parity constraint is cut into pieces of so many literals, which make 8 clauses. Guessed.
 const XOR_PIECE_LEN: usize = 4;
 
 #[derive(Default)]
 pub(super) struct PendingClauses {
-    clauses: ClauseList<Outer>,
+    clauses: ClauseRuns<Outer>,
     /// The offset in `clauses` up to which the engine's model is known to satisfy them.
     satisfied_end: usize,
     /// The clause that is being added.
@@ -55,7 +55,12 @@ impl PendingClauses {
         self.clauses.len()
     }
 
-    pub(super) fn take(&mut self) -> ClauseList<Outer> {
+    /// The number of literals and clauses together.
+    pub(super) fn size(&self) -> usize {
+        self.clauses.size()
+    }
+
+    pub(super) fn take(&mut self) -> ClauseRuns<Outer> {
         self.satisfied_end = 0;
         std::mem::take(&mut self.clauses)
     }
@@ -63,10 +68,13 @@ impl PendingClauses {
     /// Whether the engine's model satisfies all clauses. Those that it did last time are not read
     /// again, because the model only changes after `take`.
     pub(super) fn are_satisfied(&mut self, is_true: impl Fn(OuterLit) -> bool) -> bool {
-        let mut unchecked = self.clauses.between(self.satisfied_end, self.clauses.end());
-        let are_satisfied = unchecked.all(|clause| clause.iter().any(|&lit| is_true(lit)));
+        let check = |clause: &[OuterLit]| {
+            if clause.iter().any(|&lit| is_true(lit)) { Ok(()) } else { Err(()) }
+        };
+        let are_satisfied =
+            self.clauses.try_for_each_from(self.satisfied_end, |_| true, check).is_ok();
         if are_satisfied {
-            self.satisfied_end = self.clauses.end();
+            self.satisfied_end = self.clauses.mark_end();
         }
         are_satisfied
     }

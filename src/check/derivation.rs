@@ -9,7 +9,9 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use crate::formats::drat::Encoding;
+use crate::formats::lit::sort_and_merge;
 use crate::formats::lrat::{encode_addition, encode_deletion};
+use crate::formats::packed::PackedFormula;
 
 /// In `last_use`: the refutation does not need the clause.
 const UNUSED: usize = 0;
@@ -47,6 +49,13 @@ fn sort_groups(hints: &[i64]) -> Vec<i64> {
     // The hints before the first candidate stay first.
     groups.sort_by_key(|group| (-group[0]).max(0));
     groups.concat()
+}
+
+/// `clause` with each literal once, if it repeats one and is no tautology.
+fn without_repeats(clause: &[i32]) -> Option<Vec<i32>> {
+    let mut literals = clause.to_vec();
+    let is_tautology = sort_and_merge(&mut literals);
+    (literals.len() < clause.len() && !is_tautology).then_some(literals)
 }
 
 impl Derivation {
@@ -120,39 +129,84 @@ impl Derivation {
     /// Writes the needed lemmas as text LRAT, with consecutive ids.
     ///
     /// Each clause is deleted right after its last use. RAT steps rely on that: their hints cover
-    /// only the candidates that are still needed.
-    pub(crate) fn write_lrat(&self, out: &mut dyn Write) -> io::Result<()> {
+    /// only the candidates that are still needed. A clause of `formula` that repeats a literal is
+    /// first replaced by one that does not, since cake_lpr merges no repeats.
+    pub(crate) fn write_lrat(
+        &self,
+        formula: &PackedFormula,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
         // By key. An original clause's id is its key; a lemma gets its id when it is written.
         let mut ids: Vec<i64> = (0..self.last_use.len() as i64).collect();
-        let mut last_id = self.originals as i64;
-        let mut to_delete: Vec<i64> =
-            (1..=last_id).filter(|&key| !self.is_needed(key as u64)).collect();
-        let mut text = Vec::new();
+        let last_id = self.originals as i64;
+        let to_delete = (1..=last_id).filter(|&key| !self.is_needed(key as u64)).collect();
+        let mut text = LratText { out, last_id, to_delete, line: Vec::new() };
+        let may_imply = self.originals_that_may_imply();
+        formula.try_for_each(|index, clause| {
+            let key = index as i64 + 1;
+            if may_imply[key as usize]
+                && let Some(copy) = without_repeats(clause)
+            {
+                ids[key as usize] = text.add(&copy, &[key])?;
+                text.to_delete.push(key);
+            }
+            io::Result::Ok(())
+        })?;
         for (index, lemma) in self.lemmas.iter().enumerate() {
             if !self.is_needed(lemma.key) {
                 continue;
             }
-            text.clear();
-            if !to_delete.is_empty() {
-                encode_deletion(Encoding::Text, last_id, &to_delete, &mut text);
-                to_delete.clear();
-            }
-            last_id += 1;
-            ids[lemma.key as usize] = last_id;
             let hints = &self.hints[lemma.hints.clone()];
             let hint_ids: Vec<i64> =
                 hints.iter().map(|&hint| ids[key_of(hint)] * hint.signum()).collect();
             let literals = &self.literals[lemma.literals.clone()];
-            encode_addition(Encoding::Text, last_id, literals, &sort_groups(&hint_ids), &mut text);
-            out.write_all(&text)?;
+            ids[lemma.key as usize] = text.add(literals, &sort_groups(&hint_ids))?;
             for &hint in hints {
                 if self.last_use[key_of(hint)] == index + 1 {
-                    to_delete.push(ids[key_of(hint)]);
+                    text.to_delete.push(ids[key_of(hint)]);
                 }
             }
-            to_delete.sort_unstable();
-            to_delete.dedup();
         }
         Ok(())
+    }
+
+    /// By key: whether a clause of the formula is a needed hint with another after it. The last
+    /// hint of a lemma is false, and implies nothing.
+    fn originals_that_may_imply(&self) -> Vec<bool> {
+        let mut may_imply = vec![false; self.originals as usize + 1];
+        for lemma in self.lemmas.iter().filter(|lemma| self.is_needed(lemma.key)) {
+            for &hint in self.hints[lemma.hints.clone()].iter().rev().skip(1) {
+                if let Some(entry) = may_imply.get_mut(key_of(hint)) {
+                    *entry = true;
+                }
+            }
+        }
+        may_imply
+    }
+}
+
+/// Writes lemmas with consecutive ids.
+struct LratText<'a> {
+    out: &'a mut dyn Write,
+    last_id: i64,
+    /// The ids that are deleted before the next lemma.
+    to_delete: Vec<i64>,
+    line: Vec<u8>,
+}
+
+impl LratText<'_> {
+    /// Returns the lemma's id.
+    fn add(&mut self, literals: &[i32], hints: &[i64]) -> io::Result<i64> {
+        self.line.clear();
+        if !self.to_delete.is_empty() {
+            self.to_delete.sort_unstable();
+            self.to_delete.dedup();
+            encode_deletion(Encoding::Text, self.last_id, &self.to_delete, &mut self.line);
+            self.to_delete.clear();
+        }
+        self.last_id += 1;
+        encode_addition(Encoding::Text, self.last_id, literals, hints, &mut self.line);
+        self.out.write_all(&self.line)?;
+        Ok(self.last_id)
     }
 }

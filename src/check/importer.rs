@@ -13,6 +13,8 @@ pub(super) struct Importer {
     vars: VarMap,
     /// By literal: whether the clause being imported has it. All false between calls.
     marks: Vec<bool>,
+    /// The literals that the last clause had more than once.
+    pub(super) repeated: Vec<Lit>,
 }
 
 impl Importer {
@@ -24,6 +26,7 @@ impl Importer {
     /// Replaces the contents of `lits` with the translation of `clause`.
     pub(super) fn import(&mut self, clause: &[i32], lits: &mut Vec<Lit>) -> Result<(), Rejection> {
         lits.clear();
+        self.repeated.clear();
         for &literal in clause {
             let Some(lit) = self.vars.get_or_add(literal) else {
                 return Err(Rejection("there are too many variables".into()));
@@ -31,7 +34,9 @@ impl Importer {
             if self.marks.len() <= lit.index() {
                 self.marks.resize(2 * self.vars.len(), false);
             }
-            if !std::mem::replace(&mut self.marks[lit.index()], true) {
+            if std::mem::replace(&mut self.marks[lit.index()], true) {
+                self.repeated.push(lit);
+            } else {
                 lits.push(lit);
             }
         }
@@ -41,17 +46,16 @@ impl Importer {
         Ok(())
     }
 
-    /// Imports each clause of `formula`, and passes it to `visit` with the number of variables
-    /// seen so far.
+    /// Imports each clause of `formula`, and passes it to `visit` with this importer.
     pub(super) fn import_formula(
         &mut self,
         formula: &PackedFormula,
-        mut visit: impl FnMut(&[Lit], usize) -> Result<(), Rejection>,
+        mut visit: impl FnMut(&[Lit], &Importer) -> Result<(), Rejection>,
     ) -> Result<(), Rejection> {
         let mut lits = Vec::new();
         formula.try_for_each(|_, clause| {
             self.import(clause, &mut lits)?;
-            visit(&lits, self.vars())
+            visit(&lits, self)
         })
     }
 

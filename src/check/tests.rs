@@ -41,9 +41,9 @@ fn refutation(formula: &Formula, rng: &mut Rng, format: ProofFormat) -> Option<V
     if solver.solve().unwrap() == Answer::Unsat { Some(proof.contents()) } else { None }
 }
 
-fn text_lrat(derivation: &Derivation) -> String {
+fn text_lrat(formula: &Formula, derivation: &Derivation) -> String {
     let mut lrat = Vec::new();
-    derivation.write_lrat(&mut lrat).unwrap();
+    derivation.write_lrat(&packed(formula), &mut lrat).unwrap();
     String::from_utf8(lrat).unwrap()
 }
 
@@ -88,15 +88,19 @@ fn proofs_are_accepted_and_give_an_unsatisfiable_core_and_valid_lrat() {
     for seed in 0..cases(600) {
         let mut rng = rng(seed);
         let vars = rng.random_range(5..120);
-        let formula = any_formula(&mut rng, vars);
+        let formula = untidy(any_formula(&mut rng, vars), seed);
         let format = [ProofFormat::Text, ProofFormat::Binary][seed as usize % 2];
         let Some(proof) = refutation(&formula, &mut rng, format) else { continue };
         refuted += 1;
         let derivation = derivation_of(&formula, &proof);
-        let lrat = text_lrat(&derivation);
+        let lrat = text_lrat(&formula, &derivation);
         assert!(check_lrat(&formula, lrat.as_bytes()), "seed {seed}");
-        assert_eq!(text_lrat(&derivation_of(&formula, &lrat)), lrat, "seed {seed}");
-        assert_eq!(text_lrat(&derivation_of(&formula, binary_lrat(&lrat))), lrat, "seed {seed}");
+        assert_eq!(text_lrat(&formula, &derivation_of(&formula, &lrat)), lrat, "seed {seed}");
+        assert_eq!(
+            text_lrat(&formula, &derivation_of(&formula, binary_lrat(&lrat))),
+            lrat,
+            "seed {seed}"
+        );
         let core: Formula = (0..)
             .zip(&formula)
             .filter(|&(index, _)| derivation.uses_original(index))
@@ -119,7 +123,7 @@ fn nothing_is_accepted_for_a_satisfiable_formula() {
         let vars = rng.random_range(4..12);
         let mut formula = random_formula(&mut rng, vars);
         let Some(proof) = refutation(&formula, &mut rng, ProofFormat::Text) else { continue };
-        let lrat = text_lrat(&derivation_of(&formula, &proof));
+        let lrat = text_lrat(&formula, &derivation_of(&formula, &proof));
         // Replace clauses until the formula is satisfiable.
         while brute_force(&formula, vars).next().is_none() {
             let index = rng.random_range(0..formula.len());
@@ -145,7 +149,10 @@ fn rat_steps_are_checked_and_written_as_lrat() {
         .iter()
         .flat_map(|pair| [3, -3].map(|last| [&pair[..], &[last]].concat()))
         .collect();
-    let lrat = text_lrat(&derivation_of(&all_triples, "4 -1 0\n-4 1 0\n4 2 0\n4 0\n2 0\n0\n"));
+    let lrat = text_lrat(
+        &all_triples,
+        &derivation_of(&all_triples, "4 -1 0\n-4 1 0\n4 2 0\n4 0\n2 0\n0\n"),
+    );
     assert!(lrat.contains("-4 1 0 -9 0"), "{lrat}");
     assert!(verdict(&all_triples, &lrat).is_ok());
     let message = rejection(&all_pairs(), "5 3 0 0\n6 -3 0 0\n7 0 5 6 0\n");
@@ -162,6 +169,7 @@ fn each_rule_of_lrat_beyond_soundness_is_reported_and_mended() {
         ("5 3 1 0 0\n6 3 2 0 0\n7 -3 -1 -2 0 -6 -5 0\n", "ascending"),
         ("5 3 1 0 0\n6 -3 -1 0 -1 -5 0\n", "lacks the negated pivot"),
         ("5 3 1 0 0\n6 -3 -1 0 0\n", "leaves out"),
+        ("5 2 2 0 1 2 0\n6 0 5 3 4 0\n", "repeats the literal"),
     ] {
         let Ok(Verified::Refutation(derivation, summary)) =
             verdict(&all_pairs(), start.to_owned() + end)
@@ -169,7 +177,7 @@ fn each_rule_of_lrat_beyond_soundness_is_reported_and_mended() {
             panic!("{start} is refused");
         };
         assert!(summary.deviation.is_some_and(|text| text.contains(words)), "{start}");
-        assert!(check_lrat(&all_pairs(), text_lrat(&derivation).as_bytes()));
+        assert!(check_lrat(&all_pairs(), text_lrat(&all_pairs(), &derivation).as_bytes()));
     }
 }
 
@@ -245,4 +253,16 @@ fn an_endless_certificate_ends_at_a_limit() {
         let message = rejection(&all_pairs(), start.to_owned() + &repeated.repeat(3 << 20));
         assert!(message.contains("limit"), "{start}{repeated}: {message}");
     }
+}
+
+#[test]
+fn a_repeated_literal_is_merged_by_a_lemma_before_it_is_implied() {
+    let formula = vec![vec![1, 1], vec![-1]];
+    let Ok(Verified::Refutation(derivation, summary)) = verdict(&formula, "3 0 1 2 0\n") else {
+        panic!("the proof is sound");
+    };
+    assert!(summary.deviation.is_some());
+    assert_eq!(text_lrat(&formula, &derivation), "3 1 0 1 0\n3 d 1 0\n4 0 3 2 0\n");
+    let own = refutation(&formula, &mut rng(0), ProofFormat::TextLrat).unwrap();
+    assert!(own.starts_with(b"3 1 0 1 0\n") && check_lrat(&formula, &own));
 }

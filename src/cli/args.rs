@@ -8,8 +8,10 @@ use std::time::Duration;
 use clap::{ArgAction, Parser};
 
 use super::failure::Failure;
+use super::paths::is_stdout;
 use super::values::{
-    Literals, Setting, Variables, parse_literals, parse_seconds, parse_setting, parse_variables,
+    Literals, Setting, Variables, parse_count, parse_literals, parse_seconds, parse_setting,
+    parse_variables,
 };
 use crate::formats::dimacs::Strictness;
 use crate::formats::proof_reader::ProofKind;
@@ -152,7 +154,7 @@ pub(super) struct Common {
     /// Print one JSON object in place of all other output
     #[arg(long)]
     pub(super) json: bool,
-    /// Let an output overwrite a file that looks like a formula
+    /// Let an output overwrite a formula, and accept fewer clauses than the header declares
     #[arg(short, long)]
     pub(super) force: bool,
     #[command(flatten)]
@@ -193,7 +195,7 @@ pub(super) struct SolveArgs {
     #[arg(long, conflicts_with_all = ["proof", "models"])]
     pub(super) minimal: bool,
     /// Print up to N distinct models; 0 means all
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = parse_count)]
     pub(super) models: Option<u64>,
     /// Print models over these variables only, such as 1-20,25 or all
     #[arg(long, value_name = "VARIABLES", value_parser = parse_variables)]
@@ -202,10 +204,10 @@ pub(super) struct SolveArgs {
     #[command(flatten)]
     pub(super) common: Common,
     /// Give up after this many conflicts
-    #[arg(long, value_name = "N", help_heading = "Limits")]
+    #[arg(long, value_name = "N", value_parser = parse_count, help_heading = "Limits")]
     pub(super) conflicts: Option<u64>,
     /// Give up after this many decisions
-    #[arg(long, value_name = "N", help_heading = "Limits")]
+    #[arg(long, value_name = "N", value_parser = parse_count, help_heading = "Limits")]
     pub(super) decisions: Option<u64>,
     #[command(flatten)]
     pub(super) tuning: Tuning,
@@ -248,9 +250,14 @@ impl SolveArgs {
         }
     }
 
-    /// A proof for a terminal is text, whatever the flags say.
+    /// A proof for a terminal is text, whatever the flags say. So is DRAT on standard output, as in
+    /// Kissat, unless `--binary` is given: the answer follows it there, for line tools to find.
     pub(super) fn proof_format(&self, is_terminal: bool) -> ProofFormat {
-        match (self.lrat, self.no_binary || is_terminal) {
+        let precedes_answer = self.proof.as_deref().is_some_and(is_stdout)
+            && !self.lrat
+            && !self.common.json
+            && self.borrowed.proof_text.is_none();
+        match (self.lrat, self.no_binary || is_terminal || precedes_answer) {
             _ if self.veripb => ProofFormat::VeriPb,
             (true, true) => ProofFormat::TextLrat,
             (true, false) => ProofFormat::BinaryLrat,
@@ -292,7 +299,7 @@ pub(super) struct Resources {
     #[arg(long, hide = true, value_parser = parse_seconds)]
     pub(super) cpu_time: Option<Duration>,
     /// Give up above this much resident memory
-    #[arg(long, value_name = "MIB")]
+    #[arg(long, value_name = "MIB", value_parser = parse_count)]
     pub(super) memory: Option<u64>,
 }
 
@@ -300,7 +307,7 @@ pub(super) struct Resources {
 #[command(next_help_heading = "Search")]
 pub(super) struct Tuning {
     /// Seed of every random choice
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = parse_count)]
     pub(super) seed: Option<u64>,
     /// Clause learning alone: no simplification, local search or structure reasoning
     #[arg(long)]
@@ -309,7 +316,7 @@ pub(super) struct Tuning {
     #[arg(long, value_enum)]
     engine: Option<EngineChoice>,
     /// Search on this many threads; 0 means one for each core
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = parse_count)]
     threads: Option<u64>,
     /// With several threads, give the same output every time
     #[arg(long)]

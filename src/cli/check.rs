@@ -212,7 +212,7 @@ fn write_outputs(
     formula: &PackedFormula,
     variables: u32,
 ) -> Result<(), Failure> {
-    let write_lrat = |out: &mut dyn Write| derivation.write_lrat(out);
+    let write_lrat = |out: &mut dyn Write| derivation.write_lrat(formula, out);
     let write_core = |out: &mut dyn Write| {
         formula.write_dimacs(variables, |index| derivation.uses_original(index), out)
     };

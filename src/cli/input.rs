@@ -69,10 +69,11 @@ impl<'a> FormulaFile<'a> {
         progress.set_status(format!("reading {name}"));
         let input =
             if uses_threads { decompress_on_thread(file) } else { decompressed(Box::new(file)) };
-        let reader = input
+        let mut reader = input
             .map_err(ReadError::from)
             .and_then(|input| Reader::from_decompressed(input, common.reading.strictness()))
             .map_err(|error| Failure::in_file(&name, &error))?;
+        reader.is_forced = common.force;
         Ok(FormulaFile { reader, xors: Vec::new(), name, quiet: common.quiet, progress })
     }
 

@@ -47,7 +47,7 @@ pub fn main(arguments: Vec<OsString>) -> ! {
 }
 
 fn parse_and_run(arguments: Vec<OsString>, started: Instant) -> Result<i32, Failure> {
-    let Translation { arguments, ignored } = dialects::translate(arguments)?;
+    let Translation { arguments, ignored, clamped } = dialects::translate(arguments)?;
     let mut args = match Args::try_parse_from(&arguments) {
         Ok(args) => args,
         Err(error) if error.use_stderr() => return refuse(&error, &arguments),
@@ -68,6 +68,9 @@ fn parse_and_run(arguments: Vec<OsString>, started: Instant) -> Result<i32, Fail
         ));
     }
     if !common.quiet {
+        for sentence in clamped {
+            print_message(format_args!("warning: {sentence}"));
+        }
         warn_of_retired_options(&args);
     }
     start_logging(common.verbose, started);

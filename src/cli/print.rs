@@ -102,6 +102,8 @@ pub(super) struct Style {
     pub(super) answers: Channel,
     /// For the comment lines of `--verbose` and `--statistics`.
     pub(super) comments: Channel,
+    /// Whether the answer follows a binary proof, and so needs a line break before it.
+    pub(super) follows_binary: bool,
     pub(super) json: bool,
     pub(super) minisat: bool,
     pub(super) statistics: bool,
@@ -172,6 +174,9 @@ impl Printer {
             return Ok(());
         }
         self.printed_verdict = Some(verdict);
+        if self.style.follows_binary {
+            self.style.answers.write_all(b"\n")?;
+        }
         if self.style.minisat {
             let [on_stdout, in_file] = verdict.minisat();
             self.style.answers.write_all(on_stdout.as_bytes())?;

@@ -86,8 +86,7 @@ fn summarise(
 ) -> Result<(), Failure> {
     let variables = [map.variables as usize, map.kept.len()];
     let clauses = [map.original.len() + map.original.xors.len() as u64, map.simplified.len()];
-    let mut is_refuted = false;
-    map.simplified.for_each(|clause| is_refuted |= clause.is_empty());
+    let is_refuted = map.simplified.has_empty_clause();
     let mut text = String::new();
     if args.common.json {
         let mut object = json_resources(started);

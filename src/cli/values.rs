@@ -1,4 +1,4 @@
-//! Parses the values of flags: literals, sets of variables, seconds and option settings.
+//! Parses the values of flags: counts, literals, sets of variables, seconds and option settings.
 
 use std::ops::RangeInclusive;
 use std::time::Duration;
@@ -56,9 +56,26 @@ pub(super) fn parse_variables(text: &str) -> Result<Variables, &'static str> {
     ranges.map(Variables::Ranges).ok_or("expected variables, such as \"1 2 3\", 1-20,25 or all")
 }
 
+/// A number that may have a sign, a fraction or an exponent, such as `-1`, `2e9` or `2^13`, as other
+/// solvers write them. It is rounded towards zero, and saturates.
+pub(super) fn parse_number(text: &str) -> Option<i128> {
+    if let Some((base, exponent)) = text.split_once('^') {
+        return Some(base.parse::<i128>().ok()?.saturating_pow(exponent.parse().ok()?));
+    }
+    let real = || text.parse().ok().filter(|real: &f64| real.is_finite());
+    text.parse().ok().or_else(|| Some(real()? as i128))
+}
+
+/// Like `parse_number`, for a whole number that is not negative.
+pub(super) fn parse_count(text: &str) -> Result<u64, &'static str> {
+    let is_whole = !text.parse().is_ok_and(|real: f64| real.fract() != 0.0);
+    let count = parse_number(text).filter(|_| is_whole).and_then(|number| number.try_into().ok());
+    count.ok_or("expected a whole number that is not negative, such as 1000, 1e3 or 2^10")
+}
+
 pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    match text.parse::<f64>() {
-        Ok(seconds) if seconds >= 0.0 => {
+    match text.parse().ok().or_else(|| Some(parse_number(text)? as f64)) {
+        Some(seconds) if seconds >= 0.0 => {
             Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
         }
         _ => Err("expected a number of seconds, such as 30 or 0.5"),
@@ -70,7 +87,7 @@ pub(super) fn parse_setting(text: &str) -> Result<Setting, &'static str> {
     let value = match value {
         "true" => 1,
         "false" => 0,
-        _ => value.parse().map_err(|_| "the value must be true, false or a whole number")?,
+        _ => parse_count(value).map_err(|_| "the value must be true, false or a whole number")?,
     };
     Ok(Setting { name: name.to_owned(), value })
 }

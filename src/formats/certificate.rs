@@ -9,6 +9,7 @@ use std::io::{self, Cursor, Read};
 
 use super::decompress::{Decompressed, Input, decompressed};
 use super::drat::Step;
+use super::encoding::to_utf8;
 use super::error::ReadError;
 use super::proof_reader::{ProofKind, ProofLine, ProofReader};
 use super::scanner::Scanner;
@@ -39,7 +40,9 @@ pub(crate) fn open(
     clauses: u64,
     kind: Option<ProofKind>,
 ) -> Result<Certificate<'_>, ReadError> {
-    let Decompressed { mut bytes, is_compressed } = decompressed(input)?;
+    let Decompressed { bytes, is_compressed } = decompressed(input)?;
+    // No binary proof starts with a byte-order mark.
+    let mut bytes = to_utf8(bytes)?;
     let mut sample = Vec::new();
     bytes.by_ref().take(SAMPLE_BYTES).read_to_end(&mut sample)?;
     if sample.starts_with(b"pseudo-Boolean proof") {

@@ -128,6 +128,13 @@ impl<N: Copy> fmt::Debug for Literal<N> {
     }
 }
 
+/// Sorts a DIMACS clause by variable, and drops its repeats. Returns whether it is a tautology.
+pub(crate) fn sort_and_merge(clause: &mut Vec<i32>) -> bool {
+    clause.sort_unstable_by_key(|&literal| (literal.abs(), literal));
+    clause.dedup();
+    clause.windows(2).any(|pair| pair[0] == -pair[1])
+}
+
 /// Every `i32` is a literal but 0, and `i32::MIN`, which has no negation.
 #[inline]
 pub(crate) fn is_literal(literal: i32) -> bool {

@@ -19,3 +19,4 @@ pub(crate) mod solution;
 pub(crate) mod var_map;
 pub(crate) mod varint;
 mod word;
+pub(crate) mod work;

@@ -14,7 +14,9 @@
 //! The added 1 keeps a literal from starting with the zero byte that ends a clause.
 
 use std::convert::Infallible;
+use std::fs::File;
 use std::io::{self, Write};
+use std::os::unix::fs::FileExt;
 
 use super::drat::push_text;
 
@@ -25,8 +27,34 @@ const TAG_MASK: u8 = (1 << TAG_BITS) - 1;
 const ESCAPE_TAG: u8 = 3;
 const ESCAPED_BYTES: usize = 1 + size_of::<i32>();
 
+/// A list that may use a temporary file moves its clauses there in blocks of this size. Guessed.
+const BLOCK_BYTES: usize = 2 << 20;
+
+/// The older clauses of a list, in a temporary file.
+#[derive(Default)]
+struct Spilled {
+    file: Option<File>,
+    block_sizes: Vec<usize>,
+    /// Whether further blocks are to go there. After a failure to write, they stay in memory.
+    is_on: bool,
+}
+
+impl Spilled {
+    fn append(&mut self, block: &[u8]) -> io::Result<()> {
+        let file = match &mut self.file {
+            Some(file) => file,
+            None => self.file.insert(tempfile::tempfile()?),
+        };
+        file.write_all(block)?;
+        self.block_sizes.push(block.len());
+        Ok(())
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct PackedFormula {
+    spilled: Spilled,
+    /// The clauses after those.
     bytes: Vec<u8>,
     /// The variable of the last literal pushed.
     last_var: i32,
@@ -36,6 +64,13 @@ pub(crate) struct PackedFormula {
 }
 
 impl PackedFormula {
+    /// A list that keeps all but its newest clauses in a temporary file, if it can have one. That
+    /// suits a list which is read once, after a long wait.
+    pub(crate) fn spilling() -> PackedFormula {
+        let spilled = Spilled { is_on: true, ..Spilled::default() };
+        PackedFormula { spilled, ..PackedFormula::default() }
+    }
+
     #[inline]
     pub(crate) fn push(&mut self, clause: &[i32]) {
         for &literal in clause {
@@ -55,6 +90,17 @@ impl PackedFormula {
         }
         self.bytes.push(END_OF_CLAUSE);
         self.len += 1;
+        if self.bytes.len() >= BLOCK_BYTES && self.spilled.is_on {
+            self.spill();
+        }
+    }
+
+    #[cold]
+    fn spill(&mut self) {
+        match self.spilled.append(&self.bytes) {
+            Ok(()) => self.bytes.clear(),
+            Err(_) => self.spilled.is_on = false,
+        }
     }
 
     /// Appends all eight bytes and truncates, because a copy of fixed size is a single store.
@@ -63,6 +109,10 @@ impl PackedFormula {
         let end = self.bytes.len() + count;
         self.bytes.extend_from_slice(&code.to_le_bytes());
         self.bytes.truncate(end);
+    }
+
+    pub(crate) fn has_empty_clause(&self) -> bool {
+        self.try_for_each(|_, clause| if clause.is_empty() { Err(()) } else { Ok(()) }).is_err()
     }
 
     /// The number of clauses.
@@ -83,32 +133,19 @@ impl PackedFormula {
         &self,
         mut visit: impl FnMut(u64, &[i32]) -> Result<(), E>,
     ) -> Result<(), E> {
-        let mut clause = Vec::new();
-        let mut index = 0;
-        let mut var = 0;
-        let mut rest = &self.bytes[..];
-        while let Some(&first) = rest.first() {
-            let mut len = 1;
-            if first == END_OF_CLAUSE {
-                visit(index, &clause)?;
-                clause.clear();
-                index += 1;
-            } else if first == ESCAPE_TAG {
-                len = ESCAPED_BYTES;
-                let literal = i32::from_le_bytes([rest[1], rest[2], rest[3], rest[4]]);
-                var = literal.abs();
-                clause.push(literal);
-            } else {
-                len += usize::from(first & TAG_MASK);
-                let code = rest[..len].iter().rfold(0, |code, &byte| code << 8 | i32::from(byte));
-                let payload = (code >> TAG_BITS) - 1;
-                let zigzag = payload >> 1;
-                var += zigzag >> 1 ^ -(zigzag & 1);
-                clause.push(if payload & 1 != 0 { -var } else { var });
+        let mut decoder = Decoder::default();
+        if let Some(file) = &self.spilled.file {
+            let mut block = Vec::new();
+            let mut offset = 0;
+            for &size in &self.spilled.block_sizes {
+                block.resize(size, 0);
+                file.read_exact_at(&mut block, offset)
+                    .expect("a temporary file gives back what was written to it");
+                offset += size as u64;
+                decoder.decode(&block, &mut visit)?;
             }
-            rest = &rest[len..];
         }
-        Ok(())
+        decoder.decode(&self.bytes, &mut visit)
     }
 
     /// Writes a DIMACS file of the clauses whose index, counted from 0, is `wanted`.
@@ -132,10 +169,65 @@ impl PackedFormula {
     }
 }
 
+/// What carries over from one block of whole clauses to the next.
+#[derive(Default)]
+struct Decoder {
+    clause: Vec<i32>,
+    index: u64,
+    var: i32,
+}
+
+impl Decoder {
+    fn decode<E>(
+        &mut self,
+        mut rest: &[u8],
+        visit: &mut impl FnMut(u64, &[i32]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut var = self.var;
+        while let Some(&first) = rest.first() {
+            let mut len = 1;
+            if first == END_OF_CLAUSE {
+                visit(self.index, &self.clause)?;
+                self.clause.clear();
+                self.index += 1;
+            } else if first == ESCAPE_TAG {
+                len = ESCAPED_BYTES;
+                let literal = i32::from_le_bytes([rest[1], rest[2], rest[3], rest[4]]);
+                var = literal.abs();
+                self.clause.push(literal);
+            } else {
+                len += usize::from(first & TAG_MASK);
+                let code = rest[..len].iter().rfold(0, |code, &byte| code << 8 | i32::from(byte));
+                let payload = (code >> TAG_BITS) - 1;
+                let zigzag = payload >> 1;
+                var += zigzag >> 1 ^ -(zigzag & 1);
+                self.clause.push(if payload & 1 != 0 { -var } else { var });
+            }
+            rest = &rest[len..];
+        }
+        self.var = var;
+        Ok(())
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use crate::testing::{packed, rng};
     use rand::RngExt;
+
+    #[test]
+    fn clauses_come_back_from_the_temporary_file() {
+        let clause = |index: u64| [index as i32 + 1, -7, i32::MAX - index as i32];
+        let mut formula = super::PackedFormula::spilling();
+        (0..500_000).for_each(|index| formula.push(&clause(index)));
+        assert!(formula.spilled.block_sizes.len() > 1 && !formula.bytes.is_empty());
+        let mut count = 0;
+        formula.for_each(|read| {
+            assert_eq!(read, clause(count));
+            count += 1;
+        });
+        assert_eq!(count, 500_000);
+    }
 
     #[test]
     fn clauses_come_back_unchanged() {

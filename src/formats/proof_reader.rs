@@ -124,7 +124,7 @@ impl Source<'_> {
             Source::Binary(bytes) => bytes,
         };
         let step = match bytes.bytes().next().transpose()? {
-            None | Some(b's') => return Ok(None),
+            None | Some(b's' | b'\n') => return Ok(None),
             Some(b'd') => Step::Delete,
             Some(b'a') => {
                 *id = if kind == ProofKind::Lrat { self.read_number()? } else { 0 };

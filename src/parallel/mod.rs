@@ -29,7 +29,7 @@ use crate::solver::hooks::Hooks;
 use crate::solver::schedule::elimination::EliminationBudget;
 use crate::solver::walk_engine::WalkTask;
 use crate::stats::Stats;
-use crate::store::clause_list::ClauseList;
+use crate::store::clause_runs::ClauseRuns;
 use exchange::ClauseExchange;
 
 /// This process as one of several.
@@ -54,7 +54,7 @@ impl Parallel {
     pub(crate) fn solve(
         &mut self,
         engine: &mut Engine,
-        clauses: ClauseList<Outer>,
+        clauses: ClauseRuns<Outer>,
         assumptions: &[OuterLit],
     ) -> Result<(), Halt> {
         let options = engine.options();

@@ -319,7 +319,7 @@ impl UnflushedWorker {
         let mut engine = Engine::default();
         *engine.proof_mut() = proof::fork(&mut leader, Deletions::Dropped);
         let units = [1, 2].map(|literal| engine.users_mut().get_or_add(literal).unwrap());
-        let mut clauses = ClauseList::default();
+        let mut clauses = crate::store::clause_runs::ClauseRuns::default();
         clauses.push(&units);
         let clauses = engine.prepare_call(clauses, &[]);
         engine.load(clauses, &mut NoHooks).unwrap();

@@ -117,7 +117,7 @@ pub(crate) trait Writer: Any + Send {
 #[derive(Default)]
 pub(crate) struct Proof {
     writer: Option<Box<dyn Writer>>,
-    /// Whether the format needs the user's clauses, and gains from hints.
+    /// Whether the format gains from hints.
     wants_hints: bool,
     /// Whether the format has the steps of counting and symmetry breaking.
     takes_structure: bool,
@@ -136,9 +136,7 @@ impl Proof {
     /// Notes a clause of the user's formula.
     #[inline]
     pub(crate) fn note_input(&mut self, clause: &[i32]) {
-        if self.wants_hints
-            && let Some(writer) = &mut self.writer
-        {
+        if let Some(writer) = &mut self.writer {
             writer.write(Entry { step: Step::Input, clause, hints: &[] });
         }
     }
@@ -347,6 +345,13 @@ impl Proof {
             }
         });
         Ok(proof)
+    }
+
+    /// Text LRAT that is written without a thread, so that a test can count its work.
+    #[cfg(test)]
+    pub(crate) fn lrat_on_this_thread(sink: Box<dyn Write + Send>) -> Proof {
+        let writer = Deferred::new(LratWriter::new(Output::new(sink), Encoding::Text));
+        Proof { writer: Some(Box::new(writer)), wants_hints: true, ..Proof::default() }
     }
 
     /// A proof in the same format, whose steps go to `writer`. It has no variable numbers yet.

@@ -6,6 +6,7 @@
 
 use super::clauses::with_reason_lits;
 use super::hints::Visit;
+use super::intervals::Delay;
 use super::position_set::PositionSet;
 use super::propagate::Conflict;
 use super::tiers::Tiers;
@@ -83,6 +84,7 @@ pub(crate) struct Analyzer {
     pub(super) open: PositionSet,
     pub(super) levels: Vec<LevelInfo>,
     glue_stamp: u32,
+    pub(super) reason_side_delay: Delay,
     /// The last level of the call's assumptions.
     pub(crate) assumption_level: Level,
     /// The levels up to this one do not count as glue in the current conflict, and their variables
@@ -309,6 +311,22 @@ impl Analyzer {
             len += usize::from(is_new);
         }));
         self.analyzed.truncate(len);
+    }
+
+    /// Whether the stored `clause` has every literal of `learnt`. Requires that no variable is
+    /// marked.
+    pub(super) fn learnt_subsumes(&mut self, clause: ClauseRef, arena: &Arena) -> bool {
+        // The two marks stand for the two signs here.
+        let mark_of = |lit: Lit| if lit.is_negative() { Mark::Poison } else { Mark::Covered };
+        for &lit in &self.learnt {
+            self.marks[lit.var().index()] = mark_of(lit);
+        }
+        let is_shared = |&lit: &Lit| self.marks[lit.var().index()] == mark_of(lit);
+        let shared = arena.lits(clause).filter(is_shared).count();
+        for lit in &self.learnt {
+            self.marks[lit.var().index()] = Mark::None;
+        }
+        shared == self.learnt.len()
     }
 
     fn unmark_unanalyzed(&mut self) {

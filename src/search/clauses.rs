@@ -8,6 +8,7 @@
 //! A watch leaves out the literal in whose list it is. So a clause of any kind is identified by a
 //! literal together with a watch: the clause "as seen from" that literal.
 
+use super::recent::RecentClauses;
 use super::trail::Trail;
 use crate::formats::lit::Lit;
 use crate::proof::Proof;
@@ -31,6 +32,7 @@ pub(crate) struct Clauses {
     inline_ternaries: usize,
     /// Deleted clauses that are not yet freed, and perhaps still watched.
     garbage: Vec<ClauseRef>,
+    pub(super) recent: RecentClauses,
 }
 
 /// Evaluates `$body` with `$lits` bound to an iterator over a reason's literals. The implied
@@ -69,6 +71,11 @@ impl Clauses {
     /// The number of clauses, irredundant and learnt.
     pub(super) fn count(&self) -> usize {
         self.irredundant_count() + self.learnts.len()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        let listed = (self.originals.len() + self.learnts.len()) * size_of::<ClauseRef>();
+        self.arena.bytes() + self.watches.bytes() + listed
     }
 
     pub(super) fn has_many_inline_ternaries(&self) -> bool {
@@ -165,12 +172,7 @@ impl Clauses {
         let lits: &[Lit] = match watch.kind() {
             Watched::Binary(a) => &[lit, a],
             Watched::Ternary(a, b) => &[lit, a, b],
-            Watched::Stored(clause) => {
-                for watched in self.arena.watched(clause) {
-                    self.watches.remove(watched, |watch| watch.clause() == Some(clause));
-                }
-                return self.discard(clause, proof);
-            }
+            Watched::Stored(clause) => return self.delete_stored(clause, proof),
         };
         for &from in lits {
             let found = self.watches.remove(from, |watch| match watch.kind() {
@@ -181,6 +183,14 @@ impl Clauses {
             debug_assert!(found);
         }
         self.note_inline_deleted(lits, proof);
+    }
+
+    /// Like `delete`, for a stored clause.
+    pub(super) fn delete_stored(&mut self, clause: ClauseRef, proof: &mut Proof) {
+        for watched in self.arena.watched(clause) {
+            self.watches.remove(watched, |watch| watch.clause() == Some(clause));
+        }
+        self.discard(clause, proof);
     }
 
     /// Deletes an inline clause from the counts and the proof. The caller must remove its watches.
@@ -208,6 +218,7 @@ impl Clauses {
 
     /// Frees the deleted clauses. Only the lists that watch one of them are read.
     pub(crate) fn collect_garbage(&mut self) {
+        self.recent = RecentClauses::default();
         let arena = &mut self.arena;
         let mut dirty: Vec<Lit> =
             self.garbage.iter().flat_map(|&clause| arena.watched(clause)).collect();

@@ -53,7 +53,7 @@ impl Search {
     }
 
     /// Removes the literals that are false at the root. Returns false if one is true there.
-    fn drop_fixed(&self, clause: &mut Vec<Lit>, context: &mut Context) -> bool {
+    pub(super) fn drop_fixed(&self, clause: &mut Vec<Lit>, context: &mut Context) -> bool {
         let is_fixed_true = |lit: Lit| self.trail.is_true_at(lit, Level::ROOT);
         if clause.iter().any(|&lit| is_fixed_true(lit)) {
             // A unit stays in the proof.
@@ -63,7 +63,7 @@ impl Search {
             return false;
         }
         if clause.iter().any(|&lit| is_fixed_true(!lit)) {
-            let whole = clause.clone();
+            let whole = if context.proof.is_on() { clause.clone() } else { Vec::new() };
             clause.retain(|&lit| !is_fixed_true(!lit));
             if !clause.is_empty() {
                 context.proof.hint(whole.iter().copied());

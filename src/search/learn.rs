@@ -42,6 +42,7 @@ impl Search {
         context: &mut Context,
     ) -> Result<bool, Unsat> {
         context.stats.conflicts += 1;
+        self.order.note_propagated(&self.trail, self.mode.is_stable(), true);
         if !self.trail.out_of_order.is_empty() {
             let ConflictLevel { level, lits } = self.conflict_level(conflict);
             if lits == 1 && level > Level::ROOT {
@@ -92,6 +93,8 @@ impl Search {
         let tiers = self.tiers.of_mode(self.mode.is_stable());
         self.analyzer.resolve(conflict, &self.trail, &mut self.clauses.arena, tiers);
         let glue = self.analyzer.minimize(&self.trail, &self.clauses.arena, options, stats);
+        // A guessed estimate of the cache lines that analysis has touched.
+        stats.ticks += (self.analyzer.analyzed.len() + self.analyzer.marked.len()) as u64;
         stats.learnt_literals += self.analyzer.learnt.len() as u64;
         glue
     }
@@ -124,9 +127,11 @@ impl Search {
         if context.options.bump_reasons
             && self.analyzer.learnt.len() <= self.analyzer.analyzed.len()
             && self.restarter.decision_rate(stable) < MAX_DECISION_RATE_TO_BUMP_REASONS
+            && !self.analyzer.reason_side_delay.skips_turn()
         {
             let layers = if stable { STABLE_REASON_LAYERS } else { FOCUSED_REASON_LAYERS };
             let added = self.analyzer.add_reason_side(layers, &self.trail, &self.clauses.arena);
+            self.analyzer.reason_side_delay.note(added);
             context.stats.bumped_reasons += u64::from(added);
         }
         self.order.bump(&self.analyzer.analyzed, self.trail.level(), stable, context.options.decay);
@@ -174,6 +179,10 @@ impl Search {
         } else {
             self.clauses.attach(learnt, Meta::learnt(glue))
         };
-        self.trail.assign(learnt[0], jump, reason);
+        let asserted = learnt[0];
+        if context.options.eager_subsume && learnt.len() > 1 {
+            self.subsume_recent(reason.clause(), context);
+        }
+        self.trail.assign(asserted, jump, reason);
     }
 }

@@ -15,6 +15,7 @@ use crate::formats::lit::Lit;
 use crate::options::Options;
 use crate::store::arena::{MAX_PRIVATE_LEN, Meta};
 use crate::store::clause_list::ClauseList;
+use crate::store::clause_runs::ClauseRuns;
 use crate::store::layout::INLINE_TERNARIES;
 use crate::store::memory::HugeVec;
 use crate::store::watch::Watch;
@@ -38,14 +39,14 @@ struct Count {
 /// Irredundant clauses to be loaded. They must be in the proof, and none may repeat a variable.
 #[derive(Default)]
 pub(crate) struct Batch {
-    pub(crate) clauses: ClauseList,
+    pub(crate) clauses: ClauseRuns,
     /// A read-only list of long clauses that several searches can refer to. It repeats those of
     /// `clauses` that are longer than `MAX_PRIVATE_LEN`, in the same order.
     shared: Option<Arc<ClauseList>>,
 }
 
 impl Batch {
-    pub(crate) fn new(clauses: ClauseList) -> Batch {
+    pub(crate) fn new(clauses: ClauseRuns) -> Batch {
         Batch { clauses, shared: None }
     }
 
@@ -53,9 +54,7 @@ impl Batch {
     /// batch may then be loaded only into a search that has none.
     pub(crate) fn share_long_clauses(&mut self) {
         let mut long = ClauseList::default();
-        for clause in self.clauses.iter().filter(|clause| clause.len() > MAX_PRIVATE_LEN) {
-            long.push(clause);
-        }
+        self.clauses.for_each_of_len(|len| len > MAX_PRIVATE_LEN, |clause| long.push(clause));
         self.shared = Some(Arc::new(long));
     }
 }
@@ -70,13 +69,14 @@ impl Search {
             && batch.clauses.len() <= max_len
         {
             let mut lits = Vec::new();
-            for clause in batch.clauses.iter() {
+            let insert = |clause: &[Lit]| {
                 clause.clone_into(&mut lits);
                 if self.insert(&mut lits, Meta::IRREDUNDANT, context)?.is_some() {
                     self.backtrack(self.trail.level().below());
                 }
-            }
-            return Ok(());
+                Ok(())
+            };
+            return batch.clauses.try_for_each_from(0, |_| true, insert);
         }
         self.return_to_root(context)?;
         self.attach_batch(batch, context)?;
@@ -97,42 +97,37 @@ impl Search {
             self.clauses.arena.shared.clone_from(shared);
         }
         let is_big = clauses.len() * BIG_BATCH_DIVISOR >= self.trail.vars();
-        let counts = if is_big { Some(self.reserve_watches(clauses)) } else { None };
+        let mut counts = None;
+        if is_big {
+            self.assign_early_units(clauses, &mut context.proof);
+            counts = Some(self.reserve_watches(clauses, &context.options));
+        }
         let counts = counts.as_deref();
         let mut shortened = Vec::new();
         let mut next_offset = 0;
-        // Binary clauses go first in every list: they are the cheapest and the best reasons.
-        for binaries in [true, false] {
-            for mut clause in clauses.iter().filter(|clause| (clause.len() <= 2) == binaries) {
-                let mut shared_offset = None;
-                if clause.len() > MAX_PRIVATE_LEN && shared.is_some() {
-                    shared_offset = Some(next_offset);
-                    // In a `ClauseList`, a clause takes one word more than its literals.
-                    next_offset += 1 + clause.len();
-                }
-                let values = &self.trail.values;
-                if clause.iter().any(|lit| values.is_assigned(lit.var())) {
-                    if clause.iter().any(|&lit| values.is_true(lit)) {
-                        // A unit stays in the proof.
-                        if clause.len() > 1 {
-                            context.proof.delete_irredundant(clause.iter().copied());
-                        }
-                        continue;
-                    }
-                    shortened.clear();
-                    shortened.extend(clause.iter().filter(|&&lit| !values.is_false(lit)));
-                    if !shortened.is_empty() {
-                        context.proof.hint(clause.iter().copied());
-                        context.proof.add(&shortened);
-                        context.proof.delete_irredundant(clause.iter().copied());
-                    }
-                    clause = &shortened;
-                    shared_offset = None;
-                }
-                self.attach_irredundant(clause, shared_offset, counts, context)?;
+        let mut attach = |clause: &[Lit]| {
+            let mut shared_offset = None;
+            if clause.len() > MAX_PRIVATE_LEN && shared.is_some() {
+                shared_offset = Some(next_offset);
+                // In a `ClauseList`, a clause takes one word more than its literals.
+                next_offset += 1 + clause.len();
             }
-        }
-        Ok(())
+            if !clause.iter().any(|lit| self.trail.values.is_assigned(lit.var())) {
+                return self.attach_irredundant(clause, shared_offset, counts, context);
+            }
+            if clause.len() > 1 && clause.iter().any(|&lit| self.trail.values.is_true(lit)) {
+                context.proof.delete_irredundant(clause.iter().copied());
+                return Ok(());
+            }
+            clause.clone_into(&mut shortened);
+            if !self.drop_fixed(&mut shortened, context) {
+                return Ok(());
+            }
+            self.attach_irredundant(&shortened, None, counts, context)
+        };
+        // Binary clauses go first in every list: they are the cheapest and the best reasons.
+        clauses.try_for_each_from(0, |len| len <= 2, &mut attach)?;
+        clauses.try_for_each_from(0, |len| len > 2, &mut attach)
     }
 
     /// Attaches a clause whose first two literals are not false.
@@ -183,20 +178,35 @@ impl Search {
         INLINE_TERNARIES && lits.into_iter().any(|lit| ternaries(lit) <= options.ternary_limit)
     }
 
-    /// Makes room in each list for the watches of `clauses`, as if every ternary clause were
-    /// inline. Returns the counts for each literal.
-    fn reserve_watches(&mut self, clauses: &ClauseList) -> HugeVec<Count> {
+    /// Makes room in each list for the watches of `clauses`. Returns the counts for each literal.
+    fn reserve_watches(&mut self, clauses: &ClauseRuns, options: &Options) -> HugeVec<Count> {
+        let values = &self.trail.values;
         let mut counts = HugeVec::filled(2 * self.trail.vars(), Count::default());
-        for clause in clauses.iter() {
-            let is_ternary = clause.len() == 3;
-            for lit in clause.iter().take(2 + usize::from(is_ternary)) {
-                let count = &mut counts[lit.index()];
-                count.watches = count.watches.saturating_add(1);
-                count.ternaries = count.ternaries.saturating_add(is_ternary.into());
+        let add = |count: &mut u16| *count = count.saturating_add(1);
+        let is_open = |clause: &[Lit]| !clause.iter().any(|lit| values.is_assigned(lit.var()));
+        clauses.for_each(|clause| {
+            if is_open(clause) {
+                for lit in clause.iter().take(2) {
+                    add(&mut counts[lit.index()].watches);
+                }
+                if clause.len() == 3 {
+                    clause.iter().for_each(|lit| add(&mut counts[lit.index()].ternaries));
+                }
+            } else if !clause.iter().any(|&lit| values.is_true(lit)) {
+                for lit in clause.iter().filter(|&&lit| !values.is_false(lit)).take(2) {
+                    add(&mut counts[lit.index()].watches);
+                }
             }
-        }
+        });
+        let add_third_watch = |clause: &[Lit]| {
+            let lits = [clause[0], clause[1], clause[2]];
+            if is_open(clause) && self.goes_inline(lits, Some(&counts), options) {
+                add(&mut counts[lits[2].index()].watches);
+            }
+        };
+        clauses.for_each_of_len(|len| len == 3, add_third_watch);
         for (lit, count) in Lit::all(self.trail.vars()).zip(counts.iter()) {
-            self.clauses.watches.reserve(lit, count.watches.into());
+            self.clauses.watches.reserve_tightly(lit, count.watches.into());
         }
         counts
     }

@@ -7,12 +7,15 @@
 //! Of the counters, the search reads only its clocks: conflicts, decisions and ticks.
 
 mod analyze;
+mod chb;
 pub(crate) mod clauses;
 mod decide;
+mod early_units;
 pub(crate) mod export;
 mod hints;
 mod import;
 mod insert;
+pub(crate) mod intervals;
 mod invariants;
 mod lazy_reasons;
 mod learn;
@@ -25,7 +28,9 @@ pub(crate) mod position_set;
 pub(crate) mod propagate;
 mod queue;
 pub(crate) mod rebuild;
+mod recent;
 mod reduce;
+mod reorder;
 pub(crate) mod restart;
 mod root;
 mod scores;
@@ -34,8 +39,14 @@ pub(crate) mod trail;
 
 use crate::options::Options;
 use crate::stats::Stats;
+use crate::store::layout::LINE_BYTES;
 use propagate::Conflict;
 use trail::Level;
+
+/// What the arrays besides the watch lists take for a variable, with its names. Counted.
+const BYTES_PER_VAR: usize = 96;
+/// About the most that a clause takes for each literal and for itself: 40 bytes for a ternary one.
+const BYTES_PER_WORD: usize = 10;
 
 /// The clauses contradict each other: the empty clause follows by unit propagation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +66,7 @@ pub(crate) struct Search {
     decider: decide::Decider,
     restarter: restart::Restarter,
     reducer: reduce::Reducer,
+    reorderer: reorder::Reorderer,
     root: root::Root,
 }
 
@@ -67,6 +79,25 @@ impl Search {
         self.phases.grow(vars, options);
         self.analyzer.grow(vars);
         self.propagator.set_long_mean_len(options.long_lists, vars);
+    }
+
+    /// Makes the steps that only serve a long search wait for this call's own conflicts.
+    pub(crate) fn begin_call(&mut self, stats: &Stats) {
+        self.decider.begin_call(stats);
+        self.reorderer.begin_call(stats.conflicts);
+        self.mode.begin_call();
+    }
+
+    /// About how much memory it holds.
+    pub(crate) fn bytes(&self) -> usize {
+        BYTES_PER_VAR * self.trail.vars() + self.clauses.bytes()
+    }
+
+    /// About how much it would hold with `vars` variables, and more clauses of this `size`: the
+    /// number of those clauses and of their literals.
+    pub(crate) fn bytes_with(&self, vars: usize, size: usize) -> usize {
+        let new_vars = vars.saturating_sub(self.trail.vars());
+        self.bytes() + (BYTES_PER_VAR + LINE_BYTES) * new_vars + BYTES_PER_WORD * size
     }
 
     /// How many variables are not known to be fixed.
@@ -88,16 +119,17 @@ impl Search {
     /// Backtracks to `level`, saving phases.
     pub(crate) fn backtrack(&mut self, level: Level) {
         if level < self.trail.level() {
-            let saved = &mut *self.phases.saved;
-            self.trail.backtrack(level, |lit| saved[lit.var().index()] = !lit.is_negative());
-            self.order.note_backtrack(&self.trail.values, level);
+            let kept = self.trail.len_at(level);
+            self.trail.backtrack(level, |lit| self.phases.save(lit));
+            self.order.note_backtrack(&self.trail.values, level, kept);
         }
     }
 
     /// Backtracks to `level` and leaves the saved phases alone. Probing uses this, because its
     /// assignments say nothing about where a model lies.
     pub(crate) fn backtrack_without_phases(&mut self, level: Level) {
+        let kept = self.trail.len_at(level);
         self.trail.backtrack(level, |_| {});
-        self.order.note_backtrack(&self.trail.values, level);
+        self.order.note_backtrack(&self.trail.values, level, kept);
     }
 }

@@ -5,7 +5,7 @@
 //! period of stable mode that follows gets ticks in proportion to those that it took.
 //!
 //! On many formulas one mode alone refutes about twice as fast as the other. It is usually the one
-//! whose conflicts come at lower levels and give lower glue, so that mode gets the larger share.
+//! whose conflicts come at lower levels and give lower glue. If that is stable mode, it gets more.
 
 use super::Search;
 use super::trail::Level;
@@ -20,9 +20,9 @@ const WARM_UP_SWITCHES: u64 = 6;
 /// Stable mode's weight is the ratio of the modes' depths to this power. A depth that is a quarter
 /// greater already marks the slower mode. Measured.
 const WEIGHT_EXPONENT: i32 = 8;
-/// The bounds on that weight. Stable mode keeps more than focused mode does, because it is also the
-/// one that finds models, which its depth does not show. Guessed.
-const MIN_STABLE_WEIGHT: f64 = 0.25;
+/// The bounds on that weight. Stable mode keeps at least half of the ticks, as in Kissat, because
+/// it is the one that finds models, and near a model its conflicts are deep.
+const MIN_STABLE_WEIGHT: f64 = 1.0;
 const MAX_STABLE_WEIGHT: f64 = 8.0;
 
 /// How deep the conflicts of one mode's periods have been. Each period counts twice as much as the
@@ -59,12 +59,27 @@ pub(crate) struct Mode {
     start_ticks: u64,
     /// The length of this period: in ticks if it is stable, and otherwise in conflicts.
     length: u64,
+    /// The switches before the running call.
+    earlier_switches: u64,
+    /// Whether this period ignores the saved phases, and if so whether it inverts the initial one.
+    constant_phase: Option<bool>,
 }
 
 impl Mode {
     #[inline(always)]
     pub(crate) fn is_stable(&self) -> bool {
         self.stable
+    }
+
+    #[inline(always)]
+    pub(super) fn constant_phase(&self) -> Option<bool> {
+        self.constant_phase
+    }
+
+    /// A short call keeps the saved phases, so that its model stays close to the last one.
+    pub(super) fn begin_call(&mut self) {
+        self.earlier_switches = self.switches;
+        self.constant_phase = None;
     }
 
     #[inline(always)]
@@ -109,6 +124,13 @@ impl Search {
         let mode = &mut self.mode;
         mode.stable = !mode.stable;
         mode.switches += 1;
+        // Of every eight focused periods, the second and the fourth. As in Kissat 4.
+        mode.constant_phase = match (mode.switches - mode.earlier_switches) % 16 {
+            _ if mode.stable || !options.constant_phases => None,
+            2 | 3 => Some(false),
+            6 | 7 => Some(true),
+            _ => None,
+        };
         let weight = mode.stable_weight();
         mode.length = if mode.stable {
             let focused_ticks = stats.search_ticks() - mode.start_ticks;
@@ -131,7 +153,7 @@ impl Search {
 }
 
 #[test]
-fn the_mode_with_the_shallower_conflicts_gets_the_larger_share() {
+fn stable_mode_gets_the_larger_share_if_its_conflicts_are_shallower() {
     let weight = |focused_level: usize, stable_level: usize| {
         let mut mode = Mode { switches: WARM_UP_SWITCHES, ..Mode::default() };
         for (stable, level) in [(false, focused_level), (true, stable_level)] {

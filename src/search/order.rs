@@ -1,68 +1,153 @@
 //! Which variable to decide next. Focused mode takes the front of the move-to-front queue (VMTF).
-//! Stable mode takes the highest VSIDS score, and falls back on the queue for the variables that
-//! have no score (Biere and Fröhlich, 2015).
+//! Stable mode takes the highest score, by VSIDS or CHB, and falls back on the queue for the
+//! variables that have no score (Biere and Fröhlich, 2015).
 
+use super::chb::Chb;
 use super::queue::Queue;
 use super::scores::{Scores, has_score};
-use super::trail::Level;
+use super::trail::{Level, Trail};
 use crate::formats::lit::{Lit, Var};
+use crate::stats::Stats;
 use crate::store::values::Values;
 
 #[derive(Default)]
 pub(crate) struct Order {
     queue: Queue,
-    scores: Scores,
+    vsids: Scores,
+    /// `None` until stable mode first restarts.
+    chb: Option<Box<Chb>>,
 }
 
 impl Order {
     pub(super) fn grow(&mut self, vars: usize) {
         self.queue.grow(vars);
-        self.scores.grow(vars);
+        self.vsids.grow(vars);
+        if let Some(chb) = &mut self.chb {
+            chb.grow(vars);
+        }
     }
 
     /// `kept` lists the old variable of each new one, and `new_lit` is its inverse: `Lit::NONE` for
     /// a removed variable, and with entries for the variables that inprocessing has added.
     pub(super) fn renumber(&mut self, kept: &[Var], new_lit: &[Lit]) {
-        self.scores.grow(new_lit.len());
+        self.vsids.grow(new_lit.len());
         self.queue = self.queue.renumbered(new_lit, kept.len());
-        self.scores.renumber(kept);
+        self.vsids.renumber(kept);
+        if let Some(chb) = &mut self.chb {
+            chb.grow(new_lit.len());
+            chb.renumber(kept);
+        }
+    }
+
+    /// The scores by which stable mode decides now.
+    #[inline(always)]
+    fn scores(&self) -> &Scores {
+        match &self.chb {
+            Some(chb) if chb.is_picked => &chb.scores,
+            _ => &self.vsids,
+        }
+    }
+
+    #[inline(always)]
+    fn scores_mut(&mut self) -> &mut Scores {
+        match &mut self.chb {
+            Some(chb) if chb.is_picked => &mut chb.scores,
+            _ => &mut self.vsids,
+        }
+    }
+
+    #[inline(always)]
+    fn picked_chb(&mut self) -> Option<&mut Chb> {
+        self.chb.as_deref_mut().filter(|chb| chb.is_picked)
     }
 
     /// Puts every variable that has a score back into the heap, so that stable mode starts afresh.
     pub(super) fn enter_stable_mode(&mut self) {
-        self.scores.rebuild_heap();
+        self.scores_mut().rebuild_heap();
+    }
+
+    /// Lets the bandit pick the scores until the next restart. Returns whether they are others.
+    pub(super) fn pick_heuristic(&mut self, vars: usize, stats: &mut Stats) -> bool {
+        let chb = self.chb.get_or_insert_default();
+        chb.grow(vars);
+        let was_picked = chb.is_picked;
+        chb.pick();
+        stats.chb_restarts += u64::from(chb.is_picked);
+        let has_changed = chb.is_picked != was_picked;
+        if has_changed {
+            chb.rewarded = 0;
+            self.enter_stable_mode();
+        }
+        has_changed
+    }
+
+    /// Must be called before each decision and each analysis, when propagation has ended.
+    #[inline(always)]
+    pub(super) fn note_propagated(&mut self, trail: &Trail, stable: bool, has_conflict: bool) {
+        if stable && let Some(chb) = self.picked_chb() {
+            chb.reward(trail, has_conflict);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn note_decision(&mut self, var: Var, stable: bool) {
+        if stable && let Some(chb) = &mut self.chb {
+            chb.note_decision(var);
+        }
     }
 
     /// Bumps the variables of `assigned`. `level` is the current one, and `decay` in thousandths.
     pub(super) fn bump(&mut self, assigned: &[Lit], level: Level, stable: bool, decay: u64) {
-        if stable {
-            for lit in assigned {
-                self.scores.bump(lit.var(), level);
-            }
-            self.scores.decay(decay);
-        } else {
+        if !stable {
             self.queue.move_to_front(assigned);
+        } else if let Some(chb) = self.picked_chb() {
+            chb.note_conflict(assigned);
+        } else {
+            for lit in assigned {
+                self.vsids.bump(lit.var(), level);
+            }
+            self.vsids.decay(decay);
         }
     }
 
-    /// Must be called after each backtrack, with the level that it has reached.
-    pub(super) fn note_backtrack(&mut self, values: &Values, level: Level) {
-        self.queue.note_backtrack();
-        self.scores.note_backtrack(values, level);
+    /// Ranks the variables by their `weights`, for the given mode.
+    pub(super) fn reorder(&mut self, weights: &[f32], stable: bool) {
+        if stable {
+            self.vsids.add_weights(weights);
+        } else {
+            self.queue.sort_by_weights(weights);
+        }
+    }
+
+    /// Must be called after each backtrack, with the level that it has reached and the length of
+    /// the trail that it has left untouched.
+    pub(super) fn note_backtrack(&mut self, values: &Values, level: Level, kept: usize) {
+        self.queue.note_backtrack(level);
+        self.scores_mut().note_backtrack(values, level);
+        if let Some(chb) = &mut self.chb {
+            chb.rewarded = chb.rewarded.min(kept);
+        }
     }
 
     /// The unassigned variable of highest rank. Requires that there is one.
     #[inline]
     pub(super) fn next(&mut self, values: &Values, level: Level, stable: bool) -> Var {
-        if stable && let Some(var) = self.scores.best(values, level) {
-            return var;
+        if !stable {
+            return self.queue.front(values);
         }
-        self.queue.front(values)
+        let best = self.scores_mut().best(values, level);
+        best.unwrap_or_else(|| self.queue.front_and_remember(values, level))
+    }
+
+    /// What looking for unassigned variables has cost since the last call.
+    #[inline(always)]
+    pub(super) fn take_ticks(&mut self) -> u64 {
+        self.queue.take_ticks()
     }
 
     /// A variable of higher rank is decided earlier.
     pub(crate) fn rank(&self, var: Var, stable: bool) -> u64 {
-        let by_score = if stable { self.scores.rank(var) } else { 0 };
+        let by_score = if stable { self.scores().rank(var) } else { 0 };
         // A rank with a score is at least 2^32, and so above every position in the queue.
         if has_score(by_score) { by_score } else { self.queue.rank(var).into() }
     }
@@ -111,7 +196,7 @@ mod tests {
                 order.bump(&bumped, Level::new(trail.len()), stable, 400);
                 assert!(bumped.is_sorted_by_key(|lit| order.rank(lit.var(), false)));
                 values.unset_all(trail.drain(rng.random_range(0..trail.len())..));
-                order.note_backtrack(&values, Level::new(trail.len()));
+                order.note_backtrack(&values, Level::new(trail.len()), trail.len());
             }
         }
     }

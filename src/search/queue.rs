@@ -5,7 +5,9 @@
 //! have cost as much as closing them does. Every variable at or after `cursor` is assigned.
 
 use super::position_set::PositionSet;
+use super::trail::Level;
 use crate::formats::lit::{Lit, Var};
+use crate::store::layout::LINE_BYTES;
 use crate::store::memory::HugeVec;
 use crate::store::values::Values;
 
@@ -22,6 +24,14 @@ const CLOSING_COST_PER_SLOT: usize = 2;
 /// What closing holes costs at the least, in holes skipped. Guessed.
 const CLOSING_BASE_COST: usize = 64;
 
+const SLOTS_PER_LINE: usize = LINE_BYTES / size_of::<u32>();
+
+/// Every variable at or after `cursor` is assigned at `level` or below.
+struct Remembered {
+    level: Level,
+    cursor: u32,
+}
+
 #[derive(Default)]
 pub(super) struct Queue {
     /// A variable's index or `HOLE`, from the back of the queue to its front.
@@ -29,6 +39,10 @@ pub(super) struct Queue {
     /// Each variable's position in `slots`.
     positions: HugeVec<u32>,
     cursor: u32,
+    /// By rising level. They are forgotten whenever a variable moves.
+    remembered: Vec<Remembered>,
+    /// The slots that `front` has read and `take_ticks` not yet counted.
+    scanned: usize,
     /// How many holes `front` has passed since holes were last closed.
     holes_skipped: usize,
     /// Buffers of `move_to_front`.
@@ -42,6 +56,7 @@ impl Queue {
             self.positions.push(self.slots.len() as u32);
             self.slots.push(index as u32);
             self.cursor = self.slots.len() as u32;
+            self.remembered.clear();
         }
     }
 
@@ -69,14 +84,46 @@ impl Queue {
         self.positions[var.index()]
     }
 
-    /// Resets the cursor to the front. Backtracking after a conflict unassigns a variable that has
-    /// just moved there, so tracking the exact position would gain nothing.
-    pub(super) fn note_backtrack(&mut self) {
+    /// Moves the cursor back to where it was remembered at `level` or below, or else to the front.
+    /// In focused mode a conflict unassigns a variable that has just moved to the front, so
+    /// tracking the exact position would gain nothing.
+    #[inline]
+    pub(super) fn note_backtrack(&mut self, level: Level) {
+        while self.remembered.pop_if(|last| last.level > level).is_some() {}
+        self.cursor = self.remembered.last().map_or(self.slots.len() as u32, |last| last.cursor);
+    }
+
+    /// Sorts the queue so that the heaviest variable is at the front. Equals keep their order.
+    pub(super) fn sort_by_weights(&mut self, weights: &[f32]) {
+        self.close_holes(0);
+        self.slots.sort_by(|&a, &b| weights[a as usize].total_cmp(&weights[b as usize]));
+        for (&index, position) in self.slots.iter().zip(0..) {
+            self.positions[index as usize] = position;
+        }
         self.cursor = self.slots.len() as u32;
+    }
+
+    /// The cache lines that `front` has read since the last call.
+    #[inline(always)]
+    pub(super) fn take_ticks(&mut self) -> u64 {
+        let lines = self.scanned / SLOTS_PER_LINE;
+        self.scanned %= SLOTS_PER_LINE;
+        lines as u64
+    }
+
+    /// Like `front`, for stable mode. No variable moves there, so the cursor need not pass the
+    /// variables of `level` and below again after a backtrack.
+    #[inline]
+    pub(super) fn front_and_remember(&mut self, values: &Values, level: Level) -> Var {
+        let var = self.front(values);
+        self.remembered.pop_if(|last| last.level == level);
+        self.remembered.push(Remembered { level, cursor: self.cursor });
+        var
     }
 
     /// Moves assigned variables to the front, keeping their order.
     pub(super) fn move_to_front(&mut self, lits: &[Lit]) {
+        self.remembered.clear();
         let mut positions = std::mem::take(&mut self.moving);
         positions.clear();
         positions.extend(lits.iter().map(|lit| self.rank(lit.var())));
@@ -122,6 +169,7 @@ impl Queue {
             position -= 1;
         }
         let var = Var::new(slots[position] as usize);
+        self.scanned += self.cursor as usize - position;
         self.cursor = position as u32 + 1;
         if self.holes_skipped > CLOSING_COST_PER_SLOT * (slots.len() - position) + CLOSING_BASE_COST
         {
@@ -132,6 +180,7 @@ impl Queue {
 
     /// Closes the holes between position `from` and the front.
     fn close_holes(&mut self, from: usize) {
+        self.remembered.clear();
         let cursor = self.cursor as usize;
         let mut kept = from;
         for position in from..self.slots.len() {

@@ -12,6 +12,7 @@ use crate::context::Context;
 use crate::formats::lit::{Lit, Var};
 use crate::store::arena::Meta;
 use crate::store::clause_list::ClauseList;
+use crate::store::clause_runs::ClauseRuns;
 
 /// Learnt clauses outside the arena, with one `Meta` for each.
 #[derive(Default)]
@@ -26,7 +27,7 @@ pub(crate) struct TakenFormula {
     /// The fixed literals. They are in the proof, and may still occur in the clauses.
     pub(crate) units: Vec<Lit>,
     /// The irredundant clauses.
-    pub(crate) originals: ClauseList,
+    pub(crate) originals: ClauseRuns,
     pub(crate) learnts: Learnts,
 }
 
@@ -60,11 +61,10 @@ impl Renumbering {
 }
 
 impl Search {
-    /// Decides and propagates from the root until every variable has a value, ignoring conflicts.
-    /// The trail then shows the order in which propagation reaches the variables. It is of no use
-    /// for analysis, so the caller must backtrack to the root.
+    /// Decides and propagates until every variable has a value, ignoring conflicts. The trail then
+    /// shows the order in which propagation reaches the variables. It is of no use for analysis, so
+    /// the caller must backtrack to where it was. Requires a propagated trail.
     pub(crate) fn assign_all_ignoring_conflicts(&mut self, context: &mut Context) {
-        debug_assert_eq!(self.trail.level(), Level::ROOT);
         while !self.trail.is_complete() {
             let var = self.next_var();
             self.trail.decide(var.lit(self.phase(var, &context.options)));
@@ -98,7 +98,7 @@ impl Search {
     /// Like `forget_clauses`, but returns what it drops.
     pub(crate) fn take_formula(&mut self) -> TakenFormula {
         let vars = self.trail.vars();
-        let mut originals = ClauseList::default();
+        let mut originals = ClauseRuns::default();
         self.clauses.for_each_irredundant(vars, |clause| originals.push(clause));
         let units = self.trail.lits().to_vec();
         let learnts = self.learnts();

@@ -17,10 +17,6 @@ const SLOW_WINDOW: f64 = 1e5;
 /// The Luby sequence starts again after this many restarts, so it never exceeds 1024. Guessed.
 const LUBY_PERIOD: u64 = (1 << 11) - 1;
 
-/// The unit of the Luby sequence is at least this part of all conflicts so far, so that stable mode
-/// restarts ever more rarely. Measured.
-const RELUCTANT_DIVISOR: u64 = 30;
-
 /// 1, 1, 2, 1, 1, 2, 4, ... for `index` from 1 (Luby, Sinclair and Zuckerman, 1993).
 pub(crate) fn luby(mut index: u64) -> u64 {
     while !(index + 1).is_power_of_two() {
@@ -54,8 +50,6 @@ pub(super) struct Restarter {
     /// Conflicts since the last restart or mode switch.
     conflicts: u64,
     restarts: u64,
-    /// Conflicts since the start.
-    all_conflicts: u64,
     /// Restarts since stable mode was last entered.
     stable_restarts: u64,
     /// The element of the Luby sequence that scales the current stable interval.
@@ -71,7 +65,6 @@ impl Default for Restarter {
             last_decisions: 0,
             conflicts: 0,
             restarts: 0,
-            all_conflicts: 0,
             stable_restarts: 0,
             luby_factor: 1,
         }
@@ -82,7 +75,6 @@ impl Restarter {
     /// Notes that a clause of `glue` was learnt, after a total of `decisions`.
     pub(super) fn note_conflict(&mut self, glue: usize, stable: bool, decisions: u64) {
         self.conflicts += 1;
-        self.all_conflicts += 1;
         let new_decisions = decisions - self.last_decisions;
         self.last_decisions = decisions;
         self.decision_rates[usize::from(stable)].add(new_decisions as f64, SLOW_WINDOW);
@@ -120,8 +112,7 @@ impl Search {
     pub(crate) fn restart_due(&self, options: &Options) -> bool {
         let restarter = &self.restarter;
         if self.mode.is_stable() {
-            let unit = options.reluctant_interval.max(restarter.all_conflicts / RELUCTANT_DIVISOR);
-            return restarter.conflicts >= restarter.luby_factor * unit;
+            return restarter.conflicts >= restarter.luby_factor * options.reluctant_interval;
         }
         let margin = 1.0 + options.restart_margin as f64 / 100.0;
         restarter.fast_glue.value > margin * restarter.slow_glue.value
@@ -139,6 +130,12 @@ impl Search {
             self.restarter.luby_factor = luby(self.restarter.stable_restarts % LUBY_PERIOD + 1);
         }
         let floor = floor.min(self.trail.level());
+        if self.mode.is_stable() && context.options.bandit {
+            // The other heuristic's decisions are not reused.
+            if self.order.pick_heuristic(self.trail.vars(), &mut context.stats) {
+                return self.backtrack(floor);
+            }
+        }
         let reused = if context.options.reuse_trail { self.reusable_levels(floor) } else { 0 };
         context.stats.reused_levels += reused as u64;
         self.backtrack(Level::new(floor.index() + reused));

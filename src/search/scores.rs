@@ -129,6 +129,37 @@ impl Scores {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn score(&self, var: Var) -> f64 {
+        self.scores[var.index()]
+    }
+
+    /// Gives an assigned variable a positive score; `level` is the current one. If that is lower
+    /// than before, its heap entry is corrected only once it reaches the root.
+    #[inline(always)]
+    pub(super) fn set(&mut self, var: Var, score: f64, level: Level) {
+        self.scores[var.index()] = score;
+        match self.slots[var.index()] {
+            OUTSIDE => {}
+            NEVER_BUMPED => self.push_outside(var, level),
+            slot if self.rank(var) > self.heap[slot as usize] => {
+                self.sift_up(slot as usize, self.rank(var));
+            }
+            _ => {}
+        }
+    }
+
+    /// Scales the scores and the increment down to at most 1, and adds `weights`.
+    pub(super) fn add_weights(&mut self, weights: &[f32]) {
+        let highest = self.scores.iter().copied().fold(self.increment, f64::max);
+        for (score, &weight) in self.scores.iter_mut().zip(weights) {
+            let scaled = *score / highest;
+            *score = f64::from(weight) + if scaled > MIN_SCORE { scaled } else { 0.0 };
+        }
+        self.increment = (self.increment / highest).max(MIN_SCORE);
+        self.rebuild_heap();
+    }
+
     /// Decays all scores, by raising the increment of later bumps instead.
     pub(super) fn decay(&mut self, thousandths: u64) {
         self.increment /= 1.0 - thousandths as f64 / 1000.0;
@@ -161,11 +192,15 @@ impl Scores {
     pub(super) fn best(&mut self, values: &Values, level: Level) -> Option<Var> {
         while self.end > ROOT {
             let var = var_of(self.heap[ROOT]);
-            if !values.is_assigned(var) {
+            if values.is_assigned(var) {
+                self.pop();
+                self.push_outside(var, level);
+            } else if self.heap[ROOT] == self.rank(var) {
                 return Some(var);
+            } else {
+                self.pop();
+                self.insert(var);
             }
-            self.pop();
-            self.push_outside(var, level);
         }
         None
     }

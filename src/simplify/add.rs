@@ -7,11 +7,14 @@
 //! This is sound because the new clauses are RAT on `x`, and the old ones are their resolvents.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashSet};
+use std::collections::BinaryHeap;
 
-use super::budget::Budget;
-use super::database::{Database, GatheredClauses, Occurrence, OccurrenceKind};
+use foldhash::HashSet;
+
+use super::budget::{Budget, Credit};
+use super::database::{Database, GatheredClauses, OccurrenceKind};
 use super::marks::Marks;
+use super::product::{Match, Product, ProductSearch};
 use crate::formats::lit::Lit;
 use crate::search::Unsat;
 
@@ -21,37 +24,13 @@ const MAX_CLAUSE_LEN: usize = 5;
 const MIN_SAVING: isize = 2;
 /// A literal in fewer clauses than this is not tried as the start of a product. Guessed.
 const MIN_OCCURRENCES: usize = 3;
-/// About how many literals `sample` tries. Guessed.
-const SAMPLE_SIZE: usize = 100;
-
-/// A clause that equals one of the start literal's clauses, but has `lit` in that literal's place.
-#[derive(Clone, Copy)]
-struct Match {
-    lit: Lit,
-    /// The index of the start literal's clause in `Adder::clauses`.
-    remainder: u32,
-    /// The matching clause's entry in some list. Deleting needs it only if the clause is long.
-    occurrence: Occurrence,
-}
-
-/// The start literal and each of `other_lits` form a clause with each of `remainders`.
-#[derive(Default)]
-struct Product {
-    other_lits: Vec<Lit>,
-    /// Indices in `Adder::clauses`, in ascending order.
-    remainders: Vec<u32>,
-}
-
-impl Product {
-    fn saving(&self) -> isize {
-        saving(self.other_lits.len() + 1, self.remainders.len())
-    }
-}
-
-/// How many clauses are saved by factoring a product of these dimensions.
-fn saving(lits: usize, remainders: usize) -> isize {
-    (lits * remainders) as isize - (lits + remainders) as isize
-}
+/// The most literals that `sample` tries. Guessed.
+const SAMPLE_SIZE: u32 = 100;
+/// What a saved clause earns. Measured: with 100, the run ends halfway through big at-most-one groups.
+const TICKS_PER_SAVED_CLAUSE: u64 = 600;
+const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
+/// The most matches for one start literal, which bounds the memory. Guessed.
+const MAX_MATCHES: usize = 1 << 20;
 
 /// A saving must exceed the number of clauses that elimination may add, or the new variable would
 /// be eliminated again.
@@ -67,32 +46,39 @@ pub(crate) fn sample(
     budget: &Budget<'_>,
 ) -> u64 {
     let mut adder = Adder::default();
+    let mut tried = 0;
     let mut worth_factoring = 0;
-    let lits = 2 * database.vars();
-    // The step is odd so that the sample has literals of both signs.
-    let step = (lits / SAMPLE_SIZE) | 1;
-    for lit in Lit::all(database.vars()).step_by(step) {
-        if !budget.is_spent(database.stats.ticks) && database.flush_list(lit) >= MIN_OCCURRENCES {
+    for turn in 0..SAMPLE_SIZE {
+        // The literals so far are spread evenly, wherever the budget ends the sample.
+        let fraction = (f64::from(turn) * GOLDEN_RATIO).fract();
+        let lit = Lit::from_code((fraction * 2.0 * database.vars() as f64) as u32);
+        if budget.is_spent(database.stats.ticks) || database.vars() == 0 {
+            break;
+        }
+        tried += 1;
+        if database.flush_list(lit) >= MIN_OCCURRENCES {
             let product = adder.find_product(lit, database, budget);
-            if product.saving() >= min_saving(elimination_bound) {
-                worth_factoring += 1;
-            }
+            worth_factoring += u64::from(product.saving() >= min_saving(elimination_bound));
         }
     }
-    100 * worth_factoring * step as u64 / (lits as u64).max(1)
+    100 * worth_factoring / tried.max(1)
 }
 
-/// Factors products, from the most frequent literal down. Returns the number of clauses saved.
+/// Factors products, from the most frequent literal down. `trial` is the budget to start with, and
+/// each clause saved earns more. Returns the number of clauses saved.
 pub(crate) fn run(
     database: &mut Database<'_>,
     elimination_bound: usize,
-    budget: &Budget<'_>,
+    trial: &Budget<'_>,
 ) -> Result<u64, Unsat> {
+    let now = database.stats.ticks;
+    let mut credit = Credit::new(now, trial.left(now), TICKS_PER_SAVED_CLAUSE);
     let clauses_before = database.clause_count();
     let mut adder = Adder::default();
     let mut queue: BinaryHeap<_> =
         Lit::all(database.vars()).filter_map(|lit| Candidate::new(lit, database)).collect();
     while let Some(Candidate { occurrences, lit: Reverse(lit) }) = queue.pop() {
+        let budget = &trial.with_credit(database.stats.ticks, &credit);
         if budget.is_spent(database.stats.ticks) {
             break;
         }
@@ -105,6 +91,7 @@ pub(crate) fn run(
         if product.saving() >= min_saving(elimination_bound) {
             let Some(fresh) = database.add_var() else { break };
             adder.factor(lit, &product, fresh.lit(true), database)?;
+            credit.earn(database.stats.ticks, product.saving() as u64);
             for changed in [lit, fresh.lit(true), fresh.lit(false)] {
                 queue.extend(Candidate::new(changed, database));
             }
@@ -138,8 +125,9 @@ struct Adder {
     /// The matches of those clauses, in the order of their remainders.
     matches: Vec<Match>,
     marks: Marks<Lit>,
-    /// Scratch space for counting matches by literal. All zero between uses.
-    counts: Vec<u32>,
+    /// The literals that match the current remainder.
+    matched: Marks<Lit>,
+    search: ProductSearch,
 }
 
 impl Adder {
@@ -151,19 +139,20 @@ impl Adder {
         budget: &Budget<'_>,
     ) -> Product {
         self.marks.grow(database.vars());
-        self.counts.resize(2 * database.vars(), 0);
+        self.matched.grow(database.vars());
         self.matches.clear();
         database.gather(start, &mut self.clauses);
         for remainder in 0..self.clauses.len() {
             if self.clauses.clause(remainder).len() > MAX_CLAUSE_LEN {
                 continue;
             }
-            if budget.is_spent(database.stats.ticks) {
+            if budget.is_spent(database.stats.ticks) || self.matches.len() > MAX_MATCHES {
                 break;
             }
             self.find_matches(remainder, database);
         }
-        let mut product = self.grow_product(database);
+        let mut product =
+            self.search.grow(&self.matches, database.vars(), &mut database.stats.ticks);
         self.drop_duplicate_remainders(&mut product);
         product
     }
@@ -177,83 +166,51 @@ impl Adder {
             *clause[1..].iter().min_by_key(|&&lit| database.count(lit)).expect("no unit clause");
         let first_match = self.matches.len();
         // The tick weights in this file are a guessed estimate of the cache lines touched.
-        let mut ticks = 2 + database.count(rarest) as u64 / 6;
+        let mut ticks = 2 + database.count(rarest) as u64 / 4;
         self.marks.insert_all(&clause[1..]);
         for &occurrence in database.occurrences(rarest) {
-            let other: &[Lit] = match occurrence.kind() {
-                OccurrenceKind::Binary(a) => &[rarest, a],
-                OccurrenceKind::Ternary(a, b) => &[rarest, a, b],
-                OccurrenceKind::Long(_) if clause.len() <= 3 => continue,
-                OccurrenceKind::Long(offset) => {
-                    ticks += 1;
-                    database.long_clause(offset).unwrap_or_default()
+            // The one literal of the other clause that is not in the remainder.
+            let lit = match (occurrence.kind(), clause) {
+                (OccurrenceKind::Binary(a), [_, _]) => a,
+                (OccurrenceKind::Ternary(a, b), &[_, second, third]) => {
+                    let shared = rarest.other(second, third);
+                    if (a != shared) & (b != shared) {
+                        continue;
+                    }
+                    shared.other(a, b)
                 }
+                (OccurrenceKind::Long(offset), [_, _, _, _, ..]) => {
+                    ticks += 1;
+                    let other = database.long_clause(offset).unwrap_or_default();
+                    let mut outside = other.iter().filter(|&&lit| !self.marks.has(lit));
+                    match (other.len() == clause.len()).then(|| (outside.next(), outside.next())) {
+                        Some((Some(&lit), None)) => lit,
+                        _ => continue,
+                    }
+                }
+                _ => continue,
             };
-            let mut outside_remainder = other.iter().filter(|&&lit| !self.marks.has(lit));
-            if other.len() == clause.len()
-                && let Some(&lit) = outside_remainder.next()
-                && outside_remainder.next().is_none()
-                && lit.var() != clause[0].var()
+            if lit.var() != clause[0].var()
                 && database.is_active(lit.var())
                 // A duplicate of a matching clause does not count again.
-                && self.counts[lit.index()] == 0
+                && self.matched.insert(lit)
             {
-                self.counts[lit.index()] = 1;
                 self.matches.push(Match { lit, remainder: remainder as u32, occurrence });
             }
         }
         self.marks.remove_all(&clause[1..]);
         for found in &self.matches[first_match..] {
-            self.counts[found.lit.index()] = 0;
+            self.matched.remove(found.lit);
         }
         database.stats.ticks += ticks;
     }
 
-    /// Greedily adds the literal that keeps the most remainders, until the saving would fall.
-    fn grow_product(&mut self, database: &mut Database<'_>) -> Product {
-        let mut product = Product::default();
-        // The matches that could still extend the product.
-        let mut open = self.matches.clone();
-        loop {
-            database.stats.ticks += 1 + open.len() as u64 / 4;
-            let Some(next) = self.most_matched_lit(&open) else { return product };
-            let remainders: Vec<u32> = open
-                .iter()
-                .filter(|found| found.lit == next)
-                .map(|found| found.remainder)
-                .collect();
-            // Its literals would be the start literal, the others so far, and `next`.
-            let next_saving = saving(product.other_lits.len() + 2, remainders.len());
-            if !product.other_lits.is_empty() && next_saving < product.saving() {
-                return product;
-            }
-            open.retain(|found| {
-                found.lit.var() != next.var() && remainders.binary_search(&found.remainder).is_ok()
-            });
-            product.other_lits.push(next);
-            product.remainders = remainders;
-        }
-    }
-
-    /// The literal with the most matches, and among equals the lowest, if it has at least two.
-    fn most_matched_lit(&mut self, matches: &[Match]) -> Option<Lit> {
-        for found in matches {
-            self.counts[found.lit.index()] += 1;
-        }
-        let best =
-            matches.iter().map(|found| (self.counts[found.lit.index()], Reverse(found.lit))).max();
-        for found in matches {
-            self.counts[found.lit.index()] = 0;
-        }
-        match best {
-            Some((2.., Reverse(lit))) => Some(lit),
-            _ => None,
-        }
-    }
-
     /// The start literal may have the same clause twice, but its matches can be deleted only once.
     fn drop_duplicate_remainders(&self, product: &mut Product) {
-        let mut seen = HashSet::new();
+        if product.saving() < MIN_SAVING {
+            return;
+        }
+        let mut seen = HashSet::default();
         product.remainders.retain(|&remainder| {
             let mut clause = self.clauses.clause(remainder as usize).to_vec();
             clause.sort_unstable();
@@ -270,14 +227,17 @@ impl Adder {
         fresh: Lit,
         database: &mut Database<'_>,
     ) -> Result<(), Unsat> {
-        let join = |lit: Lit, remainder: u32| {
-            [&[lit], &self.clauses.clause(remainder as usize)[1..]].concat()
+        let mut clause = Vec::new();
+        let join = |lit: Lit, remainder: u32, clause: &mut Vec<Lit>| {
+            self.clauses.clause(remainder as usize).clone_into(clause);
+            clause[0] = lit;
         };
         for &lit in product.other_lits.iter().chain([&start]) {
             database.add_definition(&[fresh, lit])?;
         }
         for &remainder in &product.remainders {
-            database.add_definition(&join(!fresh, remainder))?;
+            join(!fresh, remainder, &mut clause);
+            database.add_definition(&clause)?;
         }
         for &remainder in &product.remainders {
             let index = remainder as usize;
@@ -286,7 +246,8 @@ impl Adder {
         self.marks.insert_all(&product.other_lits);
         for &Match { lit, remainder, occurrence } in &self.matches {
             if self.marks.has(lit) && product.remainders.binary_search(&remainder).is_ok() {
-                database.delete(&join(lit, remainder), occurrence);
+                join(lit, remainder, &mut clause);
+                database.delete(&clause, occurrence);
             }
         }
         self.marks.remove_all(&product.other_lits);

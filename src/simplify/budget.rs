@@ -31,6 +31,11 @@ impl<'a> Budget<'a> {
         Budget::new(now, self.left(now).min(ticks), self.must_stop)
     }
 
+    /// A budget that ends with `credit`, even if that is later than this one.
+    pub(crate) fn with_credit(&self, now: u64, credit: &Credit) -> Budget<'a> {
+        Budget::new(now, credit.limit.saturating_sub(now), self.must_stop)
+    }
+
     pub(crate) fn left(&self, now: u64) -> u64 {
         self.limit.saturating_sub(now)
     }
@@ -45,5 +50,34 @@ impl<'a> Budget<'a> {
             self.next_poll.set(now + TICKS_BETWEEN_POLLS);
         }
         now >= self.limit
+    }
+}
+
+/// Ticks that a technique earns as it goes: a trial, and a reward for each find.
+/// So it stops early where it finds little, and goes on where it pays.
+pub(crate) struct Credit {
+    /// The tick count at which the credit is spent.
+    limit: u64,
+    reward: u64,
+    /// The most that it can have saved up.
+    max_balance: u64,
+}
+
+impl Credit {
+    pub(crate) fn new(now: u64, trial: u64, reward: u64) -> Credit {
+        Credit { limit: now.saturating_add(trial), reward, max_balance: u64::MAX }
+    }
+
+    pub(crate) fn saving_at_most(self, now: u64, max_balance: u64) -> Credit {
+        Credit { limit: self.limit.min(now.saturating_add(max_balance)), max_balance, ..self }
+    }
+
+    pub(crate) fn earn(&mut self, now: u64, finds: u64) {
+        let limit = self.limit.saturating_add(self.reward.saturating_mul(finds));
+        self.limit = limit.min(now.saturating_add(self.max_balance));
+    }
+
+    pub(crate) fn is_spent(&self, now: u64) -> bool {
+        now > self.limit
     }
 }

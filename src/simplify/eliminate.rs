@@ -13,7 +13,8 @@ use std::ops::ControlFlow;
 
 use super::budget::Budget;
 use super::database::{Database, GatheredClauses, NEGATIVE, POSITIVE};
-use super::gates::{GateFinder, Kind};
+use super::definition::DefinitionFinder;
+use super::gates::{ClauseIndex, GateFinder, Kind};
 use super::marks::Marks;
 use crate::formats::lit::{Lit, Var};
 use crate::search::Unsat;
@@ -50,6 +51,7 @@ pub(crate) struct Eliminator {
     /// The same for any other positive clause.
     partners_of_rest: Vec<usize>,
     finder: GateFinder,
+    definition_finder: DefinitionFinder,
     marks: Marks<Lit>,
     resolvent: Vec<Lit>,
     resolvents: ClauseList,
@@ -63,6 +65,27 @@ pub(crate) struct Eliminator {
 struct Definition {
     kind: Kind,
     inputs: usize,
+}
+
+/// Which pairs of a positive and a negative clause are resolved.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Pairs {
+    All,
+    /// Those with just one clause in the gate. Two clauses of a known gate give a tautology.
+    GateWithRest,
+    /// Those with one or both in the gate.
+    GateWithAny,
+}
+
+/// Makes `flags` say for each clause in `sides` whether it is one of `clauses`.
+fn flag_clauses(clauses: &[ClauseIndex], sides: &[GatheredClauses; 2], flags: &mut [Vec<bool>; 2]) {
+    for (flags, side) in flags.iter_mut().zip(sides) {
+        flags.clear();
+        flags.resize(side.len(), false);
+    }
+    for clause in clauses {
+        flags[clause.side][clause.index] = true;
+    }
 }
 
 /// Flushes the variable's lists and returns its cost class, or `None` if it has too many clauses.
@@ -117,6 +140,7 @@ impl Eliminator {
     ) -> Result<Pass, Unsat> {
         self.marks.grow(database.vars());
         self.finder.grow(database.vars());
+        self.definition_finder.grow(database.vars());
         let mut classes = schedule(database);
         let mut eliminated = 0;
         for class in 0..COST_CLASSES {
@@ -146,8 +170,15 @@ impl Eliminator {
         database.eliminate_candidates.remove(pivot);
         database.gather_both(pivot, &mut self.sides);
         let gate = if database.options.eliminate_gates { self.find_gate() } else { None };
-        if !self.resolve_all(gate.is_some(), database) {
-            return Ok(false);
+        let pairs = if gate.is_some() { Pairs::GateWithRest } else { Pairs::All };
+        if !self.resolve_all(pairs, database) {
+            if gate.is_some()
+                || !self.find_definition(database)
+                || !self.resolve_all(Pairs::GateWithAny, database)
+            {
+                return Ok(false);
+            }
+            database.stats.eliminated_definitions += 1;
         }
         let stats = &mut *database.stats;
         stats.eliminated += 1;
@@ -175,37 +206,48 @@ impl Eliminator {
     fn find_gate(&mut self) -> Option<Definition> {
         let mut definition = None;
         let _ = self.finder.find(&self.sides, true, |gate| {
-            for (flags, side) in self.in_gate.iter_mut().zip(&self.sides) {
-                flags.clear();
-                flags.resize(side.len(), false);
-            }
-            for clause in gate.clauses {
-                self.in_gate[clause.side][clause.index] = true;
-            }
+            flag_clauses(gate.clauses, &self.sides, &mut self.in_gate);
             definition = Some(Definition { kind: gate.kind, inputs: gate.inputs.len() });
             ControlFlow::Break(())
         });
         definition
     }
 
-    /// With a gate, its clauses are resolved only with those outside it. Without one, every
-    /// positive clause is resolved with every negative one.
-    fn choose_partners(&mut self, has_gate: bool) {
+    /// Flags the clauses of any other definition of the pivot in `in_gate`, and returns whether
+    /// there is one. That costs as much again as resolving, so it waits until the cheap variables
+    /// are gone and the bound has risen.
+    fn find_definition(&mut self, database: &mut Database<'_>) -> bool {
+        let options = database.options;
+        if self.bound == 0 || !options.eliminate_gates || !options.eliminate_definitions {
+            return false;
+        }
+        let Some(clauses) = self.definition_finder.find(&self.sides, &mut database.stats.ticks)
+        else {
+            return false;
+        };
+        flag_clauses(clauses, &self.sides, &mut self.in_gate);
+        true
+    }
+
+    fn choose_partners(&mut self, pairs: Pairs) {
         self.partners_of_gate.clear();
         self.partners_of_rest.clear();
         for negative in 0..self.sides[NEGATIVE].len() {
-            if has_gate && !self.in_gate[NEGATIVE][negative] {
-                self.partners_of_gate.push(negative);
-            } else {
+            if pairs == Pairs::All || self.in_gate[NEGATIVE][negative] {
                 self.partners_of_rest.push(negative);
+                if pairs == Pairs::GateWithAny {
+                    self.partners_of_gate.push(negative);
+                }
+            } else {
+                self.partners_of_gate.push(negative);
             }
         }
     }
 
     /// Fills `resolvents` with those that are not tautologies. Returns false as soon as they are
     /// too many or one is too long.
-    fn resolve_all(&mut self, has_gate: bool, database: &mut Database<'_>) -> bool {
-        self.choose_partners(has_gate);
+    fn resolve_all(&mut self, pairs: Pairs, database: &mut Database<'_>) -> bool {
+        self.choose_partners(pairs);
         self.resolvents.clear();
         self.parents.clear();
         let [positives, negatives] = &self.sides;
@@ -217,7 +259,7 @@ impl Eliminator {
         let mut steps = max_resolvents;
         let mut within_bounds = true;
         for (positive, clause) in positives.iter().enumerate() {
-            let partners = if has_gate && self.in_gate[POSITIVE][positive] {
+            let partners = if pairs != Pairs::All && self.in_gate[POSITIVE][positive] {
                 &self.partners_of_gate
             } else {
                 &self.partners_of_rest

@@ -1,17 +1,16 @@
 //! Lucky phases: many generated formulas are satisfied by giving all variables the same value, in
 //! order or in reverse, with propagation in between (after CaDiCaL and Kissat).
 //!
-//! Nothing is learnt, and a complete trail that propagates without conflict is a model.
+//! A complete trail that propagates without conflict is a model. Only units are learnt.
 
 use super::budget::Budget;
 use crate::context::Context;
 use crate::formats::lit::{Lit, Var};
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
-use crate::stats::Stats;
 
-/// Returns 1 and leaves a model on the trail, or returns 0 at the root. It never returns `Unsat`.
-/// Requires a propagated trail at the root.
+/// Returns 1 and leaves a model on the trail, or returns 0 at the root. Requires a propagated trail
+/// at the root.
 pub(crate) fn run(
     search: &mut Search,
     context: &mut Context,
@@ -22,7 +21,7 @@ pub(crate) fn run(
         for value in [false, true] {
             let lits = (0..vars)
                 .map(|index| Var::new(if forwards { index } else { vars - 1 - index }).lit(value));
-            if decide_all(lits, search, &mut context.stats, budget) {
+            if decide_all(lits, search, context, budget)? {
                 context.stats.lucky_models += 1;
                 context.stats.settled_by = Some("lucky");
                 return Ok(1);
@@ -38,29 +37,38 @@ pub(crate) fn run(
 fn decide_all(
     lits: impl Iterator<Item = Lit>,
     search: &mut Search,
-    stats: &mut Stats,
+    context: &mut Context,
     budget: &Budget<'_>,
-) -> bool {
+) -> Result<bool, Unsat> {
     for lit in lits {
         if search.trail.values.is_assigned(lit.var()) {
             continue;
         }
-        if budget.is_spent(stats.ticks) {
-            return false;
+        if budget.is_spent(context.stats.ticks) {
+            return Ok(false);
         }
-        if !try_decision(lit, search, stats) && !try_decision(!lit, search, stats) {
-            return false;
+        if !try_decision(lit, search, context)?
+            && !search.trail.values.is_false(lit)
+            && !try_decision(!lit, search, context)?
+        {
+            return Ok(false);
         }
     }
-    true
+    Ok(true)
 }
 
-/// Decides and propagates `lit`. On a conflict it undoes the decision and returns false.
-fn try_decision(lit: Lit, search: &mut Search, stats: &mut Stats) -> bool {
+/// Decides and propagates `lit`. On a conflict it undoes the decision, or learns its negation if it
+/// was the first, and returns false.
+fn try_decision(lit: Lit, search: &mut Search, context: &mut Context) -> Result<bool, Unsat> {
+    let level = search.trail.level();
     search.trail.decide(lit);
-    let failed = search.propagate(stats).is_some();
-    if failed {
-        search.backtrack_without_phases(search.trail.level().below());
+    let Some(conflict) = search.propagate(&mut context.stats) else { return Ok(true) };
+    if level == Level::ROOT {
+        search.hint_implications(&[!lit], conflict, &mut context.proof);
+        context.stats.lucky_units += 1;
+        search.learn_unit(!lit, context)?;
+    } else {
+        search.backtrack_without_phases(level);
     }
-    !failed
+    Ok(false)
 }

@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::budget::Budget;
+use super::budget::{Budget, Credit};
 use super::database::{Database, GatheredClauses};
 use super::marks::Marks;
 use crate::formats::lit::{Lit, Var};
@@ -91,10 +91,10 @@ impl Subsumer {
         budget: &Budget<'_>,
     ) -> Result<u64, Unsat> {
         self.marks.grow(database.vars());
-        let start = database.stats.ticks;
+        let mut credit = Credit::new(database.stats.ticks, TRIAL_TICKS, TICKS_PER_FIND);
         let mut found = 0;
         for block in scattered_blocks(database.vars()) {
-            if database.stats.ticks - start > TRIAL_TICKS + TICKS_PER_FIND * found {
+            if credit.is_spent(database.stats.ticks) {
                 break;
             }
             for var in block.map(Var::new) {
@@ -103,7 +103,9 @@ impl Subsumer {
                         return Ok(found);
                     }
                     database.subsume_candidates.remove(var);
-                    found += self.reduce_clauses_of(var, database)?;
+                    let finds = self.reduce_clauses_of(var, database)?;
+                    credit.earn(database.stats.ticks, finds);
+                    found += finds;
                     database.propagate()?;
                 }
             }

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::context::Context;
+use crate::options::Options;
 use crate::search::Search;
 use crate::simplify::database::Database;
 use crate::stats::Stats;
@@ -29,6 +30,10 @@ pub struct Limits {
     pub propagations: Option<u64>,
     /// The longest wall-clock time.
     pub time: Option<Duration>,
+    /// The most memory, in bytes. The solver estimates what its next steps may need at their peak,
+    /// on all threads, and gives up before it takes them. Clauses are always accepted, and a proof's
+    /// own memory is not counted.
+    pub memory: Option<u64>,
 }
 
 /// Why a call gave up.
@@ -45,6 +50,8 @@ pub enum Stop {
     Interrupted,
     /// [`Limits::propagations`] was reached.
     Propagations,
+    /// Going on might exceed [`Limits::memory`].
+    Memory,
 }
 
 /// Stops a solver from another thread.
@@ -83,6 +90,8 @@ pub(crate) struct Size {
     /// Both are 0 during an inprocessing round.
     pub(crate) glue: f64,
     pub(crate) longest_trail: usize,
+    /// The memory of the search; 0 during an inprocessing round.
+    pub(crate) bytes: usize,
 }
 
 impl Size {
@@ -94,6 +103,7 @@ impl Size {
             learnts: search.clauses.learnts.len(),
             glue: search.mean_glue(),
             longest_trail: search.phases.longest_trail(),
+            bytes: search.bytes(),
         }
     }
 
@@ -125,6 +135,9 @@ pub(crate) struct Learner {
 /// How often the clock and the flags are read: after about a millisecond of work. Guessed.
 const TICKS_BETWEEN_POLLS: u64 = 30_000;
 
+/// An inprocessing round, a walk or a repair may take as much memory again as the search. Measured.
+const PEAK_FACTOR: u64 = 2;
+
 #[derive(Default)]
 pub(crate) struct Control {
     pub(crate) limits: Limits,
@@ -136,6 +149,8 @@ pub(crate) struct Control {
     /// A callback that is asked often whether to stop.
     pub(crate) terminate: Option<Box<dyn Fn() -> bool + Send>>,
     pub(crate) learner: Option<Learner>,
+    /// The memory that the engine holds outside the search, as of the last inprocessing round.
+    pub(crate) other_bytes: usize,
     /// The limits of this call, as values of the counters and of the clock.
     conflict_limit: Option<u64>,
     decision_limit: Option<u64>,
@@ -146,7 +161,7 @@ pub(crate) struct Control {
 
 impl Control {
     pub(crate) fn begin_call(&mut self, stats: &Stats) {
-        let Limits { conflicts, decisions, propagations, time } = self.limits;
+        let Limits { conflicts, decisions, propagations, time, .. } = self.limits;
         self.conflict_limit = conflicts.map(|more| stats.conflicts.saturating_add(more));
         self.decision_limit = decisions.map(|more| stats.decisions.saturating_add(more));
         self.propagation_limit = propagations.map(|more| stats.propagations.saturating_add(more));
@@ -195,8 +210,22 @@ impl Control {
             Err(Stop::Interrupted)
         } else if self.is_past_deadline() {
             Err(Stop::Time)
+        } else if !self.affords_search(size.bytes, &context.options) {
+            Err(Stop::Memory)
         } else {
             Ok(())
+        }
+    }
+
+    pub(crate) fn affords(&self, bytes: u64) -> bool {
+        self.limits.memory.is_none_or(|limit| bytes <= limit)
+    }
+
+    /// Whether the memory limit allows each thread a search of `bytes`.
+    pub(crate) fn affords_search(&self, bytes: usize, options: &Options) -> bool {
+        self.limits.memory.is_none() || {
+            let searches = PEAK_FACTOR * options.thread_count();
+            self.affords(searches * bytes as u64 + self.other_bytes as u64)
         }
     }
 

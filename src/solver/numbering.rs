@@ -34,6 +34,11 @@ impl Numbering {
         self.outer.len()
     }
 
+    /// How many outer variables have been named since the search last got new ones.
+    pub(crate) fn new_count(&self) -> usize {
+        self.users.len().saturating_sub(self.inner.len())
+    }
+
     /// `None` if the variable is removed, or has not reached the search yet.
     #[inline]
     pub(crate) fn inner(&self, outer: OuterLit) -> Option<Lit> {

@@ -7,7 +7,7 @@
 //! needs only those of the variables that it names.
 
 use crate::formats::lit::{Lit, Outer, OuterLit, OuterVar};
-use crate::store::clause_list::ClauseList;
+use crate::store::clause_runs::ClauseRuns;
 use crate::store::records::Records;
 use crate::store::values::Values;
 
@@ -55,7 +55,7 @@ impl Reconstruction {
     pub(crate) fn restore(
         &mut self,
         vars: impl Iterator<Item = OuterVar>,
-        clauses: &mut ClauseList<Outer>,
+        clauses: &mut ClauseRuns<Outer>,
     ) -> Vec<OuterVar> {
         let mut waiting: Vec<OuterVar> = vars.filter(|&var| self.has_record(var)).collect();
         let mut restored = Vec::new();
@@ -90,6 +90,10 @@ impl Reconstruction {
         }
     }
 
+    pub(crate) fn bytes(&self) -> usize {
+        self.records.bytes() + size_of_val(&self.record_of[..])
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.records.is_empty()
     }
@@ -110,9 +114,10 @@ fn restored_clauses_are_reclaimed() {
             stack.begin(kept);
             stack.records.push_mapped(&[!kept], |lit| lit);
         }
-        let mut clauses = ClauseList::default();
+        let mut clauses = ClauseRuns::default();
         stack.restore([restored.var()].into_iter(), &mut clauses);
-        assert!(clauses.iter().eq([[restored, other]]));
+        assert_eq!(clauses.len(), 1);
+        clauses.for_each(|clause| assert_eq!(clause, [restored, other]));
         assert!(stack.records.size() < 10);
         assert_eq!(stack.fixed_value(kept), Some(false));
     }

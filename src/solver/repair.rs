@@ -17,7 +17,7 @@ use crate::formats::lit::{Lit, Outer, OuterLit, OuterVar};
 use crate::search::Search;
 use crate::search::trail::Trail;
 use crate::stats::Stats;
-use crate::store::clause_list::ClauseList;
+use crate::store::clause_runs::ClauseRuns;
 use crate::store::values::Values;
 
 /// A clause's offset in `Repair::words`.
@@ -91,16 +91,14 @@ impl Repair {
     }
 
     /// Adds clauses and any new variables. Returns false if the copy has grown too big to go on.
-    pub(super) fn add(&mut self, clauses: &ClauseList, numbering: &Numbering) -> bool {
-        if self.words.len() + clauses.end() + clauses.len() > self.max_words {
+    pub(super) fn add(&mut self, clauses: &ClauseRuns, numbering: &Numbering) -> bool {
+        if self.words.len() + clauses.size() + clauses.len() > self.max_words {
             return false;
         }
         let new_vars = (self.lists.len()..numbering.users.len()).map(OuterVar::new);
         self.true_lits.extend(new_vars.map(|var| var.lit(false)));
         self.lists.resize(self.true_lits.len(), END_OF_LIST);
-        for clause in clauses.iter() {
-            self.push(clause.iter().map(|&lit| numbering.outer(lit)));
-        }
+        clauses.for_each(|clause| self.push(clause.iter().map(|&lit| numbering.outer(lit))));
         true
     }
 

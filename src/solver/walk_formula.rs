@@ -66,7 +66,7 @@ mod tests {
     use super::*;
     use crate::solver::engine::Engine;
     use crate::solver::hooks::NoHooks;
-    use crate::store::clause_list::ClauseList;
+    use crate::store::clause_runs::ClauseRuns;
     use crate::walk::Walk;
 
     /// The search may no longer imply those literals when it follows the model, because
@@ -75,7 +75,7 @@ mod tests {
     fn a_walks_result_keeps_what_the_assumptions_imply() {
         let mut engine = Engine::default();
         let [a, b] = [1, 2].map(|literal| engine.users_mut().get_or_add(literal).unwrap());
-        let mut clauses = ClauseList::default();
+        let mut clauses = ClauseRuns::default();
         clauses.push(&[!a, b]);
         let clauses = engine.prepare_call(clauses, &[a]);
         engine.load(clauses, &mut NoHooks).unwrap();

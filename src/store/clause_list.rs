@@ -1,5 +1,5 @@
-//! Clauses back to back in one array, each after a word with its length: the form in which they
-//! travel between the parts of the solver. A clause's offset is the index of its length word.
+//! Clauses back to back in one array, each after a word with its length: the form for clauses
+//! that are read as slices. A clause's offset is the index of its length word.
 
 use super::memory::HugeVec;
 use crate::formats::lit::{Inner, Literal};

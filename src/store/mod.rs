@@ -6,6 +6,7 @@ pub(crate) mod arena;
 pub(crate) mod bits;
 pub(crate) mod block;
 pub(crate) mod clause_list;
+pub(crate) mod clause_runs;
 pub(crate) mod layout;
 pub(crate) mod memory;
 pub(crate) mod records;

@@ -66,6 +66,10 @@ impl<N: Copy + Default + Eq> Records<N> {
         self.records.len() + self.clauses.end()
     }
 
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.records[..]) + self.clauses.end() * size_of::<Literal<N>>()
+    }
+
     fn end_of(&self, index: usize) -> usize {
         self.records.get(index + 1).map_or(self.clauses.end(), |next| next.start)
     }

@@ -45,6 +45,39 @@ pub(crate) fn any_formula(rng: &mut Rng, vars: i32) -> Formula {
     }
 }
 
+/// `formula` as a careless tool might write it: with repeated literals and clauses, tautologies and
+/// gaps in the numbers, and now and then a unit or an empty clause. A third of the seeds leave it
+/// alone.
+pub(crate) fn untidy(formula: Formula, seed: u64) -> Formula {
+    let rng = &mut rng(!seed);
+    if rng.random_ratio(1, 3) {
+        return formula;
+    }
+    let stride = rng.random_range(1..4);
+    let one_in = rng.random_range(3..40);
+    let mut result = Formula::new();
+    for clause in formula {
+        let mut clause: Vec<i32> = clause.iter().map(|literal| literal * stride).collect();
+        if !clause.is_empty() && rng.random_ratio(1, one_in) {
+            let literal = clause[rng.random_range(0..clause.len())];
+            match rng.random_range(0..100) {
+                0 => result.push(vec![literal; rng.random_range(1..4)]),
+                1..20 => result.push([&clause[..], &[-literal]].concat()),
+                20..40 => result.push(clause.clone()),
+                _ => {}
+            }
+            if rng.random_ratio(3, 4) {
+                clause.insert(rng.random_range(0..=clause.len()), literal);
+            }
+        }
+        result.push(clause);
+    }
+    if rng.random_ratio(1, 50) {
+        result.insert(rng.random_range(0..=result.len()), Vec::new());
+    }
+    result
+}
+
 /// Mostly ternary clauses, so many that about half of these formulas are satisfiable.
 pub(crate) fn random_formula(rng: &mut Rng, vars: i32) -> Formula {
     const LENGTHS: [usize; 18] = [2, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 4, 4, 5];

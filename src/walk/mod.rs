@@ -6,7 +6,7 @@
 
 pub(crate) mod domain;
 pub(crate) mod formula;
-mod probsat;
+pub(crate) mod probsat;
 pub(crate) mod scalar;
 mod state;
 #[cfg(test)]

@@ -214,3 +214,14 @@ fn write_proof(folder: &Folder, lemmas: &[Vec<i32>]) -> String {
     };
     folder.file("lemmas", lemmas.iter().map(line).collect::<String>())
 }
+
+#[test]
+fn an_answer_in_json_may_have_a_byte_order_mark_or_be_utf_16() {
+    let formula = instance("petersen-colouring.cnf");
+    let marked = format!("\u{feff}{}", linesat(&["--json", &formula], "").out);
+    let little: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let big: Vec<u8> = marked.encode_utf16().flat_map(u16::to_be_bytes).collect();
+    for bytes in [marked.into_bytes(), little, big] {
+        assert_eq!(linesat(&["check", &formula, "-"], bytes).exits(0).out, "s VERIFIED\n");
+    }
+}

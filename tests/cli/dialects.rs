@@ -176,3 +176,46 @@ fn minisat_mode_refuses_what_it_cannot_honour() {
     folder.file("minisat", "");
     shell(&format!("cd {} && $0 --default minisat f.cnf", folder.path(""))).fails_with(&["first"]);
 }
+
+#[test]
+fn the_rivals_spellings_of_numbers_are_read() {
+    for flags in [&["-c", "1e3"][..], &["-c1e3"], &["--conflicts=10^3"]] {
+        assert!(linesat(flags, too_hard()).exits(0).err.contains("limit of 1000 "));
+    }
+    for flag in ["--seed=2e9", "--time=2^5", "--memory=1e3", "--set=decay=1e2", "--elimclslim=1e3"]
+    {
+        assert_eq!(linesat(&[flag], small_unsat()).exits(20).err, "", "{flag}");
+    }
+    for (flag, used) in [
+        ("--eliminatebound=2^13", "using 1000"),
+        ("--elimboundmax=-1", "using 0"),
+        ("--elimclslim=2e9", "using 10000"),
+    ] {
+        let run = linesat(&[flag], small_unsat()).exits(20);
+        assert!(run.err.contains("warning") && run.err.contains(used), "{run:?}");
+    }
+    for flag in ["--conflicts=-1", "--conflicts=1.5", "--seed=2^64", "--eliminate-bound=2^13"] {
+        linesat(&[flag], small_unsat()).fails_with(&[]);
+    }
+    assert!(linesat(&["minisat", "--help-verb"], "").exits(0).out.contains("-cpu-lim"));
+}
+
+#[test]
+fn a_result_file_may_have_any_new_name() {
+    let folder = Folder::new();
+    let result = folder.path("new.cnf");
+    linesat(&["minisat", "-", &result], "-1 0\n").exits(10);
+    assert_eq!(fs::read_to_string(&result).unwrap(), "SAT\n-1 0\n");
+}
+
+#[test]
+fn a_formula_that_simplification_refutes_is_unsatisfiable_even_without_a_search() {
+    let folder = Folder::new();
+    let formula = instance("adder-miter.cnf");
+    let [small, proof] = ["small", "proof"].map(|name| folder.path(name));
+    linesat(&["minisat", &format!("-dimacs={small}"), &formula], "").exits(20);
+    assert_eq!(fs::read_to_string(&small).unwrap().lines().last(), Some("0"));
+    linesat(&["-c", "0", "-o", &small, &formula], "").exits(20);
+    linesat(&["-c", "0", "-o", &small, &formula, &proof], "").exits(20);
+    linesat(&["check", &formula, &proof], "").exits(0);
+}

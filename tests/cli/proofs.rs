@@ -161,3 +161,14 @@ fn a_long_run_says_once_which_format_keeps_all_techniques() {
     let stopped = fs::read_to_string(folder.path("proof--veripb")).unwrap();
     assert!(stopped.ends_with("conclusion NONE;\nend pseudo-Boolean proof;\n"));
 }
+
+#[test]
+fn the_answer_after_a_proof_on_standard_output_has_a_line_of_its_own() {
+    let formula = instance("pigeonhole.cnf");
+    assert_eq!(shell(&format!("$0 -q {formula} - | grep '^s '")).out, "s UNSATISFIABLE\n");
+    assert_eq!(shell(&format!("$0 --binary {formula} - | grep -a '^s '")).out, "s UNSATISFIABLE\n");
+    for (flag, format) in [("", "text DRAT"), ("--binary", "binary DRAT")] {
+        let run = shell(&format!("$0 {flag} {formula} - | $0 check -s {formula} -")).exits(0);
+        assert!(run.out.contains(format), "{run:?}");
+    }
+}

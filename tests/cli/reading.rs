@@ -102,6 +102,7 @@ fn odd_but_meaningful_formulas() {
 fn harmless_mismatches_give_one_warning() {
     for (header, words) in [
         ("", "no 'p cnf'"),
+        ("p cnf", "no counts"),
         ("p cnf 3 2", "2 clauses"),
         ("p cnf 2 3", "2 variables"),
         ("p cnf 1 1", "1 clauses"),
@@ -125,6 +126,9 @@ fn a_file_that_may_be_cut_off_is_refused() {
     let short = CLEAN.replace("3 3", "3 77");
     linesat(&[], &short).fails_with(&["77", "has 3", "cut off", "--relaxed"]);
     assert_eq!(linesat(&["--relaxed"], &short).exits(10).out, ANSWER);
+    let forced = linesat(&["-f"], &short).exits(10);
+    assert!(forced.out == ANSWER && forced.err.contains("warning") && forced.err.contains("77"));
+    linesat(&["-f", "--strict"], &short).fails_with(&["77"]);
     linesat(&[], "1 2 0\n-1").fails_with(&["cut off", "--relaxed"]);
     linesat(&[], "1 2\n-1 3\n").fails_with(&["clauses must end in 0"]);
 }

@@ -19,8 +19,8 @@ pub(in crate::check) fn check_every_step(
 ) -> Result<(), Rejection> {
     let mut importer = Importer::default();
     let mut checker = Checker::default();
-    importer.import_formula(formula, |lits, vars| {
-        checker.pass.propagator.grow(vars);
+    importer.import_formula(formula, |lits, importer| {
+        checker.pass.propagator.grow(importer.vars());
         checker.add(lits)
     })?;
     let mut line = ProofLine::default();

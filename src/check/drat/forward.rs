@@ -47,9 +47,9 @@ pub(super) fn apply_proof(
 ) -> Result<AppliedProof, Rejection> {
     let mut pass = ForwardPass::default();
     let mut has_empty_clause = false;
-    importer.import_formula(formula, |lits, vars| {
+    importer.import_formula(formula, |lits, importer| {
         has_empty_clause |= lits.is_empty();
-        pass.propagator.grow(vars);
+        pass.propagator.grow(importer.vars());
         pass.add(lits, false)?;
         Ok(())
     })?;

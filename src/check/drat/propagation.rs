@@ -5,8 +5,14 @@
 //! literal that was assigned by the same proof step or an earlier one. Undoing steps in reverse
 //! order keeps this invariant, so the backward pass never has to repair watches.
 
+use foldhash::HashMap;
+
 use super::store::{ClauseRef, ClauseStore};
 use crate::formats::lit::Lit;
+use crate::formats::work::count_work;
+
+/// A longer watch list is not searched for each clause that leaves it. Guessed.
+const MAX_SEARCHED_LEN: usize = if cfg!(test) { 8 } else { 1 << 12 };
 
 /// A literal's value. The order matters: a greater value makes a better watch.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,6 +58,9 @@ pub(super) struct Propagator {
     pub(super) store: ClauseStore,
     /// Indexed by whether the clauses are in the core, and then by the watched literal.
     watches: [Vec<Vec<Watch>>; 2],
+    /// For a long list, by its two indices: how many watches of each clause are to leave it before
+    /// its next visit.
+    stale: HashMap<(bool, Lit), HashMap<ClauseRef, u32>>,
     /// By literal.
     values: Vec<Value>,
     var_infos: Vec<VarInfo>,
@@ -155,14 +164,34 @@ impl Propagator {
     /// Removes the clause's watches. Requires that it is attached.
     pub(super) fn detach(&mut self, clause: ClauseRef) {
         let Some(watched) = self.store.lits(clause).first_chunk::<2>() else { return };
-        for lit in watched {
-            let list = &mut self.watches[usize::from(self.store.is_core(clause))][lit.index()];
+        let is_core = self.store.is_core(clause);
+        for &lit in watched {
+            let list = &mut self.watches[usize::from(is_core)][lit.index()];
+            if list.len() > MAX_SEARCHED_LEN {
+                *self.stale.entry((is_core, lit)).or_default().entry(clause).or_default() += 1;
+                continue;
+            }
+            count_work(list.len());
             let position = list
                 .iter()
                 .rposition(|watch| watch.clause == clause)
                 .expect("a live clause is watched");
             list.swap_remove(position);
         }
+    }
+
+    /// The earlier watches of a clause go, because it may have been attached again since.
+    #[cold]
+    fn drop_stale_watches(&mut self, is_core: bool, lit: Lit, list: &mut Vec<Watch>) {
+        let Some(mut stale) = self.stale.remove(&(is_core, lit)) else { return };
+        count_work(list.len());
+        list.retain(|watch| match stale.get_mut(&watch.clause) {
+            Some(count @ 1..) => {
+                *count -= 1;
+                false
+            }
+            _ => true,
+        });
     }
 
     /// Propagates the trail from position `start`. Returns the conflicting clause, if there is one.
@@ -195,6 +224,9 @@ impl Propagator {
     #[inline(always)]
     fn visit_watches<const CORE: bool>(&mut self, false_lit: Lit, mut next: usize) -> Visit {
         let mut list = std::mem::take(&mut self.watches[usize::from(CORE)][false_lit.index()]);
+        if list.len() > MAX_SEARCHED_LEN {
+            self.drop_stale_watches(CORE, false_lit, &mut list);
+        }
         let outcome = loop {
             let values = &self.values[..];
             let value = |lit: Lit| values[lit.index()];
@@ -203,6 +235,7 @@ impl Propagator {
             else {
                 break Visit::Finished;
             };
+            count_work(blocked + 1);
             next += blocked;
             let watch = list[next];
             let mut other_watch = watch.blocker();

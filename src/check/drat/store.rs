@@ -10,9 +10,10 @@
 
 use crate::check::Rejection;
 use crate::formats::lit::Lit;
+use crate::formats::work::count_work;
 
 /// The offset of a clause's first literal in the arena. A later clause has a greater offset.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub(super) struct ClauseRef(u32);
 
 // How many words before the first literal each header word is.
@@ -43,11 +44,15 @@ impl ClauseMut<'_> {
     /// circular, and starts where the last successful one ended.
     #[inline(always)]
     pub(super) fn find_unwatched(&mut self, is_wanted: impl Fn(&Lit) -> bool) -> Option<usize> {
+        let is_wanted = |lit: &Lit| {
+            count_work(1);
+            is_wanted(lit)
+        };
         let start = self.search_position.index();
-        let found = match self.lits[start..].iter().position(&is_wanted) {
+        let found = match self.lits[start..].iter().position(is_wanted) {
             Some(offset) => start + offset,
             None => {
-                FIRST_UNWATCHED + self.lits[FIRST_UNWATCHED..start].iter().position(&is_wanted)?
+                FIRST_UNWATCHED + self.lits[FIRST_UNWATCHED..start].iter().position(is_wanted)?
             }
         };
         *self.search_position = Lit::from_code(found as u32);

@@ -18,6 +18,7 @@ use crate::formats::drat::Step;
 use crate::formats::lit::Lit;
 use crate::formats::packed::PackedFormula;
 use crate::formats::proof_reader::ProofLine;
+use crate::formats::work::count_work;
 use store::Store;
 
 /// Checks every lemma up to the first empty clause, and notes the first deviation in `steps`.
@@ -28,9 +29,9 @@ pub(super) fn check(
 ) -> Result<Derivation, Rejection> {
     let mut importer = Importer::default();
     let mut checker = Checker { keeps_hints: request.keep_derivation, ..Checker::default() };
-    importer.import_formula(formula, |lits, vars| {
-        checker.grow(vars);
-        checker.add(checker.highest_id + 1, lits)
+    importer.import_formula(formula, |lits, importer| {
+        checker.grow(importer.vars());
+        checker.add(checker.highest_id + 1, lits, &importer.repeated)
     })?;
     let mut derivation = Derivation::new(formula.len());
     // The name in the derivation of each live lemma. Unlike ids, keys are dense and never reused.
@@ -51,7 +52,7 @@ pub(super) fn check(
                 let lemma = excerpt(&line.literals);
                 Rejection(format!("step {number}, clause {} ({lemma}): {fault}", line.id))
             })?;
-            checker.add(line.id, &lits)?;
+            checker.add(line.id, &lits, &importer.repeated)?;
         }
         if let Some(deviation) = checker.deviation.take() {
             let number = steps.size.steps();
@@ -78,6 +79,9 @@ pub(super) fn check(
 struct Checker {
     store: Store,
     highest_id: i64,
+    /// The literals that a live clause was written with more than once. cake_lpr does not merge
+    /// them, so it takes no such literal as a unit.
+    repeated: HashMap<i64, Vec<Lit>, foldhash::fast::RandomState>,
     /// By literal: the number of live clauses that contain it. `None` until a RAT step needs it.
     occurrences: Option<Vec<usize>>,
     /// By literal: the current assignment.
@@ -99,7 +103,10 @@ impl Checker {
         }
     }
 
-    fn add(&mut self, id: i64, lits: &[Lit]) -> Result<(), Rejection> {
+    fn add(&mut self, id: i64, lits: &[Lit], repeated: &[Lit]) -> Result<(), Rejection> {
+        if !repeated.is_empty() {
+            self.repeated.insert(id, repeated.to_vec());
+        }
         if id <= self.highest_id {
             self.deviation = Some("its id is not above all earlier ones");
         }
@@ -122,6 +129,7 @@ impl Checker {
                 occurrences[lit.index()] -= 1;
             }
         }
+        self.repeated.remove(&id);
         self.store.delete(id);
     }
 
@@ -163,6 +171,7 @@ impl Checker {
             let mut not_false = 0;
             let mut unit = Lit::NONE;
             for &lit in self.clause(id)? {
+                count_work(1);
                 let is_false = self.is_false[lit.index()];
                 not_false += usize::from(!is_false);
                 unit = std::hint::select_unpredictable(is_false, unit, lit);
@@ -177,6 +186,9 @@ impl Checker {
             self.note_hint(id);
             if not_false == 0 {
                 return Ok(true);
+            }
+            if self.repeated.get(&id).is_some_and(|repeated| repeated.contains(&unit)) {
+                self.deviation = Some("one of its hints repeats the literal that it implies");
             }
             self.falsify(!unit);
         }

@@ -12,6 +12,7 @@ use clap::{Arg, Command, CommandFactory};
 
 use super::args::Args;
 use super::failure::Failure;
+use super::values::parse_number;
 use crate::options::OPTIONS;
 use table::{KISSAT_AND_CADICAL, MINISAT, Meaning, Table};
 
@@ -23,6 +24,8 @@ pub(super) struct Translation {
     pub(super) arguments: Vec<OsString>,
     /// The flags that have no counterpart.
     pub(super) ignored: Vec<String>,
+    /// A sentence for each value that was out of linesat's range.
+    pub(super) clamped: Vec<String>,
 }
 
 /// `--name`, `--name=value` or `--no-name`, or one of those with a single dash.
@@ -45,20 +48,18 @@ impl Flag<'_> {
         }
     }
 
-    /// The value, which other solvers also write as `1e3` or `2^10`. A bare flag is true.
+    /// The value. A bare flag is true.
+    fn signed_number(&self) -> Result<i128, Failure> {
+        match self.value {
+            None | Some("true") => Ok(1),
+            Some("false") => Ok(0),
+            Some(text) => parse_number(text)
+                .ok_or_else(|| self.error("the value must be true, false or a number")),
+        }
+    }
+
     fn number(&self) -> Result<u64, Failure> {
-        let text = match self.value {
-            None | Some("true") => "1",
-            Some("false") => "0",
-            Some(text) => text,
-        };
-        let power = || {
-            let (base, exponent) = text.split_once('^')?;
-            base.parse::<u64>().ok()?.checked_pow(exponent.parse().ok()?)
-        };
-        let real = || text.parse().ok().filter(|real: &f64| (0.0..1e19).contains(real));
-        let number = text.parse().ok().or_else(power).or_else(|| Some(real()? as u64));
-        number.ok_or_else(|| {
+        self.signed_number()?.try_into().map_err(|_| {
             self.error("the value must be true, false or a number that is not negative")
         })
     }
@@ -79,8 +80,11 @@ pub(super) fn translate(mut arguments: Vec<OsString>) -> Result<Translation, Fai
     move_subcommand_first(&mut arguments, &root);
     let subcommand = arguments.get(1).and_then(|word| root.find_subcommand(word));
     let is_minisat = subcommand.is_some_and(|command| command.get_name() == "minisat");
-    if is_minisat && arguments.iter().any(|word| word == "--help" || word == "-h") {
-        return Ok(Translation { arguments, ignored: Vec::new() });
+    let asks_for_help = |word: &OsString| word == "--help" || word == "-h" || word == "--help-verb";
+    if is_minisat && arguments.iter().any(asks_for_help) {
+        arguments.truncate(2);
+        arguments.push("--help".into());
+        return Ok(Translation { arguments, ..Translation::default() });
     }
     let command = subcommand.filter(|_| !is_minisat).unwrap_or(&root);
     let mut translator = Translator { command, is_minisat, result: Translation::default() };
@@ -218,7 +222,7 @@ impl Translator<'_> {
         rest: &mut impl Iterator<Item = OsString>,
     ) -> Result<(), Failure> {
         let (name, attached) = flag.text.split_at_checked(2).unwrap_or_default();
-        let is_number = attached.bytes().all(|byte| byte.is_ascii_digit());
+        let is_number = attached.is_empty() || parse_number(attached).is_some();
         let meaning = look_up(KISSAT_AND_CADICAL, name).filter(|_| is_number && !name.is_empty());
         let meaning = meaning.ok_or_else(|| self.unknown(flag))?;
         let mut value = OsString::from(attached);
@@ -242,16 +246,7 @@ impl Translator<'_> {
             Meaning::Same(words) => self.push(words),
             Meaning::Either(on, off) => self.push(if flag.number()? > 0 { on } else { off }),
             Meaning::Option(name) => {
-                let option = OPTIONS.iter().find(|option| option.name == name);
-                let is_switch = option.is_some_and(|option| option.max == 1);
-                // Where linesat has a switch, other solvers may have up to three levels.
-                let value = match flag.number()? {
-                    2 | 3 if is_switch => 1,
-                    _ if flag.value.is_none() && !is_switch => {
-                        return Err(flag.error("it needs '=' and a value"));
-                    }
-                    value => value,
-                };
+                let value = self.option_value(name, flag)?;
                 self.push(&[&format!("--set={name}={value}")]);
             }
             Meaning::Ignored => self.result.ignored.push(flag.name.clone()),
@@ -261,6 +256,32 @@ impl Translator<'_> {
             Meaning::Refused(_) => {}
         }
         Ok(())
+    }
+
+    /// The value that `flag` gives the option `name`. Another solver's flag is clamped to the
+    /// option's range, and linesat's own is refused later if it is outside.
+    fn option_value(&mut self, name: &str, flag: &Flag<'_>) -> Result<u64, Failure> {
+        let option =
+            OPTIONS.iter().find(|option| option.name == name).expect("the tables are tested");
+        let is_switch = option.max == 1;
+        let number = flag.signed_number()?;
+        if flag.value.is_none() && !is_switch {
+            Err(flag.error("it needs '=' and a value"))
+        } else if is_switch && (2..=3).contains(&number) {
+            // Where linesat has a switch, other solvers may have up to three levels.
+            Ok(1)
+        } else if flag.name.strip_prefix("--") == Some(name) {
+            flag.number()
+        } else {
+            let value = number.clamp(option.min.into(), option.max.into());
+            if value != number {
+                let text = flag.text.escape_debug();
+                self.result
+                    .clamped
+                    .push(format!("'{text}' is out of linesat's range; using {value}"));
+            }
+            Ok(value as u64)
+        }
     }
 
     fn unknown(&self, flag: &Flag<'_>) -> Failure {

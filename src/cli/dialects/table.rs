@@ -64,6 +64,12 @@ pub(super) const KISSAT_AND_CADICAL: &Table = &[
     ("--restartmargin", Option("restart-margin")),
     ("--reluctantint", Option("reluctant-interval")),
     ("--rephaseint", Option("rephase-interval")),
+    ("--definitions --elimdef", Option("eliminate-definitions")),
+    ("--eagersubsume", Either(&[], &["--set=eager-subsume=0"])),
+    ("--randec", Option("random-decisions")),
+    ("--randecint", Option("random-interval")),
+    ("--reorderint", Option("reorder-interval")),
+    ("--stubbornIOfocused", Option("constant-phases")),
     (KISSAT_TUNING, Ignored),
     (CADICAL_TUNING, Ignored),
 ];
@@ -72,8 +78,8 @@ const KISSAT_TUNING: &str = "\
     --ands --backboneeffort --backbonemaxrounds --backbonerounds --bigbigfraction --bump \
     --bumpreasonslimit --bumpreasonsrate --compactlim --congruenceandarity --congruenceands \
     --congruencebinaries --congruenceites --congruenceonce --congruencexorarity \
-    --congruencexorcounts --congruencexors --definitioncores --definitions --definitionticks \
-    --defraglim --defragsize --eagersubsume --eliminateeffort --eliminateinit --eliminateint \
+    --congruencexorcounts --congruencexors --definitioncores --definitionticks \
+    --defraglim --defragsize --eliminateeffort --eliminateinit --eliminateint \
     --eliminateocclim --eliminaterounds --emafast --emaslow --equivalences --factorcandrounds \
     --factordelay --factoreffort --factorhops --factoriniticks --factorsize --factorstructural \
     --fastel --fastelclslim --fastelim --fasteloccs --fastelrounds --fastelsub --flushproof \
@@ -81,8 +87,8 @@ const KISSAT_TUNING: &str = "\
     --luckylate --mineffort --minimizedepth --minimizeticks --modeinit --modeint --preprocess \
     --preprocessbackbone --preprocesscongruence --preprocessfactor --preprocessprobe \
     --preprocessrounds --preprocessweep --probeinit --probeint --proberounds --profile --promote \
-    --randec --randecfocused --randecinit --randecint --randeclength --randecstable --reducehigh \
-    --reduceinit --reduceint --reducelow --reluctantlim --reorder --reorderinit --reorderint \
+    --randecfocused --randecinit --randeclength --randecstable --reducehigh \
+    --reduceinit --reduceint --reducelow --reluctantlim --reorderinit \
     --reordermaxsize --rephaseinit --restartint --smallclauses --substituteeffort \
     --substituterounds --subsumeclslim --subsumeocclim --sweepclauses --sweepcomplete \
     --sweepdepth --sweepeffort --sweepfliprounds --sweepmaxclauses --sweepmaxdepth \
@@ -99,7 +105,7 @@ const CADICAL_TUNING: &str = "\
     --congruenceand --congruenceite --congruencexor --cover --covereffort --covermaxclslim \
     --covermaxeff --coverminclslim --covermineff --coverreleff --decomposerounds --deduplicate \
     --deduplicateallinit --eagersubsumelim --elimands --elimaxeff --elimbackward --elimboundmin \
-    --elimdef --elimdefcores --elimdefticks --elimeffort --elimequivs --elimineff --elimint \
+    --elimdefcores --elimdefticks --elimeffort --elimequivs --elimineff --elimint \
     --elimites --elimlimited --elimmaxeff --elimmineff --elimocclim --elimprod --elimreleff \
     --elimrounds --elimsum --elimxorlim --elimxors --emadecisions --emagluefast --emaglueslow \
     --emajump --emalevel --emasize --ematrailfast --ematrailslow --exteagerreasons \
@@ -113,7 +119,7 @@ const CADICAL_TUNING: &str = "\
     --reportsolve --restart --restartmarginfocused --restartmarginstable --restoreall \
     --restoreflush --reverse --score --scorefactor --shrinkreap --shuffle --shufflequeue \
     --shufflerandom --shufflescores --stabilizefactor --stabilizeinit --stabilizeint \
-    --stabilizemaxint --stubbornIOfocused --subsumebinlim --subsumeeffort --subsumeint \
+    --stabilizemaxint --subsumebinlim --subsumeeffort --subsumeint \
     --subsumelimited --subsumemaxeff --subsumemineff --subsumereleff --subsumestr \
     --sweepcountbinary --sweepthresh --terminateint --ternary --ternaryeffort --ternarymaxadd \
     --ternarymaxeff --ternarymineff --ternaryocclim --ternaryreleff --ternaryrounds \

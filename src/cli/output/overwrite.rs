@@ -34,15 +34,25 @@ pub(in crate::cli) fn protect_inputs(path: &Path, inputs: &[&InputFile]) -> Resu
     Ok(())
 }
 
-/// Unless `force` is set, fails if the output `path` is named like a formula or holds one.
+/// Unless `force` is set, fails if the output `path` exists, and is named like a formula or holds one.
 pub(in crate::cli) fn protect_formulas(path: &Path, force: bool) -> Result<(), Failure> {
-    if force {
-        return Ok(());
-    }
-    if is_named_like(path, &FORMULA_SUFFIXES) || (path.is_file() && holds_formula(path)) {
+    if !force && path.is_file() && (is_named_like(path, &FORMULA_SUFFIXES) || holds_formula(path)) {
         return Err(Failure::Message(format!(
             "{}: this looks like a formula, and would be overwritten; linesat solves one \
              formula a run (name another output, or use -f)",
+            display_name(path)
+        )));
+    }
+    Ok(())
+}
+
+/// Unless `force` is set, fails if a proof is named like a formula: it is likely to be a second
+/// formula, misspelt.
+pub(in crate::cli) fn check_proof_name(path: &Path, force: bool) -> Result<(), Failure> {
+    if !force && is_named_like(path, &FORMULA_SUFFIXES) {
+        return Err(Failure::Message(format!(
+            "{}: this is named like a formula, but would get the proof; linesat solves one \
+             formula a run (name another PROOF, or use -f)",
             display_name(path)
         )));
     }

@@ -23,7 +23,7 @@ use super::{help, locked};
 use crate::api::projection::Projection;
 use crate::check::model::{check_model, needed_variables};
 use crate::formats::packed::PackedFormula;
-use crate::{Answer, Error, Solver, Stop};
+use crate::{Answer, Error, ProofFormat, Solver, Stop};
 use reply::{Reply, Shared};
 
 /// The main thread's state.
@@ -77,7 +77,7 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<i32, Failure> {
         args,
         started,
         solver,
-        formula: PackedFormula::default(),
+        formula: PackedFormula::spilling(),
         watchdog: Arc::clone(&watchdog),
         shared,
         exit_code: 0,
@@ -101,6 +101,9 @@ fn style(args: &SolveArgs) -> Style {
             has_proof && (args.common.json || args.lrat || args.veripb),
         ),
         comments: Channel::avoiding_stdout(has_proof),
+        follows_binary: has_proof
+            && !args.common.json
+            && args.proof_format(false) == ProofFormat::Binary,
         json: args.common.json,
         minisat,
         statistics: args.common.statistics || (minisat && !args.common.quiet),

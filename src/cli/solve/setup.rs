@@ -13,8 +13,8 @@ use crate::cli::failure::{Failure, print_message};
 use crate::cli::input::{FormulaFile, InputFile};
 use crate::cli::locked;
 use crate::cli::output::{
-    Output, OutputStream, check_destinations, is_named_like, is_special, protect_formulas,
-    protect_inputs, write_atomically,
+    Output, OutputStream, check_destinations, check_proof_name, is_named_like, is_special,
+    protect_formulas, protect_inputs, write_atomically,
 };
 use crate::cli::paths::{display_name, is_stdout};
 #[cfg(feature = "mpi")]
@@ -48,6 +48,9 @@ impl Run<'_> {
         }
         for path in proof.iter().chain(&borrowed.solution_file) {
             protect_formulas(path, common.force)?;
+        }
+        if let Some(path) = proof {
+            check_proof_name(path, common.force)?;
         }
         match &borrowed.solution_file {
             Some(path) if borrowed.minisat_protocol || !is_stdout(path) => {
@@ -112,14 +115,23 @@ impl Run<'_> {
         Ok(self.solver.write_proof(proof, format)?)
     }
 
-    /// Simplifies a copy of the formula, so that the search is the same as without this.
-    pub(super) fn write_simplified(&self, path: &Path, variables: u32) -> Result<(), Failure> {
+    /// Simplifies a copy of the formula, so that the search is the same as without this. If that
+    /// refutes the formula, the run will say so.
+    pub(super) fn write_simplified(&mut self, path: &Path, variables: u32) -> Result<(), Failure> {
         let mut solver = self.args.tuning.solver()?;
         self.formula.try_for_each(|_, clause| solver.add_clause(clause))?;
         for xor in &self.formula.xors {
             solver.add_xor(xor)?;
         }
         let (formula, highest) = in_user_numbers(&Map { variables, ..solver.simplify() });
+        if formula.has_empty_clause() {
+            if self.args.proof.is_some() {
+                // The copy has written no proof, so the search must find the refutation too.
+                self.solver.set_limits(Limits::default());
+            } else {
+                self.solver.add_clause(&[])?;
+            }
+        }
         write_atomically(&[Output {
             path,
             write: &|out| formula.write_dimacs(highest, |_| true, out),

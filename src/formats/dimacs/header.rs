@@ -37,7 +37,10 @@ impl Reader<'_> {
             return Err(other_formats::detect_in_header(&format)
                 .unwrap_or_else(|| format.unexpected(EXPECTED_HEADER)));
         }
-        let variables_word = self.next_header_word()?;
+        let Some(variables_word) = self.scanner.next_word_on_line()? else {
+            self.has_bare_header = true;
+            return Ok(());
+        };
         let variables = parse_count(&variables_word)?;
         let clauses = parse_count(&self.next_header_word()?)?;
         // A count above the variable limit is an error, except that `Relaxed` ignores it.
@@ -106,6 +109,9 @@ impl Reader<'_> {
         let mut flaws = Vec::new();
         match self.header {
             None if self.is_incremental => {}
+            None if found == 0 && self.has_bare_header => {
+                return Err(ReadError::new("the header has no counts, and no clause follows it"));
+            }
             None if found == 0 => {
                 return Err(ReadError::new("the input is empty: it has no header and no clauses"));
             }
@@ -120,13 +126,14 @@ impl Reader<'_> {
                 ));
             }
             _ if self.strictness == Strictness::Relaxed => {}
+            None if self.has_bare_header => flaws.push("the header has no counts".to_owned()),
             None => flaws.push("there is no 'p cnf' header".to_owned()),
             Some(Header { variables, clauses }) => {
                 let counts =
                     format!("the header declares {clauses} clauses but the file has {found}");
-                if found < clauses {
+                if found < clauses && !self.is_forced {
                     return Err(self.incomplete(&counts));
-                } else if found > clauses {
+                } else if found != clauses {
                     flaws.push(counts);
                 }
                 let used = self.max_var;

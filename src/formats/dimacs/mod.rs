@@ -72,6 +72,10 @@ pub struct Reader<'a> {
     strictness: Strictness,
     /// `None` for iCNF too, whose header has no counts.
     header: Option<Header>,
+    /// Whether the header is `p cnf` alone, as some tools write it.
+    has_bare_header: bool,
+    /// Whether a file with fewer clauses than it declares is read with a warning.
+    pub(crate) is_forced: bool,
     is_incremental: bool,
     /// The kind of the statement that is being read.
     kind: StatementKind,
@@ -105,6 +109,8 @@ impl<'a> Reader<'a> {
             scanner: Scanner::new(input)?,
             strictness,
             header: None,
+            has_bare_header: false,
+            is_forced: false,
             is_incremental: false,
             kind: StatementKind::Clause,
             literals: Vec::new(),
@@ -150,7 +156,7 @@ impl<'a> Reader<'a> {
 
     /// Whether the file has a `p cnf` or a `p inccnf` line.
     pub(crate) fn has_header(&self) -> bool {
-        self.header.is_some() || self.is_incremental
+        self.header.is_some() || self.has_bare_header || self.is_incremental
     }
 
     /// Whether the file is iCNF, and so may have queries.

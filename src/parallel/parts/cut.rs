@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use crate::formats::lit::{Lit, Var};
 use crate::simplify::database::View;
-use crate::store::clause_list::ClauseList;
+use crate::store::clause_runs::ClauseRuns;
 
 /// So many variables of each range are sampled to judge a cut. Guessed.
 const SAMPLES_PER_RANGE: usize = 256;
@@ -53,7 +53,7 @@ pub(super) struct Part {
     /// The whole database's variable for each of the part's.
     pub(super) vars: Vec<Var>,
     pub(super) frozen: Vec<Lit>,
-    pub(super) clauses: ClauseList,
+    pub(super) clauses: ClauseRuns,
 }
 
 impl Part {

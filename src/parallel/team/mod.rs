@@ -31,7 +31,7 @@ use crate::solver::hooks::Hooks;
 use crate::solver::schedule::elimination::EliminationBudget;
 use crate::solver::walk_engine::WalkTask;
 use crate::stats::Stats;
-use crate::store::clause_list::ClauseList;
+use crate::store::clause_runs::ClauseRuns;
 use crate::structure::simulation::{Simulated, Simulation};
 use deterministic::{Mail, Post, weighted_ticks};
 use timeline::Timeline;
@@ -97,7 +97,7 @@ impl Drop for Team {
 /// Loads `clauses`, which the engine has imported, and solves on `threads` threads.
 pub(super) fn solve(
     engine: &mut Engine,
-    clauses: ClauseList,
+    clauses: ClauseRuns,
     threads: usize,
     parallel: &mut Parallel,
 ) -> Result<(), Halt> {
@@ -160,7 +160,7 @@ impl Team {
     fn lead(
         &mut self,
         engine: &mut Engine,
-        clauses: ClauseList,
+        clauses: ClauseRuns,
         threads: usize,
         first_search: usize,
     ) -> Result<(), Halt> {

@@ -4,6 +4,7 @@
 //! throughout, and a unit clause's id becomes a hint when a step first relies on it.
 
 use crate::formats::lit::Lit;
+use crate::formats::work::count_work;
 use crate::store::memory::HugeVec;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -102,6 +103,7 @@ impl Assignment {
     /// clauses that make it so.
     #[inline(always)]
     pub(super) fn apply(&mut self, id: i64, lits: &[Lit]) -> Effect {
+        count_work(lits.len());
         // Which literal is the unassigned one cannot be predicted, so this loop has no branch.
         let mut not_false = 0;
         let mut unit = Lit::NONE;

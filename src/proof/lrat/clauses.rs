@@ -13,7 +13,7 @@ use crate::proof::ClauseHash;
 use crate::store::memory::HugeVec;
 
 /// The offset of a clause in the arena. A later clause has a greater offset.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct ClauseRef(u32);
 
 impl ClauseRef {

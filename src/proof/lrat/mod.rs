@@ -7,6 +7,9 @@
 //!
 //! Requires that all `Step::Input`s come first. Unit clauses are never deleted, and a lemma that
 //! one of them satisfies is left out.
+//!
+//! cake_lpr does not merge repeated literals, so to it `1 1` is no unit. An input with a repeat is
+//! therefore hinted only once, to derive the same clause without the repeat.
 
 mod assignment;
 mod clauses;
@@ -38,6 +41,8 @@ pub(super) struct LratWriter {
     last_id: i64,
     /// The ids that are to be deleted before the next addition.
     deleted: Vec<i64>,
+    /// The inputs that repeat a literal and have no copy yet: the id, and each literal once.
+    repeating_inputs: Vec<(i64, Vec<i32>)>,
     vars: VarMap,
     clauses: Clauses,
     assignment: Assignment,
@@ -69,6 +74,7 @@ impl LratWriter {
             has_ended: false,
             last_id: 0,
             deleted: Vec::new(),
+            repeating_inputs: Vec::new(),
             vars: VarMap::default(),
             clauses: Clauses::default(),
             assignment: Assignment::default(),
@@ -90,9 +96,25 @@ impl LratWriter {
     /// `hash` is that of the entry's clause.
     #[inline]
     fn write_hashed(&mut self, entry: Entry<'_>, hash: ClauseHash) {
+        if entry.step != Step::Input && !self.repeating_inputs.is_empty() {
+            for (id, clause) in std::mem::take(&mut self.repeating_inputs) {
+                self.with_imported(&clause, |writer, lits| writer.copy_input(id, &clause, lits));
+            }
+        }
+        self.with_imported(entry.clause, |writer, lits| writer.take_step(entry, hash, lits));
+    }
+
+    /// Runs `step` on the literals of `clause`, which are marked meanwhile.
+    #[inline]
+    fn with_imported(
+        &mut self,
+        clause: &[i32],
+        step: impl FnOnce(&mut LratWriter, &[Lit]) -> Result<(), Ended>,
+    ) {
         if !self.has_ended {
             let mut lits = std::mem::take(&mut self.lits);
-            self.has_ended = self.take_step(entry, hash, &mut lits).is_err();
+            self.has_ended =
+                self.import(clause, &mut lits).and_then(|()| step(self, &lits)).is_err();
             for lit in lits.drain(..) {
                 self.marks[lit.index()] = false;
             }
@@ -100,23 +122,46 @@ impl LratWriter {
         }
     }
 
+    /// The live clause that has exactly `lits`, which must be marked.
+    #[inline]
+    fn find_equal(&self, hash: ClauseHash, lits: &[Lit]) -> Option<ClauseRef> {
+        self.clauses.find(hash, |clause| {
+            let other = self.clauses.lits(clause);
+            other.len() == lits.len() && other.iter().all(|lit| self.marks[lit.index()])
+        })
+    }
+
+    /// Replaces the input `id` by `clause`, which is the same without repeats.
+    #[cold]
+    fn copy_input(&mut self, id: i64, clause: &[i32], lits: &[Lit]) -> Result<(), Ended> {
+        let hash = hash_clause(clause.iter().copied());
+        if let Some(equal) = self.find_equal(hash, lits) {
+            self.clauses.add_copy(equal);
+        } else if !lits.iter().any(|&lit| self.marks[(!lit).index()]) {
+            self.assignment.hints.push(id);
+            self.add(clause, hash, lits)?;
+        }
+        self.deleted.push(id);
+        Ok(())
+    }
+
     #[inline]
     fn take_step(
         &mut self,
         entry: Entry<'_>,
         mut hash: ClauseHash,
-        lits: &mut Vec<Lit>,
+        lits: &[Lit],
     ) -> Result<(), Ended> {
-        self.import(entry.clause, lits)?;
-        if lits.len() < entry.clause.len() {
-            hash = hash_clause(self.export(lits).into_iter());
-        }
-        let equal = self.clauses.find(hash, |clause| {
-            let other = self.clauses.lits(clause);
-            other.len() == lits.len() && other.iter().all(|lit| self.marks[lit.index()])
-        });
         self.last_id += i64::from(entry.step == Step::Input);
-        match (entry.step, equal) {
+        if lits.len() < entry.clause.len() {
+            let without_repeats = self.export(lits);
+            if entry.step == Step::Input {
+                self.repeating_inputs.push((self.last_id, without_repeats));
+                return Ok(());
+            }
+            hash = hash_clause(without_repeats.into_iter());
+        }
+        match (entry.step, self.find_equal(hash, lits)) {
             (Step::DeleteIrredundant | Step::DeleteRedundant, None) => Ok(()),
             (Step::DeleteIrredundant | Step::DeleteRedundant, Some(clause)) => {
                 self.delete(hash, clause);

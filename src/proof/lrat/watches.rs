@@ -4,10 +4,16 @@
 //! watched only once a step needs propagation, by its first two literals, in lists that are linked
 //! through the clauses. A deleted clause leaves a list when it is next met there.
 
+use foldhash::HashMap;
+
 use super::assignment::{Assignment, Value};
 use super::clauses::{ClauseRef, Clauses};
 use crate::formats::lit::Lit;
+use crate::formats::work::count_work;
 use crate::store::memory::HugeVec;
+
+/// A longer clause remembers where the last search for a watch ended (Gent, 2013). Guessed.
+const MAX_SHORT_LEN: usize = 64;
 
 pub(super) struct Watches {
     /// By literal: the first clause that watches it.
@@ -18,6 +24,8 @@ pub(super) struct Watches {
     reasons: Vec<ClauseRef>,
     /// By variable, for `explain`. All false between calls.
     is_needed: Vec<bool>,
+    /// For a long clause, that position.
+    search_starts: HashMap<ClauseRef, usize>,
 }
 
 impl Default for Watches {
@@ -27,6 +35,7 @@ impl Default for Watches {
             unwatched: ClauseRef::FIRST,
             reasons: Vec::new(),
             is_needed: Vec::new(),
+            search_starts: HashMap::default(),
         }
     }
 }
@@ -71,6 +80,26 @@ impl Watches {
         clauses.set_next_watcher(clause, position, std::mem::replace(head, clause));
     }
 
+    /// The position of an unwatched literal that is not false.
+    #[inline]
+    fn find_watch(
+        &mut self,
+        clause: ClauseRef,
+        lits: &[Lit],
+        assignment: &Assignment,
+    ) -> Option<usize> {
+        let is_open = |&position: &usize| {
+            count_work(1);
+            !assignment.is_false(lits[position])
+        };
+        if lits.len() <= MAX_SHORT_LEN {
+            return (2..lits.len()).find(is_open);
+        }
+        let start = self.search_starts.entry(clause).or_insert(2);
+        *start = (*start..lits.len()).chain(2..*start).find(is_open)?;
+        Some(*start)
+    }
+
     /// Moves the watches of `false_lit` to other literals where it can. It passes each other clause
     /// that is not satisfied, with its other watch, to `visit`, and stops if that returns true.
     #[inline]
@@ -86,13 +115,14 @@ impl Watches {
         let mut clause = self.heads[false_lit.index()];
         while clause != ClauseRef::NONE {
             let position = usize::from(clauses.lits(clause)[1] == false_lit);
+            count_work(1);
             let next = clauses.next_watcher(clause, position);
             let mut stays = clauses.is_live(clause);
             let lits = clauses.lits_mut(clause);
             let other = lits[1 - position];
             if stays && assignment.value(other) != Value::True {
-                if let Some(found) = lits[2..].iter().position(|&lit| !assignment.is_false(lit)) {
-                    lits.swap(position, 2 + found);
+                if let Some(found) = self.find_watch(clause, lits, assignment) {
+                    lits.swap(position, found);
                     self.link(clause, position, clauses);
                     stays = false;
                 } else if visit(clause, other, assignment) {

@@ -24,7 +24,7 @@ pub(super) fn write_conjunctions(conjunctions: &[Conjunction], text: &mut Text<'
     }
 }
 
-/// Derives each constraint, and then their weighted sum, which must imply `0 >= 1`.
+/// Derives each constraint, and then their weighted sum, which no assignment satisfies.
 pub(super) fn write_sum(constraints: &[Cardinality], text: &mut Text<'_>) {
     for (index, Cardinality { lits, clause_len, .. }) in constraints.iter().enumerate() {
         let mut derivation =
@@ -39,7 +39,6 @@ pub(super) fn write_sum(constraints: &[Cardinality], text: &mut Text<'_>) {
         text.words(&format!("@k{index} {weight} *{plus}"));
     }
     text.end();
-    text.words("i >= 1 : -1").end();
 }
 
 struct Derivation<'a, 'b> {

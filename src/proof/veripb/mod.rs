@@ -1,8 +1,12 @@
 //! The writer of VeriPB proofs, version 3.0 (Bogaerts, Gocht, McCreesh and Nordström, 2023).
 //!
 //! A clause is the constraint that the sum of its literals is at least 1. Clauses are deleted by
-//! their literals and other constraints are named by labels, so the writer needs no ids, and
-//! keeps nothing. A proof ends in a conclusion, after which nothing is written.
+//! their literals and other constraints are named by labels, so the writer needs only the
+//! ids of the formula. A proof ends in a conclusion, after which nothing is written.
+//!
+//! `veripb` merges the repeated literals of a DIMACS clause, but the verified checker CakePB adds
+//! them up, and reads `1 1 2` as `2 x1 + x2 >= 1`. So such a clause gets a copy without repeats,
+//! and is deleted before a symmetry, which need not map it to anything.
 
 mod counting;
 mod symmetry;
@@ -13,6 +17,7 @@ use std::io;
 use super::output::Output;
 use super::structure::StructureStep;
 use super::{Entry, Notice, Step, Writer};
+use crate::formats::lit::sort_and_merge;
 use text::{Text, push_clause, push_literal};
 
 /// VeriPB tries to derive each deleted clause of the formula again, until that fails once. A
@@ -32,16 +37,52 @@ pub(super) struct VeriPbWriter {
     has_concluded: bool,
     /// How many orders have been defined.
     orders: usize,
+    /// How many clauses the formula has.
+    inputs: u64,
+    /// The ids of its live clauses that repeat a variable.
+    repeating_inputs: Vec<u64>,
+    /// The literals of the current input, sorted by variable.
+    sorted: Vec<i32>,
 }
 
 impl VeriPbWriter {
     pub(super) fn new(mut output: Output) -> VeriPbWriter {
         output.block.extend_from_slice(HEADER);
-        VeriPbWriter { output, has_concluded: false, orders: 0 }
+        VeriPbWriter {
+            output,
+            has_concluded: false,
+            orders: 0,
+            inputs: 0,
+            repeating_inputs: Vec::new(),
+            sorted: Vec::new(),
+        }
+    }
+
+    fn note_input(&mut self, clause: &[i32]) {
+        self.inputs += 1;
+        let sorted = &mut self.sorted;
+        clause.clone_into(sorted);
+        let is_tautology = sort_and_merge(sorted);
+        if is_tautology || sorted.len() < clause.len() {
+            self.repeating_inputs.push(self.inputs);
+        }
+        if !is_tautology && sorted.len() < clause.len() {
+            let bytes = &mut self.output.block;
+            bytes.extend_from_slice(b"rup");
+            push_clause(bytes, sorted.iter().copied());
+            bytes.extend_from_slice(b";\ncore id -1;\n");
+            self.output.end_step();
+        }
     }
 
     fn write_structure(&mut self, step: &StructureStep, numbers: &[i32]) {
         let text = &mut Text { output: &mut self.output, numbers };
+        // Symmetry breaking runs only once clauses of the formula may be deleted; see `HEADER`.
+        if matches!(step, StructureStep::Fix { .. } | StructureStep::LexLeaders { .. }) {
+            for id in self.repeating_inputs.drain(..) {
+                text.words(&format!("del id {id}")).end();
+            }
+        }
         match step {
             StructureStep::Conjunctions(list) => counting::write_conjunctions(list, text),
             StructureStep::Sum(constraints) => counting::write_sum(constraints, text),
@@ -75,7 +116,7 @@ impl Writer for VeriPbWriter {
     fn write(&mut self, Entry { step, clause, .. }: Entry<'_>) {
         let rule: &[u8] = match step {
             _ if self.has_concluded => return,
-            Step::Input => return,
+            Step::Input => return self.note_input(clause),
             Step::Derive => b"rup",
             Step::Define => b"red",
             Step::DeleteIrredundant | Step::DeleteRedundant => b"del spec",

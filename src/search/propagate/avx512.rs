@@ -21,6 +21,18 @@ pub(super) fn is_supported() -> bool {
     *IS_SUPPORTED
 }
 
+/// On AMD's processors a gather of sixteen lanes costs the same however few are wanted, and the
+/// kernel for AVX2 is faster. Measured on Zen 4.
+pub(super) fn has_fast_gather() -> bool {
+    static IS_AMD: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+        // SAFETY: every x86-64 processor has this instruction.
+        #[allow(unused_unsafe, reason = "it is unsafe in the oldest Rust that we support")]
+        let vendor = unsafe { __cpuid(0) };
+        vendor.ebx.to_le_bytes() == *b"Auth"
+    });
+    !*IS_AMD
+}
+
 /// The values of the literals in some lanes, as masks.
 struct Lookup {
     is_true: u16,

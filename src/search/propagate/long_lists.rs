@@ -19,9 +19,10 @@
 use std::hint::select_unpredictable;
 
 use super::kernel::{Kernel, SCANNED_WORDS};
-use super::{Conflict, Loop};
+use super::{Conflict, Loop, WATCHES_PER_LINE};
 use crate::formats::lit::Lit;
 use crate::store::arena::{ClauseRef, QUAD, is_shared_tag};
+use crate::store::memory::prefetch;
 use crate::store::watch::Watch;
 
 /// Filtering stops for a batch at this many due stored clauses. With more, much is visited in vain
@@ -32,7 +33,7 @@ const MAX_LISTS: usize = 128;
 /// No kernel has fewer lanes.
 const MIN_LANES: usize = 8;
 /// Stands for the words after a narrow head, so that all heads can be read alike.
-static PADDING: [Lit; 2 * QUAD] = [Lit::NONE; 2 * QUAD];
+static PADDING: [Lit; QUAD] = [Lit::NONE; QUAD];
 
 /// What a clause offers, as a mask whose highest set bit is the best choice. Bit `i` of each byte
 /// stands for word `i` of the clause.
@@ -41,7 +42,7 @@ struct Choices(u32);
 
 impl Choices {
     /// The lowest byte has the literals that are not false, so it counts only if those are watched.
-    /// The next has the unwatched ones among them. Its bit 0 instead says that the clause goes on.
+    /// The next has the unwatched ones among them. Its bit 0 instead says that the clause may go on.
     const REPLACEMENTS: u32 = 8;
     /// The third byte has the true literals.
     const TRUE_LITS: u32 = 16;
@@ -218,6 +219,10 @@ impl<K: Kernel> Loop<'_, K> {
             let owner = !*self.lits.add(self.next);
             let (mut first, mut left) = self.lists.list(owner);
             self.next += 1;
+            let ahead = !*self.lits.add((self.next + 1).min(self.len - 1));
+            let (list_ahead, _) = self.lists.list(ahead);
+            prefetch(list_ahead);
+            prefetch(list_ahead.wrapping_add(WATCHES_PER_LINE));
             filled.lists += 1;
             self.watches += left as u64;
             let ids = (filled.groups + 1) * K::LANES + left;
@@ -257,6 +262,9 @@ impl<K: Kernel> Loop<'_, K> {
         unsafe {
             let visits = buffers.visits.get_unchecked_mut(..count);
             let groups = buffers.groups.as_ptr();
+            for &id in buffers.stored.get_unchecked(..count) {
+                self.arena.prefetch(*Due::new::<K>(id, groups).entry);
+            }
             for (visit, &id) in visits.iter_mut().zip(buffers.stored.get_unchecked(..count)) {
                 *visit = self.scan(Due::new::<K>(id, groups));
             }
@@ -292,13 +300,13 @@ impl<K: Kernel> Loop<'_, K> {
     /// Pass 1 for one watch.
     #[inline(always)]
     unsafe fn scan(&self, Due { entry, lit }: Due) -> Visit {
-        // SAFETY: the entry is a watch of a live stored clause. A wide head has 16 words.
+        // SAFETY: the entry is a watch of a live stored clause. A wide head has 8 words or more.
         unsafe {
             let clause = (*entry).clause().unwrap_unchecked();
             let head = self.arena.head(clause).cast_const();
             let rest = select_unpredictable(clause.is_wide(), head.add(QUAD), PADDING.as_ptr());
             let scanned = K::scan(head, rest, &self.values);
-            let mut goes_on = *rest.add(QUAD) != Lit::NONE;
+            let mut goes_on = *rest.add(QUAD - 1) != Lit::NONE;
             if self.arena.has_shared_clauses() {
                 goes_on |= is_shared_tag(*head.add(2));
             }

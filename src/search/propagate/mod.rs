@@ -38,7 +38,7 @@ use long_lists::Buffers;
 use short_lists::Move;
 
 const WATCHES_PER_LINE: usize = LINE_BYTES / size_of::<Watch>();
-/// The loop for long lists relies on blockers, and reads nine words of a wide head.
+/// The loop for long lists relies on blockers, and reads eight words of a wide head.
 pub(crate) const HAS_LONG_LIST_LOOP: bool = BLOCKERS && WIDE_HEAD == 16;
 /// The mean length of the lists is taken anew after this many propagations. Guessed.
 const SAMPLE_PROPAGATIONS: u64 = 1 << 12;
@@ -120,7 +120,8 @@ impl Propagator {
                     1 => self.run_with_avx512::<1>(run),
                     2 => self.run_with_avx512::<2>(run),
                     3..=4 => self.run_with_avx512::<4>(run),
-                    _ => self.run_with_avx512::<0>(run),
+                    _ if avx512::has_fast_gather() => self.run_with_avx512::<0>(run),
+                    _ => self.run_with_avx2::<LONG, ONE_WAVE>(run),
                 }
             };
         } else if avx2::is_supported() {

@@ -8,7 +8,7 @@ use super::{Database, Occurrence, OccurrenceKind, long_clause};
 use crate::formats::lit::{Inner, Lit, Var};
 use crate::search::Unsat;
 use crate::simplify::marks::Marks;
-use crate::store::clause_list::ClauseList;
+use crate::store::clause_runs::ClauseRuns;
 use crate::store::records::Records;
 use crate::store::watch_lists::Lists;
 
@@ -58,7 +58,7 @@ impl View<'_> {
 /// What another database has made of its share of the clauses, in this one's numbering.
 #[derive(Default)]
 pub(crate) struct Progress {
-    clauses: ClauseList,
+    clauses: ClauseRuns,
     /// Units of variables that it has removed.
     removed_units: Vec<Lit>,
     /// Units of frozen variables, which clauses elsewhere may still name.
@@ -132,7 +132,7 @@ impl Database<'_> {
 
     /// Takes the clauses back from the other databases.
     pub(crate) fn refill(&mut self, results: Vec<Progress>) -> Result<(), Unsat> {
-        let mut clauses = ClauseList::default();
+        let mut clauses = ClauseRuns::default();
         let mut frozen_units = Vec::new();
         for progress in results {
             frozen_units.extend(progress.frozen_units);
@@ -145,9 +145,7 @@ impl Database<'_> {
             for var in progress.tried_to_subsume {
                 self.subsume_candidates.remove(var);
             }
-            for clause in progress.clauses.iter() {
-                clauses.push(clause);
-            }
+            clauses.append(&progress.clauses);
         }
         self.lists.grow(self.vars());
         self.fill(&[], &clauses)?;

@@ -9,7 +9,7 @@ use crate::formats::lit::{Lit, Var};
 use crate::search::Unsat;
 use crate::search::rebuild::Learnts;
 use crate::simplify::marks::Marks;
-use crate::store::clause_list::ClauseList;
+use crate::store::clause_runs::ClauseRuns;
 use crate::store::memory::HugeVec;
 
 /// How many variables ahead `into_clauses` prefetches the occurrence lists. Guessed.
@@ -55,37 +55,43 @@ impl<'a> Database<'a> {
 
     /// Loads root-level units and irredundant clauses, and propagates. Requires that the database
     /// has no clauses, and that the proof has all of these.
-    pub(crate) fn fill(&mut self, units: &[Lit], clauses: &ClauseList) -> Result<(), Unsat> {
+    pub(crate) fn fill(&mut self, units: &[Lit], clauses: &ClauseRuns) -> Result<(), Unsat> {
         for &unit in units {
             self.values.set(unit);
             self.removed.insert(unit.var());
             self.record_unit(unit);
         }
         self.reserve_lists(clauses);
-        for clause in clauses.iter() {
-            if self.all_active(clause) {
-                self.attach(clause);
-            } else {
-                // The clause has a fixed variable, so it is either satisfied or shortened.
-                self.proof.hint(clause.iter().copied());
-                self.add(clause)?;
-                self.proof.delete_irredundant(clause.iter().copied());
-            }
-        }
+        clauses.try_for_each_from(0, |_| true, |clause| self.load(clause))?;
         self.propagate()
     }
 
-    /// Gives each active literal's list the room for its occurrences in `clauses`.
-    fn reserve_lists(&mut self, clauses: &ClauseList) {
-        let mut counts = HugeVec::filled(2 * self.vars(), 0_u32);
-        for clause in clauses.iter() {
-            for lit in clause {
-                counts[lit.index()] += 1;
-            }
+    #[inline(always)]
+    fn load(&mut self, clause: &[Lit]) -> Result<(), Unsat> {
+        if self.all_active(clause) {
+            self.attach(clause);
+        } else {
+            // The clause has a fixed variable, so it is either satisfied or shortened.
+            self.proof.hint(clause.iter().copied());
+            self.add(clause)?;
+            self.proof.delete_irredundant(clause.iter().copied());
         }
+        Ok(())
+    }
+
+    /// Gives each active literal's list the room for its occurrences in `clauses`.
+    fn reserve_lists(&mut self, clauses: &ClauseRuns) {
+        let mut counts = HugeVec::filled(2 * self.vars(), 0_u32);
+        clauses.for_each(|clause| {
+            if !clause.iter().any(|&lit| self.values.is_true(lit)) {
+                for lit in clause {
+                    counts[lit.index()] += 1;
+                }
+            }
+        });
         for lit in Lit::all(self.vars()) {
             if self.is_active(lit.var()) {
-                self.lists.reserve(lit, counts[lit.index()] as usize);
+                self.lists.reserve_tightly(lit, counts[lit.index()] as usize);
             }
         }
     }
@@ -139,19 +145,16 @@ impl<'a> Database<'a> {
     /// clauses come first, each at its last variable in `order`, and then the long clauses.
     ///
     /// Requires that `order` has every active variable, and no eliminated or substituted one.
-    pub(crate) fn into_clauses(self, order: &[Var]) -> ClauseList {
-        let mut clauses = ClauseList::default();
+    pub(crate) fn into_clauses(self, order: &[Var]) -> ClauseRuns {
+        let mut clauses = ClauseRuns::default();
         self.copy_units_and_short_clauses(order, &mut clauses);
         self.copy_long_clauses(&mut clauses);
-        debug_assert_eq!(
-            clauses.iter().filter(|clause| clause.len() > 1).count(),
-            self.clause_count
-        );
+        debug_assert_eq!(clauses.len() - clauses.counts().units, self.clause_count);
         self.stats.ticks += 3 * (order.len() + clauses.len()) as u64;
         clauses
     }
 
-    fn copy_units_and_short_clauses(&self, order: &[Var], clauses: &mut ClauseList) {
+    fn copy_units_and_short_clauses(&self, order: &[Var], clauses: &mut ClauseRuns) {
         let mut visited = Marks::<Var>::new(self.vars());
         for (index, &var) in order.iter().enumerate() {
             self.prefetch(order[(index + PREFETCH_DISTANCE).min(order.len() - 1)]);
@@ -177,7 +180,7 @@ impl<'a> Database<'a> {
         }
     }
 
-    fn copy_long_clauses(&self, clauses: &mut ClauseList) {
+    fn copy_long_clauses(&self, clauses: &mut ClauseRuns) {
         let mut offset = 0;
         while let Some(length_word) = self.long.get(offset) {
             if let Some(clause) = long_clause(&self.long, offset) {

@@ -7,8 +7,9 @@ use crate::search::Unsat;
 use crate::search::load::Batch;
 use crate::search::rebuild::{Learnts, Renumbering};
 use crate::search::trail::Level;
+use crate::solver::control::Stop;
 use crate::solver::hooks::Hooks;
-use crate::store::clause_list::ClauseList;
+use crate::store::clause_runs::ClauseRuns;
 
 /// Fixed variables alone call for a round once they exceed the free ones by this many, and by one
 /// for each so many of all variables ever seen, which the next model has to read. Guessed.
@@ -33,6 +34,18 @@ impl Engine {
         self.search.trail.vars() == 0 && !self.schedule.inprocessing.has_run()
     }
 
+    /// Fails if the memory limit has no room for the new variables, and for more clauses of this
+    /// `size`: the number of those clauses and of their literals.
+    pub(crate) fn check_room_for(&self, size: usize) -> Result<(), Stop> {
+        if self.control.limits.memory.is_none() || size == 0 {
+            return Ok(());
+        }
+        let vars = self.search.trail.vars() + self.numbering.new_count();
+        let bytes = self.search.bytes_with(vars, size);
+        let has_room = self.control.affords_search(bytes, &self.context.options);
+        if has_room { Ok(()) } else { Err(Stop::Memory) }
+    }
+
     /// Keeps the variables of `lits` from being removed, in place of those frozen before. The next
     /// `prepare_call` makes sure that the search has them.
     pub(crate) fn freeze(&mut self, lits: Vec<OuterLit>) {
@@ -43,9 +56,9 @@ impl Engine {
     /// Sets the next call's assumptions, and translates new clauses for `load`.
     pub(crate) fn prepare_call(
         &mut self,
-        clauses: ClauseList<Outer>,
+        clauses: ClauseRuns<Outer>,
         assumptions: &[OuterLit],
-    ) -> ClauseList {
+    ) -> ClauseRuns {
         self.full_model.take();
         let clauses = self.activate(clauses, assumptions);
         let mut common_prefix = assumptions.len().min(self.assumptions.len());
@@ -67,19 +80,19 @@ impl Engine {
     /// `named` is removed, its clauses come back too.
     pub(super) fn activate(
         &mut self,
-        mut clauses: ClauseList<Outer>,
+        mut clauses: ClauseRuns<Outer>,
         named: &[OuterLit],
-    ) -> ClauseList {
+    ) -> ClauseRuns {
         let Engine { numbering, context, wanted, .. } = self;
         if !numbering.reconstruction.is_empty() {
-            let named = clauses.iter().flatten().chain(named).chain(&*wanted).map(|lit| lit.var());
-            let mut restored = ClauseList::default();
-            for var in numbering.reconstruction.restore(named, &mut restored) {
+            let stack = &mut numbering.reconstruction;
+            let is_removed = |lit: &&OuterLit| stack.has_record(lit.var());
+            let mut removed: Vec<OuterLit> = Vec::new();
+            clauses.for_each(|clause| removed.extend(clause.iter().filter(is_removed)));
+            let named = removed.iter().chain(named).chain(&*wanted).map(|lit| lit.var());
+            for var in stack.restore(named, &mut clauses) {
                 numbering.import(var.lit(true), &mut context.proof);
                 context.stats.restored += 1;
-            }
-            for clause in restored.iter() {
-                clauses.push(clause);
             }
         }
         for lit in wanted.drain(..) {
@@ -89,7 +102,7 @@ impl Engine {
     }
 
     /// Adds the clauses that `prepare_call` has returned to the search.
-    pub(crate) fn load(&mut self, clauses: ClauseList, hooks: &mut dyn Hooks) -> Result<(), Unsat> {
+    pub(crate) fn load(&mut self, clauses: ClauseRuns, hooks: &mut dyn Hooks) -> Result<(), Unsat> {
         let batch = Batch::new(clauses);
         if !self.is_empty() {
             self.attach(&batch)?;
@@ -167,6 +180,7 @@ impl Engine {
         let formula = hooks.before_attach(Batch::new(simplified.originals), self);
         let context = &mut self.context;
         self.search.rebuild(&simplified.renumbering, &formula, simplified.learnts, context)?;
+        self.control.other_bytes = self.numbering.reconstruction.bytes();
         self.kept_fixed = self.search.trail.lits().len();
         self.report("compact");
         if let Some(phases) = simplified.suggested_phases {

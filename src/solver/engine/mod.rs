@@ -139,6 +139,7 @@ impl Engine {
     /// Starts counting towards the limits.
     pub(crate) fn begin_call(&mut self) {
         self.context.stats.settled_by = None;
+        self.search.begin_call(&self.context.stats);
         self.control.begin_call(&self.context.stats);
     }
 

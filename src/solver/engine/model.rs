@@ -33,10 +33,13 @@ impl FullModel {
 impl Engine {
     /// Makes the next decisions on these variables choose these literals.
     pub(super) fn save_phases(&mut self, lits: &[OuterLit]) {
-        for lit in lits.iter().filter_map(|&outer| self.numbering.inner(outer)) {
-            self.search.phases.saved[lit.var().index()] = !lit.is_negative();
-        }
-        self.search.phases.forget_target();
+        let lits = self.inner_lits(lits);
+        self.search.suggest_phases(&lits);
+    }
+
+    /// Those of `lits` whose variables are in the search.
+    pub(super) fn inner_lits(&self, lits: &[OuterLit]) -> Vec<Lit> {
+        lits.iter().filter_map(|&outer| self.numbering.inner(outer)).collect()
     }
 
     /// Decides the literals of `model`, which satisfies an earlier form of the formula. That leads

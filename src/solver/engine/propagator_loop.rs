@@ -15,7 +15,7 @@ use crate::solver::hooks::NoHooks;
 use crate::solver::numbering::Numbering;
 use crate::solver::propagator::Propagator;
 use crate::store::arena::Meta;
-use crate::store::clause_list::ClauseList;
+use crate::store::clause_runs::ClauseRuns;
 
 /// What an exchange with the propagator counts as, so that the clock is read in time. Guessed.
 const TICKS_PER_CALLBACK: u64 = 10;
@@ -176,7 +176,7 @@ impl Engine {
             self.search.trail.forget_unchanged();
         }
         if !self.wanted.is_empty() {
-            let restored = self.activate(ClauseList::default(), &[]);
+            let restored = self.activate(ClauseRuns::default(), &[]);
             self.attach(&Batch::new(restored))?;
         }
         Ok(())

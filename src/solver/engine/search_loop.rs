@@ -5,14 +5,17 @@
 //! shares with the last.
 
 use super::{Engine, Halt};
-use crate::formats::lit::Lit;
+use crate::formats::lit::{Lit, OuterLit};
 use crate::search::Unsat;
 use crate::search::propagate::Conflict;
 use crate::search::trail::Level;
 use crate::solver::control::{Size, Stop};
 use crate::solver::hooks::Hooks;
-use crate::solver::schedule::walking::Walked;
+use crate::solver::schedule::walking::{Turn, Walked};
 use crate::solver::walk_engine::WalkTask;
+
+/// Without a conflict, the search asks this often whether a step is due. Guessed.
+const TICKS_BETWEEN_LOOKS: u64 = 2000;
 
 /// What `run_due_step` has done.
 pub(super) enum Step {
@@ -32,9 +35,12 @@ impl Engine {
     pub(crate) fn run_for(&mut self, ticks: u64, hooks: &mut dyn Hooks) -> Result<(), Halt> {
         let pause_ticks = self.context.stats.ticks.saturating_add(ticks);
         self.run_before_search()?;
+        // Nearly all steps fall due by conflicts, so between two conflicts few looks are needed.
+        let mut next_look_ticks = 0;
         loop {
             if let Some(conflict) = hooks.propagate(&mut self.search, &mut self.context)? {
                 self.learn_from(conflict)?;
+                next_look_ticks = 0;
                 continue;
             }
             if let Some(lit) = self.next_assumption() {
@@ -52,8 +58,17 @@ impl Engine {
             if self.context.stats.ticks >= pause_ticks {
                 return Err(Halt::Paused);
             }
+            if self.context.stats.ticks < next_look_ticks {
+                if self.decide_or_finish() {
+                    return Ok(());
+                }
+                continue;
+            }
             let has_model = match self.run_due_step(hooks)? {
-                Step::NoneDue => self.decide_or_finish(),
+                Step::NoneDue => {
+                    next_look_ticks = self.context.stats.ticks + TICKS_BETWEEN_LOOKS;
+                    self.decide_or_finish()
+                }
                 Step::Done => false,
                 Step::Model => true,
             };
@@ -86,8 +101,11 @@ impl Engine {
         } else if search.restart_due(&context.options) {
             search.restart(Level::new(self.assumptions.len()), context);
         } else if search.rephase_due(context) {
-            search.rephase(context);
+            self.rephase(may_walk);
             self.report("rephase");
+        } else if search.reorder_due(context) {
+            search.reorder(context);
+            self.report("reorder");
         } else if schedule.inprocessing.is_due(search, context, hooks) {
             self.inprocess(hooks)?;
         } else if schedule.structure.as_ref().is_some_and(|next| next.is_due(&context.stats)) {
@@ -102,7 +120,7 @@ impl Engine {
             if self.walk_domains() {
                 return Ok(Step::Model);
             }
-        } else if schedule.probing.is_due(context) {
+        } else if schedule.probing.is_due(search, context) {
             self.probe()?;
         } else if search.remove_fixed_due(&context.stats) {
             search.remove_fixed(context)?;
@@ -182,19 +200,37 @@ impl Engine {
         self.search.trail.is_propagated()
     }
 
+    /// Gives the walks a turn of their own, which leaves the phases alone.
     fn walk(&mut self) {
-        if !self.backtrack_to_assumptions() {
-            return;
-        }
-        let Engine { search, numbering, context, control, .. } = self;
-        match self.schedule.walking.run(search, numbering, context, control) {
-            Walked::Model(model) => {
-                context.stats.settled_by = Some("walk");
-                self.decide_as(&model);
+        if self.backtrack_to_assumptions() {
+            let Engine { search, numbering, context, control, .. } = self;
+            if let Walked::Model(model) =
+                self.schedule.walking.run(Turn::Own, search, numbering, context, control)
+            {
+                self.follow_walk(&model);
             }
-            Walked::Improved(phases) if search.mode.is_stable() => self.save_phases(&phases),
-            Walked::Improved(_) | Walked::Nothing => {}
         }
+    }
+
+    fn rephase(&mut self, may_walk: bool) {
+        let mut walked = Vec::new();
+        if may_walk && self.search.rephase_wants_walk() && self.context.options.walks() {
+            if !self.backtrack_to_assumptions() {
+                return;
+            }
+            let Engine { search, numbering, context, control, .. } = self;
+            match self.schedule.walking.run(Turn::Rephasing, search, numbering, context, control) {
+                Walked::Model(model) => return self.follow_walk(&model),
+                Walked::Improved(lits) => walked = self.inner_lits(&lits),
+                Walked::Nothing => {}
+            }
+        }
+        self.search.rephase(&walked, &mut self.context);
+    }
+
+    fn follow_walk(&mut self, model: &[OuterLit]) {
+        self.context.stats.settled_by = Some("walk");
+        self.decide_as(model);
     }
 
     fn walk_to_a_model(&mut self, hooks: &mut dyn Hooks) -> Result<(), Stop> {
@@ -202,8 +238,7 @@ impl Engine {
             let task = WalkTask::new(&self.search, &self.numbering, &mut self.context);
             let model = hooks.walk(&task, &mut self.context, &mut self.control)?;
             self.context.stats.walk_models += 1;
-            self.context.stats.settled_by = Some("walk");
-            self.decide_as(&model);
+            self.follow_walk(&model);
         }
         Ok(())
     }

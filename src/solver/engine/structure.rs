@@ -20,7 +20,8 @@ impl Engine {
         let may_remove_models = self.numbering.is_final && self.assumptions.is_empty();
         let outer_vars = self.numbering.outer_vars();
         let mut detection = None;
-        if structure::is_on(&context.options) {
+        let bytes = structure::BYTES_PER_WORD * formula.clauses.size() as u64;
+        if structure::is_on(&context.options) && self.control.affords(bytes) {
             detection = StructureDetection::new(formula, outer_vars, may_remove_models, context);
         }
         if let Some(detection) = &mut detection
@@ -159,7 +160,10 @@ impl Engine {
             });
         }
         self.numbering.reconstruction = Default::default();
-        self.replace_formula(&Batch::new(clauses), info)?;
+        let mut batch = Batch::default();
+        clauses.iter().for_each(|clause| batch.clauses.push(clause));
+        drop(clauses);
+        self.replace_formula(&batch, info)?;
         self.inprocess(hooks)
     }
 }

@@ -9,7 +9,7 @@ use super::elimination::Elimination;
 use super::occurrence_table::{Round, RowState, run_table};
 use super::techniques::INPROCESSING;
 use crate::context::Context;
-use crate::formats::lit::{Lit, OuterLit, Var};
+use crate::formats::lit::{Lit, OuterLit, OuterVar, Var};
 use crate::search::rebuild::{Learnts, Renumbering, TakenFormula};
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
@@ -17,7 +17,7 @@ use crate::simplify::database::Database;
 use crate::solver::control::Control;
 use crate::solver::hooks::Hooks;
 use crate::solver::numbering::Numbering;
-use crate::store::clause_list::ClauseList;
+use crate::store::clause_runs::ClauseRuns;
 
 /// `Round::pass_ticks` is so much for each clause, and a fixed amount more. Guessed.
 const PASS_TICKS_PER_CLAUSE: u64 = 60;
@@ -26,6 +26,8 @@ const PASS_GRANT: u64 = 100_000;
 const STALLED_PERCENT: usize = 97;
 /// Each such round in a row doubles the wait for the next, up to so many times. Guessed.
 const MAX_DOUBLINGS: u32 = 3;
+/// The wait for the next round counts at most this many passes of the last one's ticks. Guessed.
+const MAX_COUNTED_PASSES: u64 = 2;
 /// Towards the first round, the ticks of earlier calls count as this part. Measured: many easy
 /// calls on a growing formula take half the time without a round.
 const EARLIER_CALLS_DIVISOR: u64 = 16;
@@ -35,6 +37,9 @@ pub(crate) struct Inprocessing {
     rows: [RowState; INPROCESSING.len()],
     elimination: Elimination,
     elimination_bound: usize,
+    /// The variables that the last round's pass of elimination has tried, if the budget has ended
+    /// it. The next round goes on from there; otherwise a costly pass would never be completed.
+    tried_to_eliminate: Vec<OuterVar>,
     rounds: u64,
     last_conflicts: u64,
     /// The next round waits until the search's ticks reach this.
@@ -49,7 +54,7 @@ pub(crate) struct Inprocessing {
 pub(crate) struct Simplified {
     pub(crate) renumbering: Renumbering,
     /// In the new numbering.
-    pub(crate) originals: ClauseList,
+    pub(crate) originals: ClauseRuns,
     /// Still in the old numbering.
     pub(crate) learnts: Learnts,
     /// Literals that the search should try first.
@@ -108,7 +113,12 @@ impl Inprocessing {
         hooks.check_refuted()?;
 
         let TakenFormula { vars, units, originals, learnts } = search.take_formula();
+        let tried = self.tried_to_eliminate.drain(..);
+        let tried: Vec<Lit> = tried.filter_map(|var| numbering.inner(var.lit(true))).collect();
         let mut database = Database::new(context, numbering, vars, frozen);
+        for lit in tried {
+            database.eliminate_candidates.remove(lit.var());
+        }
         database.fill(&units, &originals)?;
         drop(originals);
         // Ordering the variables and filling the database were not search.
@@ -127,7 +137,14 @@ impl Inprocessing {
         order.extend(Var::all(database.vars()).skip(vars));
         order.retain(|&var| database.is_kept(var));
         let renumbering = Renumbering::new(order, database.vars());
+        let mut tried = Vec::new();
+        if round.is_elimination_unfinished {
+            let candidates = &database.eliminate_candidates;
+            tried.extend(renumbering.kept.iter().filter(|&&var| !candidates.has(var)));
+        }
         let mut originals = database.into_clauses(&renumbering.kept);
+        self.tried_to_eliminate =
+            tried.into_iter().map(|var: Var| numbering.outer_vars()[var.index()]).collect();
         let to_outer = |lits: Vec<Lit>| lits.into_iter().map(|lit| numbering.outer(lit)).collect();
         let suggested_phases = round.suggested_phases.map(to_outer);
         numbering.renumber(&renumbering.kept);
@@ -139,7 +156,11 @@ impl Inprocessing {
 
         context.stats.simplify_ticks = context.stats.ticks - round.search_ticks;
         let is_stalled = renumbering.kept.len() * 100 > vars * STALLED_PERCENT;
-        self.plan_next_round(context.stats.ticks - start, is_stalled, context);
+        // What the techniques have spent beyond a pass came out of their shares of the search.
+        // Waiting for that too would make the intervals grow geometrically.
+        let max_spent = MAX_COUNTED_PASSES * round.pass_ticks + learnts.clauses.end() as u64;
+        let spent = max_spent.min(context.stats.ticks - start);
+        self.plan_next_round(spent, is_stalled, context);
         Ok(Simplified { renumbering, originals, learnts, suggested_phases })
     }
 

@@ -45,6 +45,8 @@ pub(super) struct Round {
     pub(super) elimination_end: u64,
     /// Whether the last pass of elimination has removed enough for another one.
     pub(super) repeats_elimination: bool,
+    /// Whether the budget has ended that pass.
+    pub(super) is_elimination_unfinished: bool,
 }
 
 /// What is kept for one row.

@@ -6,9 +6,15 @@ use super::state::State;
 use super::techniques::{BEFORE_SEARCH, PROBING};
 use crate::context::Context;
 use crate::options::Options;
+use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
 use crate::simplify::budget::Budget;
 use crate::solver::control::Control;
+
+/// Between two probing rounds the search gets this many ticks for each literal that it must assign
+/// again, beyond the second number. That is some twenty times the cost. Guessed.
+const TICKS_PER_ASSIGNED: u64 = 100;
+const FREE_ASSIGNED: usize = 1000;
 
 /// A row of a table in `techniques.rs`.
 pub(super) struct WatchTechnique {
@@ -88,15 +94,23 @@ pub(crate) struct Probing {
     rows: [RowState; PROBING.len()],
     rounds: u64,
     last_conflicts: u64,
+    /// The search's ticks at the last round.
+    last_search_ticks: u64,
 }
 
 impl Probing {
     /// Round `n` comes `probe-interval` times the square root of `n` conflicts after the previous.
+    /// In a big formula it also waits until the search has spent far more than a return to the root
+    /// costs.
     #[inline]
-    pub(crate) fn is_due(&self, context: &Context) -> bool {
+    pub(crate) fn is_due(&self, search: &Search, context: &Context) -> bool {
         let intervals = (context.stats.conflicts - self.last_conflicts) as f64
             / context.options.probe_interval as f64;
-        context.options.simplify && intervals * intervals >= (self.rounds + 1) as f64
+        let above_root = search.trail.lits().len() - search.trail.len_at(Level::ROOT);
+        context.options.simplify
+            && intervals * intervals >= (self.rounds + 1) as f64
+            && context.stats.search_ticks() - self.last_search_ticks
+                >= TICKS_PER_ASSIGNED * above_root.saturating_sub(FREE_ASSIGNED) as u64
     }
 
     pub(in crate::solver) fn run(
@@ -107,6 +121,7 @@ impl Probing {
     ) -> Result<(), Unsat> {
         self.rounds += 1;
         self.last_conflicts = context.stats.conflicts;
+        self.last_search_ticks = context.stats.search_ticks();
         search.return_to_root(context)?;
         run_table(PROBING, &mut self.rows, search, context, control)?;
         search.check_invariants();

@@ -27,6 +27,8 @@ const MAX_WORDS: usize = 4 << 20;
 /// It may have twice as many if it has at most this many variables, since a dense formula is more
 /// often combinatorial. Guessed.
 const MAX_VARS_IF_DENSE: usize = 1 << 16;
+/// About the most memory that the copies take, for each word. Measured.
+pub(crate) const BYTES_PER_WORD: u64 = 80;
 /// The trial budget is this part of all ticks so far, and the grant. Guessed.
 const TRIAL_DIVISOR: u64 = 200;
 const TRIAL_GRANT: u64 = 20_000;
@@ -80,7 +82,7 @@ impl StructureDetection {
         context: &Context,
     ) -> Option<StructureDetection> {
         let options = &context.options;
-        let words = formula.clauses.end();
+        let words = formula.clauses.size();
         let may_run = |technique: &StructureTechnique| {
             (technique.switch)(options) && (may_remove_models || !technique.removes_models)
         };

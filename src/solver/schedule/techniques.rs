@@ -28,7 +28,9 @@ use crate::walk::domain::DomainWalk;
 pub(super) const BEFORE_SEARCH: &[WatchTechnique] = &[WatchTechnique {
     name: "lucky",
     switch: |options| options.lucky && !options.random_phases && !options.is_walk_only(),
-    budget: |_, search, _| search.clauses.irredundant_count() as u64 + LUCKY_GRANT,
+    budget: |_, search, _| {
+        LUCKY_TICKS_PER_CLAUSE * search.clauses.irredundant_count() as u64 + LUCKY_GRANT
+    },
     ticks_per_find: 0,
     counter: |stats| &mut stats.lucky_ticks,
     run: |_, search, context, budget| lucky::run(search, context, budget),
@@ -211,6 +213,8 @@ const SWEEP_GRANT: u64 = 500_000;
 const ADDITION_GRANT: u64 = 300_000;
 const PARITY_GRANT: u64 = 50_000;
 
+/// Enough for each of the four attempts to assign everything once. Guessed.
+const LUCKY_TICKS_PER_CLAUSE: u64 = 4;
 /// Subsumption gets half of what elimination has left, or of this part of a pass. Guessed.
 const SUBSUME_MIN_PASS_DIVISOR: u64 = 8;
 /// Counting gets this part of what symmetry breaking does. Guessed.
@@ -281,12 +285,16 @@ fn parity_budget(effort: &mut Effort, database: &mut Database<'_>, round: &Round
 /// Variable addition gets a whole pass more if a sample says that it pays nearly everywhere. Where
 /// it pays only here and there, many new variables hinder elimination and the search.
 fn addition_budget(effort: &mut Effort, database: &mut Database<'_>, round: &Round) -> Option<u64> {
-    /// The budget of the sample. Guessed.
-    const SAMPLE_TICKS: u64 = ADDITION_GRANT / 8;
+    /// The sample gets this part of a pass. Guessed.
+    const SAMPLE_DIVISOR: u64 = 64;
     /// The percentage of paying literals that earns the pass. Guessed.
     const WIDESPREAD_PERCENT: u64 = 25;
 
-    let sample_budget = Budget::new(database.stats.ticks, SAMPLE_TICKS, &|| false);
+    let sample_budget = Budget::new(
+        database.stats.ticks,
+        ADDITION_GRANT / 8 + round.pass_ticks / SAMPLE_DIVISOR,
+        &|| false,
+    );
     let percent = add::sample(database, round.elimination_bound, &sample_budget);
     let ticks = effort.budget(round.search_ticks, database.options.add_effort, ADDITION_GRANT);
     Some(if percent >= WIDESPREAD_PERCENT { ticks + round.pass_ticks } else { ticks })
@@ -306,6 +314,7 @@ fn eliminate(
     let eliminator: &mut Eliminator = state.get();
     let vars_before = database.active_vars();
     let pass = eliminator.run(database, budget)?;
+    round.is_elimination_unfinished = !pass.is_complete;
     if pass.is_complete {
         if database.active_vars() * 100 >= vars_before * STALLED_PERCENT {
             eliminator.raise_bound(database.options.eliminate_bound);

@@ -1,13 +1,15 @@
 //! When local search interrupts clause learning, and for how long.
 //!
-//! Walks that come close to a model are kept, go on where they stopped, and get a growing share of
-//! the ticks. The others start afresh from the saved phases next time, and their share shrinks.
+//! On any formula, a short walk is one kind of rephasing. On a formula without gates or counting,
+//! where a walk may well win, the walks also have turns of their own. Those that come close to a
+//! model are kept, go on where they stopped, and get a growing share of the ticks. The others start
+//! afresh from the search's phases next time, and their share shrinks.
 
 use rand::RngExt;
 
+use super::effort::charge_since;
 use crate::context::Context;
 use crate::formats::lit::{OuterLit, OuterVar};
-use crate::options::EngineChoice;
 use crate::search::Search;
 use crate::solver::control::Control;
 use crate::solver::numbering::Numbering;
@@ -15,6 +17,7 @@ use crate::solver::walk_formula::{SLICE_TICKS, WalkFormula};
 use crate::stats::Stats;
 use crate::structure::symmetry::SymmetricWalk;
 use crate::walk::Walk;
+use crate::walk::probsat::ProbSat;
 use crate::walk::scalar::ScalarWalks;
 use crate::walk::vector::VectorWalk;
 
@@ -50,10 +53,25 @@ const GLUE_EXPONENT: i32 = 4;
 /// Rounds without progress lower that ceiling, to half after so many.
 const MAX_STALLED_ROUNDS: u32 = 100;
 
-/// What a round of walking has found.
+/// A rephasing walk gets this many thousandths of the search's ticks since the last one, and at
+/// least the second number of ticks. As in Kissat 4.
+const REPHASING_PER_MILLE: u64 = 50;
+const MIN_REPHASING_TICKS: u64 = 500_000;
+
+/// A bigger formula gets only the warm-up, because the walk's copy would double the memory. Guessed.
+const MAX_REPHASING_CLAUSES: usize = 1 << 20;
+
+/// Why the walks run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Turn {
+    Own,
+    Rephasing,
+}
+
+/// What a turn of walking has found.
 pub(crate) enum Walked {
     Model(Vec<OuterLit>),
-    /// An assignment with fewer false clauses than these walks had before.
+    /// An assignment with fewer false clauses than the walk started with.
     Improved(Vec<OuterLit>),
     Nothing,
 }
@@ -82,6 +100,8 @@ pub(crate) struct Walking {
     scale: f64,
     last_search_ticks: u64,
     last_conflicts: u64,
+    /// The search's ticks at the last rephasing walk.
+    last_rephasing_ticks: u64,
     /// Rounds since the kept walks last came closer.
     stalled_rounds: u32,
 }
@@ -96,6 +116,7 @@ impl Default for Walking {
             scale: 1.0,
             last_search_ticks: 0,
             last_conflicts: 0,
+            last_rephasing_ticks: 0,
             stalled_rounds: 0,
         }
     }
@@ -133,15 +154,67 @@ impl Walking {
         let options = &context.options;
         let start_ticks = || START_TICKS_PER_CLAUSE * search.clauses.irredundant_count() as u64;
         context.stats.conflicts - self.last_conflicts >= options.walk_interval
-            && options.simplify
-            && options.walk
-            && options.engine() == EngineChoice::Auto
+            && options.walks()
+            && (!self.has_structure || self.symmetric.is_some())
             && (self.kept.is_some() || self.budget(context) >= 2 * start_ticks())
     }
 
     /// Walks for one budget. Requires a propagated trail that holds just the assumptions and what
     /// they imply.
     pub(crate) fn run(
+        &mut self,
+        turn: Turn,
+        search: &mut Search,
+        numbering: &Numbering,
+        context: &mut Context,
+        control: &Control,
+    ) -> Walked {
+        match turn {
+            Turn::Own => self.run_own_turn(search, numbering, context, control),
+            Turn::Rephasing => self.run_for_rephasing(search, numbering, context, control),
+        }
+    }
+
+    /// One probSAT walk from the warmed-up phases.
+    fn run_for_rephasing(
+        &mut self,
+        search: &mut Search,
+        numbering: &Numbering,
+        context: &mut Context,
+        control: &Control,
+    ) -> Walked {
+        let searched = context.stats.search_ticks() - self.last_rephasing_ticks;
+        let budget = MIN_REPHASING_TICKS.max(searched / 1000 * REPHASING_PER_MILLE);
+        let start = context.stats.ticks;
+        search.warm_up(context);
+        charge_since(start, |stats| &mut stats.walk_ticks, &mut context.stats);
+        let clauses = search.clauses.irredundant_count();
+        let mut spent = START_TICKS_PER_CLAUSE * clauses as u64;
+        if spent > budget || clauses > MAX_REPHASING_CLAUSES {
+            return Walked::Nothing;
+        }
+        self.last_rephasing_ticks = context.stats.search_ticks();
+        let copy = WalkFormula::copy(search, numbering, &context.options);
+        let mut walk = ProbSat::new(&copy.formula, copy.start.clone(), context.random.random());
+        let false_at_start = walk.fewest_false();
+        while spent < budget && walk.fewest_false() > 0 && !control.must_stop() {
+            let cost = walk.run(&copy.formula, SLICE_TICKS);
+            spent += cost.ticks;
+            context.stats.walk_steps += cost.steps;
+        }
+        charge_walk(&mut context.stats, spent);
+        context.stats.walks += 1;
+        if walk.fewest_false() == 0 {
+            context.stats.walk_models += 1;
+            Walked::Model(copy.outer_lits(walk.best()))
+        } else if walk.fewest_false() < false_at_start {
+            Walked::Improved(copy.outer_lits(walk.best()))
+        } else {
+            Walked::Nothing
+        }
+    }
+
+    fn run_own_turn(
         &mut self,
         search: &Search,
         numbering: &Numbering,
@@ -181,8 +254,6 @@ impl Walking {
         let walked = if fewest == 0 {
             context.stats.walk_models += 1;
             Walked::Model(walks.copy.outer_lits(walks.scalar.best()))
-        } else if fewest < fewest_before {
-            Walked::Improved(walks.copy.outer_lits(walks.scalar.best()))
         } else {
             Walked::Nothing
         };

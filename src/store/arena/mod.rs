@@ -4,7 +4,8 @@
 //! The arena is one array of 32-bit words, cut into blocks. A clause starts in a *head*: a block
 //! of 4 words (narrow) or 16 (wide) that never crosses a cache line. The first two words are the
 //! watched literals, and unused words hold `END`. If the clause is longer than its head, the head's
-//! last word links to a ring of *chunks*, each a cache line with 15 literals and a link.
+//! last word links to a ring of *chunks*, each a cache line with 15 literals and a link. Nothing reads
+//! past an `END`, so a wide head that has one in its first half gives up the second to another clause.
 //!
 //! ```text
 //! narrow head   | w0 w1 lit END |
@@ -98,6 +99,20 @@ const fn contiguous_width(len: usize) -> usize {
     (len + 1).next_multiple_of(QUAD)
 }
 
+/// The words in the head of a clause of `len` literals.
+#[inline(always)]
+const fn head_width(len: usize) -> usize {
+    if NARROW_HEADS && len <= QUAD {
+        QUAD
+    } else if WIDE_HEAD == 0 {
+        contiguous_width(len)
+    } else if NARROW_HEADS && len < WIDE_HEAD / 2 {
+        WIDE_HEAD / 2
+    } else {
+        WIDE_HEAD
+    }
+}
+
 /// Names a clause by the offset of its head. That is a multiple of four, so the two low bits are
 /// free for tags.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -134,7 +149,7 @@ impl ClauseRef {
         self.0 & ClauseRef::WIDE != 0
     }
 
-    /// The number of words in the head. A contiguous clause has no such bound: it ends at `END`.
+    /// The most words in the head. A contiguous clause has no such bound: it ends at `END`.
     #[inline(always)]
     const fn width(self) -> usize {
         if !self.is_wide() {
@@ -163,13 +178,7 @@ impl Arena {
     pub(crate) fn add(&mut self, lits: &[Lit], meta: Meta) -> ClauseRef {
         debug_assert!(lits.len() >= 2 && lits.iter().all(|&lit| is_lit(lit)));
         let is_narrow = NARROW_HEADS && lits.len() <= QUAD;
-        let width = if is_narrow {
-            QUAD
-        } else if WIDE_HEAD == 0 {
-            contiguous_width(lits.len())
-        } else {
-            WIDE_HEAD
-        };
+        let width = head_width(lits.len());
         let head = self.allocate(width);
         let head_len = if lits.len() > width { width - 1 } else { lits.len() };
         let (head_lits, ring_lits) = lits.split_at(head_len);
@@ -256,13 +265,18 @@ impl Arena {
         }
     }
 
+    /// The words that the head of `clause` takes.
+    fn block_width(&self, clause: ClauseRef) -> usize {
+        if clause.is_wide() { head_width(self.len(clause)) } else { QUAD }
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.words[..]) + size_of_val(&self.metas[..])
+    }
+
     /// Frees a clause. Requires that no watch and no reason refers to it.
     pub(crate) fn remove(&mut self, clause: ClauseRef) {
-        let width = if WIDE_HEAD == 0 && clause.width() > QUAD {
-            contiguous_width(self.len(clause))
-        } else {
-            clause.width()
-        };
+        let width = self.block_width(clause);
         let last_word = self.words[clause.offset() + width - 1];
         let is_shared = is_shared_tag(self.words[clause.offset() + SHARED_POSITION_WORD]);
         if !is_lit(last_word) && last_word != END && !is_shared {

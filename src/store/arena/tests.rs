@@ -32,7 +32,7 @@ fn clauses_keep_their_literals_through_reuse_and_searches() {
             assert!(arena.lits(clause).eq(lits.iter().copied()));
             if WIDE_HEAD > 0 {
                 let start = arena.words[clause.offset()..].as_ptr().addr();
-                assert!(start % LINE_BYTES + 4 * clause.width() <= LINE_BYTES);
+                assert!(start % LINE_BYTES + 4 * arena.block_width(clause) <= LINE_BYTES);
             }
             model.push((clause, lits));
         } else {

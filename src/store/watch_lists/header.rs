@@ -70,7 +70,11 @@ impl<T: Copy> Header<T> {
     #[inline(never)]
     fn grow(&mut self, wanted: usize, spill: &mut Spill) {
         debug_assert!(wanted > self.capacity as usize);
-        let new = spill.allocate(wanted);
+        self.move_to(spill.allocate(wanted), spill);
+    }
+
+    /// Requires a buffer with more room than the list has now.
+    fn move_to(&mut self, new: Buffer, spill: &mut Spill) {
         // SAFETY: the new buffer is distinct from the old entries and has room for them.
         unsafe {
             let entries = Header::entries(self);
@@ -90,6 +94,15 @@ impl<T: Copy> Header<T> {
         let wanted = self.len as usize + more;
         if wanted > self.capacity as usize {
             self.grow(wanted, spill);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn reserve_tightly(&mut self, more: usize, spill: &mut Spill) {
+        if self.len == 0 && more > self.capacity as usize {
+            self.move_to(spill.allocate_tightly(more), spill);
+        } else {
+            self.reserve(more, spill);
         }
     }
 

@@ -72,6 +72,17 @@ impl<T: Copy> Lists<T> {
         self.headers[lit.index()].reserve(more, &mut self.spill);
     }
 
+    /// Like `reserve`, but an empty list gets little more than it asks for. That is for filling all
+    /// lists at once, after which few grow by much.
+    #[inline]
+    pub(crate) fn reserve_tightly(&mut self, lit: Lit, more: usize) {
+        self.headers[lit.index()].reserve_tightly(more, &mut self.spill);
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.headers[..]) + self.spill.bytes()
+    }
+
     /// Keeps the entries that `keep` accepts, in order and as `keep` has changed them. A spilled
     /// list that has become short moves back into its header.
     #[inline]
@@ -97,11 +108,11 @@ impl<T: Copy> Lists<T> {
         self.headers[lit.index()].len -= 1;
     }
 
-    /// Removes the first entry that `matches` accepts, and keeps the order of the others. Returns
+    /// Removes the last entry that `matches` accepts, and keeps the order of the others. Returns
     /// whether there was one.
     pub(crate) fn remove(&mut self, lit: Lit, matches: impl Fn(T) -> bool) -> bool {
         let list = &mut self[lit];
-        let Some(index) = list.iter().position(|&entry| matches(entry)) else { return false };
+        let Some(index) = list.iter().rposition(|&entry| matches(entry)) else { return false };
         list.copy_within(index + 1.., index);
         self.headers[lit.index()].len -= 1;
         true

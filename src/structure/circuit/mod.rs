@@ -16,7 +16,7 @@ mod redundancy;
 
 use crate::formats::lit::Var;
 use crate::search::Unsat;
-use crate::simplify::budget::Budget;
+use crate::simplify::budget::{Budget, Credit};
 use crate::simplify::database::Database;
 use crate::simplify::gate_list::{Gate, GateList};
 use classes::{COUNTEREXAMPLES_AT_ONCE, Classes};
@@ -66,11 +66,13 @@ pub(crate) fn run(
         database.stats.ticks += classes.round_ticks(&netlist);
         classes.simulate_random(&netlist);
     }
+    let now = database.stats.ticks;
     let sweep = Sweep {
         netlist: &netlist,
         classes,
         prover: Prover::new(&netlist, database.vars()),
-        credit: Credit::new(database.stats.ticks, gate_count, reward),
+        credit: Credit::new(now, INITIAL_CREDIT_FACTOR * (gate_count + reward), reward)
+            .saving_at_most(now, MAX_CREDIT_REWARDS * reward),
     };
     sweep.run(database, budget)
 }
@@ -94,27 +96,6 @@ fn reward_per_merge(netlist: &Netlist, database: &Database<'_>) -> Option<u64> {
         return None;
     }
     Some(reward)
-}
-
-/// The ticks that sweeping may still spend.
-struct Credit {
-    last_tick: u64,
-    reward: u64,
-}
-
-impl Credit {
-    fn new(now: u64, gates: u64, reward: u64) -> Credit {
-        let ticks = (INITIAL_CREDIT_FACTOR * (gates + reward)).min(MAX_CREDIT_REWARDS * reward);
-        Credit { last_tick: now + ticks, reward }
-    }
-
-    fn reward_merge(&mut self, now: u64) {
-        self.last_tick = (self.last_tick + self.reward).min(now + MAX_CREDIT_REWARDS * self.reward);
-    }
-
-    fn is_spent(&self, now: u64) -> bool {
-        now > self.last_tick
-    }
 }
 
 struct Sweep<'a> {
@@ -159,7 +140,7 @@ impl Sweep<'_> {
             match self.prover.check(var, self.classes.partner(var), database)? {
                 Verdict::Proved => {
                     self.classes.remove(var);
-                    self.credit.reward_merge(database.stats.ticks);
+                    self.credit.earn(database.stats.ticks, 1);
                 }
                 Verdict::Counterexample(inputs) => {
                     counterexamples.push(inputs);

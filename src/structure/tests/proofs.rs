@@ -23,7 +23,7 @@ fn case(seed: u64) -> (Formula, Solver) {
     let mut solver = eager_solver(&mut rng);
     solver.set_option("lucky", 0).unwrap();
     solver.set_option("threads", if seed % 16 < 2 { 2 } else { 1 }).unwrap();
-    (formula, solver)
+    (untidy(formula, seed), solver)
 }
 
 /// The answer and the proof of a final call.
@@ -99,6 +99,11 @@ fn prove_incrementally(seed: u64, format: ProofFormat) -> (Formula, Answer, Vec<
         let end = rng.random_range(added + 1..=formula.len());
         add_formula(&mut solver, &formula[added..end]);
         added = end;
+        // A query may refute the formula without saying so.
+        solver.fixed(1).unwrap();
+        if rng.random() {
+            continue;
+        }
         solver.solve_assuming(&random_clause(&mut rng, 6, 2)).unwrap();
         if solver.solve().unwrap() == Answer::Unsat {
             formula.truncate(added);
@@ -117,14 +122,45 @@ fn lrat_ids_leave_room_for_the_clauses_of_later_calls() {
     }
 }
 
-/// What `veripb` says after `s VERIFIED`, or its complaint.
+#[test]
+fn a_query_that_refutes_the_formula_leaves_room_for_later_clauses() {
+    let formula = vec![vec![1, 2], vec![1, -2], vec![-1], vec![3, 4]];
+    let mut solver = Solver::new();
+    let proof = SharedBytes::default();
+    solver.write_proof(proof.clone(), ProofFormat::TextLrat).unwrap();
+    add_formula(&mut solver, &formula[..3]);
+    solver.fixed(1).unwrap();
+    add_formula(&mut solver, &formula[3..]);
+    assert_eq!(solver.solve().unwrap(), Answer::Unsat);
+    assert!(check_lrat(&formula, &proof.contents()));
+}
+
+/// What `veripb` says after `s VERIFIED`, or its complaint. It must say the same if it reads the
+/// formula as CakePB does, which adds repeated literals up. The proof may use only the rules that
+/// are known to pass from one checker to the other.
 fn veripb(formula: &Formula, proof: &[u8]) -> Result<String, String> {
-    let folder = tempfile::tempdir().unwrap();
-    let paths = ["formula.cnf", "proof.pbp"].map(|name| folder.path().join(name));
+    const RULES: &str = "pseudo-Boolean rup red pol dom del core def_order def transitivity proof \
+                         load_order output conclusion end";
+    for line in std::str::from_utf8(proof).unwrap().lines() {
+        let rule = line.split([' ', ';']).find(|word| !word.starts_with('@')).unwrap();
+        assert!(RULES.split(' ').any(|known| known == rule), "{line}");
+    }
     let vars = formula.iter().flatten().map(|literal| literal.unsigned_abs()).max().unwrap_or(0);
     let mut dimacs = Vec::new();
     packed(formula).write_dimacs(vars, |_| true, &mut dimacs).unwrap();
-    std::fs::write(&paths[0], dimacs).unwrap();
+    let verdict = veripb_on("formula.cnf", &dimacs, proof)?;
+    let term =
+        |literal: &i32| format!("1 {}x{} ", if *literal < 0 { "~" } else { "" }, literal.abs());
+    let constraint = |clause: &Vec<i32>| clause.iter().map(term).collect::<String>() + ">= 1 ;\n";
+    let opb: String = formula.iter().map(constraint).collect();
+    assert_eq!(veripb_on("formula.opb", opb.as_bytes(), proof)?, verdict);
+    Ok(verdict)
+}
+
+fn veripb_on(name: &str, formula: &[u8], proof: &[u8]) -> Result<String, String> {
+    let folder = tempfile::tempdir().unwrap();
+    let paths = [name, "proof.pbp"].map(|name| folder.path().join(name));
+    std::fs::write(&paths[0], formula).unwrap();
     std::fs::write(&paths[1], proof).unwrap();
     let checker = std::env::var("LINESAT_VERIPB").unwrap();
     let output = Command::new(checker).args(&paths).output().unwrap();
@@ -232,6 +268,7 @@ fn veripb_refuses_a_wrong_symmetry_and_a_wrong_sum() {
     };
     let pairs: [&[i32]; 6] = [&[1, 2], &[1, 3], &[2, 3], &[-1, -2], &[-1, -3], &[-2, -3]];
     assert!(accepts(&pairs, &sum(1)));
-    assert!(!accepts(&pairs, &sum(9)));
+    let half = Cardinality { lits: vec![a, b, c], clause_len: 2, weight: 1 };
+    assert!(!accepts(&pairs, &StructureStep::Sum(vec![half])));
     assert!(!accepts(&pairs[..5], &sum(1)));
 }

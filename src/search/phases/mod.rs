@@ -1,14 +1,15 @@
-//! Which value a decision gets, and rephasing.
+//! Which value a decision gets. `rephase.rs` decides when the phases are replaced, and by what.
 //!
 //! Saved phases are the values that variables last had (Pipatsrisawat and Darwiche, 2007). Target
 //! phases are those of the longest conflict-free trail since the last rephasing, and best phases
 //! those of the longest since they were last used (Biere and Fleury, 2020).
 
+mod rephase;
+
 use rand::RngExt;
 
 use super::Search;
-use super::trail::Level;
-use crate::context::{Context, Random};
+use crate::context::Random;
 use crate::formats::lit::{Lit, Var};
 use crate::options::Options;
 use crate::store::memory::HugeVec;
@@ -16,18 +17,6 @@ use crate::store::memory::HugeVec;
 /// The value of the `target` option for target phases in both modes. With 1, only stable mode
 /// uses them.
 const TARGET_ALWAYS: u64 = 2;
-
-/// What a rephasing sets the saved phases to.
-#[derive(Clone, Copy)]
-enum Rephase {
-    Best,
-    Inverted,
-    Initial,
-}
-
-/// The rephasings, which repeat in this order. Guessed.
-const REPHASE_CYCLE: [Rephase; 4] =
-    [Rephase::Best, Rephase::Inverted, Rephase::Best, Rephase::Initial];
 
 /// The phases of the longest trail so far. A variable that is not on it keeps its earlier phase.
 #[derive(Default)]
@@ -50,15 +39,13 @@ impl LongestTrail {
 
 #[derive(Default)]
 pub(crate) struct Phases {
-    pub(crate) saved: HugeVec<bool>,
+    saved: HugeVec<bool>,
     /// The values that the user wants. It may be shorter than `saved`, and is usually empty.
     forced: Vec<Option<bool>>,
     forced_count: usize,
     target: LongestTrail,
     best: LongestTrail,
-    rephases: u64,
-    /// The conflicts at the last rephasing.
-    last_conflicts: u64,
+    rephaser: rephase::Rephaser,
 }
 
 impl Phases {
@@ -75,13 +62,15 @@ impl Phases {
 
     /// `kept` lists the old variable of each new one.
     pub(super) fn renumber(&mut self, kept: &[Var]) {
+        let old_vars = self.saved.len().max(1);
         self.saved = kept.iter().map(|var| self.saved[var.index()]).collect();
         if !self.forced.is_empty() {
             self.forced = kept.iter().map(|&var| self.forced(var)).collect();
         }
         for longest in [&mut self.target, &mut self.best] {
             longest.phases = kept.iter().map(|var| longest.phases[var.index()]).collect();
-            longest.len = 0;
+            // The trail is assumed to lose the same part of its variables as the formula.
+            longest.len = (longest.len as u64 * kept.len() as u64 / old_vars as u64) as usize;
         }
     }
 
@@ -112,22 +101,22 @@ impl Phases {
         self.best.update(trail);
     }
 
-    /// Clears the target phases, so that the saved ones take effect.
-    pub(crate) fn forget_target(&mut self) {
-        self.target.phases.fill(None);
+    #[inline(always)]
+    pub(super) fn save(&mut self, lit: Lit) {
+        self.saved[lit.var().index()] = !lit.is_negative();
+    }
+
+    /// Makes the saved phases the target, which the next conflict-free trail then replaces.
+    fn restart_target(&mut self) {
+        for (target, &saved) in self.target.phases.iter_mut().zip(self.saved.iter()) {
+            *target = Some(saved);
+        }
         self.target.len = 0;
     }
 
     /// The length of the longest conflict-free trail since the best phases were last used.
     pub(crate) fn longest_trail(&self) -> usize {
         self.best.len
-    }
-
-    fn restore_best(&mut self) {
-        for (saved, best) in self.saved.iter_mut().zip(self.best.phases.iter()) {
-            *saved = best.unwrap_or(*saved);
-        }
-        self.best.len = 0;
     }
 }
 
@@ -146,38 +135,11 @@ impl Search {
         if !options.phase_saving {
             return options.initial_phase;
         }
+        if let Some(is_inverted) = self.mode.constant_phase() {
+            return options.initial_phase != is_inverted;
+        }
         let target =
             if self.uses_target(options) { self.phases.target.phases[var.index()] } else { None };
         target.unwrap_or(self.phases.saved[var.index()])
-    }
-
-    /// Backtracks to the root, and gives every variable a random phase.
-    pub(crate) fn randomize_phases(&mut self, random: &mut Random) {
-        self.backtrack(Level::ROOT);
-        self.phases.saved.fill_with(|| random.random());
-        self.phases.forget_target();
-    }
-
-    /// Only stable mode rephases, at intervals that grow linearly.
-    pub(crate) fn rephase_due(&self, context: &Context) -> bool {
-        self.mode.is_stable()
-            && context.options.rephase
-            && context.stats.conflicts - self.phases.last_conflicts
-                >= context.options.rephase_interval * (self.phases.rephases + 1)
-    }
-
-    /// Backtracks to the root, and overwrites the saved phases with the next of `REPHASE_CYCLE`.
-    pub(crate) fn rephase(&mut self, context: &mut Context) {
-        self.backtrack(Level::ROOT);
-        let phases = &mut self.phases;
-        match REPHASE_CYCLE[phases.rephases as usize % REPHASE_CYCLE.len()] {
-            Rephase::Best => phases.restore_best(),
-            Rephase::Inverted => phases.saved.fill(!context.options.initial_phase),
-            Rephase::Initial => phases.saved.fill(context.options.initial_phase),
-        }
-        phases.forget_target();
-        phases.last_conflicts = context.stats.conflicts;
-        phases.rephases += 1;
-        context.stats.rephases += 1;
     }
 }

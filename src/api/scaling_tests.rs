@@ -1,0 +1,69 @@
+//! The work of solving, of writing a proof and of checking it grows linearly on odd shapes. It is
+//! counted in ticks, bytes and inner steps, never timed.
+
+use super::{Answer, Solver};
+use crate::ProofFormat;
+use crate::check::{Request, check};
+use crate::formats::work::take_work;
+use crate::proof::Proof;
+use crate::testing::*;
+
+/// Unsatisfiable formulas of a size that is linear in `n`, by name.
+fn shapes(n: i32) -> [(&'static str, Formula); 5] {
+    let long: Vec<i32> = (1..=n).collect();
+    let chain = |sign: i32| (1..n).map(move |var| vec![sign * var, -sign * (var + 1)]);
+    let [a, b] = [n + 1, n + 2];
+    let contradiction = vec![vec![a, b], vec![a, -b], vec![-a, b], vec![-a, -b]];
+    let with_contradiction = |formula: Formula| [formula, contradiction.clone()].concat();
+    [
+        ("forward chain", [long.clone()].into_iter().chain(chain(1)).chain([vec![-1]]).collect()),
+        ("backward chain", [long].into_iter().chain(chain(-1)).chain([vec![-n]]).collect()),
+        (
+            "star",
+            with_contradiction((2..n).map(|var| vec![1, var, var + 1]).chain([vec![1]]).collect()),
+        ),
+        ("one clause many times", with_contradiction(vec![vec![1, 2, a]; n as usize])),
+        ("one literal many times", with_contradiction(vec![vec![1; n as usize], vec![-1, 2]])),
+    ]
+}
+
+fn work(formula: &Formula, format: ProofFormat) -> usize {
+    let mut solver = Solver::new();
+    let proof = SharedBytes::default();
+    if format == ProofFormat::TextLrat {
+        *solver.engine.proof_mut() = Proof::lrat_on_this_thread(Box::new(proof.clone()));
+    } else {
+        solver.write_proof(proof.clone(), format).unwrap();
+    }
+    take_work();
+    assert_eq!(solve_and_check_model(formula, &mut solver, &mut Totals::new()), Answer::Unsat);
+    let proof = proof.contents();
+    if format != ProofFormat::VeriPb {
+        check(&packed(formula), Box::new(&proof[..]), &Request::default(), &|_| {}).unwrap();
+    }
+    take_work() + solver.stats().ticks as usize + proof.len()
+}
+
+#[test]
+fn four_times_the_size_takes_less_than_six_times_the_work() {
+    for format in [ProofFormat::Binary, ProofFormat::TextLrat, ProofFormat::VeriPb] {
+        for ((name, small), (_, big)) in shapes(2000).iter().zip(&shapes(8000)) {
+            let [small, big] = [small, big].map(|formula| work(formula, format));
+            assert!(big < 6 * small, "{name}, {format:?}: {small} and {big}");
+        }
+    }
+}
+
+#[test]
+fn the_drat_checker_deletes_the_clauses_of_one_literal_in_linear_time() {
+    let work = |n: i32| {
+        let contradiction = [vec![1, 2], vec![1, -2], vec![-1, 2], vec![-1, -2]];
+        let formula: Formula = (3..n).map(|var| vec![1, var]).chain(contradiction).collect();
+        let proof: String =
+            (3..n).map(|var| format!("d 1 {var} 0\n")).collect::<String>() + "1 0\n0\n";
+        take_work();
+        check(&packed(&formula), Box::new(proof.as_bytes()), &Request::default(), &|_| {}).unwrap();
+        take_work()
+    };
+    assert!(work(8000) < 6 * work(2000));
+}
