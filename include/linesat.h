@@ -37,10 +37,10 @@ const char *linesat_error_message(const void *solver);
 
 /* `linesat --list-options` lists the names. */
 int linesat_set_option(void *solver, const char *name, uint64_t value);
-/* Bounds each later call: "conflicts", "decisions", "propagations" or "milliseconds". A negative
- * value lifts the bound. */
+/* Bounds each later call: "conflicts", "decisions", "propagations", "milliseconds" or "bytes" of
+ * memory. A negative value lifts the bound. */
 int linesat_set_limit(void *solver, const char *name, int64_t value);
-/* A count over all calls, such as "conflicts". `linesat --json` shows the names. */
+/* A count over all calls, such as "conflicts". `linesat --list-counters` lists the names. */
 int64_t linesat_counter(void *solver, const char *name);
 
 /* ---- Files */
@@ -57,6 +57,11 @@ enum linesat_proof_format {
 int linesat_write_proof(void *solver, const char *path, int format);
 /* Adds the formula of a DIMACS file. */
 int linesat_load(void *solver, const char *path);
+/* Saves a checkpoint between calls. The file is replaced only once the new one is complete. */
+int linesat_save(void *solver, const char *path);
+/* Makes `solver` the one that was saved, without limits or callbacks. `proof_path` is null, or the
+ * file that the saved solver was writing, which is cut back to the checkpoint and goes on. */
+int linesat_restore(void *solver, const char *path, const char *proof_path);
 /* Checks a file: 10 if it is a model of the formula, 20 if it is a DRAT or LRAT refutation, and 0
  * if it is neither. */
 int linesat_check(const char *formula_path, const char *certificate_path);
@@ -64,6 +69,13 @@ int linesat_check(const char *formula_path, const char *certificate_path);
 /* ---- Before a call */
 
 int linesat_add_clause(void *solver, const int32_t *clause);
+/* An odd number of `literals` is true; at most `bound` of them are. Both are refused with a proof. */
+int linesat_add_xor(void *solver, const int32_t *literals);
+int linesat_add_at_most(void *solver, const int32_t *literals, size_t bound);
+/* Shows `visit` each clause of the current formula, until it returns non-zero. The solver's own
+ * variables get the numbers above those in use. */
+int linesat_clauses(void *solver, void *data, int (*visit)(void *data, const int32_t *clause));
+int64_t linesat_clause_count(void *solver);
 /* Returns the first of `count` consecutive variables that nothing has used. */
 int32_t linesat_reserve(void *solver, uint32_t count);
 /* Makes `literal` true whenever the search decides its variable; linesat_clear_phase undoes it. */

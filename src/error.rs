@@ -40,6 +40,9 @@ pub enum Error {
         "a proof cannot start from parity constraints ('x' lines), because checkers know only clauses; spell them out as clauses"
     )]
     XorWithProof,
+    /// The same for at-most-k constraints.
+    #[error("a proof cannot start from at-most-k constraints, because checkers know only clauses; spell them out as clauses")]
+    AtMostWithProof,
     /// A thread failed or could not be started. Every later call to solve fails too.
     #[error("a worker thread failed: {0}")]
     Worker(String),
@@ -55,6 +58,12 @@ pub enum Error {
         /// What is wrong, and where.
         source: ReadError,
     },
+    /// Writing a checkpoint failed.
+    #[error("cannot save the checkpoint: {0}")]
+    Save(#[source] std::io::Error),
+    /// A checkpoint cannot be read, or is damaged, or its proof cannot go on.
+    #[error("cannot restore the solver: {0}")]
+    Restore(#[source] ReadError),
     /// A [`Propagator`](crate::Propagator) has broken its contract. The call has no answer.
     #[error("the propagator is at fault: {0}")]
     Propagator(String),

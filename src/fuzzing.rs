@@ -211,6 +211,34 @@ pub fn map(bytes: &[u8]) -> bool {
     true
 }
 
+/// The bytes are a checkpoint without its checksum. If it is restored, the solver must search
+/// without a panic, and save what can be restored again.
+pub fn checkpoint(bytes: &[u8]) -> bool {
+    use crate::formats::checkpoint::Checkpoint;
+
+    let checksum = crc32fast::hash(bytes).to_le_bytes();
+    let Ok(checkpoint) = Checkpoint::read(&[bytes, &checksum].concat()[..]) else { return false };
+    let mut proof = crate::proof::Proof::default();
+    match crate::proof::saved_proof(&checkpoint).map(|saved| saved.map(|it| it.resume(Box::new(std::io::sink())))) {
+        Ok(None) => {}
+        Ok(Some(Ok(resumed))) => proof = resumed,
+        _ => return false,
+    }
+    let mut solver = Solver::new();
+    if solver.resume(checkpoint, proof).is_err() {
+        return false;
+    }
+    solver.set_limits(Limits { conflicts: Some(MAX_CONFLICTS), ..Limits::default() });
+    // A forged checkpoint need not fit its proof, whose writer then reports an error.
+    if let Ok(answer) = solver.solve() {
+        assert_eq!(solver.value(1).is_some(), answer == Answer::Sat);
+    }
+    let mut saved = Vec::new();
+    solver.save_with(&[], &mut saved).unwrap();
+    Solver::new().resume(Checkpoint::read(&saved[..]).unwrap(), Default::default()).unwrap();
+    true
+}
+
 /// The bytes are a seed for the options, a size that chooses a formula to start from, and further
 /// statements. They are solved in incremental calls, and in final calls with each proof format and
 /// without one. Every step of the DRAT and LRAT proofs is checked. For some seeds, they also end a
@@ -305,6 +333,7 @@ fn the_saved_cases_pass() {
         ("icnf", icnf),
         ("proof", proof),
         ("map", map),
+        ("checkpoint", checkpoint),
         ("solver", solver),
         #[cfg(feature = "cli")]
         ("flags", flags),

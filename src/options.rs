@@ -33,6 +33,18 @@ impl OptionInfo {
     }
 }
 
+/// The names of some options' values, from 0 up.
+const VALUE_NAMES: [(&str, &[&str]); 3] = [
+    ("engine", &["auto", "cdcl", "walk", "bitwalk"]),
+    ("mode", &["focused", "alternate", "stable"]),
+    ("target", &["never", "stable", "always"]),
+];
+
+/// The names of the values of the option `name`, from 0 up. Most have none.
+pub(crate) fn value_names(name: &str) -> &'static [&'static str] {
+    VALUE_NAMES.iter().find(|(option, _)| *option == name).map_or(&[], |(_, names)| names)
+}
+
 macro_rules! options {
     ($($field:ident $name:literal: $type:ty = $default:literal $(in $min:literal..=$max:literal)?, $help:literal;)*) => {
         #[derive(Clone, Debug)]
@@ -58,6 +70,13 @@ macro_rules! options {
         ];
 
         impl Options {
+            /// Each option that is not at its default.
+            pub(crate) fn changed(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
+                let values = [$(self.$field as u64,)*];
+                let pairs = OPTIONS.iter().zip(values);
+                pairs.filter(|(info, value)| info.default != *value).map(|(info, value)| (info.name, value))
+            }
+
             fn store(&mut self, name: &str, value: u64) {
                 match name {
                     $($name => self.$field = options!(@value value $($min)?),)*
@@ -88,9 +107,10 @@ options! {
     chrono "chrono": bool = true, "backtrack one level where a jump would be long";
     chrono_levels "chrono-levels": u64 = 100 in 0..=1_000_000_000, "a jump over more levels than this is long";
 
-    mode "mode": u64 = 1 in 0..=2, "0: focused only; 1: alternate; 2: stable only";
+    mode "mode": u64 = 1 in 0..=2, "0: focused; 1: alternate between the two; 2: stable";
     mode_interval "mode-interval": u64 = 300 in 1..=1_000_000_000, "conflicts in the first focused phase";
     stable_percent "stable-percent": u64 = 100 in 1..=100_000, "scales stable mode's share of the ticks, in percent";
+    low_glue "low-glue": u64 = 7 in 0..=1000, "below this mean glue the search leans towards refuting: less stable mode, and no diversification";
     decay "decay": u64 = 50 in 1..=500, "decay of variable scores for each conflict, in thousandths";
     restart_margin "restart-margin": u64 = 10 in 0..=100, "percent by which recent glue must exceed its mean for a focused restart";
     reluctant_interval "reluctant-interval": u64 = 1024 in 1..=1_000_000_000, "conflicts in the shortest stable run between restarts";
@@ -138,7 +158,7 @@ options! {
     eliminate_effort "eliminate-effort": u64 = 100 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
     eliminate_gates "eliminate-gates": bool = true, "resolve only with a variable's definition, if it has one";
     eliminate_definitions "eliminate-definitions": bool = true, "also find definitions that are no known gate, by truth tables";
-    eliminate_bound "eliminate-bound": u64 = 16 in 0..=1000, "the most clauses that one elimination may add, in the end";
+    eliminate_bound "eliminate-bound": u64 = 4 in 0..=1000, "the most clauses that one elimination may add, in the end";
     eliminate_length "eliminate-length": u64 = 100 in 2..=10_000, "the longest resolvent";
     add "add": bool = true, "add variables where that saves clauses";
     add_effort "add-effort": u64 = 30 in 0..=1_000_000, "its share of the search's ticks, in thousandths";

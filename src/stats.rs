@@ -4,6 +4,11 @@
 //! `simplify_ticks` are those not spent in search. All others are for users to read, and nothing
 //! steers by them. Their names are promises.
 
+use crate::formats::checkpoint::Fields;
+
+/// No counter is restored above this, which is years of ticks, so that it cannot overflow.
+pub(crate) const MAX_RESTORED: u64 = 1 << 54;
+
 /// The counters of techniques that are gone. They stay at 0.
 pub(crate) const RETIRED_COUNTERS: [&str; 4] =
     ["backbone-units", "backbone-ticks", "transitive-clauses", "transitive-ticks"];
@@ -22,6 +27,11 @@ macro_rules! counters {
             /// Every counter with its name. Later versions may add counters.
             pub fn iter(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
                 [$(($name, self.$field),)*].into_iter().chain(RETIRED_COUNTERS.map(|name| (name, 0)))
+            }
+
+            pub(crate) fn persist(&mut self, fields: &mut Fields) {
+                $(fields.number($name, &mut self.$field, MAX_RESTORED);)*
+                self.simplify_ticks = self.simplify_ticks.min(self.ticks);
             }
 
             pub(crate) fn add(&mut self, other: &Stats) {

@@ -44,8 +44,8 @@ class Propagator:
     them whenever it asks anything. Values of level 0 are for good, and are told once. Each call to
     `solve` ends at level 0. The methods must not use the solver.
 
-    Any object with some of these methods will do. Consequences of its clauses and reasons stay in
-    the solver for later calls.
+    Any object with some of these methods will do. Its clauses stay in the solver for later calls.
+    Its reasons may be forgotten, so a call without it may or may not keep to them.
     """
 
     def notify_assignment(self, literal: int) -> None:

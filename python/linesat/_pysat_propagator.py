@@ -28,16 +28,23 @@ class Bridge(Propagator):
         self.has_vetoed = False
 
     def observe(self, variable: int) -> None:
+        """If the variable is fixed, `tell_fixed` or the next `propagate` says so."""
         if variable not in self.observed:
             self.observed.add(variable)
             if variable in self.fixed:
                 self.untold_fixed.append(self.fixed[variable])
+
+    def tell_fixed(self) -> None:
+        while self.untold_fixed:
+            self.inner.on_assignment(self.untold_fixed.pop(), True)
 
     def is_listening(self) -> bool:
         return self.is_active and not getattr(self.inner, "is_lazy", False)
 
     def notify_assignment(self, literal: int) -> None:
         if self.level == 0:
+            if abs(literal) in self.fixed:
+                return
             self.fixed[abs(literal)] = literal
         if abs(literal) in self.observed and (self.level == 0 or self.is_listening()):
             self.inner.on_assignment(literal, self.level == 0)
@@ -62,8 +69,7 @@ class Bridge(Propagator):
             self.inner.on_backtrack(level)
 
     def propagate(self) -> int | None:
-        while self.untold_fixed:
-            self.inner.on_assignment(self.untold_fixed.pop(), True)
+        self.tell_fixed()
         if not self.implied and not self.unannounced and self.is_listening():
             self.implied.extend(self.inner.propagate() or ())
         return self.implied.popleft() if self.implied and not self.unannounced else None

@@ -10,7 +10,7 @@ import functools
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from time import process_time
-from typing import Any
+from typing import Any, TextIO
 
 try:
     from pysat import solvers
@@ -25,11 +25,16 @@ __all__ = ["Linesat"]
 NAME = "linesat"
 
 
+def _do_nothing(*_arguments: object, **_keywords: object) -> None:
+    return None
+
+
 class Linesat:
     """The back end. Each method does what PySAT documents for that of its `Solver`.
 
     `incr` and `warm_start` change nothing, since linesat always keeps what it can between calls.
-    There are no native cardinality constraints.
+    Nor do `native_card` and `sync_with`: at-most-k constraints need no activation, and the solver's
+    own variables have no numbers.
     """
 
     def __init__(
@@ -39,14 +44,23 @@ class Linesat:
         incr: bool = False,
         with_proof: bool = False,
         warm_start: bool = False,
+        native_card: bool = False,
+        sync_with: object = None,
     ) -> None:
-        self._proof = tempfile.NamedTemporaryFile("r") if with_proof else None
-        self._solver = Solver(proof=self._proof and self._proof.name, proof_format="text-drat")
+        self._proof: TextIO | None = None
+        if with_proof:
+            # The file loses its name at once, so that no process has to remove it.
+            with tempfile.NamedTemporaryFile() as file:
+                self._solver = Solver(proof=file.name, proof_format="text-drat")
+                self._proof = open(file.name)
+        else:
+            self._solver = Solver()
         self.use_timer = use_timer
         self.status: bool | None = None
         # The model or the core, once the solver may have forgotten it.
         self._kept_answer: list[int] | None = None
-        self._budgets: dict[str, int] = {}
+        # For each counter with a budget, the count at which that is spent.
+        self._budget_ends: dict[str, int] = {}
         self._is_interrupted = False
         self._is_running = False
         self._bridge: Bridge | None = None
@@ -63,11 +77,15 @@ class Linesat:
         self.delete()
 
     def delete(self) -> None:
+        """As with PySAT's solvers, every method then does nothing."""
         self._solver.close()
         if self._proof:
             self._proof.close()
+        for name in dir(type(self)):
+            if not name.startswith("_") and name != "enum_models":
+                setattr(self, name, _do_nothing)
 
-    def configure(self, parameters: Mapping[str, int]) -> None:
+    def configure(self, parameters: Mapping[str, int | str]) -> None:
         """Sets linesat's options; `linesat --list-options` lists them."""
         for name, value in parameters.items():
             self._solver.set_option(name, value)
@@ -84,7 +102,9 @@ class Linesat:
 
     def append_formula(self, formula: Any, no_return: bool = True) -> bool | None:
         if getattr(formula, "atmosts", None):
-            self.add_atmost([], 0)
+            for constraint in formula.atmosts:
+                self.add_atmost(*constraint)
+            formula = formula.clauses
         clauses = formula if isinstance(formula, list) else list(formula)
         self._solver.add_clauses(clauses)
         self._clause_count += len(clauses)
@@ -96,10 +116,33 @@ class Linesat:
             self._solver.add_xor(literals if value else [-literals[0], *literals[1:]])
 
     def supports_atmost(self) -> bool:
-        return False
+        return self._proof is None
 
-    def add_atmost(self, *_arguments: object, **_keywords: object) -> None:
-        raise NotImplementedError("linesat has no native cardinality constraints; see pysat.card")
+    def activate_atmost(self) -> None:
+        """Does nothing."""
+
+    def add_atmost(
+        self,
+        lits: Iterable[int],
+        k: int,
+        weights: Mapping[int, int] | Iterable[int] = (),
+        no_return: bool = True,
+    ) -> bool | None:
+        """A weight is taken as so many repeats of its literal, which suits only small ones."""
+        if self._proof:
+            raise NotImplementedError("a proof knows only clauses; see pysat.card")
+        literals = list(lits)
+        if weights:
+            counts = map(weights.__getitem__, literals) if isinstance(weights, Mapping) else weights
+            pairs = list(zip(literals, counts))
+            if len(pairs) < len(literals) or any(count < 0 for _, count in pairs):
+                raise ValueError("each literal needs a weight that is not negative")
+            literals = [literal for literal, count in pairs for _ in range(min(count, k + 1))]
+        if k < 0:
+            self._solver.add_clause([])
+        else:
+            self._solver.add_at_most(literals, k)
+        return None if no_return else self.propagate()[0]
 
     def nof_vars(self) -> int:
         return self._solver.highest_variable
@@ -110,7 +153,7 @@ class Linesat:
     # Solving
 
     def solve(self, assumptions: Iterable[int] = ()) -> bool | None:
-        if self.use_timer or self._bridge:
+        if self.use_timer or self._bridge or self._budget_ends:
             return self._solve(assumptions, is_limited=False)
         self.status = self._kept_answer = None
         # An interrupted call is repeated, and an iterator can be read only once.
@@ -125,16 +168,20 @@ class Linesat:
         return self._solve(assumptions, is_limited=True)
 
     def _solve(self, assumptions: Iterable[int], is_limited: bool) -> bool | None:
-        budgets: dict[str, Any] = {}
-        if is_limited:
-            budgets, self._budgets = self._budgets, {}
+        # As in MiniSat, a budget lasts over limited calls, and a plain call ends it.
+        if not is_limited:
+            self._budget_ends.clear()
+        budgets: dict[str, Any] = {
+            name: end - self._solver.counter(name) for name, end in self._budget_ends.items()
+        }
+        is_spent = bool(budgets) and min(budgets.values()) <= 0
         assumptions = list(assumptions)
         self.status = self._kept_answer = None
         started = process_time() if self.use_timer else 0.0
         self._is_running = True
         try:
             # An interrupt stops only limited calls, and only until it is cleared.
-            while not (is_limited and self._is_interrupted):
+            while not (is_limited and (is_spent or self._is_interrupted)):
                 self.status = self._solver.solve(assumptions, propagator=self._bridge, **budgets)
                 if self.status is not None or self._solver.stop_reason() != "interrupted":
                     break
@@ -150,9 +197,9 @@ class Linesat:
 
     def _set_budget(self, name: str, budget: int) -> None:
         if budget > 0:
-            self._budgets[name] = budget
+            self._budget_ends[name] = self._solver.counter(name) + budget
         else:
-            self._budgets.pop(name, None)
+            self._budget_ends.pop(name, None)
 
     def conf_budget(self, budget: int = -1) -> None:
         self._set_budget("conflicts", budget)
@@ -175,10 +222,13 @@ class Linesat:
         self, assumptions: Iterable[int] = (), phase_saving: int = 0
     ) -> tuple[bool, list[int]]:
         """It saves no phases."""
-        if self.status is not None:
-            self._kept_answer = self._answer()
+        self._keep_answer()
         started = process_time() if self.use_timer else 0.0
-        result = self._solver.propagate(assumptions)
+        self._is_running = True
+        try:
+            result = self._solver.propagate(assumptions, propagator=self._bridge)
+        finally:
+            self._is_running = False
         self._note_time(started)
         return result
 
@@ -205,6 +255,11 @@ class Linesat:
         if self._kept_answer is not None:
             return list(self._kept_answer)
         return self._solver.model() if self.status else self._solver.core()
+
+    def _keep_answer(self) -> None:
+        """Must come before a call that makes the solver forget it."""
+        if self.status is not None and self._kept_answer is None:
+            self._kept_answer = self._answer()
 
     def get_status(self) -> bool | None:
         return self.status
@@ -262,9 +317,15 @@ class Linesat:
         bridge = self._connected()
         if self._is_running:
             bridge.unannounced.append(abs(var))
-        else:
-            self._solver.observe(var)
+            bridge.observe(abs(var))
+            return
+        self._keep_answer()
+        self._solver.observe(var)
         bridge.observe(abs(var))
+        value = self._solver.fixed(var)
+        if value is not None:
+            bridge.notify_assignment(var if value else -var)
+        bridge.tell_fixed()
 
     def ignore(self, var: int) -> None:
         self._connected().observed.discard(abs(var))
@@ -303,20 +364,19 @@ def _register() -> None:
         if self.solver or name.lower() != NAME:
             original(self, name, bootstrap_with, use_timer, **keywords)
         else:
-            # PySAT drops these for the solvers that lack them.
-            keywords.pop("native_card", None)
-            keywords.pop("sync_with", None)
             self.solver = Linesat(bootstrap_with, use_timer, **keywords)
 
     solvers.Solver.new = new
     solvers.SolverNames.linesat = (NAME,)
-    # Hitman tells by these names whether a solver's phases are binding.
-    solvers.SolverNames.lingeling += (NAME,)
+    # By these names, Hitman tells whether a solver's phases are binding, and LSUPlus whether it
+    # has at-most-k constraints.
+    solvers.SolverNames.cadical195 += (NAME,)
     for verb in ("connect", "disconnect", "enable", "disable"):
         _forward(f"{verb}_propagator")
     for name in ("configure", "propagator_active", "observe", "ignore", "reset_observed"):
         _forward(name)
     _forward("is_decision")
+    _forward("activate_atmost")
 
 
 _register()

@@ -12,7 +12,7 @@ from pysat.examples.lsu import LSU
 from pysat.examples.mcsls import MCSls
 from pysat.examples.musx import MUSX
 from pysat.examples.rc2 import RC2, RC2Stratified
-from pysat.formula import CNF, WCNF
+from pysat.formula import CNF, WCNF, CNFPlus
 from pysat.solvers import Solver
 
 import linesat
@@ -177,3 +177,53 @@ def test_a_propagator_can_ask_for_decisions_and_observe_while_it_runs():
         4: (False, False),
     }
     assert recorder.model == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("name", ["linesat", "glucose4"])
+def test_a_budget_lasts_over_limited_calls_until_a_plain_one(name):
+    with Solver(name=name, bootstrap_with=[it + [999] for it in hard_formula()]) as solver:
+        solver.conf_budget(200)
+        assert solver.solve_limited([999]) is True
+        assert solver.solve_limited([-999]) is None
+        assert solver.solve_limited([999, 1, -1]) is None
+        assert solver.solve([999]) is True
+        assert solver.solve_limited([999, 1, -1]) is False
+
+
+@pytest.mark.parametrize("name", ["linesat", "glucose4"])
+def test_a_model_is_that_of_its_call_and_a_deleted_solver_does_nothing(name):
+    solver = Solver(name=name, bootstrap_with=[[1]])
+    assert solver.solve()
+    solver.add_clause([2, 3])
+    assert solver.get_model() == [1]
+    inner, models = solver.solver, solver.enum_models()
+    next(models)
+    solver.delete()
+    assert list(models) == [] and inner.solve() is None and inner.get_model() is None
+
+
+@pytest.mark.parametrize("name", ["linesat", "cadical195"])
+def test_propagation_asks_the_propagator_and_a_fixed_variable_is_told_at_once(name):
+    with Solver(name=name, bootstrap_with=[[1, 2, 3, 4], [5]]) as solver:
+        engine = BooleanEngine([("linear", [[1, 2, 3], 1])], adaptive=False)
+        solver.connect_propagator(engine)
+        engine.setup_observe(solver)
+        assert solver.propagate([1]) == (True, [1, -2, -3])
+        assert not solver.propagate([1, 2])[0]
+        engine.add_constraint(("linear", [[4, 5], 1]))
+        assert engine.trail == [5]
+        assert solver.solve() and -4 in solver.get_model()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_at_most_constraints_give_the_models_of_minicard(seed):
+    rng = random.Random(seed)
+    formula = CNFPlus()
+    formula.extend(random_formula(seed, 10, 12) + [list(range(1, 11))])
+    for _ in range(2):
+        formula.append([random_clause(rng, 10, 8), rng.randint(1, 6)], is_atmost=True)
+    with Solver("linesat", formula) as own, Solver("minicard", formula) as other:
+        assert own.supports_atmost() and sorted(own.enum_models()) == sorted(other.enum_models())
+    with Solver("linesat") as solver:
+        solver.add_atmost([1, 2, 3], 3, weights={1: 2, 2: 2, 3: 1})
+        assert solver.solve([1, 3]) and not solver.solve([1, 2])

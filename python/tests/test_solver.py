@@ -65,6 +65,7 @@ def test_models_and_the_backbone_agree_with_brute_force(seed):
         *(numpy.array([1, -2, 0, 2, 3, 0], kind) for kind in ["i1", "i2", "i4", "i8"]),
         numpy.array([1, 9, -2, 9, 0, 9, 2, 9, 3, 9, 0])[::2],
         numpy.array([[1, 2], [-2, 3]]).T,
+        numpy.array([[1, -2, 0], [2, 3, 0]]),
         [numpy.array([1, -2]), range(2, 4)],
     ],
 )
@@ -89,7 +90,8 @@ def test_clauses_come_from_any_iterable_or_buffer(clauses):
         (numpy.array([1, 0], ">i4"), TypeError),
         (numpy.array([1, 2**40, 0]), OverflowError),
         (numpy.array([1]), ValueError),
-        (numpy.array([[1, 0]]), ValueError),
+        (numpy.array([[0, 1]]), ValueError),
+        (numpy.array([[0, 0]]), ValueError),
     ],
 )
 def test_a_bad_clause_raises_and_adds_nothing(clauses, exception):
@@ -222,3 +224,35 @@ def test_a_missing_formula_leaves_the_proofs_file_alone(tmp_path):
     other.write_text("1 0")
     pytest.raises(OSError, linesat.Solver.from_file, tmp_path / "missing", proof=other)
     assert other.read_text() == "1 0"
+
+
+def test_an_object_that_would_be_ignored_is_no_propagator():
+    class Misspelt:
+        def check_modle(self, model):
+            return False
+
+    class MisspeltSubclass(Misspelt, linesat.Propagator):
+        pass
+
+    solver = linesat.Solver([[1]])
+    for candidate in [lambda model: False, Misspelt(), MisspeltSubclass(), linesat.Propagator]:
+        pytest.raises(TypeError, solver.solve, propagator=candidate)
+    pytest.raises(TypeError, solver.solve, learn=[])
+    assert solver.solve(propagator=linesat.Propagator())
+
+
+def test_constraints_the_current_formula_and_named_values():
+    solver = linesat.Solver(engine="cdcl", mode="stable")
+    solver.add_at_most(range(1, 9), 2)
+    assert solver.solve() and len(solver.model()) == 8
+    assert len(all_models(solver)) == 1 + 8 + 28
+    clauses = solver.clauses()
+    assert len(clauses) == solver.clause_count
+    assert sorted(linesat.Solver(clauses).models(range(1, 9))) == all_models(solver)
+    pytest.raises(ValueError, linesat.Solver, engine="fast")
+    pytest.raises(TypeError, linesat.Solver, seed="cdcl")
+
+
+def test_a_memory_limit_gives_none():
+    solver = linesat.Solver(hard_formula())
+    assert solver.solve(memory=1000) is None and solver.stop_reason() == "memory"

@@ -7,7 +7,7 @@ use super::pending::to_outer;
 use super::{Answer, Solver, Status};
 use crate::error::Error;
 use crate::formats::lit::{OuterLit, OuterVar};
-use crate::solver::engine::Halt;
+use crate::solver::engine::{Engine, Halt};
 use crate::solver::hooks::NoHooks;
 use crate::solver::propagator::Propagator;
 
@@ -60,13 +60,19 @@ impl Solver {
             && self.pending.are_satisfied(is_true)
     }
 
+    pub(super) fn check_usable(&self) -> Result<(), Error> {
+        match &self.status {
+            Status::Broken(reason) => Err(Error::Worker(reason.clone())),
+            Status::InPropagator => Err(Error::Propagator("it has panicked".into())),
+            _ => Ok(()),
+        }
+    }
+
     /// Fails if the solver cannot be used any more, and otherwise forgets the last answer.
     pub(super) fn forget_answer(&mut self) -> Result<(), Error> {
-        match &self.status {
-            Status::Broken(reason) => return Err(Error::Worker(reason.clone())),
-            Status::InPropagator => return Err(Error::Propagator("it has panicked".into())),
-            Status::Refuted => {}
-            _ => self.status = Status::Unknown,
+        self.check_usable()?;
+        if self.status != Status::Refuted {
+            self.status = Status::Unknown;
         }
         self.failed_assumptions.clear();
         self.has_constraint_failed = false;
@@ -94,16 +100,19 @@ impl Solver {
         let clauses = self.engine.prepare_call(clauses, assumptions);
         let loaded = self.engine.load(clauses, &mut NoHooks).map_err(Halt::from);
         let result = loaded.and_then(|()| match propagator {
-            Some(propagator) => {
-                let status = std::mem::replace(&mut self.status, Status::InPropagator);
-                let result = self.engine.run_with(propagator);
-                self.status = status;
-                result
-            }
+            Some(propagator) => self.in_propagator(|engine| engine.run_with(propagator)),
             None => self.engine.run(&mut NoHooks),
         });
         self.engine.set_connected(false);
         self.engine.set_constraint(None);
+        result
+    }
+
+    /// Runs `call`, in which a propagator has control, so that a later call notices its panic.
+    pub(super) fn in_propagator<T>(&mut self, call: impl FnOnce(&mut Engine) -> T) -> T {
+        let status = std::mem::replace(&mut self.status, Status::InPropagator);
+        let result = call(&mut self.engine);
+        self.status = status;
         result
     }
 
@@ -116,11 +125,7 @@ impl Solver {
     ) -> Result<Answer, Error> {
         self.forget_answer()?;
         if self.engine.numbering().is_final {
-            // The proof is of the clauses together with the assumptions as units.
-            for &assumption in assumptions {
-                self.engine.proof_mut().note_input(&[assumption]);
-            }
-            self.engine.proof_mut().end_input();
+            self.end_input(assumptions);
         }
         let has_propagator = propagator.is_some();
         let result = self.run(outer, propagator);
@@ -131,7 +136,10 @@ impl Solver {
         self.stats.add(&self.parallel.worker_stats);
         let answer = match result {
             Ok(()) => Answer::Sat,
-            Err(Halt::Stopped(stop)) => Answer::Unknown(stop),
+            Err(Halt::Stopped(stop)) => {
+                self.engine.take_checkpoint();
+                Answer::Unknown(stop)
+            }
             Err(Halt::Paused) => unreachable!("a whole call never pauses"),
             Err(Halt::Aborted(reason)) => {
                 self.status = Status::Broken(reason.clone());
@@ -166,8 +174,18 @@ impl Solver {
         Ok(answer)
     }
 
+    /// The proof of a final call is of the clauses together with the assumptions as units.
+    pub(super) fn end_input(&mut self, assumptions: &[i32]) {
+        if !std::mem::replace(&mut self.has_ended_input, true) {
+            for &assumption in assumptions {
+                self.engine.proof_mut().note_input(&[assumption]);
+            }
+            self.engine.proof_mut().end_input();
+        }
+    }
+
     /// The engine's model, over the user's variables.
-    fn true_literals(&self) -> Vec<i32> {
+    pub(super) fn true_literals(&self) -> Vec<i32> {
         let numbering = self.engine.numbering();
         let true_lit = |var: OuterVar| var.lit(self.engine.value(var.lit(true)) == Some(true));
         let literals =

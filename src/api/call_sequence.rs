@@ -351,6 +351,48 @@ mod tests {
         assert!(totals["propagator-reasons"] < totals["propagator-implications"]);
     }
 
+    #[test]
+    fn a_propagators_clauses_outlast_reductions_and_its_reasons_need_not() {
+        struct Giver(Formula);
+        impl Propagator for Giver {
+            fn next_clause(&mut self) -> Option<Vec<i32>> {
+                self.0.pop()
+            }
+        }
+        let mut forgotten_reasons = 0;
+        for seed in 0..cases(100) {
+            let mut rng = rng(seed);
+            let clauses: Formula = (0..60).map(|_| random_clause(&mut rng, 30, 4)).collect();
+            let mut giver = Solver::new();
+            giver.solve_with(&[], &mut Giver(clauses.clone())).unwrap();
+            let mut reasoner = Solver::new();
+            let mut theory = HeldBack::new(seed);
+            theory.clauses.clone_from(&clauses);
+            theory.observed.extend(1..=30);
+            (1..=30).for_each(|variable| reasoner.observe(variable).unwrap());
+            for _ in 0..20 {
+                reasoner.solve_with(&random_clause(&mut rng, 30, 20), &mut theory).unwrap();
+            }
+            for solver in [&mut giver, &mut reasoner] {
+                // A hard formula over other variables brings many reductions.
+                solver.set_option("reduce-interval", 1).and(solver.set_option("reduce-percent", 100)).unwrap();
+                for _ in 0..450 {
+                    let clause = random_clause(&mut rng, 80, 3);
+                    let shifted = clause.iter().map(|it| it + 100 * it.signum());
+                    solver.add_clause(&shifted.chain([99]).collect::<Vec<_>>()).unwrap();
+                }
+                solver.solve_assuming(&[-99]).unwrap();
+            }
+            let is_kept = |solver: &mut Solver, clause: &Vec<i32>| {
+                let negated: Vec<i32> = clause.iter().map(|literal| -literal).collect();
+                solver.solve_assuming(&negated).unwrap() == Answer::Unsat
+            };
+            assert!(clauses.iter().all(|clause| is_kept(&mut giver, clause)), "seed {seed}");
+            forgotten_reasons += theory.given.iter().filter(|it| !is_kept(&mut reasoner, it)).count();
+        }
+        assert!(forgotten_reasons > 0);
+    }
+
     /// These are too big for the reference, and so have many conflicts.
     #[test]
     fn long_searches_with_a_propagator_are_certified() {

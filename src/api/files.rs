@@ -4,6 +4,7 @@ use std::fs::File;
 use std::path::Path;
 
 use super::Solver;
+use crate::Stop;
 use crate::check::{Progress, Rejection, Request, Verified};
 use crate::error::Error;
 use crate::formats::dimacs::{Item, Reader, Strictness};
@@ -26,7 +27,13 @@ impl Solver {
     /// Adds the formula of a DIMACS file, which with the `compression` feature may be packed. After
     /// an error, the clauses before the fault stay added.
     pub fn load(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let variables = read_formula(path.as_ref(), |item| match item {
+        self.load_while(path.as_ref(), || true)
+    }
+
+    /// Like `load`, but it stops once `goes_on`, which it asks before each clause, says no.
+    pub(crate) fn load_while(&mut self, path: &Path, mut goes_on: impl FnMut() -> bool) -> Result<(), Error> {
+        let variables = read_formula(path, |item| match item {
+            _ if !goes_on() => Err(Error::Stopped(Stop::Interrupted)),
             Item::Xor(literals) => self.add_xor(literals),
             Item::Clause(literals) | Item::Query(literals) => self.add_clause(literals),
         })?;

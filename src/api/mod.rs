@@ -3,16 +3,21 @@
 mod call;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod call_sequence;
+mod cardinality;
+pub(crate) mod checkpoint;
+#[cfg(test)]
+mod checkpoint_tests;
 pub(crate) mod enumerate;
 #[cfg(test)]
 mod feature_tests;
 pub(crate) mod files;
+mod formula;
 pub(crate) mod models;
 mod pending;
 pub(crate) mod projection;
 pub(crate) mod queries;
 #[cfg(any(test, feature = "mpi"))]
-mod ranks;
+pub(crate) mod ranks;
 #[cfg(test)]
 mod scaling_tests;
 pub(crate) mod simplify;
@@ -72,7 +77,10 @@ pub struct Solver {
     engine: Engine,
     parallel: Parallel,
     pending: PendingClauses,
+    counters: cardinality::Counters,
     status: Status,
+    /// Whether the proof has been told of all inputs of the final call.
+    has_ended_input: bool,
     /// Whether the proof has its empty clause.
     has_proved_refutation: bool,
     /// Of all threads, after the last call.

@@ -84,6 +84,16 @@ impl PendingClauses {
         self.clauses.push(clause);
     }
 
+    /// Adds any clause over the first `vars` variables.
+    pub(super) fn add_untidy(&mut self, clause: &[OuterLit], vars: usize) {
+        clause.clone_into(&mut self.clause);
+        self.push_without_repeats(vars);
+    }
+
+    pub(super) fn for_each(&self, visit: impl FnMut(&[OuterLit])) {
+        self.clauses.for_each(visit);
+    }
+
     #[inline]
     pub(super) fn add(&mut self, literals: &[i32], users: &mut VarMap<Outer>) -> Result<(), Error> {
         to_outer(literals, users, &mut self.clause)?;

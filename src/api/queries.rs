@@ -7,7 +7,8 @@ use super::pending::check_literals;
 use super::{Answer, Solver, Status};
 use crate::error::Error;
 use crate::formats::lit::{OuterLit, OuterVar};
-use crate::search::Unsat;
+use crate::solver::engine::Halt;
+use crate::solver::propagator::Propagator;
 use crate::solver::hooks::NoHooks;
 
 /// Comparing so many backbone candidates with a model costs about a tick. Guessed.
@@ -43,25 +44,49 @@ impl Solver {
     /// simplified and the learnt clauses, so it may find more than on those that were added, and on
     /// rare occasions less.
     pub fn propagate(&mut self, assumptions: &[i32]) -> Result<Propagation, Error> {
-        let outer = self.outer_lits(assumptions)?;
-        self.engine.freeze_all();
-        self.propagate_outer(&outer)
+        self.propagate_with(assumptions, None)
     }
 
-    fn propagate_outer(&mut self, assumptions: &[OuterLit]) -> Result<Propagation, Error> {
+    /// Like `propagate`. A `propagator` takes part as in `solve_with`, but decides nothing.
+    pub(crate) fn propagate_with(
+        &mut self,
+        assumptions: &[i32],
+        propagator: Option<&mut dyn Propagator>,
+    ) -> Result<Propagation, Error> {
+        let outer = self.outer_lits(assumptions)?;
+        self.engine.freeze_all();
+        self.propagate_outer(&outer, propagator)
+    }
+
+    fn propagate_outer(
+        &mut self,
+        assumptions: &[OuterLit],
+        propagator: Option<&mut dyn Propagator>,
+    ) -> Result<Propagation, Error> {
         self.forget_answer()?;
         let clauses = self.pending.take();
         let mut implied = Vec::new();
         let mut has_conflict = true;
         if self.status != Status::Refuted {
             self.engine.begin_call();
+            self.engine.set_connected(propagator.is_some());
             let clauses = self.engine.prepare_call(clauses, assumptions);
-            let loaded = self.engine.load(clauses, &mut NoHooks);
-            match loaded.and_then(|()| self.engine.propagate_assumptions(&mut implied)) {
-                Ok(is_consistent) => has_conflict = !is_consistent,
-                Err(Unsat) => self.note_refutation(),
-            }
+            let loaded = self.engine.load(clauses, &mut NoHooks).map_err(Halt::from);
+            let result = loaded.and_then(|()| match propagator {
+                Some(propagator) => {
+                    self.in_propagator(|engine| engine.propagate_with(propagator, &mut implied))
+                }
+                None => Ok(self.engine.propagate_assumptions(&mut implied)?),
+            });
+            self.engine.set_connected(false);
             self.engine.control_mut().end_call();
+            match result {
+                Ok(is_consistent) => has_conflict = !is_consistent,
+                Err(Halt::Unsat) => self.note_refutation(),
+                Err(Halt::Misuse(problem)) => return Err(Error::Propagator(problem)),
+                Err(Halt::Stopped(stop)) => return Err(Error::Stopped(stop)),
+                Err(halt) => unreachable!("propagation does not end in {halt:?}"),
+            }
         }
         let literals = implied.iter().map(|&lit| self.engine.numbering().user(lit));
         Ok(Propagation {
@@ -77,7 +102,7 @@ impl Solver {
     pub fn fixed(&mut self, literal: i32) -> Result<Option<bool>, Error> {
         check_literals(&[literal])?;
         if !self.pending.is_empty() && self.status != Status::Satisfied {
-            self.propagate_outer(&[])?;
+            self.propagate_outer(&[], None)?;
         }
         Ok(self.known_value(literal))
     }

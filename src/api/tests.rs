@@ -57,6 +57,12 @@ fn every_technique_fires_and_every_answer_is_certified() {
         answers[usize::from(solve_certified(&formula, eager_solver(&mut rng), &mut totals))] += 1;
     }
     assert!(answers.iter().all(|&count| count > 50), "{answers:?}");
+    // The walks have turns of their own only on formulas without binary clauses.
+    for seed in 0..cases(100) {
+        let mut rng = rng(seed);
+        let formula = (0..380).map(|_| random_signed_permutation(&mut rng, 90)[..3].to_vec()).collect();
+        solve_certified(&formula, eager_solver(&mut rng), &mut totals);
+    }
     totals.retain(|&name, count| {
         *count == 0
             && !RETIRED_COUNTERS.contains(&name)
@@ -158,6 +164,23 @@ fn a_stopped_call_can_be_resumed() {
     assert!(stops > 3);
     assert_eq!(solver.solve().unwrap(), Answer::Unsat);
     assert_eq!(solver.value(1), None);
+}
+
+#[test]
+fn a_memory_limit_ends_a_call_and_leaves_the_solver_usable() {
+    let mut rng = rng(1);
+    let mut solver = Solver::new();
+    let formula: Formula = (0..20_000).map(|_| random_clause(&mut rng, 4000, 3)).collect();
+    add_formula(&mut solver, &formula);
+    // The first limit has no room for the formula, and the second none for much learning.
+    for (bytes, has_searched) in [(100_000, false), (4_000_000, true)] {
+        solver.set_limits(Limits { memory: Some(bytes), conflicts: Some(500_000), ..Limits::default() });
+        assert_eq!(solver.solve().unwrap(), Answer::Unknown(Stop::Memory));
+        assert_eq!(solver.stats().conflicts > 0, has_searched);
+    }
+    solver.set_limits(Limits::default());
+    let negated: Vec<i32> = formula[0].iter().map(|literal| -literal).collect();
+    assert_eq!(solver.solve_assuming(&negated).unwrap(), Answer::Unsat);
 }
 
 #[test]

@@ -107,7 +107,8 @@ fn proofs_are_accepted_and_give_an_unsatisfiable_core_and_valid_lrat() {
             .map(|(_, clause)| clause.clone())
             .collect();
         assert!(check_proof(&core, &refutation(&core, &mut rng, ProofFormat::Text).unwrap()));
-        for whole in [&proof[..], lrat.as_bytes()] {
+        // A formula that has the empty clause needs no proof.
+        for whole in [&proof[..], lrat.as_bytes()].into_iter().filter(|_| !formula.contains(&vec![])) {
             let truncated = &whole[..rng.random_range(0..whole.len() - 1)];
             assert!(verdict(&formula, truncated).is_err(), "seed {seed}");
         }

@@ -200,6 +200,12 @@ pub(super) struct SolveArgs {
     /// Print models over these variables only, such as 1-20,25 or all
     #[arg(long, value_name = "VARIABLES", value_parser = parse_variables)]
     pub(super) project: Vec<Variables>,
+    /// Save the run to FILE now and then, at a limit and on a signal; resume if FILE is there
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["models", "minimal"])]
+    pub(super) checkpoint: Option<PathBuf>,
+    /// Time between saves [default: 600, or 200 times what a save takes]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, requires = "checkpoint")]
+    pub(super) checkpoint_interval: Option<Duration>,
 
     #[command(flatten)]
     pub(super) common: Common,

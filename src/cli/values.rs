@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use crate::formats::lit::is_literal;
+use crate::options::value_names;
 
 /// The value of one `--assume`.
 #[derive(Clone)]
@@ -84,10 +85,11 @@ pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 
 pub(super) fn parse_setting(text: &str) -> Result<Setting, &'static str> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE; see --list-options")?;
+    let named = value_names(name).iter().position(|&known| known == value);
     let value = match value {
         "true" => 1,
         "false" => 0,
-        _ => parse_count(value).map_err(|_| "the value must be true, false or a whole number")?,
+        _ => named.map_or_else(|| parse_count(value), |index| Ok(index as u64)).map_err(|_| "the value must be true, false or a whole number")?,
     };
     Ok(Setting { name: name.to_owned(), value })
 }

@@ -36,8 +36,8 @@ impl ReadError {
 
     /// `None` unless the operating system has refused something.
     #[cfg(feature = "python")]
-    pub(crate) fn io_error_kind(&self) -> Option<io::ErrorKind> {
-        self.source.as_ref().filter(|error| error.raw_os_error().is_some()).map(io::Error::kind)
+    pub(crate) fn raw_os_error(&self) -> Option<i32> {
+        self.source.as_ref()?.raw_os_error()
     }
 
     /// What is wrong and what to do about it, without the position.

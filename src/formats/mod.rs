@@ -3,6 +3,7 @@
 //! The solver and the checkers both use this module, so it depends on neither.
 
 pub(crate) mod certificate;
+pub(crate) mod checkpoint;
 mod containers;
 pub(crate) mod decompress;
 pub mod dimacs;

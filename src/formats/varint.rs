@@ -28,7 +28,7 @@ pub(crate) fn push_list(bytes: &mut Vec<u8>, numbers: &[impl Into<i64> + Copy]) 
 }
 
 #[derive(Debug, PartialEq, Eq)]
-pub(super) enum DecodeError {
+pub(crate) enum DecodeError {
     /// The bytes end before the number does.
     Truncated,
     /// The magnitude has more than 63 bits, or the number is a negative zero.
@@ -37,7 +37,7 @@ pub(super) enum DecodeError {
 
 /// Decodes one number. It may have 64 bits, as LRAT clause ids do.
 #[inline]
-pub(super) fn read(bytes: &mut impl Iterator<Item = u8>) -> Result<i64, DecodeError> {
+pub(crate) fn read(bytes: &mut impl Iterator<Item = u8>) -> Result<i64, DecodeError> {
     let mut code = 0_u64;
     for shift in (0..64).step_by(7) {
         let byte = bytes.next().ok_or(DecodeError::Truncated)?;

@@ -28,7 +28,7 @@ pub(super) struct Message {
     /// One for each clause.
     pub(super) glues: Vec<u8>,
     /// The proof steps that delete the clauses.
-    deletions: Steps,
+    pub(super) deletions: Steps,
 }
 
 pub(crate) struct ClauseExchange {

@@ -74,6 +74,15 @@ impl Writer for ThreadWriter {
         }
     }
 
+    fn save(&mut self, state: &mut Vec<u8>) -> io::Result<()> {
+        self.pass_on_buffer();
+        self.lock().as_mut().map_or(Ok(()), |writer| writer.save(state))
+    }
+
+    fn holds_many_steps(&self) -> bool {
+        self.lock().as_ref().is_some_and(|writer| writer.holds_many_steps())
+    }
+
     fn has_failed(&self) -> bool {
         self.lock().as_ref().is_some_and(|writer| writer.has_failed())
     }

@@ -1,6 +1,7 @@
 //! The seeded formulas on several threads, with shared propagation, and on ranks.
 
-use std::sync::Arc;
+use std::io::Write;
+use std::sync::{Arc, Mutex};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 
@@ -11,10 +12,12 @@ use super::exchange::{ClauseExchange, Message};
 use super::proof::{self, Deletions};
 use super::snapshot::{InUse, Snapshot};
 use crate::formats::lit::{Lit, OuterLit};
-use crate::proof::Proof;
+use crate::api::ranks::serve_as_rank;
+use crate::formats::checkpoint::{Checkpoint, Fields};
+use crate::proof::{Proof, saved_proof};
 use crate::search::Unsat;
 use crate::search::load::Batch;
-use crate::solver::engine::Engine;
+use crate::solver::engine::{Checkpointer, Engine};
 use crate::solver::hooks::NoHooks;
 use crate::store::clause_list::ClauseList;
 use crate::testing::*;
@@ -214,50 +217,127 @@ fn transports(ranks: usize) -> Vec<Channels> {
     transports
 }
 
+/// Makes the final call of `leader` on so many ranks.
+fn solve_on_ranks(leader: &mut Solver, ranks: usize, assumptions: &[i32]) -> Answer {
+    let mut transports = transports(ranks);
+    let own = transports.remove(0);
+    std::thread::scope(|scope| {
+        for transport in transports {
+            scope.spawn(move || serve_as_rank(&Node::new(&transport)).unwrap());
+        }
+        let answer = leader.lead_ranks(&Node::new(&own), assumptions);
+        Node::new(&own).broadcast(None);
+        answer.unwrap().unwrap()
+    })
+}
+
 #[test]
 fn ranks_exchange_clauses_and_rank_0_gets_the_first_answer() {
     let mut imported = 0;
+    let mut from_elsewhere = 0;
     let mut answers = [0; 2];
     for seed in 0..cases(24) {
         let mut rng = rng(seed);
         let mut formula = slow_formula(&mut rng);
         let assumptions = &random_clause(&mut rng, 90, 1);
-        let results: Vec<_> = std::thread::scope(|scope| {
-            let start = |transport: Channels| {
-                let mut solver = on_threads(&mut rng, 1 + seed % 2, false);
-                for clause in &formula {
-                    solver.add_clause(clause).unwrap();
-                }
-                // A blind walk finds nothing here, so the answer must come from elsewhere.
-                if transport.rank == 0 && seed % 3 == 0 {
-                    solver.set_option("engine", 3).and(solver.set_option("walk-blind", 1)).unwrap();
-                }
-                scope.spawn(move || {
-                    (solver.solve_as_rank(&Node::new(&transport), assumptions), solver)
-                })
-            };
-            let ranks: Vec<_> = transports(2 + seed as usize % 4).into_iter().map(start).collect();
-            ranks.into_iter().map(|rank| rank.join().unwrap()).collect()
-        });
-        imported +=
-            results.iter().filter(|_| seed % 2 == 0).map(|it| it.1.stats().imported).sum::<u64>();
-        let (answer, root) = &results[0];
+        let mut leader = on_threads(&mut rng, 1 + seed % 2, false);
+        add_formula(&mut leader, &formula);
+        // The leader then stands still, so the answer must come from another rank.
+        let is_slow = seed % 3 == 0;
+        if is_slow {
+            leader.set_learn(usize::MAX, |_| std::thread::sleep(Duration::from_millis(20)));
+        }
+        let answer = solve_on_ranks(&mut leader, 2 + seed as usize % 4, assumptions);
+        imported += if seed % 2 == 0 { leader.stats().imported } else { 0 };
+        from_elsewhere += u32::from(is_slow && seed % 2 == 0 && leader.stats().conflicts < 50);
         formula.push(assumptions.clone());
         let is_sat = solve_certified(&formula, Solver::new(), &mut Totals::new());
-        assert_eq!(
-            *answer.as_ref().unwrap().as_ref().unwrap(),
-            if is_sat { Answer::Sat } else { Answer::Unsat }
-        );
-        assert_eq!(satisfies(&formula, |literal| root.value(literal) == Some(true)), is_sat);
+        assert_eq!(answer, if is_sat { Answer::Sat } else { Answer::Unsat });
+        assert_eq!(satisfies(&formula, |literal| leader.value(literal) == Some(true)), is_sat);
         answers[usize::from(is_sat)] += 1;
     }
-    assert!(imported > 0 && answers[0] > 0 && answers[1] > 0, "{imported} {answers:?}");
+    assert!(imported > 0 && from_elsewhere > 0 && answers[0] > 0 && answers[1] > 0, "{imported} {answers:?}");
+}
+
+/// Keeps the last checkpoint, and asks for one at every so many polls.
+struct EveryFewPolls {
+    polls: std::cell::Cell<u32>,
+    last: Arc<Mutex<Vec<u8>>>,
+}
+
+impl Checkpointer for EveryFewPolls {
+    fn is_due(&self) -> bool {
+        self.polls.replace(self.polls.get() + 1) >= 12
+    }
+
+    fn save(&mut self, write: &mut dyn FnMut(&mut dyn Write, Fields) -> std::io::Result<()>) {
+        self.polls.set(0);
+        let mut last = self.last.lock().unwrap();
+        last.clear();
+        write(&mut *last, Fields::default()).unwrap();
+    }
+}
+
+#[test]
+fn the_logs_of_ranks_join_into_one_proof_also_across_checkpoints() {
+    let mut totals = Totals::new();
+    let mut refuted = 0;
+    let mut resumed = 0;
+    for seed in 0..cases(36) {
+        let mut rng = rng(seed);
+        let mut formula = slow_formula(&mut rng);
+        formula.extend((0..30).map(|_| random_clause(&mut rng, 90, 3)));
+        let assumptions = random_clause(&mut rng, 90, seed as usize % 2);
+        let format = [ProofFormat::TextLrat, ProofFormat::Text, ProofFormat::BinaryLrat][seed as usize % 3];
+        let proof = SharedBytes::default();
+        let last = Arc::new(Mutex::new(Vec::new()));
+        let mut leader = on_threads(&mut rng, 1 + seed / 2 % 2, false);
+        leader.write_proof(proof.clone(), format).unwrap();
+        add_formula(&mut leader, &formula);
+        let answer = loop {
+            // Sleeping lets rounds pass, so that the ranks import from each other.
+            leader.set_learn(usize::MAX, |_| std::thread::sleep(Duration::from_micros(100)));
+            if seed % 4 > 0 {
+                leader.set_limits(Limits { conflicts: Some(150), ..Limits::default() });
+                let checkpointer = EveryFewPolls { polls: 0.into(), last: Arc::clone(&last) };
+                leader.control().checkpointer = Some(Box::new(checkpointer));
+            }
+            let answer = match rng.random_range(1..4) {
+                1 if seed % 4 > 0 => {
+                    leader.promise_final_call();
+                    leader.solve_assuming(&assumptions).unwrap()
+                }
+                ranks => solve_on_ranks(&mut leader, ranks.max(2), &assumptions),
+            };
+            if answer != Answer::Unknown(Stop::Conflicts) {
+                break answer;
+            }
+            let checkpoint = Checkpoint::read(&last.lock().unwrap()[..]).unwrap();
+            let saved = saved_proof(&checkpoint).unwrap().unwrap();
+            assert_eq!(saved.length, proof.contents().len() as u64);
+            let resumed_proof = saved.resume(Box::new(proof.clone())).unwrap();
+            leader = on_threads(&mut rng, 1 + seed / 2 % 2, false);
+            leader.resume(checkpoint, resumed_proof).unwrap();
+            resumed += 1;
+        };
+        let formula = with_units(&formula, &assumptions);
+        let is_sat = satisfies(&formula, |literal| leader.value(literal) == Some(true));
+        assert_eq!(is_sat, answer == Answer::Sat, "seed {seed}");
+        let check = if format == ProofFormat::Text { check_proof } else { check_lrat };
+        assert_eq!(check(&formula, &proof.contents()), !is_sat, "seed {seed}");
+        refuted += u32::from(!is_sat);
+        for (name, count) in leader.stats().iter() {
+            *totals.entry(name).or_default() += count;
+        }
+    }
+    assert!(refuted > 10 && resumed > 5, "{refuted} {resumed}");
+    assert!(totals["team-imported"] > 0 && totals["add-variables"] > 0);
 }
 
 #[test]
 fn a_silent_rank_is_an_error() {
     let transports = transports(2);
-    let loss = too_hard(1).solve_as_rank(&Node::new(&transports[0]), &[]).unwrap_err();
+    let loss = too_hard(1).lead_ranks(&Node::new(&transports[0]), &[]).unwrap_err().0;
     assert!(loss.starts_with("rank 1 is lost"), "{loss}");
 }
 

@@ -19,6 +19,7 @@ const QUEUED_BLOCKS: usize = 1 << 10;
 enum Request {
     Write(Steps),
     Flush(Sender<io::Result<()>>),
+    Save(Sender<io::Result<Vec<u8>>>),
 }
 
 pub(super) struct Background {
@@ -35,6 +36,10 @@ fn serve(mut writer: impl Writer, requests: Receiver<Request>, has_failed: &Atom
             Request::Write(steps) => writer.write_all(&steps),
             // The sender waits for the reply, so it cannot have gone.
             Request::Flush(reply) => drop(reply.send(writer.flush())),
+            Request::Save(reply) => {
+                let mut state = Vec::new();
+                let _ = reply.send(writer.save(&mut state).map(|()| state));
+            }
         }
         has_failed.store(writer.has_failed(), Ordering::Relaxed);
     }
@@ -61,6 +66,14 @@ impl Background {
         }
     }
 
+    /// Sends the steps so far and then a request, and waits for its reply.
+    fn ask<T>(&mut self, request: fn(Sender<io::Result<T>>) -> Request) -> io::Result<T> {
+        self.send_block();
+        let (sender, reply) = mpsc::channel();
+        self.send(request(sender));
+        reply.recv().unwrap_or_else(|_| Err(io::Error::other("its thread has failed")))
+    }
+
     fn send_block(&mut self) {
         let next = Steps { words: Vec::with_capacity(2 * BLOCK_WORDS) };
         let block = std::mem::replace(&mut self.block, next);
@@ -82,10 +95,11 @@ impl Writer for Background {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.send_block();
-        let (sender, reply) = mpsc::channel();
-        self.send(Request::Flush(sender));
-        reply.recv().unwrap_or_else(|_| Err(io::Error::other("its thread has failed")))
+        self.ask(Request::Flush)
+    }
+
+    fn save(&mut self, state: &mut Vec<u8>) -> io::Result<()> {
+        self.ask(Request::Save).map(|saved| state.extend(saved))
     }
 }
 

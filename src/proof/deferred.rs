@@ -12,6 +12,8 @@ use std::io::{self, Read, Seek, Write};
 
 use tempfile::SpooledTempFile;
 
+use crate::formats::checkpoint::{Damaged, Section};
+use crate::formats::varint;
 use super::output::copy_of;
 use super::{Entry, Notice, Step, Steps, Writer};
 
@@ -47,14 +49,15 @@ impl HeldSteps {
         Ok(())
     }
 
-    fn write_to(mut self, writer: &mut impl Writer) -> io::Result<()> {
+    /// Shows `visit` all steps, in blocks. They stay held.
+    fn for_each_block(&mut self, mut visit: impl FnMut(&Steps)) -> io::Result<()> {
         self.file.rewind()?;
-        for size in self.block_sizes {
+        for &size in &self.block_sizes {
             let mut bytes = vec![[0; 4]; size];
             self.file.read_exact(bytes.as_flattened_mut())?;
-            writer.write_all(&Steps { words: bytes.into_iter().map(i32::from_ne_bytes).collect() });
+            visit(&Steps { words: bytes.into_iter().map(i32::from_ne_bytes).collect() });
         }
-        writer.write_all(&self.newest);
+        visit(&self.newest);
         Ok(())
     }
 }
@@ -66,9 +69,24 @@ impl<W: Writer> Deferred<W> {
         Deferred { writer, held: Some(held), failure: None }
     }
 
+    /// Reads what `save` has written after the state of `writer`.
+    pub(super) fn restore(writer: W, state: &mut Section<'_>) -> Result<Deferred<W>, Damaged> {
+        let mut deferred = Deferred::new(writer);
+        if state.number::<u8>()? == 0 {
+            deferred.held = None;
+        }
+        while !state.is_empty() {
+            let step = Step::from_code(state.number()?).ok_or(Damaged)?;
+            let clause = state.literals()?;
+            Damaged::unless(step != Step::Define || !clause.is_empty())?;
+            deferred.write(Entry { step, clause: &clause, hints: &state.list()? });
+        }
+        Ok(deferred)
+    }
+
     fn release(&mut self) {
-        if let Some(held) = self.held.take()
-            && let Err(error) = held.write_to(&mut self.writer)
+        if let Some(mut held) = self.held.take()
+            && let Err(error) = held.for_each_block(|steps| self.writer.write_all(steps))
         {
             self.fail(&error);
         }
@@ -105,6 +123,27 @@ impl<W: Writer> Writer for Deferred<W> {
             Notice::Structure { .. } => debug_assert!(self.held.is_some() || self.has_failed()),
         }
         self.writer.notify(notice);
+    }
+
+    /// After the inner writer's state comes whether steps are held, and for each its kind, its
+    /// literals and its hints.
+    fn save(&mut self, state: &mut Vec<u8>) -> io::Result<()> {
+        self.flush()?;
+        self.writer.save(state)?;
+        varint::push(state, self.held.is_some());
+        let Some(held) = &mut self.held else { return Ok(()) };
+        held.for_each_block(|steps| {
+            for Entry { step, clause, hints } in steps.iter() {
+                varint::push(state, step as u8);
+                varint::push_list(state, clause);
+                hints.iter().filter(|&&hint| hint != 0).for_each(|&hint| varint::push(state, hint));
+                state.push(0);
+            }
+        })
+    }
+
+    fn holds_many_steps(&self) -> bool {
+        self.held.as_ref().is_some_and(|held| held.file.is_rolled())
     }
 
     fn has_failed(&self) -> bool {

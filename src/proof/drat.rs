@@ -14,7 +14,7 @@ pub(super) struct DratWriter {
 impl Writer for DratWriter {
     fn write(&mut self, entry: Entry<'_>) {
         let step = match entry.step {
-            Step::Input => return,
+            Step::Input | Step::Import | Step::Export => return,
             Step::Derive | Step::Define => drat::Step::Add,
             Step::DeleteIrredundant | Step::DeleteRedundant => drat::Step::Delete,
         };
@@ -23,6 +23,10 @@ impl Writer for DratWriter {
             Encoding::Text => step.encode_text(entry.clause, &mut self.output.block),
         }
         self.output.end_step();
+    }
+
+    fn save(&mut self, state: &mut Vec<u8>) -> io::Result<()> {
+        self.output.save(state)
     }
 
     fn has_failed(&self) -> bool {

@@ -8,18 +8,22 @@
 //! clauses are never added, because a checker reads them from the formula.
 
 mod background;
+mod checkpoint;
 mod deferred;
 mod drat;
+pub(crate) mod log;
 mod lrat;
 mod output;
 mod recorder;
 mod steps;
 pub(crate) mod structure;
+mod unforked;
 mod veripb;
 
 use std::any::Any;
 use std::io::{self, Write};
 
+pub(crate) use checkpoint::{read_proof_numbers, saved_proof};
 pub(crate) use steps::{Entry, Steps};
 
 use crate::formats::drat::Encoding;
@@ -30,6 +34,7 @@ use drat::DratWriter;
 use lrat::LratWriter;
 use output::Output;
 use structure::StructureStep;
+use unforked::Unforked;
 use veripb::VeriPbWriter;
 
 /// How a proof is written.
@@ -49,6 +54,19 @@ pub enum ProofFormat {
     VeriPb,
 }
 
+impl ProofFormat {
+    /// All formats, by the codes that they have in checkpoints and in C.
+    pub(crate) const ALL: [ProofFormat; 5] = {
+        use ProofFormat::*;
+        [Binary, Text, BinaryLrat, TextLrat, VeriPb]
+    };
+
+    fn encoding(self) -> Encoding {
+        let is_binary = matches!(self, ProofFormat::Binary | ProofFormat::BinaryLrat);
+        if is_binary { Encoding::Binary } else { Encoding::Text }
+    }
+}
+
 /// What a step says about its clause. Formats differ in which of these they tell apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Step {
@@ -62,6 +80,10 @@ pub(crate) enum Step {
     DeleteIrredundant,
     /// A learnt clause, or a lemma that only served other steps, is no longer needed.
     DeleteRedundant,
+    /// Only in a rank's log: the clause comes from another rank. The two hints are its `Origin`.
+    Import,
+    /// Only in a rank's log: the clause, which is live, goes to other ranks under this `Origin`.
+    Export,
 }
 
 /// What a writer is told besides steps on clauses. `deferred.rs` explains the preamble.
@@ -108,6 +130,16 @@ pub(crate) trait Writer: Any + Send {
 
     fn notify(&mut self, _notice: Notice<'_>) {}
 
+    /// Flushes, and appends to `state` what it takes to go on from here in another process.
+    fn save(&mut self, _state: &mut Vec<u8>) -> io::Result<()> {
+        self.flush()
+    }
+
+    /// Whether more steps wait for the preamble than fit in memory.
+    fn holds_many_steps(&self) -> bool {
+        false
+    }
+
     fn has_failed(&self) -> bool;
 
     /// Writes out what is buffered, and reports any write that ever failed.
@@ -117,6 +149,7 @@ pub(crate) trait Writer: Any + Send {
 #[derive(Default)]
 pub(crate) struct Proof {
     writer: Option<Box<dyn Writer>>,
+    format: ProofFormat,
     /// Whether the format gains from hints.
     wants_hints: bool,
     /// Whether the format has the steps of counting and symmetry breaking.
@@ -136,9 +169,7 @@ impl Proof {
     /// Notes a clause of the user's formula.
     #[inline]
     pub(crate) fn note_input(&mut self, clause: &[i32]) {
-        if let Some(writer) = &mut self.writer {
-            writer.write(Entry { step: Step::Input, clause, hints: &[] });
-        }
+        self.write_entry(Entry { step: Step::Input, clause, hints: &[] });
     }
 
     /// Adds a clause that follows by unit propagation.
@@ -329,34 +360,47 @@ impl Proof {
     /// Fails if the format needs a thread, and none can be started.
     pub(crate) fn new(sink: Box<dyn Write + Send>, format: ProofFormat) -> io::Result<Proof> {
         let output = Output::new(sink);
-        let is_binary = matches!(format, ProofFormat::Binary | ProofFormat::BinaryLrat);
-        let encoding = if is_binary { Encoding::Binary } else { Encoding::Text };
-        let mut proof = Proof::default();
-        proof.writer = Some(match format {
-            ProofFormat::Binary | ProofFormat::Text => Box::new(DratWriter { output, encoding }),
+        let encoding = format.encoding();
+        Ok(match format {
+            ProofFormat::Binary | ProofFormat::Text => {
+                Proof::with_format(DratWriter { output, encoding }, format)
+            }
             ProofFormat::BinaryLrat | ProofFormat::TextLrat => {
-                proof.wants_hints = true;
-                Box::new(Deferred::new(Background::start(LratWriter::new(output, encoding))?))
+                let writer = Background::start(LratWriter::new(output, encoding))?;
+                Proof::with_format(Deferred::new(writer), format)
             }
-            ProofFormat::VeriPb => {
-                proof.takes_structure = true;
-                proof.keeps_irredundant = true;
-                Box::new(Deferred::new(VeriPbWriter::new(output)))
-            }
-        });
-        Ok(proof)
+            ProofFormat::VeriPb => Proof::with_format(Deferred::new(VeriPbWriter::new(output)), format),
+        })
+    }
+
+    fn with_format(writer: impl Writer, format: ProofFormat) -> Proof {
+        Proof {
+            writer: Some(Box::new(Unforked::new(writer))),
+            format,
+            wants_hints: matches!(format, ProofFormat::BinaryLrat | ProofFormat::TextLrat),
+            takes_structure: format == ProofFormat::VeriPb,
+            keeps_irredundant: format == ProofFormat::VeriPb,
+            ..Proof::default()
+        }
     }
 
     /// Text LRAT that is written without a thread, so that a test can count its work.
     #[cfg(test)]
     pub(crate) fn lrat_on_this_thread(sink: Box<dyn Write + Send>) -> Proof {
         let writer = Deferred::new(LratWriter::new(Output::new(sink), Encoding::Text));
-        Proof { writer: Some(Box::new(writer)), wants_hints: true, ..Proof::default() }
+        Proof::with_format(writer, ProofFormat::TextLrat)
     }
 
     /// A proof in the same format, whose steps go to `writer`. It has no variable numbers yet.
     pub(crate) fn with_writer(&self, writer: Box<dyn Writer>) -> Proof {
         Proof { writer: Some(writer), wants_hints: self.wants_hints, ..Proof::default() }
+    }
+
+    /// States a step whose clause is in the proof's numbers already.
+    pub(crate) fn write_entry(&mut self, entry: Entry<'_>) {
+        if let Some(writer) = &mut self.writer {
+            writer.write(entry);
+        }
     }
 
     pub(crate) fn is_on(&self) -> bool {

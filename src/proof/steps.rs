@@ -8,13 +8,22 @@
 
 use super::{ClauseHash, Step};
 
-const KINDS: [Step; 5] =
-    [Step::Input, Step::Derive, Step::Define, Step::DeleteIrredundant, Step::DeleteRedundant];
+/// By their codes, which checkpoints hold too.
+const KINDS: [Step; 7] = {
+    use Step::*;
+    [Input, Derive, Define, DeleteIrredundant, DeleteRedundant, Import, Export]
+};
 const KIND_BITS: u32 = 3;
+
+impl Step {
+    pub(super) fn from_code(code: u8) -> Option<Step> {
+        KINDS.get(usize::from(code)).copied()
+    }
+}
 
 #[derive(Default)]
 pub(crate) struct Steps {
-    pub(super) words: Vec<i32>,
+    pub(crate) words: Vec<i32>,
 }
 
 /// One step of a list.
@@ -43,15 +52,20 @@ impl Steps {
         self.words.clear();
     }
 
+    /// The step at `offset`, and the offset of the next. `None` at the end.
+    #[inline]
+    pub(crate) fn at(&self, offset: usize) -> Option<(Entry<'_>, usize)> {
+        let mut rest = &self.words[offset..];
+        let [tag, len] = rest.split_off(..2)? else { return None };
+        let tag = *tag as u32 as usize;
+        let clause = rest.split_off(..*len as u32 as usize)?;
+        let hints = rest.split_off(..tag >> KIND_BITS)?;
+        let entry = Entry { step: KINDS[tag % (1 << KIND_BITS)], clause, hints };
+        Some((entry, self.words.len() - rest.len()))
+    }
+
     pub(crate) fn iter(&self) -> impl Iterator<Item = Entry<'_>> {
-        let mut rest = &self.words[..];
-        std::iter::from_fn(move || {
-            let [tag, len] = rest.split_off(..2)? else { return None };
-            let tag = *tag as u32 as usize;
-            let clause = rest.split_off(..*len as u32 as usize)?;
-            let hints = rest.split_off(..tag >> KIND_BITS)?;
-            Some(Entry { step: KINDS[tag % (1 << KIND_BITS)], clause, hints })
-        })
+        std::iter::successors(self.at(0), |&(_, next)| self.at(next)).map(|(entry, _)| entry)
     }
 }
 
@@ -59,8 +73,8 @@ impl Steps {
 fn steps_come_out_as_they_went_in() {
     let mut steps = Steps::default();
     for (len, step) in KINDS.into_iter().enumerate() {
-        steps.push(Entry { step, clause: &[-7; 4][..len], hints: &[i32::MIN; 4][len..] });
+        steps.push(Entry { step, clause: &[-7; 6][..len], hints: &[i32::MIN; 6][len..] });
     }
     let read = steps.iter().map(|entry| (entry.step, entry.clause.len(), entry.hints.len()));
-    assert!(read.eq(KINDS.into_iter().enumerate().map(|(len, step)| (step, len, 4 - len))));
+    assert!(read.eq(KINDS.into_iter().enumerate().map(|(len, step)| (step, len, 6 - len))));
 }

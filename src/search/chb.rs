@@ -6,6 +6,8 @@
 
 use super::scores::Scores;
 use super::trail::Trail;
+use crate::formats::checkpoint::Fields;
+use crate::stats::MAX_RESTORED;
 use crate::formats::lit::{Lit, Var};
 use crate::store::memory::HugeVec;
 
@@ -61,6 +63,17 @@ impl Chb {
         self.scores.renumber(kept);
         self.histories = kept.iter().map(|var| self.histories[var.index()]).collect();
         self.rewarded = 0;
+    }
+
+    pub(super) fn persist(&mut self, fields: &mut Fields) {
+        fields.number("conflicts", &mut self.conflicts, MAX_RESTORED);
+        fields.flag("picked", &mut self.is_picked);
+        for (name, arm) in ["vsids", "chb"].into_iter().zip(&mut self.arms) {
+            fields.scope(name, |fields| {
+                fields.real("rounds", &mut arm.rounds, 0.0..=f64::MAX);
+                fields.real("rewards", &mut arm.rewards, 0.0..=f64::MAX);
+            });
+        }
     }
 
     /// Rewards the literals that were assigned since the last call.

@@ -8,6 +8,7 @@ use rand::RngExt;
 use super::Search;
 use super::intervals::log_n;
 use super::trail::Level;
+use crate::formats::checkpoint::Fields;
 use crate::context::Context;
 use crate::formats::lit::{Lit, Var};
 use crate::stats::Stats;
@@ -29,6 +30,12 @@ pub(super) struct Decider {
 }
 
 impl Decider {
+    pub(super) fn persist(&mut self, fields: &mut Fields, stats: &Stats) {
+        fields.number("start-conflicts", &mut self.start_conflicts, stats.conflicts);
+        fields.count("sequences", &mut self.sequences);
+        fields.real("interval-growth", &mut self.interval_growth, 0.0..=f64::MAX);
+    }
+
     /// A short call makes no random decision, so that its model stays close to the last one.
     pub(super) fn begin_call(&mut self, stats: &Stats) {
         self.start_conflicts = stats.conflicts;
@@ -70,7 +77,7 @@ impl Search {
     fn random_var(&mut self, context: &mut Context) -> Option<Var> {
         let level = self.trail.level();
         let is_first = level == Level::ROOT || level == self.analyzer.assumption_level;
-        if is_first && self.decider.is_sequence_due(context) {
+        if is_first && !self.mode.is_refuting() && self.decider.is_sequence_due(context) {
             self.decider.start_sequence(context.stats.conflicts);
         }
         if context.stats.conflicts >= self.decider.end_conflicts {

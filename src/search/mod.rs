@@ -8,6 +8,7 @@
 
 mod analyze;
 mod chb;
+pub(crate) mod checkpoint;
 pub(crate) mod clauses;
 mod decide;
 mod early_units;
@@ -86,6 +87,8 @@ impl Search {
         self.decider.begin_call(stats);
         self.reorderer.begin_call(stats.conflicts);
         self.mode.begin_call();
+        self.phases.begin_call(stats.conflicts);
+        self.restarter.begin_call();
     }
 
     /// About how much memory it holds.

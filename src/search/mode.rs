@@ -5,10 +5,18 @@
 //! period of stable mode that follows gets ticks in proportion to those that it took.
 //!
 //! On many formulas one mode alone refutes about twice as fast as the other. It is usually the one
-//! whose conflicts come at lower levels and give lower glue. If that is stable mode, it gets more.
+//! whose conflicts come at lower levels and give lower glue, so that mode gets the larger share.
+//! But near a model the conflicts of stable mode are deep too. So it keeps half of the ticks, as in
+//! Kissat, unless focused mode learns clauses of low glue.
+//!
+//! While one mode has the larger share, the search counts as *refuting*. It then leaves out what
+//! only diversifies it: random decisions, reordering, constant phases and CHB. Measured: those cost
+//! refutations a fifth more ticks.
 
 use super::Search;
 use super::trail::Level;
+use crate::formats::checkpoint::Fields;
+use crate::stats::{MAX_RESTORED, Stats};
 use crate::context::Context;
 
 /// Values of the `mode` option. The remaining one, 0, means focused mode only.
@@ -20,10 +28,11 @@ const WARM_UP_SWITCHES: u64 = 6;
 /// Stable mode's weight is the ratio of the modes' depths to this power. A depth that is a quarter
 /// greater already marks the slower mode. Measured.
 const WEIGHT_EXPONENT: i32 = 8;
-/// The bounds on that weight. Stable mode keeps at least half of the ticks, as in Kissat, because
-/// it is the one that finds models, and near a model its conflicts are deep.
-const MIN_STABLE_WEIGHT: f64 = 1.0;
+/// The bounds on that weight. Guessed.
+const MIN_STABLE_WEIGHT: f64 = 0.25;
 const MAX_STABLE_WEIGHT: f64 = 8.0;
+/// From this weight on, stable mode counts as refuting. Guessed.
+const REFUTING_WEIGHT: f64 = 2.0;
 
 /// How deep the conflicts of one mode's periods have been. Each period counts twice as much as the
 /// one before it, conflict for conflict.
@@ -63,6 +72,8 @@ pub(crate) struct Mode {
     earlier_switches: u64,
     /// Whether this period ignores the saved phases, and if so whether it inverts the initial one.
     constant_phase: Option<bool>,
+    /// As of the last switch.
+    is_refuting: bool,
 }
 
 impl Mode {
@@ -72,8 +83,29 @@ impl Mode {
     }
 
     #[inline(always)]
+    pub(super) fn is_refuting(&self) -> bool {
+        self.is_refuting
+    }
+
+    #[inline(always)]
     pub(super) fn constant_phase(&self) -> Option<bool> {
         self.constant_phase
+    }
+
+    pub(super) fn persist(&mut self, fields: &mut Fields, stats: &Stats) {
+        fields.flag("stable", &mut self.stable);
+        fields.flag("refuting", &mut self.is_refuting);
+        fields.count("switches", &mut self.switches);
+        fields.number("start-conflicts", &mut self.start_conflicts, stats.conflicts);
+        fields.number("start-ticks", &mut self.start_ticks, stats.search_ticks());
+        fields.number("length", &mut self.length, MAX_RESTORED);
+        for (name, depth) in [("focused", &mut self.focused_depth), ("stable", &mut self.stable_depth)] {
+            fields.scope(name, |fields| {
+                fields.number("conflicts", &mut depth.conflicts, MAX_RESTORED);
+                fields.number("levels", &mut depth.levels, MAX_RESTORED);
+                fields.number("glues", &mut depth.glues, MAX_RESTORED);
+            });
+        }
     }
 
     /// A short call keeps the saved phases, so that its model stays close to the last one.
@@ -96,12 +128,13 @@ impl Mode {
     }
 
     /// The ticks that stable mode deserves for each one of focused mode.
-    fn stable_weight(&self) -> f64 {
+    fn stable_weight(&self, has_low_glue: bool) -> f64 {
         if self.switches < WARM_UP_SWITCHES {
             return 1.0;
         }
         let advantage = self.focused_depth.mean() / self.stable_depth.mean();
-        advantage.powi(WEIGHT_EXPONENT).clamp(MIN_STABLE_WEIGHT, MAX_STABLE_WEIGHT)
+        let min_weight = if has_low_glue { MIN_STABLE_WEIGHT } else { 1.0 };
+        advantage.powi(WEIGHT_EXPONENT).clamp(min_weight, MAX_STABLE_WEIGHT)
     }
 }
 
@@ -121,17 +154,19 @@ impl Search {
 
     pub(crate) fn switch_mode(&mut self, context: &mut Context) {
         let Context { options, stats, .. } = context;
+        let has_low_glue = self.mean_glue() < options.low_glue as f64;
         let mode = &mut self.mode;
         mode.stable = !mode.stable;
         mode.switches += 1;
+        let weight = mode.stable_weight(has_low_glue);
+        mode.is_refuting = has_low_glue || weight >= REFUTING_WEIGHT;
         // Of every eight focused periods, the second and the fourth. As in Kissat 4.
         mode.constant_phase = match (mode.switches - mode.earlier_switches) % 16 {
-            _ if mode.stable || !options.constant_phases => None,
+            _ if mode.stable || mode.is_refuting || !options.constant_phases => None,
             2 | 3 => Some(false),
             6 | 7 => Some(true),
             _ => None,
         };
-        let weight = mode.stable_weight();
         mode.length = if mode.stable {
             let focused_ticks = stats.search_ticks() - mode.start_ticks;
             (focused_ticks as f64 * weight * options.stable_percent as f64 / 100.0) as u64
@@ -153,8 +188,8 @@ impl Search {
 }
 
 #[test]
-fn stable_mode_gets_the_larger_share_if_its_conflicts_are_shallower() {
-    let weight = |focused_level: usize, stable_level: usize| {
+fn the_mode_with_the_shallower_conflicts_gets_the_larger_share() {
+    let weight = |focused_level: usize, stable_level: usize, has_low_glue: bool| {
         let mut mode = Mode { switches: WARM_UP_SWITCHES, ..Mode::default() };
         for (stable, level) in [(false, focused_level), (true, stable_level)] {
             mode.stable = stable;
@@ -162,10 +197,11 @@ fn stable_mode_gets_the_larger_share_if_its_conflicts_are_shallower() {
                 mode.note_conflict(Level::new(level), 8);
             }
         }
-        mode.stable_weight()
+        mode.stable_weight(has_low_glue)
     };
-    assert_eq!(weight(20, 20), 1.0);
-    assert!((2.0..3.0).contains(&weight(20, 18)));
-    assert_eq!(weight(20, 10), MAX_STABLE_WEIGHT);
-    assert_eq!(weight(10, 20), MIN_STABLE_WEIGHT);
+    assert_eq!(weight(20, 20, true), 1.0);
+    assert!((2.0..3.0).contains(&weight(20, 18, false)));
+    assert_eq!(weight(20, 10, false), MAX_STABLE_WEIGHT);
+    assert_eq!(weight(10, 20, true), MIN_STABLE_WEIGHT);
+    assert_eq!(weight(10, 20, false), 1.0);
 }

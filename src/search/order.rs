@@ -6,6 +6,7 @@ use super::chb::Chb;
 use super::queue::Queue;
 use super::scores::{Scores, has_score};
 use super::trail::{Level, Trail};
+use crate::formats::checkpoint::{Checkpoint, Damaged, Encoder, Fields};
 use crate::formats::lit::{Lit, Var};
 use crate::stats::Stats;
 use crate::store::values::Values;
@@ -39,6 +40,38 @@ impl Order {
         }
     }
 
+    pub(super) fn persist(&mut self, fields: &mut Fields) {
+        if let Some(chb) = &mut self.chb {
+            fields.scope("bandit", |fields| chb.persist(fields));
+        }
+    }
+
+    /// Writes the sections `queue`, `vsids` and `chb`, which have a number for each variable.
+    pub(super) fn save(&self, vars: usize, encoder: &mut Encoder<'_>) {
+        encoder.section("queue");
+        Var::all(vars).for_each(|var| encoder.number(self.queue.rank(var)));
+        encoder.section("vsids");
+        Var::all(vars).for_each(|var| encoder.number(self.vsids.encode(var)));
+        if let Some(chb) = &self.chb {
+            encoder.section("chb");
+            Var::all(vars).for_each(|var| encoder.number(chb.scores.encode(var)));
+        }
+    }
+
+    /// Requires a new order of `vars` variables.
+    pub(super) fn restore(&mut self, vars: usize, checkpoint: &Checkpoint) -> Result<(), Damaged> {
+        let ranks: Vec<u32> = checkpoint.section("queue").table(vars)?;
+        self.queue.sort_by_key(|index| ranks.get(index).copied().unwrap_or(0));
+        self.vsids.decode(&checkpoint.section("vsids").table(vars)?);
+        let codes = checkpoint.section("chb").table(vars)?;
+        if !codes.is_empty() {
+            let chb = self.chb.get_or_insert_default();
+            chb.grow(vars);
+            chb.scores.decode(&codes);
+        }
+        Ok(())
+    }
+
     /// The scores by which stable mode decides now.
     #[inline(always)]
     fn scores(&self) -> &Scores {
@@ -67,11 +100,15 @@ impl Order {
     }
 
     /// Lets the bandit pick the scores until the next restart. Returns whether they are others.
-    pub(super) fn pick_heuristic(&mut self, vars: usize, stats: &mut Stats) -> bool {
+    pub(super) fn pick_heuristic(&mut self, may_pick_chb: bool, vars: usize, stats: &mut Stats) -> bool {
+        if !may_pick_chb && self.picked_chb().is_none() {
+            return false;
+        }
         let chb = self.chb.get_or_insert_default();
         chb.grow(vars);
         let was_picked = chb.is_picked;
         chb.pick();
+        chb.is_picked &= may_pick_chb;
         stats.chb_restarts += u64::from(chb.is_picked);
         let has_changed = chb.is_picked != was_picked;
         if has_changed {
@@ -115,7 +152,8 @@ impl Order {
         if stable {
             self.vsids.add_weights(weights);
         } else {
-            self.queue.sort_by_weights(weights);
+            // The bits of floats that are not negative compare as the floats do.
+            self.queue.sort_by_key(|index| weights[index].to_bits());
         }
     }
 

@@ -93,10 +93,11 @@ impl Queue {
         self.cursor = self.remembered.last().map_or(self.slots.len() as u32, |last| last.cursor);
     }
 
-    /// Sorts the queue so that the heaviest variable is at the front. Equals keep their order.
-    pub(super) fn sort_by_weights(&mut self, weights: &[f32]) {
+    /// Sorts the queue so that the variable of the greatest key is at the front. Equals keep their
+    /// order.
+    pub(super) fn sort_by_key(&mut self, key: impl Fn(usize) -> u32) {
         self.close_holes(0);
-        self.slots.sort_by(|&a, &b| weights[a as usize].total_cmp(&weights[b as usize]));
+        self.slots.sort_by_key(|&index| key(index as usize));
         for (&index, position) in self.slots.iter().zip(0..) {
             self.positions[index as usize] = position;
         }

@@ -74,16 +74,11 @@ impl Search {
 
     /// A copy of the live learnt clauses.
     pub(crate) fn learnts(&self) -> Learnts {
-        let arena = &self.clauses.arena;
         let mut learnts = Learnts::default();
-        let mut lits = Vec::new();
-        for &clause in &self.clauses.learnts {
-            if !arena.meta(clause).is_garbage() {
-                arena.copy_lits(clause, &mut lits);
-                learnts.clauses.push(&lits);
-                learnts.metas.push(arena.meta(clause));
-            }
-        }
+        self.for_each_learnt(|clause, meta| {
+            learnts.clauses.push(clause);
+            learnts.metas.push(meta);
+        });
         learnts
     }
 

@@ -7,6 +7,8 @@
 //! rule, which also protects the second tier, needs a tenth fewer conflicts but a quarter more ticks.
 
 use super::Search;
+use crate::formats::checkpoint::Fields;
+use crate::stats::Stats;
 use crate::context::Context;
 use crate::store::arena::ClauseRef;
 
@@ -31,6 +33,13 @@ pub(super) struct Reducer {
     reductions: u64,
     /// The conflicts at the last reduction.
     last_conflicts: u64,
+}
+
+impl Reducer {
+    pub(super) fn persist(&mut self, fields: &mut Fields, stats: &Stats) {
+        fields.count("count", &mut self.reductions);
+        fields.number("last-conflicts", &mut self.last_conflicts, stats.conflicts);
+    }
 }
 
 /// A clause that may be deleted. The greatest go first.

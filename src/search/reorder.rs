@@ -2,6 +2,8 @@
 //! whatever the conflicts have bumped (after Kissat 4, with the weights of Jeroslow and Wang, 1990).
 
 use super::Search;
+use crate::formats::checkpoint::Fields;
+use crate::stats::Stats;
 use crate::context::Context;
 
 /// A longer clause weighs as much as one of this length, which is next to nothing.
@@ -18,6 +20,11 @@ pub(super) struct Reorderer {
 }
 
 impl Reorderer {
+    pub(super) fn persist(&mut self, fields: &mut Fields, stats: &Stats) {
+        fields.count("count", &mut self.count);
+        fields.number("last-conflicts", &mut self.last_conflicts, stats.conflicts);
+    }
+
     /// Short calls keep the order that their conflicts have made.
     pub(super) fn begin_call(&mut self, conflicts: u64) {
         self.last_conflicts = conflicts;
@@ -30,6 +37,7 @@ impl Search {
     pub(crate) fn reorder_due(&self, context: &Context) -> bool {
         self.trail.level() <= self.analyzer.assumption_level
             && context.options.reorder
+            && !self.mode.is_refuting()
             && context.stats.conflicts - self.reorderer.last_conflicts
                 >= context.options.reorder_interval * self.reorderer.count.max(1)
     }

@@ -7,6 +7,8 @@
 
 use super::Search;
 use super::trail::Level;
+use crate::formats::checkpoint::Fields;
+use crate::stats::{MAX_RESTORED, Stats};
 use crate::context::Context;
 use crate::options::Options;
 
@@ -84,8 +86,33 @@ impl Restarter {
         }
     }
 
+    pub(super) fn persist(&mut self, fields: &mut Fields, stats: &Stats) {
+        let [focused_rate, stable_rate] = &mut self.decision_rates;
+        for (name, average) in [
+            ("fast-glue", &mut self.fast_glue),
+            ("slow-glue", &mut self.slow_glue),
+            ("focused-decisions", focused_rate),
+            ("stable-decisions", stable_rate),
+        ] {
+            fields.scope(name, |fields| {
+                fields.real("mean", &mut average.value, 0.0..=f64::MAX);
+                fields.real("samples", &mut average.samples, 0.0..=SLOW_WINDOW);
+            });
+        }
+        fields.number("last-decisions", &mut self.last_decisions, stats.decisions);
+        fields.number("conflicts", &mut self.conflicts, stats.conflicts);
+        fields.number("count", &mut self.restarts, MAX_RESTORED);
+        fields.count("stable-count", &mut self.stable_restarts);
+        self.luby_factor = luby(self.stable_restarts % LUBY_PERIOD + 1);
+    }
+
     pub(super) fn decision_rate(&self, stable: bool) -> f64 {
         self.decision_rates[usize::from(stable)].value
+    }
+
+    /// A call starts as after a restart.
+    pub(super) fn begin_call(&mut self) {
+        self.conflicts = 0;
     }
 
     pub(super) fn begin_mode(&mut self) {
@@ -131,8 +158,9 @@ impl Search {
         }
         let floor = floor.min(self.trail.level());
         if self.mode.is_stable() && context.options.bandit {
+            let may_pick_chb = !self.mode.is_refuting();
             // The other heuristic's decisions are not reused.
-            if self.order.pick_heuristic(self.trail.vars(), &mut context.stats) {
+            if self.order.pick_heuristic(may_pick_chb, self.trail.vars(), &mut context.stats) {
                 return self.backtrack(floor);
             }
         }

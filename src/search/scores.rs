@@ -160,6 +160,20 @@ impl Scores {
         self.rebuild_heap();
     }
 
+    /// The score in units of the next bump, as the high half of its IEEE 754 bits.
+    pub(super) fn encode(&self, var: Var) -> u32 {
+        ((self.scores[var.index()] / self.increment).to_bits() >> u32::BITS) as u32
+    }
+
+    /// Sets the scores of a new `Scores` from what `encode` gave.
+    pub(super) fn decode(&mut self, codes: &[u32]) {
+        for (score, &code) in self.scores.iter_mut().zip(codes) {
+            let decoded = f64::from_bits(u64::from(code) << u32::BITS);
+            *score = if decoded > MIN_SCORE { decoded.min(MAX_SCORE) } else { 0.0 };
+        }
+        self.rebuild_heap();
+    }
+
     /// Decays all scores, by raising the increment of later bumps instead.
     pub(super) fn decay(&mut self, thousandths: u64) {
         self.increment /= 1.0 - thousandths as f64 / 1000.0;

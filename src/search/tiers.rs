@@ -1,6 +1,9 @@
 //! Glue tiers of learnt clauses (Oh, 2015). Their bounds are not fixed, but follow the glues of the
 //! clauses that conflict analysis uses (Gstrein, Pollitt, Schidler, Fleury and Biere, 2025).
 
+use crate::formats::checkpoint::Fields;
+use crate::stats::MAX_RESTORED;
+
 /// How many glues are told apart; higher ones count as the highest. Guessed.
 const GLUES: usize = 128;
 /// The bounds until a learnt clause has been used. Guessed.
@@ -25,6 +28,14 @@ pub(crate) struct TiersByMode {
 }
 
 impl TiersByMode {
+    pub(super) fn persist(&mut self, fields: &mut Fields) {
+        for (mode, tiers) in [("focused", &mut self.focused), ("stable", &mut self.stable)] {
+            for (glue, uses) in tiers.uses.iter_mut().enumerate() {
+                fields.number(&format!("{mode}.{glue}"), uses, MAX_RESTORED);
+            }
+        }
+    }
+
     #[inline(always)]
     pub(super) fn of_mode(&mut self, stable: bool) -> &mut Tiers {
         if stable { &mut self.stable } else { &mut self.focused }

@@ -122,22 +122,20 @@ fn schedule(database: &mut Database<'_>) -> Vec<Vec<Var>> {
     classes
 }
 
+/// The next of the bounds 0, 1, 2, 4, ..., but none beyond the option's.
+pub(crate) fn raised_bound(bound: usize, database: &Database<'_>) -> usize {
+    (2 * bound).max(1).min(database.options.eliminate_bound as usize)
+}
+
 impl Eliminator {
-    pub(crate) fn bound(&self) -> usize {
-        self.bound
-    }
-
-    /// Takes the bound to the next of 0, 1, 2, 4, ..., but not beyond `max`.
-    pub(crate) fn raise_bound(&mut self, max: u64) {
-        self.bound = (2 * self.bound).max(1).min(max as usize);
-    }
-
     /// Tries, once, each variable whose clauses have changed since it was last tried.
     pub(crate) fn run(
         &mut self,
+        bound: usize,
         database: &mut Database<'_>,
         budget: &Budget<'_>,
     ) -> Result<Pass, Unsat> {
+        self.bound = bound;
         self.marks.grow(database.vars());
         self.finder.grow(database.vars());
         self.definition_finder.grow(database.vars());

@@ -9,6 +9,7 @@ use super::budget::Budget;
 use super::database::{Database, GatheredClauses};
 use super::marks::Marks;
 use super::subsolver::{Answer, Subsolver};
+use crate::formats::checkpoint::Fields;
 use crate::formats::lit::{Lit, Var};
 use crate::search::Unsat;
 use crate::store::clause_list::ClauseList;
@@ -69,6 +70,11 @@ struct Environment {
 }
 
 impl Sweeper {
+    pub(crate) fn persist(&mut self, fields: &mut Fields) {
+        fields.real("progress", &mut self.progress, 0.0..=1.0);
+        fields.count("passes", &mut self.passes);
+    }
+
     /// Sweeps from where the last run stopped, at most once around all variables. Returns the
     /// number of units and equivalences found.
     pub(crate) fn run(

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use super::engine::Checkpointer;
 use crate::context::Context;
 use crate::options::Options;
 use crate::search::Search;
@@ -34,6 +35,15 @@ pub struct Limits {
     /// on all threads, and gives up before it takes them. Clauses are always accepted, and a proof's
     /// own memory is not counted.
     pub memory: Option<u64>,
+}
+
+#[cfg(any(test, feature = "mpi"))]
+impl Limits {
+    /// Lowers the limits on counters by the work between `before` and `after`.
+    pub(crate) fn spend(&mut self, before: &Stats, after: &Stats) {
+        self.conflicts = self.conflicts.map(|it| it.saturating_sub(after.conflicts - before.conflicts));
+        self.decisions = self.decisions.map(|it| it.saturating_sub(after.decisions - before.decisions));
+    }
 }
 
 /// Why a call gave up.
@@ -135,7 +145,7 @@ pub(crate) struct Learner {
 /// How often the clock and the flags are read: after about a millisecond of work. Guessed.
 const TICKS_BETWEEN_POLLS: u64 = 30_000;
 
-/// An inprocessing round, a walk or a repair may take as much memory again as the search. Measured.
+/// An inprocessing round, a walk or a repair may take as much memory again as the search. Guessed.
 const PEAK_FACTOR: u64 = 2;
 
 #[derive(Default)]
@@ -149,6 +159,13 @@ pub(crate) struct Control {
     /// A callback that is asked often whether to stop.
     pub(crate) terminate: Option<Box<dyn Fn() -> bool + Send>>,
     pub(crate) learner: Option<Learner>,
+    pub(crate) checkpointer: Option<Box<dyn Checkpointer>>,
+    /// What it said at the last poll.
+    pub(crate) is_checkpoint_due: bool,
+    /// Whether a checkpoint that is due interrupts the call, for the caller to take it; and whether
+    /// that has happened.
+    pub(crate) stops_for_checkpoint: bool,
+    pub(crate) has_stopped_for_checkpoint: bool,
     /// The memory that the engine holds outside the search, as of the last inprocessing round.
     pub(crate) other_bytes: usize,
     /// The limits of this call, as values of the counters and of the clock.
@@ -206,12 +223,16 @@ impl Control {
         self.next_poll_ticks = context.stats.ticks + TICKS_BETWEEN_POLLS;
         self.report(Event::Progress, &context.stats, size);
         self.ask_terminate();
+        self.is_checkpoint_due = self.checkpointer.as_ref().is_some_and(|it| it.is_due());
         if self.interrupter.0.swap(false, Ordering::Relaxed) || context.proof.has_failed() {
             Err(Stop::Interrupted)
         } else if self.is_past_deadline() {
             Err(Stop::Time)
         } else if !self.affords_search(size.bytes, &context.options) {
             Err(Stop::Memory)
+        } else if self.is_checkpoint_due && self.stops_for_checkpoint {
+            self.has_stopped_for_checkpoint = true;
+            Err(Stop::Interrupted)
         } else {
             Ok(())
         }

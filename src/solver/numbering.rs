@@ -5,6 +5,7 @@
 //! a clause has named has a record on the reconstruction stack.
 
 use super::reconstruction::Reconstruction;
+use crate::formats::checkpoint::{Checkpoint, ClauseReader, Damaged, Encoder, Fields};
 use crate::formats::lit::{Lit, Outer, OuterLit, OuterVar, Var};
 use crate::formats::var_map::VarMap;
 use crate::proof::Proof;
@@ -21,8 +22,10 @@ pub(crate) struct Numbering {
     pub(crate) reconstruction: Reconstruction,
     /// The user has promised that no clause and no other assumption will follow the next call.
     pub(crate) is_final: bool,
-    /// The highest variable number in the proof, once variables have been added.
-    highest_number: Option<u32>,
+    /// The highest number in the proof of a variable that was added; 0 if there is none.
+    pub(crate) highest_added: u32,
+    /// Each such number skips so many others, which belong to the other ranks.
+    pub(crate) skipped_numbers: u32,
 }
 
 fn outer_lit(inner: Lit, outer_vars: &[OuterVar]) -> OuterLit {
@@ -32,6 +35,10 @@ fn outer_lit(inner: Lit, outer_vars: &[OuterVar]) -> OuterLit {
 impl Numbering {
     pub(crate) fn inner_count(&self) -> usize {
         self.outer.len()
+    }
+
+    pub(crate) fn highest_in_proof(&self) -> u32 {
+        self.highest_added.max(self.users.highest_number())
     }
 
     /// How many outer variables have been named since the search last got new ones.
@@ -99,6 +106,44 @@ impl Numbering {
     }
 }
 
+/// Checkpoints.
+impl Numbering {
+    pub(crate) fn persist(&mut self, fields: &mut Fields) {
+        fields.flag("final", &mut self.is_final);
+        fields.count("highest-added", &mut self.highest_added);
+    }
+
+    /// Writes the section `variables`: for each outer variable its user's number, or 0.
+    pub(crate) fn save_users(&self, encoder: &mut Encoder<'_>) {
+        encoder.section("variables");
+        OuterVar::all(self.users.len()).for_each(|var| encoder.number(self.users.number(var)));
+    }
+
+    /// Writes the section `active`, a list with the outer variable of each inner one, and the
+    /// reconstruction stack.
+    pub(crate) fn save_active(&self, encoder: &mut Encoder<'_>) {
+        encoder.section("active");
+        encoder.lits(&self.outer.iter().map(|var| var.lit(true)).collect::<Vec<_>>());
+        self.reconstruction.save(encoder);
+    }
+
+    pub(crate) fn restore(checkpoint: &Checkpoint) -> Result<Numbering, Damaged> {
+        let mut numbering = Numbering::default();
+        let mut section = checkpoint.section("variables");
+        while !section.is_empty() {
+            let number: i32 = section.number()?;
+            Damaged::unless(number == 0 || (number > 0 && numbering.users.get(number).is_none()))?;
+            numbering.users.add(number as u32).ok_or(Damaged)?;
+        }
+        let mut reader = ClauseReader::<Outer>::new(numbering.users.len());
+        let active = reader.next(&mut checkpoint.section("active"))?;
+        numbering.set_outer_vars(active.iter().map(|lit| lit.var()).collect());
+        let is_active = |lit| numbering.inner(lit).is_some();
+        numbering.reconstruction = Reconstruction::restore_saved(checkpoint, &mut reader, is_active)?;
+        Ok(numbering)
+    }
+}
+
 impl ReconstructionStack for Numbering {
     fn may_restore(&self) -> bool {
         !self.is_final
@@ -127,11 +172,11 @@ impl ReconstructionStack for Numbering {
         if !self.is_final {
             return None;
         }
-        let number = self.highest_number.unwrap_or(self.users.highest_number()) + 1;
+        let number = self.highest_in_proof().saturating_add(1 + self.skipped_numbers);
         if number > i32::MAX as u32 {
             return None;
         }
-        self.highest_number = Some(number);
+        self.highest_added = number;
         Some(number)
     }
 }

@@ -9,7 +9,8 @@
 /// level 0.
 ///
 /// Every clause and reason that it gives must be one of its constraints, or follow from them and
-/// the formula. Later calls may rely on them too, even without the propagator.
+/// the formula. Its clauses stay, and bind later calls even without the propagator. Its reasons may
+/// be forgotten, so such a call may or may not keep to them.
 ///
 /// `examples/acyclic.rs` is a complete one.
 #[allow(unused_variables)]

@@ -6,6 +6,7 @@
 //! were removed later. So extending goes from the last record to the first, and restoring one
 //! needs only those of the variables that it names.
 
+use crate::formats::checkpoint::{Checkpoint, ClauseReader, Damaged, Encoder};
 use crate::formats::lit::{Lit, Outer, OuterLit, OuterVar};
 use crate::store::clause_runs::ClauseRuns;
 use crate::store::records::Records;
@@ -88,6 +89,40 @@ impl Reconstruction {
             &[unit] => Some(unit == lit),
             _ => None,
         }
+    }
+
+    /// Writes the section `reconstruction`, over the outer variables. Each record, the oldest first,
+    /// is a list with its pivot, a list for each of its clauses, and an empty list.
+    pub(super) fn save(&self, encoder: &mut Encoder<'_>) {
+        encoder.section("reconstruction");
+        for (pivot, clauses) in self.records.iter() {
+            encoder.lits(&[pivot]);
+            clauses.for_each(|clause| encoder.lits(clause));
+            encoder.number(0);
+        }
+    }
+
+    /// Reads that section, and checks the invariant at the top of this file.
+    pub(super) fn restore_saved(
+        checkpoint: &Checkpoint,
+        reader: &mut ClauseReader<Outer>,
+        is_active: impl Fn(OuterLit) -> bool,
+    ) -> Result<Reconstruction, Damaged> {
+        let mut stack = Reconstruction::default();
+        let mut section = checkpoint.section("reconstruction");
+        while !section.is_empty() {
+            let &[pivot] = reader.next(&mut section)? else { return Err(Damaged) };
+            Damaged::unless(!is_active(pivot) && !stack.has_record(pivot.var()))?;
+            stack.begin(pivot);
+            while let clause @ [first, rest @ ..] = reader.next(&mut section)? {
+                let is_older = |lit: &OuterLit| stack.has_record(lit.var());
+                Damaged::unless(first.var() == pivot.var() && !rest.iter().any(is_older))?;
+                stack.records.push_mapped(clause, |lit| lit);
+            }
+        }
+        let is_known = |&lit: &OuterLit| is_active(lit) || stack.has_record(lit.var());
+        let are_known = stack.records.iter().flat_map(|(_, clauses)| clauses).flatten().all(is_known);
+        Damaged::unless(are_known).map(|()| stack)
     }
 
     pub(crate) fn bytes(&self) -> usize {

@@ -89,7 +89,7 @@ impl Residual {
     }
 
     /// Makes `lit` true for good. Fails if the clauses contradict it by propagation.
-    pub(super) fn fix(&mut self, lit: Lit) -> Result<(), Unsat> {
+    pub(crate) fn fix(&mut self, lit: Lit) -> Result<(), Unsat> {
         self.has_fixed = true;
         self.search.learn_unit(lit, &mut self.context)
     }

@@ -25,6 +25,7 @@ pub(crate) fn eager_solver(rng: &mut Rng) -> Solver {
             "circuit-reward" => rng.random_range(0..50_000),
             "compact-delay" | "threads-delay" | "structure-delay" => rng.random_range(0..2),
             "simulate-delay" => rng.random_range(10..200),
+            "low-glue" => rng.random_range(0..5),
             "eliminate-length" => rng.random_range(2..20),
             name if name.ends_with("-effort") => rng.random_range(0..10_000),
             // A switch is mostly on, and any other option is at its default or near its minimum.

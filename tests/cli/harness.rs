@@ -123,3 +123,8 @@ pub fn too_hard() -> String {
 pub fn small_unsat() -> String {
     random_formula(120, 620)
 }
+
+pub fn send_signal(child: &Child, signal: i32) {
+    // SAFETY: `kill` takes plain numbers, and the process is our own child.
+    assert_eq!(unsafe { libc::kill(child.id() as i32, signal) }, 0);
+}

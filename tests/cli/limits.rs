@@ -34,11 +34,6 @@ fn running_out_of_memory_is_no_abort() {
     gives_up(shell("yes '1 2 3 4 5 6 7 8 9 0' | (ulimit -v 200000; $0)"), "out of memory");
 }
 
-fn send_signal(child: &std::process::Child, signal: i32) {
-    // SAFETY: `kill` takes plain numbers, and the process is our own child.
-    assert_eq!(unsafe { libc::kill(child.id() as i32, signal) }, 0);
-}
-
 #[test]
 fn a_signal_gives_an_answer_a_whole_proof_and_death_by_that_signal() {
     for signal in [libc::SIGINT, libc::SIGTERM] {

@@ -1,6 +1,7 @@
 //! End-to-end tests of the binary.
 
 mod checking;
+mod checkpoints;
 mod commands;
 mod dialects;
 mod harness;

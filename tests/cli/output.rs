@@ -186,7 +186,7 @@ fn simplify_and_check_say_what_they_did() {
 
     let formula = instance("pigeonhole.cnf");
     let check =
-        |flags: &str| shell(&format!("$0 {formula} - | $0 check {flags} {formula} -")).exits(0).out;
+        |flags: &str| shell(&format!("$0 --binary {formula} - | $0 check {flags} {formula} -")).exits(0).out;
     assert!(check("-v").contains(" lemmas of binary DRAT\ns VERIFIED\n"));
     let object: serde_json::Value = serde_json::from_str(&check("--json -s")).unwrap();
     assert!(object["result"] == "VERIFIED" && object["core-clauses"].as_u64() > Some(0));

@@ -13,7 +13,7 @@ use clap::{Arg, Command, CommandFactory};
 use super::args::Args;
 use super::failure::Failure;
 use super::values::parse_number;
-use crate::options::OPTIONS;
+use crate::options::{OPTIONS, value_names};
 use table::{KISSAT_AND_CADICAL, MINISAT, Meaning, Table};
 
 /// A known name is suggested for an unknown one if they are at least this similar. Guessed.
@@ -263,6 +263,9 @@ impl Translator<'_> {
     fn option_value(&mut self, name: &str, flag: &Flag<'_>) -> Result<u64, Failure> {
         let option =
             OPTIONS.iter().find(|option| option.name == name).expect("the tables are tested");
+        if let Some(index) = value_names(name).iter().position(|&word| Some(word) == flag.value) {
+            return Ok(index as u64);
+        }
         let is_switch = option.max == 1;
         let number = flag.signed_number()?;
         if flag.value.is_none() && !is_switch {

@@ -4,9 +4,10 @@
 //! is still writing, the proof ends between two writes.
 
 use std::fs::File;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal, Seek, Write};
 use std::os::fd::AsFd;
-use std::path::Path;
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use super::compress::Encoder;
@@ -22,6 +23,34 @@ pub(in crate::cli) struct OutputStream {
     pub(in crate::cli) is_terminal: bool,
     /// `None` once the stream is finished.
     encoder: Arc<Mutex<Option<Encoder>>>,
+    /// `Some` if a later run may go on with the stream.
+    resumable: Option<Arc<Resumable>>,
+}
+
+/// How much of a stream's end a `Mark` vouches for.
+const TAIL_BYTES: u64 = 1 << 16;
+
+/// A point at which a file is complete and on disk.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(in crate::cli) struct Mark {
+    pub(in crate::cli) length: u64,
+    /// The CRC-32 of the last bytes before it, which tells another file of that length.
+    pub(in crate::cli) tail: u32,
+}
+
+impl Mark {
+    fn at(length: u64, file: &File) -> io::Result<Mark> {
+        let mut tail = vec![0; length.min(TAIL_BYTES) as usize];
+        file.read_exact_at(&mut tail, length.saturating_sub(TAIL_BYTES))?;
+        Ok(Mark { length, tail: crc32fast::hash(&tail) })
+    }
+}
+
+struct Resumable {
+    file: File,
+    path: PathBuf,
+    /// As of the last flush.
+    mark: Mutex<Mark>,
 }
 
 impl OutputStream {
@@ -43,7 +72,37 @@ impl OutputStream {
             is_stdout,
             is_terminal,
             encoder: Arc::new(Mutex::new(Some(encoder))),
+            resumable: None,
         })
+    }
+
+    /// Goes on with the plain file `path` from `mark`, and drops what it has after that. The default
+    /// mark starts it afresh. Each flush of this stream sets a new mark.
+    pub(in crate::cli) fn resume(path: &Path, mark: Mark) -> io::Result<OutputStream> {
+        let mut file = File::options().read(true).write(true).create(mark.length == 0).truncate(false).open(path)?;
+        if Mark::at(mark.length, &file).ok() != Some(mark) {
+            return Err(io::Error::other("it is cut off, or is another file"));
+        }
+        file.set_len(mark.length)?;
+        file.seek(io::SeekFrom::End(0))?;
+        Ok(OutputStream {
+            name: display_name(path),
+            is_stdout: false,
+            is_terminal: false,
+            encoder: Arc::new(Mutex::new(Some(Encoder::new(file.try_clone()?, path)?))),
+            resumable: Some(Arc::new(Resumable { file, path: path.into(), mark: Mutex::new(mark) })),
+        })
+    }
+
+    /// The mark of the last flush, once all before it is on disk. It fails if the stream is
+    /// finished, since writes may have been discarded. Requires a stream from `resume`.
+    pub(in crate::cli) fn mark(&self) -> io::Result<Mark> {
+        let resumable = self.resumable.as_ref().expect("the stream is resumable");
+        if locked(&self.encoder).is_none() {
+            return Err(io::Error::other("the proof has ended"));
+        }
+        resumable.file.sync_data()?;
+        Ok(*locked(&resumable.mark))
     }
 
     /// Completes and closes the stream, if it is still open. Later writes are discarded.
@@ -69,9 +128,17 @@ impl Write for OutputStream {
         Ok(bytes.len())
     }
 
-    /// Does nothing: a plain file is not buffered here, and a compressed one is of no use before it
-    /// is finished.
+    /// A resumable stream sets a mark, for which a compressed one ends a member of its archive. Any
+    /// other does nothing: a plain file is not buffered here, and a compressed one is of no use
+    /// before it is finished.
     fn flush(&mut self) -> io::Result<()> {
+        let Some(Resumable { file, path, mark }) = self.resumable.as_deref() else { return Ok(()) };
+        let mut encoder = locked(&self.encoder);
+        if let Some(member) = encoder.take() {
+            member.finish()?;
+            *locked(mark) = Mark::at(file.metadata()?.len(), file)?;
+            *encoder = Some(Encoder::new(file.try_clone()?, path)?);
+        }
         Ok(())
     }
 }

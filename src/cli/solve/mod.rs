@@ -1,6 +1,7 @@
 //! The solve command: reads a formula, solves it, and prints the answer. An iCNF file gets an
 //! answer for each query. Every model is checked against a copy of the input before it is printed.
 
+mod checkpoint;
 mod reply;
 mod setup;
 
@@ -22,8 +23,10 @@ use super::watchdog::{StopReason, Watchdog};
 use super::{help, locked};
 use crate::api::projection::Projection;
 use crate::check::model::{check_model, needed_variables};
+use crate::formats::checkpoint::Checkpoint;
 use crate::formats::packed::PackedFormula;
 use crate::{Answer, Error, ProofFormat, Solver, Stop};
+use checkpoint::Fingerprint;
 use reply::{Reply, Shared};
 
 /// The main thread's state.
@@ -33,6 +36,10 @@ struct Run<'a> {
     solver: Solver,
     /// The input as it was read, to check models against.
     formula: PackedFormula,
+    /// With `--checkpoint`: the hash of its clauses.
+    fingerprint: Option<Fingerprint>,
+    /// The checkpoint to resume from, until the formula is read.
+    saved: Option<Checkpoint>,
     watchdog: Arc<Watchdog>,
     shared: Arc<Shared>,
     /// The exit code for the last answer printed.
@@ -68,7 +75,7 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<i32, Failure> {
     let fallback = Box::new(move |reason: &StopReason| {
         for_watchdog.give_up(reason).unwrap_or_else(Failure::report)
     });
-    let watchdog = Watchdog::start(started, args.common.resources, args.common.quiet, fallback)?;
+    let watchdog = Watchdog::start_with(started, args.common.resources, args.common.quiet, args.checkpoint.is_some(), fallback)?;
     if args.borrowed.minisat_protocol {
         watchdog.outlive_signals();
     }
@@ -78,6 +85,8 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<i32, Failure> {
         started,
         solver,
         formula: PackedFormula::spilling(),
+        fingerprint: args.checkpoint.is_some().then(Fingerprint::default),
+        saved: None,
         watchdog: Arc::clone(&watchdog),
         shared,
         exit_code: 0,
@@ -125,6 +134,7 @@ impl Run<'_> {
             if is_at_end && has_answered {
                 return Ok(None);
             }
+            self.start_checkpoints()?;
             if let Some(path) = &self.args.borrowed.simplified_file {
                 self.write_simplified(path, file.reader.variables())?;
             }
@@ -146,14 +156,18 @@ impl Run<'_> {
         let is_pipelined = self.solver.uses_threads() && !file.reader.is_incremental();
         let add_clause = |clause: &[i32]| {
             self.formula.push(clause);
-            Ok(self.solver.add_clause(clause)?)
+            if let Some(fingerprint) = &mut self.fingerprint {
+                fingerprint.add(clause);
+            }
+            // A checkpoint brings its own clauses.
+            if self.saved.is_some() { Ok(()) } else { Ok(self.solver.add_clause(clause)?) }
         };
         let query = if is_pipelined {
             consume_on_thread(|visit| file.read(visit), add_clause)?
         } else {
             file.read(add_clause)?
         };
-        for xor in &file.xors {
+        for xor in file.xors.iter().filter(|_| self.saved.is_none()) {
             self.solver.add_xor(xor)?;
         }
         self.formula.xors.append(&mut file.xors);
@@ -210,22 +224,27 @@ impl Run<'_> {
     }
 
     fn solve(&mut self, assumptions: &[i32], is_final: bool) -> Result<Answer, Failure> {
+        self.watchdog.await_save(self.args.checkpoint.is_some());
+        let answer = self.call_solver(assumptions, is_final);
+        self.watchdog.await_save(false);
+        answer.map_err(|error| match (error, self.shared.proof.get()) {
+            (Error::Proof(error), Some(proof)) => proof.failure(error),
+            (error, _) => error.into(),
+        })
+    }
+
+    fn call_solver(&mut self, assumptions: &[i32], is_final: bool) -> Result<Answer, Error> {
         #[cfg(feature = "mpi")]
         if let Some(root) = self.root.take() {
-            return root.solve(&mut self.solver, &self.formula, assumptions);
+            return root.solve(&mut self.solver, assumptions);
         }
         if self.args.minimal && !assumptions.is_empty() {
-            return Ok(self.solver.solve_minimal(assumptions)?);
+            return self.solver.solve_minimal(assumptions);
         }
         if is_final {
             self.solver.promise_final_call();
         }
-        self.solver.solve_assuming(assumptions).map_err(|error| {
-            match (error, self.shared.proof.get()) {
-                (Error::Proof(error), Some(proof)) => proof.failure(error),
-                (error, _) => error.into(),
-            }
-        })
+        self.solver.solve_assuming(assumptions)
     }
 
     /// Checks and prints up to `max_models` models, or all if that is 0. The answer is `Unsat` if

@@ -5,7 +5,9 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::checkpoint::{self, Saver};
 use super::{Run, style};
+use crate::cli::values::concat_literals;
 use crate::Limits;
 use crate::api::simplify::in_user_numbers;
 use crate::cli::args::SolveArgs;
@@ -13,7 +15,7 @@ use crate::cli::failure::{Failure, print_message};
 use crate::cli::input::{FormulaFile, InputFile};
 use crate::cli::locked;
 use crate::cli::output::{
-    Output, OutputStream, check_destinations, check_proof_name, is_named_like, is_special,
+    Mark, Output, OutputStream, check_destinations, check_proof_name, is_named_like, is_special,
     protect_formulas, protect_inputs, write_atomically,
 };
 use crate::cli::paths::{display_name, is_stdout};
@@ -34,16 +36,19 @@ impl Run<'_> {
         &self,
         progress: &'p Progress,
     ) -> Result<FormulaFile<'p>, Failure> {
-        let SolveArgs { proof, borrowed, common, .. } = self.args;
+        let SolveArgs { proof, checkpoint, borrowed, common, .. } = self.args;
         let input = InputFile::open(self.args.input.as_deref())?;
-        let outputs = [proof, &borrowed.solution_file, &borrowed.simplified_file];
+        let outputs = [proof, checkpoint, &borrowed.solution_file, &borrowed.simplified_file];
         let mut files: Vec<&Path> = outputs.into_iter().filter_map(Option::as_deref).collect();
         for path in &files {
             protect_inputs(path, &[&input])?;
         }
+        if checkpoint.is_some() && checkpoint.iter().chain(proof).any(|path| is_special(path) || is_stdout(path)) {
+            return Err("with --checkpoint, its FILE and the PROOF must be plain files".into());
+        }
         // A stream may take several outputs, one after the other.
         files.retain(|path| !is_special(path));
-        if files.len() > 1 {
+        if files.len() > 1 || checkpoint.is_some() {
             check_destinations(&files)?;
         }
         for path in proof.iter().chain(&borrowed.solution_file) {
@@ -73,9 +78,15 @@ impl Run<'_> {
         if self.root.is_some() {
             Root::reject_single_process_features(args, file.reader.is_incremental())?;
         }
+        if let Some(path) = &args.checkpoint {
+            file.reject_icnf("--checkpoint")?;
+            self.saved = checkpoint::read(path)?;
+        }
         if let Some(path) = &args.proof {
             file.reject_icnf("PROOF")?;
-            self.start_proof(path)?;
+            if self.saved.is_none() {
+                self.start_proof(path)?;
+            }
         } else if (args.lrat || args.veripb) && !args.common.quiet {
             print_message(
                 "warning: no proof is written, because no PROOF is named after the formula",
@@ -98,7 +109,12 @@ impl Run<'_> {
     }
 
     fn start_proof(&mut self, path: &Path) -> Result<(), Failure> {
-        let proof = OutputStream::create(path)?;
+        let proof = if self.args.checkpoint.is_some() {
+            OutputStream::resume(path, Mark::default())
+                .map_err(|error| format!("{}: cannot create it: {error}", display_name(path)))?
+        } else {
+            OutputStream::create(path)?
+        };
         self.shared.proof.get_or_init(|| proof.clone());
         let args = self.args;
         for (suffix, flag, is_given) in
@@ -113,6 +129,40 @@ impl Run<'_> {
         }
         let format = args.proof_format(proof.is_terminal);
         Ok(self.solver.write_proof(proof, format)?)
+    }
+
+    /// With `--checkpoint`: resumes if there is one, and has the search save others. Requires that the
+    /// formula is read.
+    pub(super) fn start_checkpoints(&mut self) -> Result<(), Failure> {
+        let args = self.args;
+        let (Some(path), Some(fingerprint)) = (&args.checkpoint, self.fingerprint) else { return Ok(()) };
+        let mut saver = Saver {
+            path: path.clone(),
+            fingerprint: fingerprint.finish(&self.formula.xors, &concat_literals(&args.assume)),
+            interval: args.checkpoint_interval,
+            watchdog: Arc::clone(&self.watchdog),
+            proof: self.shared.proof.get().cloned(),
+            started: self.started,
+            earlier: Duration::ZERO,
+            last_save: (Instant::now(), Duration::ZERO),
+        };
+        if let Some(saved) = self.saved.take() {
+            let proof = args.proof.as_deref().map(|path| (path, args.proof_format(false)));
+            saver.resume(saved, proof, &mut self.solver)?;
+            if let Some(proof) = &saver.proof {
+                self.shared.proof.get_or_init(|| proof.clone());
+            }
+            if !args.common.quiet {
+                let name = display_name(path);
+                let conflicts = self.solver.stats().conflicts;
+                let seconds = saver.earlier.as_secs_f64();
+                self.watchdog.progress.suspend(|| {
+                    print_message(format_args!("resumed from {name}, after {conflicts} conflicts and {seconds:.1} s"));
+                });
+            }
+        }
+        self.solver.control().checkpointer = Some(Box::new(saver));
+        Ok(())
     }
 
     /// Simplifies a copy of the formula, so that the search is the same as without this. If that

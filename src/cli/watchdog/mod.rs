@@ -1,5 +1,5 @@
 //! The watchdog: a thread that ends the run within a second of a time limit, a memory limit or a
-//! signal. Until then it draws the progress line.
+//! signal. It waits longer only for a checkpoint. Until then it draws the progress line.
 //!
 //! It first interrupts the solver. If the main thread does not answer soon, as when it is blocked
 //! on input, the watchdog runs the command's fallback and exits. Exactly one of the two threads
@@ -57,6 +57,10 @@ pub(super) struct Watchdog {
     interrupter: Mutex<Option<Interrupter>>,
     is_output_claimed: AtomicBool,
     outlives_signals: AtomicBool,
+    /// `Some` if the run takes checkpoints: whether a signal has asked for one.
+    save_request: Option<Arc<AtomicBool>>,
+    /// Whether the main thread will save a checkpoint before it answers an interrupt.
+    is_save_awaited: AtomicBool,
 }
 
 impl Watchdog {
@@ -67,16 +71,30 @@ impl Watchdog {
         quiet: bool,
         fallback: Fallback,
     ) -> Result<Arc<Watchdog>, Failure> {
+        Watchdog::start_with(started, limits, quiet, false, fallback)
+    }
+
+    /// Like `start`, for a run that may take checkpoints.
+    pub(super) fn start_with(
+        started: Instant,
+        limits: Resources,
+        quiet: bool,
+        takes_checkpoints: bool,
+        fallback: Fallback,
+    ) -> Result<Arc<Watchdog>, Failure> {
+        let save_request = takes_checkpoints.then(Arc::default);
         let failure = |error: io::Error| format!("cannot watch the limits and signals: {error}");
         let watchdog = Arc::new(Watchdog {
             progress: Progress::default(),
             started,
             limits,
-            signals: Signals::install_handlers().map_err(failure)?,
+            signals: Signals::install_handlers(save_request.as_ref()).map_err(failure)?,
             stop_reason: OnceLock::new(),
             interrupter: Mutex::new(None),
             is_output_claimed: AtomicBool::new(false),
             outlives_signals: AtomicBool::new(false),
+            save_request,
+            is_save_awaited: AtomicBool::new(false),
         });
         let shows_progress = !quiet && io::stderr().is_terminal();
         let for_thread = Arc::clone(&watchdog);
@@ -89,6 +107,21 @@ impl Watchdog {
 
     pub(super) fn set_interrupter(&self, interrupter: Interrupter) {
         *locked(&self.interrupter) = Some(interrupter);
+    }
+
+    pub(super) fn is_save_requested(&self) -> bool {
+        self.save_request.as_ref().is_some_and(|request| request.load(Ordering::Relaxed))
+    }
+
+    pub(super) fn clear_save_request(&self) {
+        if let Some(request) = &self.save_request {
+            request.store(false, Ordering::Relaxed);
+        }
+    }
+
+    /// While this is set, a stop waits for the main thread however long that takes.
+    pub(super) fn await_save(&self, is_awaited: bool) {
+        self.is_save_awaited.store(is_awaited, Ordering::SeqCst);
     }
 
     /// The limit or signal that stopped the run, if one has.
@@ -133,9 +166,8 @@ impl Watchdog {
     /// The body of the watchdog's thread.
     fn watch(self: Arc<Self>, shows_progress: bool, fallback: Fallback) {
         let reason = self.wait_for_stop(shows_progress);
-        let stopped = Instant::now();
         self.stop_reason.get_or_init(|| reason.clone());
-        self.interrupt_and_wait(stopped);
+        let stopped = self.interrupt_and_wait();
         if self.try_claim_output() {
             self.exit_through_fallback(reason, fallback, stopped);
         }
@@ -187,9 +219,14 @@ impl Watchdog {
     }
 
     /// Interrupts the solver, if it has begun to search, and gives the main thread time to answer.
-    fn interrupt_and_wait(&self, stopped: Instant) {
-        let Some(interrupter) = locked(&self.interrupter).clone() else { return };
+    /// Returns the moment from which the deadlines count.
+    fn interrupt_and_wait(&self) -> Instant {
+        let Some(interrupter) = locked(&self.interrupter).clone() else { return Instant::now() };
         interrupter.interrupt();
+        while self.is_save_awaited.load(Ordering::SeqCst) {
+            thread::sleep(POLL_INTERVAL);
+        }
+        let stopped = Instant::now();
         let max_kib = match self.limits.memory {
             Some(mib) => mib.saturating_mul(KIB_PER_MIB + MEMORY_SLACK_KIB_PER_MIB),
             None => u64::MAX,
@@ -197,6 +234,7 @@ impl Watchdog {
         while stopped.elapsed() < INTERRUPT_GRACE && peak_memory_kib() < max_kib {
             thread::sleep(POLL_INTERVAL);
         }
+        stopped
     }
 
     /// Runs `fallback` and exits. The fallback may block on a full pipe, so it gets a thread of its

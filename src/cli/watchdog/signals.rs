@@ -3,9 +3,9 @@
 
 use std::io;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use signal_hook::consts::{SIGALRM, SIGHUP, SIGINT, SIGTERM, SIGXCPU, SIGXFSZ};
+use signal_hook::consts::{SIGALRM, SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ};
 use signal_hook::{flag, low_level};
 
 pub(super) struct Signals {
@@ -23,13 +23,21 @@ fn is_ignored(signal: i32) -> bool {
 }
 
 impl Signals {
-    pub(super) fn install_handlers() -> io::Result<Signals> {
+    /// The warnings that schedulers send, SIGUSR1 and SIGUSR2, set `save_request` if there is one,
+    /// and otherwise end the run too.
+    pub(super) fn install_handlers(save_request: Option<&Arc<AtomicBool>>) -> io::Result<Signals> {
         let last = Arc::default();
         // Under `nohup`, a run must outlive its terminal.
         let unless_ignored =
             [SIGHUP, SIGALRM, SIGXCPU].into_iter().filter(|&signal| !is_ignored(signal));
         for signal in [SIGINT, SIGTERM].into_iter().chain(unless_ignored) {
             flag::register_usize(signal, Arc::clone(&last), signal as usize)?;
+        }
+        for signal in [SIGUSR1, SIGUSR2] {
+            match save_request {
+                Some(request) => flag::register(signal, Arc::clone(request))?,
+                None => flag::register_usize(signal, Arc::clone(&last), signal as usize)?,
+            };
         }
         // With SIGXFSZ caught, passing the file-size limit is a failed write, which gets a message.
         flag::register(SIGXFSZ, Arc::default())?;

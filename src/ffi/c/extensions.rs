@@ -14,15 +14,6 @@ use super::{
 };
 use crate::{Answer, Error, ProofFormat, Solver, Verdict};
 
-/// In the order of `enum linesat_proof_format`.
-const PROOF_FORMATS: [ProofFormat; 5] = [
-    ProofFormat::Binary,
-    ProofFormat::Text,
-    ProofFormat::BinaryLrat,
-    ProofFormat::TextLrat,
-    ProofFormat::VeriPb,
-];
-
 /// Defines functions that take a solver first, and return their body's value or an error code.
 macro_rules! solver_functions {
     ($(fn $name:ident($handle:ident $(, $argument:ident: $type:ty)*) -> $result:ty $body:block)*) => {$(
@@ -61,6 +52,7 @@ solver_functions! {
             "decisions" => limits.decisions = value,
             "propagations" => limits.propagations = value,
             "milliseconds" => limits.time = value.map(Duration::from_millis),
+            "bytes" => limits.memory = value,
             other => return Err(invalid(format!("there is no limit '{other}'"))),
         }
         0
@@ -73,7 +65,7 @@ solver_functions! {
     }
 
     fn linesat_write_proof(handle, path: *const c_char, format: c_int) -> c_int {
-        let known = usize::try_from(format).ok().and_then(|index| PROOF_FORMATS.get(index));
+        let known = usize::try_from(format).ok().and_then(|index| ProofFormat::ALL.get(index));
         let &format = known.ok_or_else(|| invalid(format!("{format} is no proof format")))?;
         // This check comes first, so that a call that is too late does not empty the file.
         handle.solver.check_proof_in_time()?;
@@ -86,8 +78,49 @@ solver_functions! {
         0
     }
 
+    fn linesat_save(handle, path: *const c_char) -> c_int {
+        handle.solver.save_to(os_str(path))?;
+        0
+    }
+
+    fn linesat_restore(handle, path: *const c_char, proof: *const c_char) -> c_int {
+        let file = File::open(os_str(path)).map_err(|error| Error::Restore(error.into()))?;
+        let solver = if proof.is_null() {
+            Solver::restore(file)?
+        } else {
+            Solver::restore_with_proof(file, os_str(proof))?
+        };
+        *handle = Handle { solver, ..Handle::default() };
+        0
+    }
+
     fn linesat_add_clause(handle, clause: *const i32) -> c_int {
         handle.solver.add_clause(literals(clause))?;
+        0
+    }
+
+    fn linesat_add_xor(handle, list: *const i32) -> c_int {
+        handle.solver.add_xor(literals(list))?;
+        0
+    }
+
+    fn linesat_add_at_most(handle, list: *const i32, bound: usize) -> c_int {
+        handle.solver.add_at_most(literals(list), bound)?;
+        0
+    }
+
+    fn linesat_clause_count(handle) -> i64 {
+        handle.solver.clause_count() as i64
+    }
+
+    fn linesat_clauses(handle, data: *mut c_void, visit: Option<Visit>) -> c_int {
+        let visit = visit.ok_or_else(|| invalid("the callback is null".into()))?;
+        for mut clause in handle.solver.clauses()? {
+            clause.push(0);
+            if visit(data, clause.as_ptr()) != 0 {
+                break;
+            }
+        }
         0
     }
 

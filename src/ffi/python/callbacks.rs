@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
 
+use super::calls::{self, call};
 use super::literals;
 use crate::{Propagator, Solver};
 
@@ -29,6 +30,23 @@ impl SignalClock {
             return Ok(());
         }
         self.0 = Instant::now();
+        Python::try_attach(|py| py.check_signals()).unwrap_or(Ok(()))
+    }
+}
+
+/// Calls `check_signals` for one in so many items of a loop.
+#[derive(Default)]
+pub(super) struct SignalCounter(u32);
+
+impl SignalCounter {
+    #[inline]
+    pub(super) fn check_signals(&mut self) -> PyResult<()> {
+        /// Some milliseconds' worth of clauses.
+        const ITEMS: u32 = 1 << 16;
+        self.0 = (self.0 + 1) % ITEMS;
+        if self.0 > 0 {
+            return Ok(());
+        }
         Python::try_attach(|py| py.check_signals()).unwrap_or(Ok(()))
     }
 }
@@ -81,7 +99,7 @@ impl StopRequests {
             {
                 requests.keep(exception);
             }
-            requests.call(terminate.as_ref(), |it| it.call0()?.is_truthy()) == Some(true)
+            requests.call(terminate.as_ref(), |it| calls::is_true(&call(it, ())?)) == Some(true)
                 || requests.has_exception.load(Ordering::Relaxed)
                 || requests.is_interrupted.load(Ordering::Relaxed)
         });
@@ -90,7 +108,7 @@ impl StopRequests {
     pub(super) fn set_learn(self: &Arc<Self>, solver: &mut Solver, learn: Py<PyAny>) {
         let requests = Arc::clone(self);
         solver.set_learn(usize::MAX, move |clause| {
-            requests.call(Some(&learn), |it| it.call1((clause,)).map(drop));
+            requests.call(Some(&learn), |it| call(it, (clause,)).map(drop));
         });
     }
 }
@@ -111,6 +129,8 @@ pub(super) struct PyPropagator<'a> {
 
 impl<'a> PyPropagator<'a> {
     pub(super) fn new(object: &Bound<'_, PyAny>, requests: &'a StopRequests) -> PyResult<Self> {
+        let check = object.py().import("linesat._checks")?.getattr("check_propagator")?;
+        call(&check, (object,))?;
         let method = |name: &str| PyResult::Ok(object.getattr_opt(name)?.map(Bound::unbind));
         Ok(PyPropagator {
             requests,
@@ -133,27 +153,30 @@ impl<'a> PyPropagator<'a> {
     }
 
     fn optional_literal(&self, method: Option<&Py<PyAny>>) -> Option<i32> {
-        self.requests.call(method, |it| it.call0()?.extract::<Option<i32>>()).flatten()
+        self.requests.call(method, |it| {
+            let literal = call(it, ())?;
+            (!literal.is_none()).then(|| calls::to_integer(&literal)).transpose()
+        }).flatten()
     }
 }
 
 impl Propagator for PyPropagator<'_> {
     fn notify_assignment(&mut self, literal: i32) {
-        self.requests.call(self.notify_assignment.as_ref(), |it| it.call1((literal,)).map(drop));
+        self.requests.call(self.notify_assignment.as_ref(), |it| call(it, (literal,)).map(drop));
     }
 
     fn notify_decision(&mut self, literal: i32) {
-        self.requests.call(self.notify_decision.as_ref(), |it| it.call1((literal,)).map(drop));
+        self.requests.call(self.notify_decision.as_ref(), |it| call(it, (literal,)).map(drop));
     }
 
     fn notify_new_level(&mut self) {
-        self.requests.call(self.notify_new_level.as_ref(), |it| it.call0().map(drop));
+        self.requests.call(self.notify_new_level.as_ref(), |it| call(it, ()).map(drop));
     }
 
     /// This one runs even after an exception, so that a propagator ends at level 0 after Ctrl-C.
     fn notify_backtrack(&mut self, level: usize) {
         let earlier = self.requests.raise();
-        self.requests.call(self.notify_backtrack.as_ref(), |it| it.call1((level,)).map(drop));
+        self.requests.call(self.notify_backtrack.as_ref(), |it| call(it, (level,)).map(drop));
         if let Err(exception) = earlier {
             self.requests.keep(exception);
         }
@@ -165,13 +188,13 @@ impl Propagator for PyPropagator<'_> {
 
     /// After an exception the reason is empty, which the solver rejects, ending the search.
     fn reason(&mut self, literal: i32) -> Vec<i32> {
-        let ask = |it: &Bound<'_, PyAny>| literals::read(Some(&it.call1((literal,))?));
+        let ask = |it: &Bound<'_, PyAny>| literals::read(Some(&call(it, (literal,))?));
         self.requests.call(self.reason.as_ref(), ask).unwrap_or_default()
     }
 
     fn next_clause(&mut self) -> Option<Vec<i32>> {
         let ask = |it: &Bound<'_, PyAny>| {
-            let clause = it.call0()?;
+            let clause = call(it, ())?;
             (!clause.is_none()).then(|| literals::read(Some(&clause))).transpose()
         };
         let clause = self.requests.call(self.next_clause.as_ref(), ask).flatten();
@@ -185,7 +208,7 @@ impl Propagator for PyPropagator<'_> {
     }
 
     fn check_model(&mut self, model: &[i32]) -> bool {
-        let ask = |it: &Bound<'_, PyAny>| it.call1((model,))?.extract::<bool>();
+        let ask = |it: &Bound<'_, PyAny>| call(it, (model,))?.extract::<bool>();
         self.requests.call(self.check_model.as_ref(), ask).unwrap_or(true)
     }
 }

@@ -4,21 +4,20 @@ use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList, PyMemoryView, PyString};
 
+use super::calls;
+
 /// Replaces `literals` by those of `iterable`. Whether they are literals is for the solver to say.
 #[inline]
 pub(super) fn read_into(iterable: &Bound<'_, PyAny>, literals: &mut Vec<i32>) -> PyResult<()> {
     literals.clear();
     if let Ok(list) = iterable.cast_exact::<PyList>() {
         for item in list {
-            literals.push(item.extract()?);
+            literals.push(calls::to_integer(&item)?);
         }
         return Ok(());
     }
     reject_text(iterable)?;
-    for item in iterable.try_iter()? {
-        literals.push(item?.extract()?);
-    }
-    Ok(())
+    calls::for_each(iterable, |item| calls::to_integer(item).map(|literal| literals.push(literal)))
 }
 
 /// The literals of `iterable`, or an empty list for `None`.
@@ -42,7 +41,7 @@ pub(super) fn reject_text(object: &Bound<'_, PyAny>) -> PyResult<()> {
 pub(super) struct Buffer<'py> {
     bytes: Bound<'py, PyBytes>,
     item_size: usize,
-    /// `None` if it has one dimension, in which each clause ends in 0.
+    /// `None` if it has one dimension, in which each clause ends in 0. A row may be padded with zeros.
     row_len: Option<usize>,
 }
 
@@ -97,7 +96,11 @@ impl<'py> Buffer<'py> {
                 clause.push(i32::try_from(number).map_err(too_big)?);
             }
             if is_terminator || self.row_len == Some(clause.len()) {
-                visit(&clause)?;
+                let padding = clause.iter().rev().take_while(|&&literal| literal == 0).count();
+                if padding > 0 && padding == clause.len() {
+                    return Err(PyValueError::new_err("a row has only zeros, and so no literal"));
+                }
+                visit(&clause[..clause.len() - padding])?;
                 clause.clear();
             }
         }

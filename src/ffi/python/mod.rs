@@ -4,15 +4,16 @@
 //! No Python object outlives the call that it was given to, so the garbage collector needs no help.
 
 mod callbacks;
+mod calls;
 mod literals;
 mod models;
 mod solver;
 
 use std::ffi::OsString;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use pyo3::exceptions::{PyOverflowError, PyRuntimeError, PyTimeoutError, PyValueError};
+use pyo3::exceptions::{PyOSError, PyOverflowError, PyRuntimeError, PyTimeoutError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::api::files::check_with_progress;
@@ -24,17 +25,31 @@ use callbacks::SignalClock;
 #[global_allocator]
 static ALLOCATOR: crate::cli::Allocator = crate::cli::Allocator;
 
+/// The subclass of `OSError` for an `errno`, with that and the file's name set.
+fn os_error(errno: i32, path: Option<&Path>) -> PyErr {
+    let text = std::io::Error::from_raw_os_error(errno).to_string();
+    let text = text.split(" (os error").next().unwrap_or_default().to_owned();
+    PyOSError::new_err((errno, text, path.map(|path| path.as_os_str().to_owned())))
+}
+
+/// The error for a file that cannot be created.
+fn file_error(error: std::io::Error, path: &Path) -> PyErr {
+    error.raw_os_error().map_or_else(|| error.into(), |errno| os_error(errno, Some(path)))
+}
+
 impl From<Error> for PyErr {
     fn from(error: Error) -> PyErr {
         let message = error.to_string();
-        let os_error = |kind| std::io::Error::new(kind, message.clone()).into();
         match &error {
             Error::InvalidLiteral(i32::MIN) | Error::TooManyVariables => {
                 PyOverflowError::new_err(message)
             }
-            Error::Proof(source) => os_error(source.kind()),
-            Error::Read { source, .. } => match source.io_error_kind() {
-                Some(kind) => os_error(kind),
+            Error::Proof(source) => match source.raw_os_error() {
+                Some(errno) => os_error(errno, None),
+                None => std::io::Error::new(source.kind(), message).into(),
+            },
+            Error::Read { source, path } => match source.raw_os_error() {
+                Some(errno) => os_error(errno, Some(path)),
                 None => PyValueError::new_err(message),
             },
             Error::Stopped(_) => PyTimeoutError::new_err(message),

@@ -9,14 +9,16 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
 use std::time::Duration;
 
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyRuntimeError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyDict, PyInt, PyList, PyTuple};
+use pyo3::types::{IntoPyDict, PyBytes, PyDict, PyInt, PyList, PyString, PyTuple};
 
-use super::callbacks::{PyPropagator, StopRequests};
+use super::callbacks::{PyPropagator, SignalCounter, StopRequests};
+use super::{calls, file_error};
 use super::literals::{self, Buffer};
 use super::models::PyModels;
 use crate::formats::lit::is_literal;
+use crate::options::value_names;
 use crate::{Answer, Error, Limits, ProofFormat, Solver, Stop};
 
 /// A whole model is refused if more variables than this are in no clause: it could fill the memory.
@@ -28,6 +30,8 @@ pub(super) struct State {
     pub(super) solver: Solver,
     /// `None` unless the last search was that of `solve`.
     answer: Option<Answer>,
+    /// The highest variable at that time.
+    answered_highest: i32,
     /// The negative and the positive literal of each variable from 1. Making integers would be most
     /// of what a model costs.
     integers: Vec<[Py<PyInt>; 2]>,
@@ -59,6 +63,16 @@ fn proof_format(name: &str) -> PyResult<ProofFormat> {
     })
 }
 
+fn option_value(name: &str, value: &Object<'_>) -> PyResult<u64> {
+    let names = value_names(name);
+    if names.is_empty() || !value.is_instance_of::<PyString>() {
+        return value.extract();
+    }
+    let word: String = value.extract()?;
+    let index = names.iter().position(|&known| known == word).map(|index| index as u64);
+    index.ok_or_else(|| PyValueError::new_err(format!("{name} is one of {}, not '{word}'", names.join(", "))))
+}
+
 /// A time too long to represent is no limit.
 fn time_limit(seconds: Option<f64>) -> PyResult<Option<Duration>> {
     if seconds.is_some_and(|seconds| seconds < 0.0 || seconds.is_nan()) {
@@ -68,9 +82,7 @@ fn time_limit(seconds: Option<f64>) -> PyResult<Option<Duration>> {
 }
 
 impl State {
-    /// The variables from 1 to the highest.
-    fn all_variables(&self) -> PyResult<std::ops::RangeInclusive<i32>> {
-        let highest = self.solver.highest_variable();
+    fn variables_up_to(&self, highest: i32) -> PyResult<std::ops::RangeInclusive<i32>> {
         if highest as usize > self.solver.named_count() + MAX_UNNAMED_VARIABLES {
             let message =
                 format!("most of the {highest} variables are unused; name those you want");
@@ -90,6 +102,13 @@ impl State {
 }
 
 impl PySolver {
+    fn around(mut solver: Solver) -> PySolver {
+        let requests = Arc::<StopRequests>::default();
+        requests.set_terminate(&mut solver, None);
+        let state = State { solver, answer: None, answered_highest: 0, integers: Vec::new() };
+        PySolver { state: Mutex::new(Some(state)), requests }
+    }
+
     #[inline]
     pub(super) fn lock(&self) -> PyResult<MutexGuard<'_, Option<State>>> {
         self.state.try_lock().map_err(|error| {
@@ -138,7 +157,7 @@ impl PySolver {
     fn variables_or_all(&self, variables: Option<&Object<'_>>) -> PyResult<Vec<i32>> {
         match variables {
             Some(_) => literals::read(variables),
-            None => self.with(|state| state.all_variables().map(Iterator::collect)),
+            None => self.with(|state| state.variables_up_to(state.solver.highest_variable()).map(Iterator::collect)),
         }
     }
 }
@@ -154,16 +173,12 @@ impl PySolver {
         options: Option<&Bound<'_, PyDict>>,
     ) -> PyResult<PySolver> {
         let format = self::proof_format(proof_format)?;
-        let mut solver = Solver::new();
-        let requests = Arc::<StopRequests>::default();
-        requests.set_terminate(&mut solver, None);
-        let state = State { solver, answer: None, integers: Vec::new() };
-        let this = PySolver { state: Mutex::new(Some(state)), requests };
+        let this = PySolver::around(Solver::new());
         for (name, value) in options.into_iter().flatten() {
-            this.set_option(&name.extract::<String>()?, value.extract()?)?;
+            this.set_option(&name.extract::<String>()?, &value)?;
         }
         if let Some(path) = proof {
-            let file = File::create(path).map_err(Error::Proof)?;
+            let file = File::create(&path).map_err(|error| file_error(error, &path))?;
             this.with(|state| state.solver.write_proof(file, format))?;
         }
         if let Some(clauses) = clauses {
@@ -193,8 +208,63 @@ impl PySolver {
             return Err(Error::Read { path, source: error.into() }.into());
         }
         let this = PySolver::new(None, proof, proof_format, options)?;
-        this.with(|State { solver, .. }| py.detach(|| solver.load(path)))?;
+        let mut counter = SignalCounter::default();
+        let mut signals = Ok(());
+        let goes_on = || {
+            signals = counter.check_signals();
+            signals.is_ok()
+        };
+        let loaded = this.with(|State { solver, .. }| py.detach(|| solver.load_while(&path, goes_on)));
+        signals.and(loaded)?;
         Ok(this)
+    }
+
+    /// Saves a checkpoint: the formula, the options, the counters and what the search has learnt, but
+    /// not the last answer. The file is replaced only once the new one is complete.
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        self.with(|State { solver, .. }| match py.detach(|| solver.save_to(&path)) {
+            Err(Error::Save(error)) => Err(file_error(error, &path)),
+            result => Ok(result?),
+        })
+    }
+
+    /// The solver that `save` has written. `proof` is the file that it was writing its proof to,
+    /// which is cut back to the checkpoint and goes on.
+    #[staticmethod]
+    #[pyo3(signature = (path, *, proof=None))]
+    fn restore(py: Python<'_>, path: PathBuf, proof: Option<PathBuf>) -> PyResult<PySolver> {
+        let file = File::open(&path).map_err(|error| file_error(error, &path))?;
+        if let Some(proof) = &proof {
+            std::fs::metadata(proof).map_err(|error| file_error(error, proof))?;
+        }
+        let solver = py.detach(|| match proof {
+            Some(proof) => Solver::restore_with_proof(file, proof),
+            None => Solver::restore(file),
+        });
+        Ok(PySolver::around(solver?))
+    }
+
+    /// For `pickle` and `copy`. The copy writes no proof.
+    fn __getstate__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        let mut bytes = Vec::new();
+        self.with(|State { solver, .. }| py.detach(|| solver.save_with(&[], &mut bytes)))?;
+        Ok(PyBytes::new(py, &bytes))
+    }
+
+    fn __setstate__(&self, py: Python<'_>, state: &[u8]) -> PyResult<()> {
+        let mut solver = py.detach(|| Solver::restore(state))?;
+        self.requests.set_terminate(&mut solver, None);
+        self.with(|state| {
+            state.solver = solver;
+            state.answer = None;
+            state.integers.clear();
+            PyResult::Ok(())
+        })
+    }
+
+    fn __reduce__<'py>(this: &Bound<'py, Self>) -> PyResult<Bound<'py, PyTuple>> {
+        let py = this.py();
+        (this.get_type(), (), this.get().__getstate__(py)?).into_pyobject(py)
     }
 
     /// Frees the solver and completes its proof. Closing it again does nothing.
@@ -212,8 +282,10 @@ impl PySolver {
         self.close()
     }
 
-    /// Sets an option. In its name, "_" may stand for "-".
-    fn set_option(&self, name: &str, value: u64) -> PyResult<()> {
+    /// Sets an option. In its name, "_" may stand for "-". A value that has a name may be given by
+    /// that, as in `engine="cdcl"`.
+    fn set_option(&self, name: &str, value: &Object<'_>) -> PyResult<()> {
+        let value = option_value(name, value)?;
         self.with(|state| state.solver.set_option(&name.replace('_', "-"), value))
     }
 
@@ -224,28 +296,53 @@ impl PySolver {
     }
 
     /// Adds clauses from any iterable. A NumPy array or another buffer of signed integers is read
-    /// directly: with one dimension each clause ends in 0, and with two each row is a clause.
+    /// directly: with one dimension each clause ends in 0, and with two each row is a clause, which
+    /// may be padded with zeros.
     ///
     /// After an exception, the clauses before the faulty one stay added.
     fn add_clauses(&self, clauses: &Object<'_>) -> PyResult<()> {
         literals::reject_text(clauses)?;
+        let mut counter = SignalCounter::default();
         if let Some(buffer) = Buffer::of(clauses)? {
-            return self
-                .with(|state| buffer.for_each_clause(|it| Ok(state.solver.add_clause(it)?)));
+            return self.with(|state| {
+                buffer.for_each_clause(|clause| {
+                    counter.check_signals()?;
+                    Ok(state.solver.add_clause(clause)?)
+                })
+            });
         }
         let mut literals = Vec::new();
         // The solver is free between clauses, so that a generator can reserve variables.
-        for clause in clauses.try_iter()? {
-            literals::read_into(&clause?, &mut literals)?;
-            self.with(|state| state.solver.add_clause(&literals))?;
-        }
-        Ok(())
+        calls::for_each(clauses, |clause| {
+            counter.check_signals()?;
+            literals::read_into(clause, &mut literals)?;
+            self.with(|state| state.solver.add_clause(&literals))
+        })
     }
 
     /// Adds the constraint that an odd number of these literals is true.
     fn add_xor(&self, literals: &Object<'_>) -> PyResult<()> {
         let literals = literals::read(Some(literals))?;
         self.with(|state| state.solver.add_xor(&literals))
+    }
+
+    /// Adds the constraint that at most `bound` of these literals are true. A repeated literal
+    /// counts each time. The variables of its encoding stay hidden.
+    fn add_at_most(&self, literals: &Object<'_>, bound: usize) -> PyResult<()> {
+        let literals = literals::read(Some(literals))?;
+        self.with(|state| state.solver.add_at_most(&literals, bound))
+    }
+
+    /// The formula as it is now, partly simplified. It has the same models as what was added. The
+    /// solver's own variables get the numbers after `highest_variable`.
+    fn clauses(&self) -> PyResult<Vec<Vec<i32>>> {
+        self.with(|state| state.solver.clauses())
+    }
+
+    /// How many `clauses()` there are.
+    #[getter]
+    fn clause_count(&self) -> PyResult<usize> {
+        self.with(|state| PyResult::Ok(state.solver.clause_count()))
     }
 
     /// The highest variable that has been used, reserved, or declared by a file.
@@ -284,14 +381,14 @@ impl PySolver {
     }
 
     /// Returns True if there is a model in which `assumptions` hold, False if there is none, and None
-    /// at a limit (`time` is in seconds) or after `interrupt`.
+    /// at a limit (`time` is in seconds, `memory` in bytes) or after `interrupt`.
     ///
     /// `constraint` is a clause for this call only. With `minimal`, no literal of `core()` can be left
     /// out. `propagator` is a `linesat.Propagator`. `terminate()` is asked often whether to stop, and
     /// `learn(clause)` sees each learnt clause.
     #[pyo3(signature = (
         assumptions=None, *, constraint=None, minimal=false, propagator=None, time=None,
-        conflicts=None, decisions=None, propagations=None, terminate=None, learn=None
+        conflicts=None, decisions=None, propagations=None, memory=None, terminate=None, learn=None
     ))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn solve(
@@ -305,13 +402,17 @@ impl PySolver {
         conflicts: Option<u64>,
         decisions: Option<u64>,
         propagations: Option<u64>,
+        memory: Option<u64>,
         terminate: Option<Py<PyAny>>,
         learn: Option<Py<PyAny>>,
     ) -> PyResult<Option<bool>> {
         if minimal && propagator.is_some() {
             return Err(PyValueError::new_err("minimal does not go with a propagator"));
         }
-        let limits = Limits { conflicts, decisions, propagations, time: time_limit(time)? };
+        if !terminate.iter().chain(&learn).all(|callback| callback.bind(py).is_callable()) {
+            return Err(PyTypeError::new_err("terminate and learn must be callable"));
+        }
+        let limits = Limits { conflicts, decisions, propagations, memory, time: time_limit(time)? };
         let assumptions = literals::read(assumptions)?;
         let constraint = constraint.map(|clause| literals::read(Some(clause))).transpose()?;
         let propagator = propagator.map(|it| PyPropagator::new(it, &self.requests)).transpose()?;
@@ -339,6 +440,7 @@ impl PySolver {
             }
             let answer = answer?;
             state.answer = Some(answer);
+            state.answered_highest = state.solver.highest_variable();
             if let Answer::Unknown(stop) = answer {
                 self.note_stop(stop);
                 return Ok(None);
@@ -352,7 +454,7 @@ impl PySolver {
         self.requests.is_interrupted.store(true, Ordering::Relaxed);
     }
 
-    /// Why the last `solve` returned None: "time", "conflicts", "decisions", "propagations" or
+    /// Why the last `solve` returned None: "time", "conflicts", "decisions", "propagations", "memory" or
     /// "interrupted". None if it did not.
     fn stop_reason(&self) -> PyResult<Option<&'static str>> {
         Ok(match self.with(|state| PyResult::Ok(state.answer))? {
@@ -360,16 +462,18 @@ impl PySolver {
             Some(Answer::Unknown(Stop::Conflicts)) => Some("conflicts"),
             Some(Answer::Unknown(Stop::Decisions)) => Some("decisions"),
             Some(Answer::Unknown(Stop::Propagations)) => Some("propagations"),
+            Some(Answer::Unknown(Stop::Memory)) => Some("memory"),
             Some(Answer::Unknown(Stop::Interrupted)) => Some("interrupted"),
             _ => None,
         })
     }
 
-    /// After `solve` has returned True: the true literal of each variable from 1 to the highest.
+    /// After `solve` has returned True: the true literal of each variable from 1 to the highest that
+    /// there was then.
     fn model<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
         self.with(|state| {
             state.require_model()?;
-            let new_variables = state.all_variables()?.skip(state.integers.len());
+            let new_variables = state.variables_up_to(state.answered_highest)?.skip(state.integers.len());
             let integers = |var: i32| [-var, var].map(|literal| PyInt::new(py, literal).unbind());
             state.integers.extend(new_variables.map(integers));
             let true_literals = state.integers.iter().enumerate().map(|(index, pair)| {
@@ -405,15 +509,21 @@ impl PySolver {
     }
 
     /// Unit propagation alone. Returns False at a conflict and True otherwise, and the literals that
-    /// have become true and are not fixed. The last model or core is forgotten.
-    #[pyo3(signature = (assumptions=None))]
+    /// have become true and are not fixed. The last model or core is forgotten. A `propagator` takes
+    /// part as in `solve`, but decides nothing.
+    #[pyo3(signature = (assumptions=None, *, propagator=None))]
     fn propagate(
         &self,
         py: Python<'_>,
         assumptions: Option<&Object<'_>>,
+        propagator: Option<&Object<'_>>,
     ) -> PyResult<(bool, Vec<i32>)> {
         let assumptions = literals::read(assumptions)?;
-        let propagate = |solver: &mut Solver| py.detach(|| solver.propagate(&assumptions));
+        let propagator = propagator.map(|it| PyPropagator::new(it, &self.requests)).transpose()?;
+        let propagate = |solver: &mut Solver| match propagator {
+            Some(mut it) => solver.propagate_with(&assumptions, Some(&mut it)),
+            None => py.detach(|| solver.propagate(&assumptions)),
+        };
         let found = self.with(|state| self.search(state, Limits::default(), propagate))?;
         Ok((!found.has_conflict, found.literals))
     }
@@ -473,6 +583,12 @@ impl PySolver {
         let assumptions = literals::read(assumptions)?;
         let list = this.get().with(|state| state.solver.begin_list(&variables, &assumptions))?;
         Ok(PyModels { solver: this.clone().unbind(), list: Some(list), limits })
+    }
+
+    /// One of `stats()`, which is quicker to get.
+    fn counter(&self, name: &str) -> PyResult<u64> {
+        let unknown = || PyValueError::new_err(format!("there is no counter '{name}'"));
+        self.with(|state| state.solver.stats().get(name).ok_or_else(unknown))
     }
 
     /// The counters, summed over all calls and threads.

@@ -1,23 +1,27 @@
 //! The clauses of one round: sorted shortest first, without duplicates, and cut to a size that
 //! grows only with the square root of the ranks that gave them.
 //!
-//! In a message, a clause is a record: its length, its glue, and its literal codes in rising order.
+//! In a message, a clause is a record: its length, its glue, two words for its origin, and its
+//! literal codes in rising order.
 
 use std::collections::HashSet;
 use std::hash::BuildHasher;
 
+use super::exports::Exports;
 use crate::formats::lit::OuterLit;
+use crate::proof::log::Origin;
 use crate::parallel::exchange::Message;
 
 /// The size of one rank's digest. Guessed.
-const WORDS_FOR_ONE_RANK: f64 = 2048.0;
+const WORDS_FOR_ONE_RANK: f64 = 2560.0;
 /// The filter is cleared when it holds so many hashes. Guessed.
 const MAX_REMEMBERED: usize = 1 << 20;
 
 // Indices in a record.
 const LEN: usize = 0;
 const GLUE: usize = 1;
-const LITS: usize = 2;
+const ORIGIN: usize = 2;
+const LITS: usize = 4;
 
 fn records(mut words: &[i32]) -> impl Iterator<Item = &[i32]> {
     std::iter::from_fn(move || {
@@ -43,10 +47,13 @@ impl Filter {
     }
 
     /// The new clauses among the records in `words`, for this rank's threads.
-    pub(super) fn decode_new(&mut self, words: &[i32]) -> Message {
+    pub(super) fn decode_new(&mut self, words: &[i32], exports: &mut Exports) -> Message {
         let mut message = Message::default();
         for record in records(words).filter(|record| self.insert(record)) {
+            let offset = message.clauses.end();
             message.clauses.push_mapped(&record[LITS..], |code| OuterLit::from_code(code as u32));
+            let origin = Origin::from_words(&record[ORIGIN..]);
+            exports.note_import(message.clauses.at(offset), origin, &mut message.deletions);
             message.glues.push(record[GLUE] as u8);
         }
         message
@@ -59,13 +66,14 @@ pub(super) struct Digest {
 }
 
 impl Digest {
-    /// Adds the new clauses of this rank's threads that have only the first `user_vars` variables.
-    pub(super) fn add_own(&mut self, message: &Message, user_vars: usize, filter: &mut Filter) {
+    /// Adds the new clauses of this rank's threads that other ranks can read.
+    pub(super) fn add_own(&mut self, message: &Message, exports: &mut Exports, filter: &mut Filter) {
         for (clause, &glue) in message.clauses.iter().zip(&message.glues) {
-            let mut record = vec![clause.len() as i32, glue.into()];
+            let mut record = vec![clause.len() as i32, glue.into(), 0, 0];
             record.extend(clause.iter().map(|lit| lit.code() as i32));
             record[LITS..].sort_unstable();
-            if clause.iter().all(|lit| lit.var().index() < user_vars) && filter.insert(&record) {
+            if exports.are_common(clause) && filter.insert(&record) {
+                record[ORIGIN..LITS].copy_from_slice(&exports.note_export(clause).to_words());
                 self.records.push(record);
             }
         }
@@ -97,15 +105,16 @@ impl Digest {
 #[test]
 fn a_digest_is_sorted_bounded_and_free_of_duplicates() {
     let mut digest = Digest::default();
-    digest.add_encoded(&[3, 2, 4, 6, 8, 1, 0, 9]);
-    digest.add_encoded(&[3, 1, 4, 6, 8, 2, 1, 2, 5]);
+    digest.add_encoded(&[3, 2, 0, 1, 4, 6, 8, 1, 0, 0, 2, 9]);
+    digest.add_encoded(&[3, 1, 0, 3, 4, 6, 8, 2, 1, 0, 4, 2, 5]);
     for lit in 0..2000 {
-        digest.add_encoded(&[4, 3, lit, 5000, 5002, 5004]);
+        digest.add_encoded(&[4, 3, 0, 5, lit, 5000, 5002, 5004]);
     }
     let words = digest.encode(4);
-    assert_eq!(words[..13], [1, 0, 9, 2, 1, 2, 5, 3, 1, 4, 6, 8, 4]);
-    assert!((4090..=4096).contains(&words.len()));
+    assert_eq!(words[..19], [1, 0, 0, 2, 9, 2, 1, 0, 4, 2, 5, 3, 1, 0, 3, 4, 6, 8, 4]);
+    assert!((5112..=5120).contains(&words.len()));
     let mut filter = Filter::default();
-    assert_eq!(filter.decode_new(&words[..12]).clauses.len(), 3);
-    assert_eq!(filter.decode_new(&words[..12]).clauses.len(), 0);
+    let exports = &mut Exports::new(0, vec![1; 5], None);
+    assert_eq!(filter.decode_new(&words[..18], exports).clauses.len(), 3);
+    assert_eq!(filter.decode_new(&words[..18], exports).clauses.len(), 0);
 }

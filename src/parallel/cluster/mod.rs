@@ -6,6 +6,8 @@
 //! over the user's variables travel; those have the same outer numbers everywhere.
 
 mod digest;
+mod exports;
+mod join;
 #[cfg(feature = "mpi")]
 pub(crate) mod mpi;
 
@@ -17,6 +19,8 @@ use super::exchange::ClauseExchange;
 use super::{Rank, portfolio};
 use crate::context::Context;
 use digest::{Digest, Filter};
+pub(crate) use exports::Exports;
+pub(crate) use join::Goal;
 
 /// The pause between two rounds, for each level of the tree. Guessed.
 const PAUSE_PER_LEVEL: Duration = Duration::from_millis(10);
@@ -87,6 +91,18 @@ impl Node<'_> {
         Node { transport }
     }
 
+    pub(crate) fn rank(&self) -> usize {
+        self.transport.rank()
+    }
+
+    pub(crate) fn ranks(&self) -> usize {
+        self.transport.ranks()
+    }
+
+    fn send(&self, to: usize, kind: i32, words: Vec<i32>) {
+        self.transport.send(to, &Packet { kind, words }.encode());
+    }
+
     fn parent(&self) -> Option<usize> {
         self.transport.rank().checked_sub(1).map(|before| before / 2)
     }
@@ -127,8 +143,7 @@ impl Node<'_> {
         }
     }
 
-    /// On rank 0: sends words to all other ranks before the rounds, or says that none follow.
-    #[cfg(feature = "mpi")]
+    /// On rank 0: sends words to all other ranks outside the rounds, or says that none follow.
     pub(crate) fn broadcast(&self, words: Option<&[i32]>) {
         self.send_down(&match words {
             Some(words) => Packet { kind: MORE, words: words.to_vec() },
@@ -137,7 +152,6 @@ impl Node<'_> {
     }
 
     /// On the other ranks: waits for those words, however long rank 0 takes to read the formula.
-    #[cfg(feature = "mpi")]
     pub(crate) fn listen(&self) -> Option<Vec<i32>> {
         let packet = self.receive(self.parent()?, Duration::MAX).ok()?;
         self.send_down(&packet);
@@ -153,11 +167,10 @@ impl Node<'_> {
     }
 
     /// Runs rounds until some rank has an outcome, which rank 0 returns. `own` brings this rank's.
-    /// Only the first `user_vars` outer variables are the same on all ranks.
     pub(crate) fn run_rounds(
         &self,
         rank: &Rank,
-        user_vars: usize,
+        exports: &mut Exports,
         own: &Receiver<Outcome>,
         traffic: &mut Traffic,
     ) -> Result<Outcome, String> {
@@ -172,7 +185,8 @@ impl Node<'_> {
             };
             let mut digest = Digest::default();
             for message in exchange.receive(exchange.last_member()) {
-                digest.add_own(&message, user_vars, &mut filter);
+                digest.add_own(&message, exports, &mut filter);
+                exports.release(message);
             }
             for child in self.children() {
                 let Packet { kind, words } = self.receive(child, self.transport.timeout())?;
@@ -190,7 +204,9 @@ impl Node<'_> {
             }
             traffic.rounds += 1;
             traffic.bytes += size_of_val(&reply.words[..]) as u64;
-            exchange.send(exchange.last_member(), &Arc::new(filter.decode_new(&reply.words)));
+            let message = Arc::new(filter.decode_new(&reply.words, exports));
+            exchange.send(exchange.last_member(), &message);
+            exports.release(message);
         }
     }
 

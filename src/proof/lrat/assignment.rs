@@ -59,6 +59,12 @@ impl Assignment {
         matches!(self.value(lit), Value::False | Value::FalseByUnit)
     }
 
+    /// Between steps: each fixed literal, with the id of its unit clause.
+    pub(super) fn units(&self) -> impl Iterator<Item = (Lit, i64)> {
+        let units = Lit::all(self.vars()).filter(|&lit| self.value(lit) == Value::True);
+        units.map(|lit| (lit, self.unit_ids[lit.var().index()]))
+    }
+
     /// Makes an unassigned literal true for good, because of the unit clause `id`.
     pub(super) fn fix(&mut self, lit: Lit, id: i64) {
         self.values[lit.index()] = Value::True;

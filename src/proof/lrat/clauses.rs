@@ -110,6 +110,15 @@ impl Clauses {
         ClauseRef(self.words.len() as u32)
     }
 
+    pub(super) fn copies(&self, clause: ClauseRef) -> u32 {
+        self.header(clause, COPIES)
+    }
+
+    /// Requires at least one.
+    pub(super) fn set_copies(&mut self, clause: ClauseRef, copies: u32) {
+        self.set_header(clause, COPIES, copies);
+    }
+
     /// Counts one more copy. A count that overflows stays, so its clause is never deleted.
     pub(super) fn add_copy(&mut self, clause: ClauseRef) {
         self.set_header(clause, COPIES, self.header(clause, COPIES).saturating_add(1));

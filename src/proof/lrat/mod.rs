@@ -12,6 +12,7 @@
 //! therefore hinted only once, to derive the same clause without the repeat.
 
 mod assignment;
+mod checkpoint;
 mod clauses;
 mod watches;
 
@@ -19,7 +20,7 @@ use std::collections::HashMap;
 use std::io;
 
 use super::output::Output;
-use super::{ClauseHash, Entry, Step, Steps, Writer, hash_clause};
+use super::{ClauseHash, Entry, Step, Steps, Writer, hash_clause, log};
 use crate::formats::drat::Encoding;
 use crate::formats::lit::Lit;
 use crate::formats::lrat::{encode_addition, encode_deletion};
@@ -36,9 +37,12 @@ struct Ended;
 
 pub(super) struct LratWriter {
     output: Output,
-    encoding: Encoding,
+    /// `None` if it writes a rank's log in place of LRAT; see `proof/log`.
+    encoding: Option<Encoding>,
     has_ended: bool,
     last_id: i64,
+    /// The id of the empty clause, once there is one.
+    refutation_id: i64,
     /// The ids that are to be deleted before the next addition.
     deleted: Vec<i64>,
     /// The inputs that repeat a literal and have no copy yet: the id, and each literal once.
@@ -70,9 +74,10 @@ impl LratWriter {
     pub(super) fn new(output: Output, encoding: Encoding) -> LratWriter {
         LratWriter {
             output,
-            encoding,
+            encoding: Some(encoding),
             has_ended: false,
             last_id: 0,
+            refutation_id: 0,
             deleted: Vec::new(),
             repeating_inputs: Vec::new(),
             vars: VarMap::default(),
@@ -87,6 +92,10 @@ impl LratWriter {
         }
     }
 
+    pub(super) fn for_log(output: Output) -> LratWriter {
+        LratWriter { encoding: None, ..LratWriter::new(output, Encoding::Binary) }
+    }
+
     #[cold]
     fn fail(&mut self, reason: &str) -> Ended {
         self.output.fail(reason);
@@ -96,6 +105,10 @@ impl LratWriter {
     /// `hash` is that of the entry's clause.
     #[inline]
     fn write_hashed(&mut self, entry: Entry<'_>, hash: ClauseHash) {
+        if self.has_ended && entry.step == Step::Export {
+            // Other ranks may still rely on the clause, which follows from the empty one.
+            log::encode(entry, &[self.refutation_id], &mut self.output.block);
+        }
         if entry.step != Step::Input && !self.repeating_inputs.is_empty() {
             for (id, clause) in std::mem::take(&mut self.repeating_inputs) {
                 self.with_imported(&clause, |writer, lits| writer.copy_input(id, &clause, lits));
@@ -139,7 +152,7 @@ impl LratWriter {
             self.clauses.add_copy(equal);
         } else if !lits.iter().any(|&lit| self.marks[(!lit).index()]) {
             self.assignment.hints.push(id);
-            self.add(clause, hash, lits)?;
+            self.add(Step::Derive, clause, hash, lits)?;
         }
         self.deleted.push(id);
         Ok(())
@@ -152,7 +165,13 @@ impl LratWriter {
         mut hash: ClauseHash,
         lits: &[Lit],
     ) -> Result<(), Ended> {
-        self.last_id += i64::from(entry.step == Step::Input);
+        if matches!(entry.step, Step::Input | Step::Import) {
+            self.last_id += 1;
+            if self.encoding.is_none() {
+                log::encode(entry, &[], &mut self.output.block);
+                self.output.end_step();
+            }
+        }
         if lits.len() < entry.clause.len() {
             let without_repeats = self.export(lits);
             if entry.step == Step::Input {
@@ -168,11 +187,12 @@ impl LratWriter {
                 Ok(())
             }
             (Step::Derive, _) if lits.is_empty() => self.derive(entry, hash, lits),
-            (Step::Input | Step::Derive | Step::Define, Some(clause)) => {
+            (Step::Export, equal) => self.export_to_ranks(entry, equal, lits),
+            (Step::Input | Step::Import | Step::Derive | Step::Define, Some(clause)) => {
                 self.clauses.add_copy(clause);
                 Ok(())
             }
-            (Step::Input, None) => self.store(hash, lits),
+            (Step::Input | Step::Import, None) => self.store(hash, lits),
             (Step::Derive, None) => self.derive(entry, hash, lits),
             (Step::Define, None) => self.define(entry, hash, lits),
         }
@@ -225,30 +245,53 @@ impl LratWriter {
         }
     }
 
-    /// Writes `clause` with the hints that have been collected.
+    /// Writes the entry's clause with the hints that have been collected.
     #[inline]
-    fn emit(&mut self, clause: &[i32]) -> Result<(), Ended> {
+    fn emit(&mut self, entry: Entry<'_>) -> Result<(), Ended> {
         let bytes = &mut self.output.block;
-        if !self.deleted.is_empty() {
-            encode_deletion(self.encoding, self.last_id, &self.deleted, bytes);
-            self.deleted.clear();
+        let hints = &mut self.assignment.hints;
+        if let Some(encoding) = self.encoding {
+            if !self.deleted.is_empty() {
+                encode_deletion(encoding, self.last_id, &self.deleted, bytes);
+            }
+            encode_addition(encoding, self.last_id + 1, entry.clause, hints, bytes);
+        } else {
+            log::encode(entry, hints, bytes);
         }
         self.last_id += 1;
-        encode_addition(self.encoding, self.last_id, clause, &self.assignment.hints, bytes);
-        self.assignment.hints.clear();
+        self.deleted.clear();
+        hints.clear();
         self.output.end_step();
-        if clause.is_empty() { Err(Ended) } else { Ok(()) }
+        if entry.clause.is_empty() {
+            self.refutation_id = self.last_id;
+            return Err(Ended);
+        }
+        Ok(())
     }
 
     /// Writes and keeps the clause of a step, whose hints have been collected.
     #[inline]
-    fn add(&mut self, clause: &[i32], hash: ClauseHash, lits: &[Lit]) -> Result<(), Ended> {
+    fn add(&mut self, step: Step, clause: &[i32], hash: ClauseHash, lits: &[Lit]) -> Result<(), Ended> {
         if lits.len() == clause.len() {
-            self.emit(clause)?
+            self.emit(Entry { step, clause, hints: &[] })?
         } else {
-            self.emit(&self.export(lits))?
+            self.emit(Entry { step, clause: &self.export(lits), hints: &[] })?
         }
         self.store(hash, lits)
+    }
+
+    /// Writes a clause once more, for other ranks to name. This copy is not kept.
+    fn export_to_ranks(&mut self, entry: Entry<'_>, equal: Option<ClauseRef>, lits: &[Lit]) -> Result<(), Ended> {
+        if let Some(equal) = equal {
+            self.assignment.hints.push(self.clauses.id(equal));
+        } else {
+            if !self.is_satisfied(lits) && self.propagate_units().is_err() {
+                log::encode(entry, &[self.refutation_id], &mut self.output.block);
+                return Err(Ended);
+            }
+            self.find_hints(lits)?;
+        }
+        self.emit(entry)
     }
 
     fn is_satisfied(&self, lits: &[Lit]) -> bool {
@@ -268,7 +311,7 @@ impl LratWriter {
             }
             self.find_hints(lits)?;
         }
-        self.add(entry.clause, hash, lits)
+        self.add(Step::Derive, entry.clause, hash, lits)
     }
 
     /// Collects the hints for `lits` from the solver's, and returns whether they are complete.
@@ -319,7 +362,7 @@ impl LratWriter {
                 self.assignment.apply(self.clauses.id(clause), lits);
                 self.assignment.reset();
                 let implied = self.export(open.as_slice());
-                self.add(&implied, hash_clause(implied.iter().copied()), open.as_slice())?;
+                self.add(Step::Derive, &implied, hash_clause(implied.iter().copied()), open.as_slice())?;
             }
             let Some(unit) = self.unpropagated.pop() else { return Ok(()) };
             self.watches.visit(!unit, &mut self.clauses, &mut self.assignment, |clause, _, _| {
@@ -348,7 +391,7 @@ impl LratWriter {
             self.assignment.hints.push(-id);
             self.find_hints(&resolvent)?;
         }
-        self.add(entry.clause, hash, lits)?;
+        self.add(Step::Define, entry.clause, hash, lits)?;
         self.definitions.entry(pivot).or_default().push(Definition { hash, id: self.last_id });
         Ok(())
     }
@@ -384,6 +427,10 @@ impl Writer for LratWriter {
                 self.write_hashed(entry, hash);
             }
         }
+    }
+
+    fn save(&mut self, state: &mut Vec<u8>) -> io::Result<()> {
+        self.save_state(state)
     }
 
     fn has_failed(&self) -> bool {

@@ -17,6 +17,8 @@ use std::io;
 use super::output::Output;
 use super::structure::StructureStep;
 use super::{Entry, Notice, Step, Writer};
+use crate::formats::checkpoint::{Damaged, Section};
+use crate::formats::varint;
 use crate::formats::lit::sort_and_merge;
 use text::{Text, push_clause, push_literal};
 
@@ -38,9 +40,9 @@ pub(super) struct VeriPbWriter {
     /// How many orders have been defined.
     orders: usize,
     /// How many clauses the formula has.
-    inputs: u64,
+    inputs: i64,
     /// The ids of its live clauses that repeat a variable.
-    repeating_inputs: Vec<u64>,
+    repeating_inputs: Vec<i64>,
     /// The literals of the current input, sorted by variable.
     sorted: Vec<i32>,
 }
@@ -56,6 +58,18 @@ impl VeriPbWriter {
             repeating_inputs: Vec::new(),
             sorted: Vec::new(),
         }
+    }
+
+    /// Reads what `save` has written after the proof's length.
+    pub(super) fn restore(output: Output, state: &mut Section<'_>) -> Result<VeriPbWriter, Damaged> {
+        Ok(VeriPbWriter {
+            has_concluded: state.number::<u8>()? != 0,
+            orders: state.number::<u32>()? as usize,
+            inputs: state.number()?,
+            repeating_inputs: state.list()?,
+            sorted: Vec::new(),
+            output,
+        })
     }
 
     fn note_input(&mut self, clause: &[i32]) {
@@ -117,6 +131,7 @@ impl Writer for VeriPbWriter {
         let rule: &[u8] = match step {
             _ if self.has_concluded => return,
             Step::Input => return self.note_input(clause),
+            Step::Import | Step::Export => return,
             Step::Derive => b"rup",
             Step::Define => b"red",
             Step::DeleteIrredundant | Step::DeleteRedundant => b"del spec",
@@ -148,6 +163,15 @@ impl Writer for VeriPbWriter {
             Notice::Ends { model: Some(model) } => self.conclude("SAT :", model),
             Notice::Ends { model: None } => self.conclude("NONE", &[]),
         }
+    }
+
+    fn save(&mut self, state: &mut Vec<u8>) -> io::Result<()> {
+        self.output.save(state)?;
+        varint::push(state, self.has_concluded);
+        varint::push(state, self.orders as i64);
+        varint::push(state, self.inputs);
+        varint::push_list(state, &self.repeating_inputs);
+        Ok(())
     }
 
     fn has_failed(&self) -> bool {

@@ -9,6 +9,8 @@ mod rephase;
 use rand::RngExt;
 
 use super::Search;
+use crate::formats::checkpoint::Fields;
+use crate::stats::Stats;
 use crate::context::Random;
 use crate::formats::lit::{Lit, Var};
 use crate::options::Options;
@@ -71,6 +73,35 @@ impl Phases {
             longest.phases = kept.iter().map(|var| longest.phases[var.index()]).collect();
             // The trail is assumed to lose the same part of its variables as the formula.
             longest.len = (longest.len as u64 * kept.len() as u64 / old_vars as u64) as usize;
+        }
+    }
+
+    pub(super) fn begin_call(&mut self, conflicts: u64) {
+        self.rephaser.begin_call(conflicts);
+    }
+
+    pub(super) fn persist(&mut self, fields: &mut Fields, stats: &Stats) {
+        fields.count("target-length", &mut self.target.len);
+        fields.count("best-length", &mut self.best.len);
+        self.rephaser.persist(fields, stats);
+    }
+
+    /// A variable's saved, target, best and forced phases, in two bits each from the lowest: 0 for
+    /// none, 2 for false and 3 for true.
+    pub(super) fn encode(&self, var: Var) -> u8 {
+        let index = var.index();
+        let phases = [Some(self.saved[index]), self.target.phases[index], self.best.phases[index], self.forced(var)];
+        phases.iter().rev().fold(0, |code, phase| code << 2 | phase.map_or(0, |it| 2 + u8::from(it)))
+    }
+
+    pub(super) fn decode(&mut self, var: Var, code: u8) {
+        let [saved, target, best, forced] =
+            [0, 2, 4, 6].map(|shift| (code >> shift & 2 != 0).then_some(code >> shift & 1 != 0));
+        self.saved[var.index()] = saved == Some(true);
+        self.target.phases[var.index()] = target;
+        self.best.phases[var.index()] = best;
+        if forced.is_some() {
+            self.force(var, forced);
         }
     }
 

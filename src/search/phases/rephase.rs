@@ -7,6 +7,8 @@
 
 use rand::RngExt;
 
+use crate::formats::checkpoint::Fields;
+use crate::stats::Stats;
 use crate::context::{Context, Random};
 use crate::formats::lit::Lit;
 use crate::search::Search;
@@ -34,13 +36,24 @@ const INTERVAL_LOG_POWER: i32 = 3;
 #[derive(Default)]
 pub(super) struct Rephaser {
     count: u64,
-    /// The conflicts at the last rephasing.
+    /// The conflicts at the last rephasing, or at the start of the call.
     last_conflicts: u64,
     /// The current interval, in multiples of the option `rephase-interval`; 0 stands for 1.
     factor: f64,
 }
 
 impl Rephaser {
+    pub(super) fn persist(&mut self, fields: &mut Fields, stats: &Stats) {
+        fields.count("count", &mut self.count);
+        fields.number("last-conflicts", &mut self.last_conflicts, stats.conflicts);
+        self.factor = n_log_n(self.count, INTERVAL_LOG_POWER);
+    }
+
+    /// Short calls keep the phases of the last model.
+    pub(super) fn begin_call(&mut self, conflicts: u64) {
+        self.last_conflicts = conflicts;
+    }
+
     fn next(&self) -> Rephasing {
         CYCLE[self.count as usize % CYCLE.len()]
     }

@@ -3,6 +3,7 @@
 //! A call to solve is `prepare_call`, `load` and `run`, in that order. After `complete_model`, `value`
 //! reads the model.
 
+mod checkpoint;
 mod constraint;
 mod exchange;
 mod formula;
@@ -15,6 +16,7 @@ mod structure;
 
 use std::sync::OnceLock;
 
+pub(crate) use checkpoint::Checkpointer;
 pub(crate) use formula::FormulaInfo;
 
 use super::control::{Control, Size, Stop};
@@ -101,6 +103,11 @@ impl Engine {
         &mut self.context
     }
 
+    #[cfg(any(test, feature = "mpi"))]
+    pub(crate) fn proof(&self) -> &Proof {
+        &self.context.proof
+    }
+
     pub(crate) fn proof_mut(&mut self) -> &mut Proof {
         &mut self.context.proof
     }
@@ -121,6 +128,11 @@ impl Engine {
         &self.numbering
     }
 
+    #[cfg(any(test, feature = "mpi"))]
+    pub(crate) fn numbering_mut(&mut self) -> &mut Numbering {
+        &mut self.numbering
+    }
+
     /// The map from the user's numbers to outer variables, to which the caller may add.
     pub(crate) fn users_mut(&mut self) -> &mut VarMap<Outer> {
         &mut self.numbering.users
@@ -139,7 +151,10 @@ impl Engine {
     /// Starts counting towards the limits.
     pub(crate) fn begin_call(&mut self) {
         self.context.stats.settled_by = None;
-        self.search.begin_call(&self.context.stats);
+        // A final call that has been under way goes on with its schedule.
+        if !self.numbering.is_final || self.is_empty() {
+            self.search.begin_call(&self.context.stats);
+        }
         self.control.begin_call(&self.context.stats);
     }
 

@@ -111,7 +111,9 @@ impl Engine {
 
     /// Begins a call: drops the repair if this call may not use it, and sets its conflict budget.
     pub(super) fn plan_repair(&mut self) {
-        if !self.may_repair() {
+        let vars = self.numbering.inner_count();
+        let must_rest = self.schedule.repairing.note_assumptions(self.assumptions.len(), vars);
+        if must_rest || !self.may_repair() {
             self.repair = None;
         }
         self.schedule.repairing.begin_call(&self.context);

@@ -41,6 +41,47 @@ impl Engine {
         result
     }
 
+    /// Like `propagate_assumptions`, with the propagator's implications and clauses.
+    pub(crate) fn propagate_with(
+        &mut self,
+        propagator: &mut dyn Propagator,
+        implied: &mut Vec<OuterLit>,
+    ) -> Result<bool, Halt> {
+        self.search.backtrack(Level::ROOT);
+        self.search.trail.forget_unchanged();
+        let result = self.assume_all_with(propagator);
+        self.observed.tell_backtrack(Level::ROOT, propagator);
+        self.take_implied(implied);
+        result
+    }
+
+    /// Returns false at a conflict above the root.
+    fn assume_all_with(&mut self, propagator: &mut dyn Propagator) -> Result<bool, Halt> {
+        loop {
+            if self.search.trail.level() == Level::ROOT {
+                self.search.return_to_root(&mut self.context)?;
+            } else if self.search.propagate(&mut self.context.stats).is_some() {
+                return Ok(false);
+            }
+            self.tell(propagator);
+            let trail = &self.search.trail;
+            if let Some(literal) = propagator.propagate() {
+                if trail.level() > Level::ROOT && trail.values.is_false(self.observed_lit(literal)?) {
+                    return Ok(false);
+                }
+                self.imply(literal, propagator)?;
+            } else if let Some(clause) = propagator.next_clause() {
+                self.add_users_clause(&clause, propagator)?;
+            } else {
+                match self.next_assumption() {
+                    None => return Ok(true),
+                    Some(lit) if trail.values.is_false(lit) => return Ok(false),
+                    Some(lit) => self.search.assume(lit, &mut self.context.stats),
+                }
+            }
+        }
+    }
+
     fn search_with(&mut self, propagator: &mut dyn Propagator) -> Result<(), Halt> {
         loop {
             if let Some(conflict) = self.search.propagate(&mut self.context.stats) {

@@ -38,6 +38,20 @@ impl Engine {
         self.search.trail.fixed_value(inner)
     }
 
+    /// Visits the units and the irredundant clauses of the search.
+    pub(crate) fn for_each_active_clause(&self, visit: &mut dyn FnMut(&[OuterLit])) {
+        let Engine { search, numbering, .. } = self;
+        for &unit in &search.trail.lits()[..search.trail.len_at(Level::ROOT)] {
+            visit(&[numbering.outer(unit)]);
+        }
+        let mut outer = Vec::new();
+        search.clauses.for_each_irredundant(search.trail.vars(), |clause| {
+            outer.clear();
+            outer.extend(clause.iter().map(|&lit| numbering.outer(lit)));
+            visit(&outer);
+        });
+    }
+
     /// Has the next `prepare_call` bring back the removed variables that are not fixed, for good.
     pub(crate) fn freeze_all(&mut self) {
         if !std::mem::replace(&mut self.freezes_all, true) {
@@ -53,7 +67,7 @@ impl Engine {
         &mut self,
         implied: &mut Vec<OuterLit>,
     ) -> Result<bool, Unsat> {
-        let Engine { search, context, numbering, .. } = self;
+        let Engine { search, context, .. } = self;
         search.return_to_root(context)?;
         let is_consistent = self.assumptions.iter().all(|&lit| {
             if search.trail.values.is_false(lit) {
@@ -62,9 +76,15 @@ impl Engine {
             search.assume(lit, &mut context.stats);
             search.propagate(&mut context.stats).is_none()
         });
-        let above_root = &search.trail.lits()[search.trail.len_at(Level::ROOT)..];
-        implied.extend(above_root.iter().map(|&lit| numbering.outer(lit)));
-        search.backtrack_without_phases(Level::ROOT);
+        self.take_implied(implied);
         Ok(is_consistent)
+    }
+
+    /// Appends the literals above the root to `implied`, and undoes them.
+    pub(super) fn take_implied(&mut self, implied: &mut Vec<OuterLit>) {
+        let trail = &self.search.trail;
+        let above_root = &trail.lits()[trail.len_at(Level::ROOT)..];
+        implied.extend(above_root.iter().map(|&lit| self.numbering.outer(lit)));
+        self.search.backtrack_without_phases(Level::ROOT);
     }
 }

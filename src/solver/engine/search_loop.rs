@@ -83,6 +83,9 @@ impl Engine {
     pub(super) fn run_due_step(&mut self, hooks: &mut dyn Hooks) -> Result<Step, Halt> {
         // The searches that bring a model of their own know only the clauses and assumptions.
         let may_walk = !self.is_steered() && self.constraint.is_none();
+        if self.control.is_checkpoint_due {
+            self.take_checkpoint();
+        }
         let Engine { search, context, schedule, .. } = self;
         if context.options.is_walk_only() && may_walk {
             self.walk_to_a_model(hooks)?;

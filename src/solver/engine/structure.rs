@@ -40,6 +40,14 @@ impl Engine {
         }
     }
 
+    /// Gives up the techniques that have proof steps of their own, and so ends the preamble.
+    pub(crate) fn end_structure_steps(&mut self) {
+        if let Some(detection) = &mut self.schedule.structure {
+            detection.drop_deriving();
+        }
+        self.context.proof.end_structure();
+    }
+
     pub(super) fn detect_structure(&mut self, hooks: &mut dyn Hooks) -> Result<(), Unsat> {
         let Some(mut detection) = self.schedule.structure.take() else { return Ok(()) };
         let findings = detection.run(&mut self.context, &self.control);
@@ -67,7 +75,8 @@ impl Engine {
         }
         if detection.is_finished() {
             self.context.proof.end_structure();
-        } else {
+        }
+        if !detection.is_finished() || !self.schedule.techniques_with_side_searches().is_empty() {
             self.schedule.structure = Some(detection);
         }
         Ok(())

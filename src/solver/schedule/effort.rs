@@ -5,6 +5,7 @@
 //! goes on saving search for the rest of the run, which no single round can see. So a technique
 //! drops below its usual share only while it finds nothing at all.
 
+use crate::formats::checkpoint::Fields;
 use crate::stats::Stats;
 
 /// The bounds on the factor by which a share has grown or shrunk. Guessed.
@@ -27,6 +28,11 @@ impl Default for Effort {
 }
 
 impl Effort {
+    pub(super) fn persist(&mut self, fields: &mut Fields, stats: &Stats) {
+        fields.number("last-ticks", &mut self.last_search_ticks, stats.search_ticks());
+        fields.real("scale", &mut self.scale, MIN_SCALE..=MAX_SCALE);
+    }
+
     /// The ticks for one run: `per_mille` thousandths of the search's ticks since the last run,
     /// and `grant` on top. `search_ticks` is the search's total so far.
     pub(super) fn budget(&mut self, search_ticks: u64, per_mille: u64, grant: u64) -> u64 {

@@ -2,8 +2,11 @@
 //! for the other, so they take turns, within one budget.
 
 use super::effort::Effort;
-use super::occurrence_table::{Round, RowState, run_table};
+use super::occurrence_table::{Round, run_table};
+use super::state::RowState;
 use super::techniques::ELIMINATION;
+use crate::formats::checkpoint::Fields;
+use crate::stats::Stats;
 use crate::search::Unsat;
 use crate::simplify::database::Database;
 use crate::solver::control::Control;
@@ -28,6 +31,10 @@ pub(super) struct Elimination {
 }
 
 impl Elimination {
+    pub(super) fn persist(&mut self, fields: &mut Fields, stats: &Stats) {
+        self.effort.persist(fields, stats);
+    }
+
     pub(super) fn run(
         &mut self,
         round: &mut Round,

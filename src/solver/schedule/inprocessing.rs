@@ -6,8 +6,12 @@
 //! what the last one cost, and longer if that one removed little.
 
 use super::elimination::Elimination;
-use super::occurrence_table::{Round, RowState, run_table};
+use super::occurrence_table::{Round, run_table};
+use super::state::RowState;
 use super::techniques::INPROCESSING;
+use crate::formats::checkpoint::Fields;
+use crate::stats::{MAX_RESTORED, Stats};
+use crate::simplify::sweep::Sweeper;
 use crate::context::Context;
 use crate::formats::lit::{Lit, OuterLit, OuterVar, Var};
 use crate::search::rebuild::{Learnts, Renumbering, TakenFormula};
@@ -64,6 +68,23 @@ pub(crate) struct Simplified {
 impl Inprocessing {
     pub(crate) fn has_run(&self) -> bool {
         self.rounds > 0
+    }
+
+    pub(super) fn persist(&mut self, fields: &mut Fields, stats: &Stats) {
+        fields.count("rounds", &mut self.rounds);
+        fields.number("stalled-rounds", &mut self.stalled_rounds, MAX_DOUBLINGS.into());
+        fields.number("last-conflicts", &mut self.last_conflicts, stats.conflicts);
+        fields.number("due-ticks", &mut self.due_search_ticks, MAX_RESTORED);
+        fields.count("elimination-bound", &mut self.elimination_bound);
+        fields.scope("eliminate", |fields| self.elimination.persist(fields, stats));
+        for (technique, row) in INPROCESSING.iter().zip(&mut self.rows) {
+            fields.scope(technique.name, |fields| {
+                row.effort.persist(fields, stats);
+                if technique.name == "sweep" {
+                    row.state.get::<Sweeper>().persist(fields);
+                }
+            });
+        }
     }
 
     pub(crate) fn begin_call(&mut self, context: &Context) {

@@ -1,7 +1,7 @@
 //! Runs a table of techniques that work on occurrence lists.
 
 use super::effort::{Counter, Effort, charge_since};
-use super::state::State;
+use super::state::{RowState, State};
 use crate::formats::lit::Lit;
 use crate::options::Options;
 use crate::search::Unsat;
@@ -47,13 +47,6 @@ pub(super) struct Round {
     pub(super) repeats_elimination: bool,
     /// Whether the budget has ended that pass.
     pub(super) is_elimination_unfinished: bool,
-}
-
-/// What is kept for one row.
-#[derive(Default)]
-pub(super) struct RowState {
-    effort: Effort,
-    state: State,
 }
 
 /// Runs each technique of `table` that is switched on. Returns what their finds are worth, in

@@ -2,8 +2,10 @@
 //! before the first decision, and the probing rounds, which are due by conflicts.
 
 use super::effort::{Counter, Effort, charge_since};
-use super::state::State;
+use super::state::{RowState, State};
 use super::techniques::{BEFORE_SEARCH, PROBING};
+use crate::formats::checkpoint::Fields;
+use crate::stats::Stats;
 use crate::context::Context;
 use crate::options::Options;
 use crate::search::trail::Level;
@@ -28,13 +30,6 @@ pub(super) struct WatchTechnique {
     pub(super) counter: Counter,
     /// Runs the technique, and returns the number of its finds.
     pub(super) run: fn(&mut State, &mut Search, &mut Context, &Budget<'_>) -> Result<u64, Unsat>,
-}
-
-/// What is kept for one row.
-#[derive(Default)]
-struct RowState {
-    effort: Effort,
-    state: State,
 }
 
 /// Runs each technique of `table` that is switched on.
@@ -99,6 +94,15 @@ pub(crate) struct Probing {
 }
 
 impl Probing {
+    pub(super) fn persist(&mut self, fields: &mut Fields, stats: &Stats) {
+        fields.count("rounds", &mut self.rounds);
+        fields.number("last-conflicts", &mut self.last_conflicts, stats.conflicts);
+        fields.number("last-ticks", &mut self.last_search_ticks, stats.search_ticks());
+        for (technique, row) in PROBING.iter().zip(&mut self.rows) {
+            fields.scope(technique.name, |fields| row.effort.persist(fields, stats));
+        }
+    }
+
     /// Round `n` comes `probe-interval` times the square root of `n` conflicts after the previous.
     /// In a big formula it also waits until the search has spent far more than a return to the root
     /// costs.

@@ -3,6 +3,10 @@
 //! A repair needs a copy of the clauses, so it starts only with the second model. A call gives it
 //! up after a few conflicts. If many calls do that, repair rests: it is off for a number of models
 //! that grows each time.
+//!
+//! It also rests for a client that assumes much of the formula. Such a call costs about as much as a
+//! whole model anyway, and the client is usually growing a satisfiable subset: it needs several times
+//! as many calls if its models change as little as they can. Measured with PySAT's LBX and OptUx.
 
 use crate::context::Context;
 
@@ -15,6 +19,11 @@ const MAX_DEBT: i64 = 8;
 const MAX_CREDIT: i64 = 64;
 /// A rest lasts for as many models as there have been, up to this. Guessed.
 const MAX_REST_MODELS: u64 = 1000;
+/// A call assumes much if it assumes one in so many variables, and at least the second number. Repair
+/// then rests for the third number of models. Guessed.
+const VARS_PER_ASSUMPTION: usize = 8;
+const MIN_MANY_ASSUMPTIONS: usize = 16;
+const MANY_ASSUMPTIONS_REST: u64 = 100;
 
 #[derive(Default)]
 pub(crate) struct Repairing {
@@ -29,6 +38,15 @@ pub(crate) struct Repairing {
 impl Repairing {
     pub(crate) fn begin_call(&mut self, context: &Context) {
         self.max_conflicts = context.stats.conflicts + context.options.repair_conflicts;
+    }
+
+    /// Returns whether repair must rest, because of a call's number of `assumptions`.
+    pub(crate) fn note_assumptions(&mut self, assumptions: usize, vars: usize) -> bool {
+        let are_many = assumptions >= MIN_MANY_ASSUMPTIONS.max(vars / VARS_PER_ASSUMPTION);
+        if are_many {
+            self.due_models = self.due_models.max(self.models + MANY_ASSUMPTIONS_REST);
+        }
+        are_many
     }
 
     #[inline]

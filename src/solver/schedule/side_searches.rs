@@ -41,10 +41,21 @@ pub(crate) struct SideSearches {
     pub(crate) has_whole_problem: bool,
     simulation: Option<Box<Simulation>>,
     simulation_due_ticks: u64,
+    /// The ticks before the checkpoint that the run has resumed from, which the walk has had its
+    /// share of.
+    pub(super) restored_ticks: u64,
     walking: Option<DomainWalking>,
 }
 
 impl SideSearches {
+    pub(super) fn has_simulation(&self) -> bool {
+        self.simulation.is_some()
+    }
+
+    pub(super) fn has_walk(&self) -> bool {
+        self.walking.is_some()
+    }
+
     pub(crate) fn add_simulation(&mut self, simulation: Box<Simulation>, context: &Context) {
         let factor = if context.proof.is_on() { PROOF_DELAY_FACTOR } else { 1 };
         let ticks = simulation.max_ticks() / context.options.thread_count();
@@ -61,7 +72,8 @@ impl SideSearches {
     }
 
     pub(crate) fn add_walk(&mut self, walk: Box<DomainWalk>, units: Vec<Lit>) {
-        self.walking = Some(DomainWalking { walk, units, last_ticks: 0, spent_ticks: 0 });
+        let last_ticks = self.restored_ticks;
+        self.walking = Some(DomainWalking { walk, units, last_ticks, spent_ticks: 0 });
     }
 
     #[inline]

@@ -2,6 +2,15 @@
 
 use std::any::Any;
 
+use super::effort::Effort;
+
+/// What is kept for one row of a table.
+#[derive(Default)]
+pub(super) struct RowState {
+    pub(super) effort: Effort,
+    pub(super) state: State,
+}
+
 /// Each row of a table has one, so a new technique needs no field anywhere.
 #[derive(Default)]
 pub(super) struct State(Option<Box<dyn Any + Send>>);

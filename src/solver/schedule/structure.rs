@@ -11,9 +11,11 @@ use rand::RngExt;
 
 use super::effort::{Counter, charge_since};
 use super::techniques::STRUCTURE;
+use crate::formats::checkpoint::{Checkpoint, ClauseReader, Damaged, Encoder, Fields};
 use crate::context::Context;
-use crate::formats::lit::OuterVar;
+use crate::formats::lit::{Lit, OuterLit, OuterVar};
 use crate::options::Options;
+use crate::proof::read_proof_numbers;
 use crate::search::Unsat;
 use crate::search::load::Batch;
 use crate::simplify::budget::Budget;
@@ -27,7 +29,7 @@ const MAX_WORDS: usize = 4 << 20;
 /// It may have twice as many if it has at most this many variables, since a dense formula is more
 /// often combinatorial. Guessed.
 const MAX_VARS_IF_DENSE: usize = 1 << 16;
-/// About the most memory that the copies take, for each word. Measured.
+/// About the most memory that the copies take, for each word. Guessed.
 pub(crate) const BYTES_PER_WORD: u64 = 80;
 /// The trial budget is this part of all ticks so far, and the grant. Guessed.
 const TRIAL_DIVISOR: u64 = 200;
@@ -39,6 +41,8 @@ const FULL_GRANT: u64 = 200_000;
 /// symmetry has fixed a literal. Guessed.
 const RETRY_PERCENT: u64 = 300;
 const PROMISING_RETRY_PERCENT: u64 = 150;
+
+const NEVER: u64 = u64::MAX;
 
 /// A row of a table in `techniques.rs`.
 pub(super) struct StructureTechnique {
@@ -63,14 +67,19 @@ pub(crate) struct StructureDetection {
     /// Those clauses less what the techniques have fixed. It is kept between attempts only if they
     /// have fixed something.
     residual: Option<Residual>,
-    /// For each row of the table, whether its technique is still to run.
-    is_pending: [bool; STRUCTURE.len()],
-    due_ticks: u64,
+    /// What a checkpoint says that they have fixed, until the residual formula is made again.
+    restored_units: Vec<Lit>,
+    /// For each row of the table, the ticks at which its technique runs next, or `NEVER`.
+    due_ticks: [u64; STRUCTURE.len()],
 }
 
 /// Whether the options ask for any structure technique.
 pub(crate) fn is_on(options: &Options) -> bool {
     options.inprocesses() && STRUCTURE.iter().any(|technique| (technique.switch)(options))
+}
+
+fn due_field(technique: &StructureTechnique) -> String {
+    format!("structure.{}.due-ticks", technique.name)
 }
 
 impl StructureDetection {
@@ -93,27 +102,31 @@ impl StructureDetection {
             outer_vars: outer_vars.to_vec(),
             proof_numbers: context.proof.numbers().to_vec(),
             residual: None,
-            is_pending: std::array::from_fn(|row| may_run(&STRUCTURE[row])),
-            due_ticks: options.structure_delay * words as u64,
+            restored_units: Vec::new(),
+            due_ticks: std::array::from_fn(|row| {
+                if may_run(&STRUCTURE[row]) { options.structure_delay * words as u64 } else { NEVER }
+            }),
         })
     }
 
     /// Drops the techniques that have proof steps of their own, and returns whether there were any.
     pub(crate) fn drop_deriving(&mut self) -> bool {
-        let before = self.is_pending;
-        for (technique, is_pending) in STRUCTURE.iter().zip(&mut self.is_pending) {
-            *is_pending &= !technique.derives;
+        let before = self.due_ticks;
+        for (technique, due_ticks) in STRUCTURE.iter().zip(&mut self.due_ticks) {
+            if technique.derives {
+                *due_ticks = NEVER;
+            }
         }
-        self.is_pending != before
+        self.due_ticks != before
     }
 
     #[inline]
     pub(crate) fn is_due(&self, stats: &Stats) -> bool {
-        stats.ticks >= self.due_ticks
+        self.due_ticks.iter().any(|&due| stats.ticks >= due)
     }
 
     pub(crate) fn is_finished(&self) -> bool {
-        !self.is_pending.contains(&true)
+        self.due_ticks == [NEVER; STRUCTURE.len()]
     }
 
     /// The outer variable of each variable in a finding.
@@ -141,6 +154,9 @@ impl StructureDetection {
             Some(residual) => residual,
             None => {
                 let mut residual = Residual::new(self.outer_vars.len(), &self.formula, stats)?;
+                for unit in self.restored_units.drain(..) {
+                    residual.fix(unit)?;
+                }
                 if proof.is_on() {
                     residual.record_steps();
                 }
@@ -152,10 +168,11 @@ impl StructureDetection {
         let mut findings = Vec::new();
         // Making the residual formula counts towards the first technique.
         let mut charged = start;
-        for (technique, is_pending) in STRUCTURE.iter().zip(&mut self.is_pending) {
+        for (technique, due_ticks) in STRUCTURE.iter().zip(&mut self.due_ticks) {
             // It may have been switched off since the first call.
-            *is_pending &= options.simplify && (technique.switch)(options);
-            if *is_pending {
+            if !(options.simplify && (technique.switch)(options)) {
+                *due_ticks = NEVER;
+            } else if *due_ticks <= start {
                 // Once symmetry has fixed literals, a refutation is only of the residual formula.
                 // But that is satisfiable if the user's is.
                 let budget = Budget::new(stats.ticks, (technique.budget)(full_ticks), &must_stop);
@@ -166,16 +183,73 @@ impl StructureDetection {
                 }
                 let finding =
                     finding.inspect_err(|Unsat| stats.settled_by = Some(technique.name))?;
-                *is_pending = matches!(finding, Finding::Unfinished);
+                if !matches!(finding, Finding::Unfinished) {
+                    *due_ticks = NEVER;
+                }
                 findings.push(finding);
             }
         }
 
         let percent = if residual.has_fixed() { PROMISING_RETRY_PERCENT } else { RETRY_PERCENT };
-        self.due_ticks = stats.ticks * percent / 100;
-        if !residual.has_fixed() {
+        for due_ticks in self.due_ticks.iter_mut().filter(|due_ticks| **due_ticks <= start) {
+            *due_ticks = stats.ticks * percent / 100;
+        }
+        if !residual.has_fixed() || self.is_finished() {
             self.residual = None;
         }
         Ok(findings)
+    }
+
+    /// Writes a field for each technique that is due, among them those of `to_repeat`, and these
+    /// sections:
+    ///
+    /// - `first-variables`: a list of the outer variables of the first clauses, and a list of the
+    ///   literals that the techniques have fixed. That and the next count those variables from 1.
+    /// - `first-clauses`: a list for each.
+    /// - `first-proof-numbers`: with a proof, a number for each of those variables.
+    pub(crate) fn save(&self, to_repeat: &[&str], encoder: &mut Encoder<'_>, fields: &mut Fields) {
+        for (technique, &due_ticks) in STRUCTURE.iter().zip(&self.due_ticks) {
+            // The proof's preamble is over, so a technique with steps of its own cannot run again.
+            let may_repeat = !technique.derives || self.proof_numbers.is_empty();
+            if due_ticks != NEVER {
+                fields.set(&due_field(technique), due_ticks);
+            } else if may_repeat && to_repeat.contains(&technique.name) {
+                fields.set(&due_field(technique), 0);
+            }
+        }
+        encoder.section("first-variables");
+        encoder.lits(&self.outer_vars.iter().map(|var| var.lit(true)).collect::<Vec<_>>());
+        encoder.lits(self.residual.as_ref().map_or(&self.restored_units, Residual::units));
+        encoder.section("first-clauses");
+        self.formula.clauses.for_each(|clause| encoder.lits(clause));
+        encoder.section("first-proof-numbers");
+        self.proof_numbers.iter().for_each(|&number| encoder.number(number));
+    }
+
+    /// `None` if no technique is due. The checkpoint has `outer_count` outer variables.
+    pub(crate) fn restore(
+        checkpoint: &Checkpoint,
+        outer_count: usize,
+        has_proof: bool,
+    ) -> Result<Option<StructureDetection>, Damaged> {
+        let due_ticks = std::array::from_fn(|row| {
+            checkpoint.fields.get(&due_field(&STRUCTURE[row])).unwrap_or(NEVER)
+        });
+        if due_ticks == [NEVER; STRUCTURE.len()] {
+            return Ok(None);
+        }
+        let mut section = checkpoint.section("first-variables");
+        let outer_vars: Vec<OuterVar> =
+            ClauseReader::new(outer_count).next(&mut section)?.iter().map(|it: &OuterLit| it.var()).collect();
+        let mut reader = ClauseReader::new(outer_vars.len());
+        let restored_units = reader.next(&mut section)?.to_vec();
+        let mut formula = Batch::default();
+        reader.for_each(checkpoint.section("first-clauses"), |clause| formula.clauses.push(clause))?;
+        let mut proof_numbers = Vec::new();
+        if has_proof {
+            proof_numbers = read_proof_numbers(checkpoint.section("first-proof-numbers"), outer_vars.len())?;
+        }
+        let formula = Arc::new(formula);
+        Ok(Some(StructureDetection { formula, outer_vars, proof_numbers, residual: None, restored_units, due_ticks }))
     }
 }

@@ -13,7 +13,7 @@ use crate::context::Context;
 use crate::search::Unsat;
 use crate::simplify::budget::Budget;
 use crate::simplify::database::Database;
-use crate::simplify::eliminate::Eliminator;
+use crate::simplify::eliminate::{Eliminator, raised_bound};
 use crate::simplify::gate_list::GateList;
 use crate::simplify::subsume::Subsumer;
 use crate::simplify::sweep::Sweeper;
@@ -313,12 +313,11 @@ fn eliminate(
 
     let eliminator: &mut Eliminator = state.get();
     let vars_before = database.active_vars();
-    let pass = eliminator.run(database, budget)?;
+    let pass = eliminator.run(round.elimination_bound, database, budget)?;
     round.is_elimination_unfinished = !pass.is_complete;
     if pass.is_complete {
         if database.active_vars() * 100 >= vars_before * STALLED_PERCENT {
-            eliminator.raise_bound(database.options.eliminate_bound);
-            round.elimination_bound = eliminator.bound();
+            round.elimination_bound = raised_bound(round.elimination_bound, database);
         } else {
             round.repeats_elimination = true;
         }

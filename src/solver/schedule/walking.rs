@@ -8,6 +8,7 @@
 use rand::RngExt;
 
 use super::effort::charge_since;
+use crate::formats::checkpoint::Fields;
 use crate::context::Context;
 use crate::formats::lit::{OuterLit, OuterVar};
 use crate::search::Search;
@@ -130,6 +131,19 @@ pub(crate) fn charge_walk(stats: &mut Stats, ticks: u64) {
 }
 
 impl Walking {
+    pub(super) fn persist(&mut self, fields: &mut Fields, stats: &Stats) {
+        fields.flag("has-structure", &mut self.has_structure);
+        fields.flag("has-walked", &mut self.has_walked);
+        fields.real("scale", &mut self.scale, MIN_SCALE..=MAX_SCALE);
+        fields.number("last-conflicts", &mut self.last_conflicts, stats.conflicts);
+        fields.number("last-ticks", &mut self.last_search_ticks, stats.search_ticks());
+        fields.number("last-rephasing-ticks", &mut self.last_rephasing_ticks, stats.search_ticks());
+    }
+
+    pub(super) fn has_symmetric_walk(&self) -> bool {
+        self.symmetric.is_some()
+    }
+
     /// Must be called whenever clauses are added or the assumptions change.
     pub(crate) fn note_new_formula(&mut self, search: &Search) {
         self.kept = None;

@@ -34,7 +34,7 @@ fn lists_behave_like_vectors() {
                 match rng.random_range(0..3) {
                     0 => lists.reserve(lit, rng.random_range(0..20)),
                     1 => {
-                        let found = expected.iter().position(|&watch| matches(watch));
+                        let found = expected.iter().rposition(|&watch| matches(watch));
                         if let Some(index) = found {
                             expected.remove(index);
                         }

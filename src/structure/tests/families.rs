@@ -288,7 +288,7 @@ pub(super) fn multiplier_miter(bits: usize, faulty_gate: Option<usize>) -> Formu
 /// A miter of two AND chains over the same literals in different orders. Random simulation almost
 /// never makes either true, so they look equal even if the second lacks a literal, as it does
 /// unless `are_equal`.
-fn and_chain_miter(inputs: i32, are_equal: bool, rng: &mut Rng) -> Formula {
+pub(super) fn and_chain_miter(inputs: i32, are_equal: bool, rng: &mut Rng) -> Formula {
     let mut lits: Vec<i32> =
         (1..=inputs).map(|var| if var % 2 == 0 { var } else { -var }).collect();
     let mut circuit = CircuitBuilder { vars: inputs, ..CircuitBuilder::default() };

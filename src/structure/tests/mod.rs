@@ -45,6 +45,15 @@ fn answers_on_structured_formulas_agree_with_certified_ones() {
         let prefixes = ["circuit-", "parity-", "counting-", "symmetry-"];
         prefixes.iter().any(|prefix| name.starts_with(prefix)) && name != "symmetry-walk-models"
     };
+    // The search often solves these before sweeping has met a false candidate.
+    for seed in 0..20 {
+        let formula = and_chain_miter(40, false, &mut rng(seed));
+        let mut solver = Solver::new();
+        add_formula(&mut solver, &formula);
+        solver.simplify_for_test(false);
+        assert!(solver.solve().unwrap() == Answer::Sat && satisfies(&formula, |it| solver.value(it) == Some(true)));
+        *totals.entry("circuit-counterexamples").or_default() += solver.stats().circuit_counterexamples;
+    }
     totals.retain(|&name, count| *count == 0 && must_move(name));
     assert!(totals.is_empty(), "never fired: {totals:?}");
 }

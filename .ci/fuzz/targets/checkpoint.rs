@@ -1,0 +1,7 @@
+//! See `checkpoint` in `src/fuzzing.rs`.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    linesat::fuzzing::checkpoint(bytes);
+});
