@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::formats::error::ReadError;
 use crate::formats::lit::MAX_VARS;
-use crate::solver::control::Stop;
+use crate::limits::Stop;
 
 /// Why a call was refused, in which case it changed nothing, or why it could not be completed.
 #[derive(Debug, thiserror::Error)]
@@ -41,7 +41,9 @@ pub enum Error {
     )]
     XorWithProof,
     /// The same for at-most-k constraints.
-    #[error("a proof cannot start from at-most-k constraints, because checkers know only clauses; spell them out as clauses")]
+    #[error(
+        "a proof cannot start from at-most-k constraints, because checkers know only clauses; spell them out as clauses"
+    )]
     AtMostWithProof,
     /// A thread failed or could not be started. Every later call to solve fails too.
     #[error("a worker thread failed: {0}")]

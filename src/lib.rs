@@ -28,14 +28,10 @@ mod context;
 mod error;
 mod ffi;
 mod formats;
-#[cfg(any(test, fuzzing))]
-#[doc(hidden)]
-pub mod fuzzing;
+mod limits;
 mod options;
 mod parallel;
 mod proof;
-#[cfg(feature = "rustsat")]
-pub mod rustsat;
 mod search;
 mod simplify;
 mod solver;
@@ -51,8 +47,9 @@ mod walk;
 #[doc(hidden)]
 pub mod unstable {
     pub use crate::api::trace::decided_variables;
-    pub use crate::walk::vector::evaluator::{Assignments, Evaluator};
-    pub use crate::walk::vector::planes::{Kernel, Planes};
+    pub use crate::store::assignments::Assignments;
+    pub use crate::store::planes::{Kernel, Planes};
+    pub use crate::walk::vector::evaluator::Evaluator;
 }
 
 pub use api::files::{Verdict, check};
@@ -60,10 +57,15 @@ pub use api::models::Models;
 pub use api::queries::{Backbone, Propagation};
 pub use api::{Answer, Solver};
 pub use error::Error;
+#[cfg(feature = "rustsat")]
+pub use ffi::rustsat;
 pub use formats::dimacs;
 pub use formats::error::ReadError;
+pub use limits::{Interrupter, Limits, Stop};
 pub use options::{OPTIONS, OptionInfo, Preset};
 pub use proof::ProofFormat;
-pub use solver::control::{Interrupter, Limits, Stop};
 pub use solver::propagator::Propagator;
 pub use stats::Stats;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub use testing::fuzzing;

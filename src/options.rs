@@ -1,7 +1,7 @@
 //! The one table of options: name, range, default, and one line of help.
 //!
 //! Names are promises to users: a retired option stays in the table and does nothing. Defaults
-//! were tuned on the formulas of `docs/performance.md`, which says what each technique buys.
+//! follow Kissat 4, unless a race of `docs/performance.md` has shown others to be faster.
 
 use crate::error::Error;
 
@@ -105,7 +105,7 @@ options! {
     bump_reasons "bump-reasons": bool = true, "also bump the reasons of a learnt clause";
     eager_subsume "eager-subsume": bool = true, "drop a recent learnt clause that the new one subsumes";
     chrono "chrono": bool = true, "backtrack one level where a jump would be long";
-    chrono_levels "chrono-levels": u64 = 100 in 0..=1_000_000_000, "a jump over more levels than this is long";
+    chrono_levels "chrono-levels": u64 = 100 in 0..=1_000_000_000, "for chrono, a jump over more levels than this is long";
 
     mode "mode": u64 = 1 in 0..=2, "0: focused; 1: alternate between the two; 2: stable";
     mode_interval "mode-interval": u64 = 300 in 1..=1_000_000_000, "conflicts in the first focused phase";
@@ -117,34 +117,34 @@ options! {
     reuse_trail "reuse-trail": bool = true, "keep the decisions that a restart would repeat";
     bandit "bandit": bool = true, "in stable mode, let a bandit pick VSIDS or CHB at each restart";
     random_decisions "random-decisions": bool = true, "in focused mode, decide random variables for a few conflicts now and then";
-    random_interval "random-interval": u64 = 500 in 1..=1_000_000_000, "base number of conflicts between such sequences";
+    random_interval "random-interval": u64 = 500 in 1..=1_000_000_000, "base number of conflicts between sequences of random decisions";
     reorder "reorder": bool = true, "from time to time, rank the variables of many short clauses highest";
     reorder_interval "reorder-interval": u64 = 10_000 in 1..=1_000_000_000, "base number of conflicts between reorderings";
 
     initial_phase "initial-phase": bool = true, "value of a variable with no remembered phase";
-    random_phases "random-phases": bool = false, "make that value random, by the seed, and again after each listed model";
+    random_phases "random-phases": bool = false, "make the initial phases random, by the seed, and again after each listed model";
     phase_saving "phase-saving": bool = true, "remember phases: saved, target and best";
     target "target": u64 = 1 in 0..=2, "steer to the longest conflict-free trail; 0: never; 1: stable mode; 2: always";
     rephase "rephase": bool = true, "reset the saved phases from time to time";
     rephase_interval "rephase-interval": u64 = 1000 in 1..=1_000_000_000, "base number of conflicts between rephasings";
     constant_phases "constant-phases": bool = true, "in some focused periods, give all decisions the same value";
     repair "repair": bool = true, "a later call mends the last model, and decides no more than that takes";
-    repair_conflicts "repair-conflicts": u64 = 3 in 0..=1_000_000_000, "conflicts after which the call goes on as a plain search";
+    repair_conflicts "repair-conflicts": u64 = 3 in 0..=1_000_000_000, "conflicts after which a repair goes on as a plain search";
 
     reduce_interval "reduce-interval": u64 = 1000 in 1..=1_000_000_000, "base number of conflicts between reductions of the learnt clauses";
     reduce_percent "reduce-percent": u64 = 75 in 0..=100, "share of the unprotected learnt clauses that a reduction drops";
 
-    simplify "simplify": bool = true, "allow all the techniques below";
+    simplify "simplify": bool = true, "allow anything but clause learning: simplification, local search and structure detection";
     lucky "lucky": bool = true, "first try to set all variables alike, forwards and backwards";
     probe_interval "probe-interval": u64 = 1000 in 1..=1_000_000_000, "base number of conflicts between rounds of probing and vivification";
     probe "probe": bool = true, "find literals that fail by propagation";
-    probe_effort "probe-effort": u64 = 10 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
+    probe_effort "probe-effort": u64 = 10 in 0..=1_000_000, "thousandths of the search's ticks for probing";
     vivify "vivify": bool = true, "shorten learnt clauses by propagation";
-    vivify_effort "vivify-effort": u64 = 200 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
+    vivify_effort "vivify-effort": u64 = 200 in 0..=1_000_000, "thousandths of the search's ticks for vivifying learnt clauses";
     vivify_originals "vivify-originals": bool = true, "shorten original clauses by propagation";
-    vivify_originals_effort "vivify-originals-effort": u64 = 40 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
+    vivify_originals_effort "vivify-originals-effort": u64 = 40 in 0..=1_000_000, "thousandths of the search's ticks for vivifying original clauses";
 
-    compact "compact": bool = true, "rebuild the formula densely from time to time, which the techniques below need";
+    compact "compact": bool = true, "rebuild the formula densely from time to time, which elimination, its companions and all structure detection need";
     compact_interval "compact-interval": u64 = 4000 in 1..=1_000_000_000, "base number of conflicts between rebuilds";
     compact_delay "compact-delay": u64 = 10 in 0..=1_000_000, "ticks of search for each clause before the first rebuild";
     compact_effort "compact-effort": u64 = 150 in 1..=1_000_000, "the most that later rebuilds cost of the search's ticks, in thousandths";
@@ -152,26 +152,27 @@ options! {
     substitute "substitute": bool = true, "replace literals that binary clauses make equivalent";
     congruence "congruence": bool = true, "merge gates that have the same inputs";
     sweep "sweep": bool = true, "find equivalences and units by solving small neighbourhoods";
-    sweep_effort "sweep-effort": u64 = 60 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
+    sweep_effort "sweep-effort": u64 = 60 in 0..=1_000_000, "thousandths of the search's ticks for SAT sweeping";
     subsume "subsume": bool = true, "drop subsumed clauses, and strengthen by self-subsumption";
     eliminate "eliminate": bool = true, "eliminate variables by resolution";
-    eliminate_effort "eliminate-effort": u64 = 100 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
+    eliminate_effort "eliminate-effort": u64 = 100 in 0..=1_000_000, "thousandths of the search's ticks for elimination";
     eliminate_gates "eliminate-gates": bool = true, "resolve only with a variable's definition, if it has one";
     eliminate_definitions "eliminate-definitions": bool = true, "also find definitions that are no known gate, by truth tables";
+    // Measured: with 16, as in Kissat, refutations take a sixth more conflicts.
     eliminate_bound "eliminate-bound": u64 = 4 in 0..=1000, "the most clauses that one elimination may add, in the end";
     eliminate_length "eliminate-length": u64 = 100 in 2..=10_000, "the longest resolvent";
     add "add": bool = true, "add variables where that saves clauses";
-    add_effort "add-effort": u64 = 30 in 0..=1_000_000, "its share of the search's ticks, in thousandths";
+    add_effort "add-effort": u64 = 30 in 0..=1_000_000, "thousandths of the search's ticks for variable addition";
 
     circuit "circuit": bool = true, "merge the signals of a circuit that simulation and small searches show equal";
-    circuit_reward "circuit-reward": u64 = 50_000 in 0..=1_000_000_000, "ticks that it may spend for each merge";
+    circuit_reward "circuit-reward": u64 = 50_000 in 0..=1_000_000_000, "ticks that fraiging (circuit) may spend for each merge";
     parity "parity": bool = true, "Gaussian elimination on parity constraints";
     counting "counting": bool = true, "refute by adding up cardinality constraints; not with a DRAT or LRAT proof";
     symmetry "symmetry": bool = true, "break symmetries; not with a DRAT or LRAT proof, assumptions or later calls";
     simulate "simulate": bool = true, "try all values of a circuit's few inputs; with a proof, only for a model";
-    simulate_delay "simulate-delay": u64 = 100 in 0..=1_000_000, "the percentage of its cost that the search spends first";
+    simulate_delay "simulate-delay": u64 = 100 in 0..=1_000_000, "the percentage of an exhaustive simulation's cost that the search spends before it";
     domains "domains": bool = true, "local search over the finite-domain variables that a formula encodes";
-    structure_delay "structure-delay": u64 = 300 in 0..=1_000_000, "ticks of search for each literal before those four look";
+    structure_delay "structure-delay": u64 = 300 in 0..=1_000_000, "ticks of search for each literal before counting, symmetry, simulate and domains look at the formula";
 
     proof_variables "proof-variables": bool = true, "under a proof, let techniques add variables, which Lean's checker refuses";
 
@@ -180,11 +181,11 @@ options! {
     share_glue "share-glue": u64 = 4 in 0..=255, "the highest glue that two threads exchange; more threads exchange less";
     share_interval "share-interval": u64 = 50_000 in 1..=1_000_000_000, "ticks between a thread's exchanges";
     parallel_propagation "parallel-propagation": bool = false, "the threads share one search's propagation";
-    parallel_width "parallel-width": u64 = 256 in 1..=1_000_000_000, "the narrowest queue that they share";
+    parallel_width "parallel-width": u64 = 256 in 1..=1_000_000_000, "the fewest waiting literals for which threads share propagation";
 
-    walk "walk": bool = true, "run local search from the saved phases from time to time";
+    walk "walk": bool = true, "run local search: for rephasing, and in turns of its own on a formula without gates";
     walk_interval "walk-interval": u64 = 1000 in 1..=1_000_000_000, "the fewest conflicts between walks";
-    walk_effort "walk-effort": u64 = 20 in 0..=1_000_000, "their first share of the search's ticks, in thousandths";
+    walk_effort "walk-effort": u64 = 20 in 0..=1_000_000, "thousandths of the search's ticks that the walks' own turns start with";
     walk_vectors "walk-vectors": bool = true, "on a small formula, first try 512 starts at once";
     walk_method "walk-method": u64 = 0 in 0..=2, "0: both scalar walks in turn; 1: probSAT; 2: clause weighting";
     walk_blind "walk-blind": bool = false, "for the bitwalk engine: flip any variable, not one of a false clause";

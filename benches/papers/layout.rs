@@ -28,7 +28,10 @@ const SWITCHES: [(&str, u8); 9] = [
 ];
 
 /// Each layout's name, and the switches in which it differs from the baseline.
-const LAYOUTS: [(&str, &[(&str, u8)]); 13] = [
+type Layout = (&'static str, &'static [(&'static str, u8)]);
+
+/// The baseline is first, and the two whole layouts are last.
+const LAYOUTS: [Layout; 13] = [
     ("conventional", &[]),
     ("inline lists", &[("INLINE_WATCHES", 3)]),
     ("4-literal heads", &[("WIDE_HEAD", 4)]),
@@ -40,15 +43,16 @@ const LAYOUTS: [(&str, &[(&str, u8)]); 13] = [
     ("2-bit values", &[("PACKED_VALUES", 1)]),
     ("prefetching", &[("PREFETCH", 1)]),
     ("huge pages", &[("HUGE_PAGES", 1)]),
-    ("all but the last two", SWITCHES.split_at(7).0),
+    ("all but prefetching and huge pages", SWITCHES.split_at(7).0),
     ("all", &SWITCHES),
 ];
 
-/// Indices into `LAYOUTS`.
 const BASELINE: usize = 0;
-const FULL_LAYOUT: usize = LAYOUTS.len() - 1;
-/// The layouts that are also timed on two threads.
-const TWO_THREAD_LAYOUTS: [usize; 2] = [BASELINE, FULL_LAYOUT];
+
+/// Which of so many layouts are also timed on two threads: the baseline and the last.
+fn on_two_threads(layouts: usize) -> [usize; 2] {
+    [BASELINE, layouts - 1]
+}
 
 /// The simulated caches: bytes, ways and line size. They are fixed, so that the counts are the same
 /// on any machine.
@@ -159,9 +163,13 @@ fn search_counts(binary: &Path, task: &Task) -> io::Result<Counts> {
 
 /// Prints the tables, and returns the plot.
 pub fn run(args: &Args, formulas: &[Formula], scratch: &Path) -> io::Result<String> {
+    let mut layouts = LAYOUTS.to_vec();
+    if args.whole {
+        layouts.drain(1..LAYOUTS.len() - 2);
+    }
     let binaries: Vec<PathBuf> =
-        (0..LAYOUTS.len()).map(|index| scratch.join(format!("linesat-{index}"))).collect();
-    for ((name, switches), binary) in LAYOUTS.iter().zip(&binaries) {
+        (0..layouts.len()).map(|index| scratch.join(format!("linesat-{index}"))).collect();
+    for ((name, switches), binary) in layouts.iter().zip(&binaries) {
         eprintln!("building: {name}");
         build(switches, binary)?;
     }
@@ -173,24 +181,24 @@ pub fn run(args: &Args, formulas: &[Formula], scratch: &Path) -> io::Result<Stri
         tasks.push(Task { input, conflicts: run.count("conflicts") as u64 });
     }
     let mut counts: Vec<Vec<Counts>> = Vec::new();
-    for ((name, _), binary) in LAYOUTS.iter().zip(&binaries) {
+    for ((name, _), binary) in layouts.iter().zip(&binaries) {
         eprintln!("cachegrind: {name}");
         counts
             .push(tasks.iter().map(|task| search_counts(binary, task)).collect::<Result<_, _>>()?);
     }
     eprintln!("timing");
     let rates = measure_rates(&binaries, &tasks, args.seeds)?;
-    let (one_thread, two_threads) = rates.split_at(LAYOUTS.len());
-    print_layout_table(one_thread, &counts);
-    print_thread_table(one_thread, two_threads);
-    Ok(bar_chart(one_thread))
+    let (one_thread, two_threads) = rates.split_at(layouts.len());
+    print_layout_table(&layouts, one_thread, &counts);
+    print_thread_table(&layouts, one_thread, two_threads);
+    Ok(bar_chart(&layouts, one_thread))
 }
 
-/// Returns millions of propagations a second: for each layout on one thread, and then for the
-/// `TWO_THREAD_LAYOUTS`. They take turns, so that changes in the machine's speed affect them alike.
+/// Returns millions of propagations a second: for each layout on one thread, and then for those
+/// `on_two_threads`. They take turns, so that changes in the machine's speed affect them alike.
 fn measure_rates(binaries: &[PathBuf], tasks: &[Task], seeds: u64) -> io::Result<Vec<f64>> {
     let one_thread = binaries.iter().map(|binary| (binary, 1));
-    let two_threads = TWO_THREAD_LAYOUTS.map(|index| (&binaries[index], 2));
+    let two_threads = on_two_threads(binaries.len()).map(|index| (&binaries[index], 2));
     let setups: Vec<(&PathBuf, u8)> = one_thread.chain(two_threads).collect();
     let mut samples = vec![Vec::new(); setups.len()];
     for seed in 0..seeds {
@@ -205,12 +213,12 @@ fn measure_rates(binaries: &[PathBuf], tasks: &[Task], seeds: u64) -> io::Result
 
 /// `counts` has an entry for each layout and task. Instructions and misses are printed per watch
 /// visited.
-fn print_layout_table(rates: &[f64], counts: &[Vec<Counts>]) {
+fn print_layout_table(layouts: &[Layout], rates: &[f64], counts: &[Vec<Counts>]) {
     println!(
         "| Layout | M propagations/s | Speed | Instructions | L1 misses | LL misses | Watches a propagation |\n{}|",
         "| --- ".repeat(7)
     );
-    for (((name, _), rate), counts) in LAYOUTS.iter().zip(rates).zip(counts) {
+    for (((name, _), rate), counts) in layouts.iter().zip(rates).zip(counts) {
         let mean = |ratio: fn(&Counts) -> f64| geometric_mean(counts.iter().map(ratio));
         println!(
             "| {name} | {rate:.2} | {:.2} | {:.1} | {:.2} | {:.3} | {:.1} |",
@@ -223,13 +231,13 @@ fn print_layout_table(rates: &[f64], counts: &[Vec<Counts>]) {
     }
 }
 
-fn print_thread_table(one_thread: &[f64], two_threads: &[f64]) {
+fn print_thread_table(layouts: &[Layout], one_thread: &[f64], two_threads: &[f64]) {
     println!(
         "\n| Two threads | M propagations/s | Against one thread | Speed |\n{}|",
         "| --- ".repeat(4)
     );
-    for (index, rate) in TWO_THREAD_LAYOUTS.into_iter().zip(two_threads) {
-        let (name, _) = LAYOUTS[index];
+    for (index, rate) in on_two_threads(layouts.len()).into_iter().zip(two_threads) {
+        let (name, _) = layouts[index];
         println!(
             "| {name} | {rate:.2} | {:.2} | {:.2} |",
             rate / one_thread[index],
@@ -238,12 +246,12 @@ fn print_thread_table(one_thread: &[f64], two_threads: &[f64]) {
     }
 }
 
-fn bar_chart(rates: &[f64]) -> String {
+fn bar_chart(layouts: &[Layout], rates: &[f64]) -> String {
     let x = |rate: f64| 160.0 + 420.0 * rate / rates.iter().copied().fold(0.0, f64::max);
     let mut svg =
         text(320.0, 20.0, CENTRED, "propagations a second, against the conventional layout");
     svg += &line(&[(x(rates[BASELINE]), 32.0), (x(rates[BASELINE]), 392.0)], GRID, 2);
-    for ((row, (name, _)), &rate) in (0..).zip(LAYOUTS).zip(rates) {
+    for ((row, (name, _)), &rate) in (0..).zip(layouts).zip(rates) {
         let y = 50.0 + 27.0 * f64::from(row);
         svg += &text(150.0, y + 4.0, RIGHT_ALIGNED, name);
         svg +=

@@ -35,6 +35,9 @@ struct Args {
     /// Run each formula with the seeds from 0 up to this
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u64).range(1..))]
     seeds: u64,
+    /// For the layout: build only the conventional one and the two whole ones, not each choice alone
+    #[arg(long)]
+    whole: bool,
     /// Where the plot goes
     #[arg(long, default_value = env!("CARGO_TARGET_TMPDIR"))]
     plots: PathBuf,

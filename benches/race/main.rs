@@ -4,6 +4,7 @@
 //! affect them alike.
 //! Every model and every known answer is checked, and the exit code is 1 if anything was wrong.
 
+mod by_answer;
 #[path = "../common/mod.rs"]
 mod common;
 mod groups;
@@ -42,6 +43,12 @@ struct Args {
     /// Run each formula with the seeds from 0 up to this
     #[arg(long, default_value_t = 1)]
     seeds: usize,
+    /// Compare by the clock, as for threads, and not by processor time
+    #[arg(long)]
+    clock: bool,
+    /// In the table by answer, leave out the formulas that take the first solver fewer seconds
+    #[arg(long, default_value_t = 0.0)]
+    min_seconds: f64,
     /// How many formulas to race side by side
     #[arg(long, default_value_t = 1)]
     jobs: usize,
@@ -122,7 +129,7 @@ fn race_formula(race: &Race, formula: &Formula, turn: usize) -> io::Result<Vec<H
                 heat[index] = run()?;
                 continue;
             };
-            let key = Key::new(&formula.name, &input, contestant, seed)?;
+            let key = Key::new(&formula.name, &input, contestant, seed, args.clock)?;
             let checks_proof =
                 args.check_proofs.is_some() && contestant.command.contains("{proof}");
             if let Some(outcome) = results.find(&key, args.limit, checks_proof) {
@@ -169,15 +176,17 @@ fn race_folder(race: &Race, folder: &Path) -> io::Result<bool> {
             let turn = next.fetch_add(1, Ordering::Relaxed);
             let Some(formula) = formulas.get(turn) else { return Ok(()) };
             let new = race_formula(race, formula, turn)?;
-            heats.lock().expect("no job panics").extend(new);
+            heats.lock().expect("no job panics").push(new);
         }
     };
     std::thread::scope(|scope| {
         let jobs: Vec<_> = (0..args.jobs.max(1)).map(|_| scope.spawn(work)).collect();
         jobs.into_iter().try_for_each(|job| job.join().expect("no job panics"))
     })?;
-    let heats = heats.into_inner().expect("no job panics");
+    let by_formula: Vec<Vec<Heat>> = heats.into_inner().expect("no job panics");
+    let heats = by_formula.concat();
     report::summary(&args.contestants, &heats, args.limit);
+    by_answer::print(args, &by_formula);
     let title =
         folder.canonicalize()?.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let plot = args.plots.join(format!("cactus-{title}.svg"));

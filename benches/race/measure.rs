@@ -1,4 +1,4 @@
-//! Runs a process under a time limit, and measures its wall-clock time and peak memory.
+//! Runs a process under a time limit, and measures its time and peak memory.
 
 use std::process::Command;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
@@ -13,7 +13,9 @@ const GRACE_SECONDS: f64 = 2.0;
 pub struct Measurement {
     /// `None` if a signal ended the process.
     pub exit_code: Option<i32>,
+    /// By the clock, and of the processor.
     pub seconds: f64,
+    pub processor_seconds: f64,
     pub peak_mib: f64,
 }
 
@@ -47,7 +49,9 @@ pub fn measure(mut command: Command, limit: f64) -> io::Result<Measurement> {
     // Apple's systems count bytes, and the others KiB.
     let units_per_mib = if cfg!(target_vendor = "apple") { 1 << 20 } else { 1 << 10 };
     let peak_mib = usage.ru_maxrss as f64 / f64::from(units_per_mib);
-    Ok(Measurement { exit_code, seconds, peak_mib })
+    let in_seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
+    let processor_seconds = in_seconds(usage.ru_utime) + in_seconds(usage.ru_stime);
+    Ok(Measurement { exit_code, seconds, processor_seconds, peak_mib })
 }
 
 /// Linux starts a child's peak memory at its parent's, so the parent's must be small.

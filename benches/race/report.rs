@@ -36,16 +36,16 @@ fn propagation_rate(outcome: &Outcome) -> Option<f64> {
     outcome.propagations.filter(|&count| count > 0.0).map(|count| count / outcome.seconds)
 }
 
-fn par2_seconds(outcome: &Outcome, limit: f64) -> f64 {
+pub fn par2_seconds(outcome: &Outcome, limit: f64) -> f64 {
     if outcome.is_solved() { outcome.seconds } else { 2.0 * limit }
 }
 
-fn time_ratio(seconds: f64, reference: f64) -> f64 {
+pub fn time_ratio(seconds: f64, reference: f64) -> f64 {
     (seconds + TIME_OFFSET) / (reference + TIME_OFFSET)
 }
 
 /// Formats the geometric mean of `ratios`, or a dash if there are none.
-fn mean_cell(ratios: impl Iterator<Item = f64>) -> String {
+pub fn mean_cell(ratios: impl Iterator<Item = f64>) -> String {
     let ratios: Vec<f64> = ratios.collect();
     if ratios.is_empty() { "-".into() } else { format!("{:.2}", geometric_mean(ratios)) }
 }

@@ -9,11 +9,11 @@ use crate::Contestant;
 use crate::run::{self, Outcome};
 
 /// The format's version, followed by the names of the columns.
-const HEADER: &str = "# race results 1: formula\tformula crc32\tsolver\tcommand\t\
-    executable crc32\tseed\tlimit\tanswer\tseconds\tpeak MiB\tpropagations\tchecked\tfault\n";
+const HEADER: &str = "# race results 2: formula\tformula crc32\tsolver\tcommand\t\
+    executable crc32\tseed\ttime\tlimit\tanswer\tseconds\tpeak MiB\tpropagations\tconflicts\tchecked\tfault\n";
 
 /// How many of the first columns make the key.
-const KEY_COLUMNS: usize = 6;
+const KEY_COLUMNS: usize = 7;
 
 /// A column without a value.
 const NONE: &str = "-";
@@ -30,6 +30,7 @@ impl Key {
         input: &Path,
         contestant: &Contestant,
         seed: usize,
+        is_by_clock: bool,
     ) -> io::Result<Key> {
         let columns: [String; KEY_COLUMNS] = [
             escape(formula),
@@ -38,6 +39,7 @@ impl Key {
             escape(&contestant.command),
             checksum(&run::executables(&contestant.command))?,
             seed.to_string(),
+            if is_by_clock { "clock" } else { "processor" }.into(),
         ];
         Ok(Key(columns.join("\t")))
     }
@@ -72,7 +74,8 @@ impl Record {
     fn parse(line: &str) -> Option<Record> {
         let columns: Vec<&str> = line.split('\t').collect();
         let (key, rest) = columns.split_at_checked(KEY_COLUMNS)?;
-        let [limit, answer, seconds, peak_mib, propagations, checked, fault] = *rest else {
+        let [limit, answer, seconds, peak_mib, propagations, conflicts, checked, fault] = *rest
+        else {
             return None;
         };
         let outcome = Outcome {
@@ -85,6 +88,7 @@ impl Record {
             seconds: seconds.parse().ok()?,
             peak_mib: peak_mib.parse().ok()?,
             propagations: propagations.parse().ok(),
+            conflicts: conflicts.parse().ok(),
             has_checked_model: checked == "model",
             has_checked_proof: checked == "proof",
             fault: if fault == NONE { None } else { Some(fault.into()) },
@@ -160,6 +164,7 @@ impl Results {
         let Outcome { seconds, peak_mib, .. } = outcome;
         let answer = outcome.answer();
         let propagations = column(outcome.propagations);
+        let conflicts = column(outcome.conflicts);
         let checked = if outcome.has_checked_model {
             "model"
         } else if outcome.has_checked_proof {
@@ -169,7 +174,7 @@ impl Results {
         };
         let fault = column(outcome.fault.as_ref());
         let line = format!(
-            "{key}\t{limit}\t{answer}\t{seconds}\t{peak_mib}\t{propagations}\t{checked}\t{fault}\n"
+            "{key}\t{limit}\t{answer}\t{seconds}\t{peak_mib}\t{propagations}\t{conflicts}\t{checked}\t{fault}\n"
         );
         // One write keeps the lines of parallel jobs apart.
         (&self.file).write_all(line.as_bytes())

@@ -15,10 +15,12 @@ use crate::{Args, Contestant};
 pub struct Outcome {
     /// `None` if the solver gave no answer in time.
     pub satisfiable: Option<bool>,
+    /// Of the processor, or with `--clock` by the clock.
     pub seconds: f64,
     pub peak_mib: f64,
-    /// `None` if the solver does not print this statistic.
+    /// These two are `None` if the solver does not print them.
     pub propagations: Option<f64>,
+    pub conflicts: Option<f64>,
     pub has_checked_model: bool,
     pub has_checked_proof: bool,
     /// What went wrong: a crash, or a wrong answer, model or proof.
@@ -94,8 +96,10 @@ pub fn run(
     File::create(&model)?;
     File::create(&proof)?;
 
-    let Measurement { exit_code, seconds, peak_mib } = measure(solver, args.limit)?;
-    let mut outcome = Outcome { seconds, peak_mib, ..Outcome::default() };
+    let Measurement { exit_code, seconds, processor_seconds, peak_mib } =
+        measure(solver, args.limit)?;
+    let counted = if args.clock { seconds } else { processor_seconds };
+    let mut outcome = Outcome { seconds: counted, peak_mib, ..Outcome::default() };
     if seconds < args.limit {
         match exit_code {
             Some(10) => outcome.satisfiable = Some(true),
@@ -106,7 +110,7 @@ pub fn run(
         }
     }
     let mut assignment = Assignment::default();
-    outcome.propagations = read_output(&output, &mut assignment)?;
+    read_output(&output, &mut assignment, &mut outcome)?;
     assignment.read(&fs::read_to_string(&model)?);
 
     if outcome.satisfiable == Some(true) {
@@ -126,21 +130,27 @@ pub fn run(
     Ok(outcome)
 }
 
-/// Adds the `v` lines of a solver's output to `assignment`. Returns the last count of propagations
-/// in the output, if there is one.
-fn read_output(output: &Path, assignment: &mut Assignment) -> io::Result<Option<f64>> {
-    let mut propagations = None;
+/// Adds the `v` lines of a solver's output to `assignment`. Puts the last counts of
+/// propagations and conflicts into `outcome`.
+fn read_output(
+    output: &Path,
+    assignment: &mut Assignment,
+    outcome: &mut Outcome,
+) -> io::Result<()> {
     for line in BufReader::new(File::open(output)?).split(b'\n') {
         let line = String::from_utf8_lossy(&line?).into_owned();
         if let Some(literals) = line.strip_prefix("v ") {
             assignment.read(literals);
         }
-        if let Some(rest) = line.trim_start_matches("c ").strip_prefix("propagations") {
-            let count = rest.split([' ', ':']).find_map(|word| word.parse().ok());
-            propagations = count.or(propagations);
+        for (name, count) in
+            [("propagations", &mut outcome.propagations), ("conflicts", &mut outcome.conflicts)]
+        {
+            if let Some(rest) = line.trim_start_matches("c ").strip_prefix(name) {
+                *count = rest.split([' ', ':']).find_map(|word| word.parse().ok()).or(*count);
+            }
         }
     }
-    Ok(propagations)
+    Ok(())
 }
 
 /// Returns whether the command `checker` accepts `proof`.

@@ -10,7 +10,9 @@ METHODS = tuple(name for name in vars(Propagator) if not name.startswith("_"))
 def check_propagator(candidate: object) -> None:
     """Raises TypeError unless it has a propagator's method of its own, or is a bare `Propagator`."""
     if isinstance(candidate, type):
-        raise TypeError(f"the propagator must be an instance of {candidate.__name__}, not the class")
+        raise TypeError(
+            f"the propagator must be an instance of {candidate.__name__}, not the class"
+        )
     for name in METHODS:
         method = getattr(candidate, name, None)
         if method is not None and getattr(method, "__func__", None) is not vars(Propagator)[name]:

@@ -148,5 +148,7 @@ def test_a_program_that_names_other_solvers_runs_on_linesat(tmp_path):
     run = python("-m", "linesat.run", tmp_path / "program.py", "-x")
     assert run.stdout == 4 * "True False ['-x']\n"
     (tmp_path / "f.wcnf").write_text("h -1 -2 0\n1 1 0\n3 2 0\n")
-    run = python("-m", "linesat.run", "-m", "pysat.examples.rc2", "-s", "linesat", "-v", tmp_path / "f.wcnf")
+    run = python(
+        "-m", "linesat.run", "-m", "pysat.examples.rc2", "-s", "linesat", "-v", tmp_path / "f.wcnf"
+    )
     assert "\no 1\n" in run.stdout

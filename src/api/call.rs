@@ -91,20 +91,20 @@ impl Solver {
         }
         self.engine.check_room_for(self.pending.size())?;
         let clauses = self.pending.take();
-        self.engine.set_constraint(self.constraint.clone());
+        self.engine.steering.set_constraint(self.constraint.clone());
         if propagator.is_none() && self.constraint.is_none() {
             return self.parallel.solve(&mut self.engine, clauses, assumptions);
         }
         // Other threads would know of neither.
-        self.engine.set_connected(propagator.is_some());
+        self.engine.steering.has_propagator = propagator.is_some();
         let clauses = self.engine.prepare_call(clauses, assumptions);
         let loaded = self.engine.load(clauses, &mut NoHooks).map_err(Halt::from);
         let result = loaded.and_then(|()| match propagator {
             Some(propagator) => self.in_propagator(|engine| engine.run_with(propagator)),
             None => self.engine.run(&mut NoHooks),
         });
-        self.engine.set_connected(false);
-        self.engine.set_constraint(None);
+        self.engine.steering.has_propagator = false;
+        self.engine.steering.set_constraint(None);
         result
     }
 

@@ -375,7 +375,10 @@ mod tests {
             }
             for solver in [&mut giver, &mut reasoner] {
                 // A hard formula over other variables brings many reductions.
-                solver.set_option("reduce-interval", 1).and(solver.set_option("reduce-percent", 100)).unwrap();
+                solver
+                    .set_option("reduce-interval", 1)
+                    .and(solver.set_option("reduce-percent", 100))
+                    .unwrap();
                 for _ in 0..450 {
                     let clause = random_clause(&mut rng, 80, 3);
                     let shifted = clause.iter().map(|it| it + 100 * it.signum());
@@ -388,7 +391,8 @@ mod tests {
                 solver.solve_assuming(&negated).unwrap() == Answer::Unsat
             };
             assert!(clauses.iter().all(|clause| is_kept(&mut giver, clause)), "seed {seed}");
-            forgotten_reasons += theory.given.iter().filter(|it| !is_kept(&mut reasoner, it)).count();
+            forgotten_reasons +=
+                theory.given.iter().filter(|it| !is_kept(&mut reasoner, it)).count();
         }
         assert!(forgotten_reasons > 0);
     }

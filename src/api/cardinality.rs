@@ -157,7 +157,12 @@ impl Encoder<'_> {
     }
 
     /// The first `limit` outputs of the sum of two counters.
-    fn merge(&mut self, a: &[OuterLit], b: &[OuterLit], limit: usize) -> Result<Vec<OuterLit>, Error> {
+    fn merge(
+        &mut self,
+        a: &[OuterLit],
+        b: &[OuterLit],
+        limit: usize,
+    ) -> Result<Vec<OuterLit>, Error> {
         let a = &a[..a.len().min(limit)];
         let b = &b[..b.len().min(limit)];
         if a.is_empty() || b.is_empty() {
@@ -180,7 +185,12 @@ impl Encoder<'_> {
     }
 
     /// Gives the counter of `lits` its first `limit` outputs.
-    fn extend(&mut self, counter: &mut Totalizer, lits: &[OuterLit], limit: usize) -> Result<(), Error> {
+    fn extend(
+        &mut self,
+        counter: &mut Totalizer,
+        lits: &[OuterLit],
+        limit: usize,
+    ) -> Result<(), Error> {
         if lits.len() == 1 && counter.outputs.is_empty() {
             counter.outputs.push(lits[0]);
         } else if counter.outputs.len() < limit.min(lits.len()) {
@@ -194,7 +204,13 @@ impl Encoder<'_> {
     }
 
     /// Adds to the `outputs` of the sum of two counters, until there are `limit`.
-    fn merge_directly(&mut self, a: &[OuterLit], b: &[OuterLit], limit: usize, outputs: &mut Vec<OuterLit>) -> Result<(), Error> {
+    fn merge_directly(
+        &mut self,
+        a: &[OuterLit],
+        b: &[OuterLit],
+        limit: usize,
+        outputs: &mut Vec<OuterLit>,
+    ) -> Result<(), Error> {
         let old_len = outputs.len();
         let len = limit.min(a.len() + b.len());
         for _ in old_len..len {
@@ -246,12 +262,19 @@ mod tests {
                 constraints.push((literals, bound));
             }
             let variables: Vec<i32> = (1..=vars).collect();
-            let mut found: Vec<_> = solver.models(&variables, &[]).unwrap().map(Result::unwrap).collect();
+            let mut found: Vec<_> =
+                solver.models(&variables, &[]).unwrap().map(Result::unwrap).collect();
             let mut expected: Vec<Vec<i32>> = (0..1 << vars)
-                .map(|bits| (1..=vars).map(|var| if bits >> (var - 1) & 1 == 1 { var } else { -var }).collect())
+                .map(|bits| {
+                    (1..=vars)
+                        .map(|var| if bits >> (var - 1) & 1 == 1 { var } else { -var })
+                        .collect()
+                })
                 .collect();
             expected.retain(|model| {
-                constraints.iter().all(|(literals, bound)| literals.iter().filter(|it| model.contains(it)).count() <= *bound)
+                constraints.iter().all(|(literals, bound)| {
+                    literals.iter().filter(|it| model.contains(it)).count() <= *bound
+                })
             });
             found.sort();
             expected.sort();
@@ -269,7 +292,8 @@ mod tests {
             let variables: Vec<i32> = (1..=vars).collect();
             solver.add_at_most(&variables, bound).unwrap();
             assert_eq!(solver.highest_variable(), vars);
-            let order: Vec<i32> = random_signed_permutation(&mut rng, vars).iter().map(|it| it.abs()).collect();
+            let order: Vec<i32> =
+                random_signed_permutation(&mut rng, vars).iter().map(|it| it.abs()).collect();
             let found = solver.propagate(&order[..bound]).unwrap();
             assert!(!found.has_conflict && found.literals.len() == order.len(), "seed {seed}");
             assert_eq!(solver.solve_assuming(&order[..bound]).unwrap(), Answer::Sat);

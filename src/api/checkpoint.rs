@@ -45,7 +45,11 @@ impl Solver {
     }
 
     /// `proof_state` is empty, or from `Proof::save`.
-    pub(crate) fn save_with(&mut self, proof_state: &[u8], output: &mut dyn Write) -> Result<(), Error> {
+    pub(crate) fn save_with(
+        &mut self,
+        proof_state: &[u8],
+        output: &mut dyn Write,
+    ) -> Result<(), Error> {
         self.check_usable()?;
         let mut fields = Fields::default();
         let mut encoder = Encoder::new(output);
@@ -105,7 +109,11 @@ impl Solver {
     }
 
     /// Fills a solver that has no variables yet. See `Engine::restore` for `has_proof`.
-    pub(super) fn restore_state(&mut self, checkpoint: &mut Checkpoint, has_proof: bool) -> Result<(), Damaged> {
+    pub(super) fn restore_state(
+        &mut self,
+        checkpoint: &mut Checkpoint,
+        has_proof: bool,
+    ) -> Result<(), Damaged> {
         if self.engine.restore(checkpoint, has_proof)?.is_err() {
             self.note_refutation();
         }
@@ -114,14 +122,19 @@ impl Solver {
         reader.for_each(checkpoint.section("pending"), |clause| self.pending.add_outer(clause))?;
         let mut constraint = Vec::new();
         reader.for_each(checkpoint.section("constraint"), |lits| constraint.extend(lits))?;
-        self.constraint = (checkpoint.fields.get("has-constraint") == Some(1)).then_some(constraint);
+        self.constraint =
+            (checkpoint.fields.get("has-constraint") == Some(1)).then_some(constraint);
         self.stats.clone_from(self.engine.stats());
         Ok(())
     }
 
     /// Goes on with the final call that `checkpoint` was taken in, under this solver's options. The
     /// solver must have no variables, and the next call the same assumptions as that one.
-    pub(crate) fn resume(&mut self, mut checkpoint: Checkpoint, proof: Proof) -> Result<(), Damaged> {
+    pub(crate) fn resume(
+        &mut self,
+        mut checkpoint: Checkpoint,
+        proof: Proof,
+    ) -> Result<(), Damaged> {
         let has_proof = proof.is_on();
         *self.engine.proof_mut() = proof;
         self.has_ended_input = true;
@@ -153,7 +166,10 @@ impl Replacement<'_> {
     pub(crate) fn begin(path: &Path) -> io::Result<Replacement<'_>> {
         let mut name = std::path::absolute(path)?.into_os_string();
         name.push(".tmp");
-        let temporary = tempfile::NamedTempFile::from_parts(File::create(&name)?, tempfile::TempPath::try_from_path(name)?);
+        let temporary = tempfile::NamedTempFile::from_parts(
+            File::create(&name)?,
+            tempfile::TempPath::try_from_path(name)?,
+        );
         Ok(Replacement { path, temporary })
     }
 

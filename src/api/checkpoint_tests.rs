@@ -42,7 +42,11 @@ fn a_restored_solver_answers_later_calls_as_brute_force_does() {
             asked.push(constraint);
             let is_sat = solver.solve_assuming(&assumptions).unwrap() == Answer::Sat;
             assert_eq!(is_sat, brute_force(&asked, vars).next().is_some(), "seed {seed}");
-            assert_eq!(is_sat, satisfies(&asked, |it| solver.value(it) == Some(true)), "seed {seed}");
+            assert_eq!(
+                is_sat,
+                satisfies(&asked, |it| solver.value(it) == Some(true)),
+                "seed {seed}"
+            );
         }
         restored_vars += solver.stats().restored;
     }
@@ -86,7 +90,10 @@ fn solver_with_a_history() -> Solver {
     let mut rng = rng(5);
     let mut solver = Solver::new();
     solver.set_option("decay", 70).and(solver.set_option("compact-delay", 0)).unwrap();
-    add_formula(&mut solver, &(0..1500).map(|_| random_clause(&mut rng, 300, 3)).collect::<Formula>());
+    add_formula(
+        &mut solver,
+        &(0..1500).map(|_| random_clause(&mut rng, 300, 3)).collect::<Formula>(),
+    );
     solver.set_limits(Limits { conflicts: Some(6000), ..Limits::default() });
     assert_eq!(solver.solve().unwrap(), Answer::Unknown(Stop::Conflicts));
     solver
@@ -103,11 +110,15 @@ fn options_counters_learnt_clauses_and_schedules_come_back() {
     assert!(learnts(&solver) > 1000 && learnts(&copy) == learnts(&solver));
     let [before, after] = [bytes, saved(&mut copy)].map(|it| Checkpoint::read(&it[..]).unwrap());
     for name in ["mode.switches", "reduce.count", "probing.rounds", "inprocessing.due-ticks"] {
-        assert!(before.fields.get(name) > Some(0) && before.fields.get(name) == after.fields.get(name), "{name}");
+        assert!(
+            before.fields.get(name) > Some(0) && before.fields.get(name) == after.fields.get(name),
+            "{name}"
+        );
     }
     let vars = copy.engine.search().trail.vars();
     for name in ["phases", "vsids"] {
-        let [before, after] = [&before, &after].map(|it| it.section(name).table::<u32>(vars).unwrap());
+        let [before, after] =
+            [&before, &after].map(|it| it.section(name).table::<u32>(vars).unwrap());
         assert!(before.len() == vars && before == after, "{name}");
     }
 }
@@ -121,14 +132,18 @@ fn any_damage_is_refused_and_unknown_parts_are_skipped() {
     for index in 0..bytes.len() {
         let mut damaged = bytes.clone();
         damaged[index] ^= 1 << (index % 8);
-        assert!(Solver::restore(&damaged[..]).is_err() && Solver::restore(&bytes[..index]).is_err());
+        assert!(
+            Solver::restore(&damaged[..]).is_err() && Solver::restore(&bytes[..index]).is_err()
+        );
     }
     let later = [b"linesat-checkpoint 2", &bytes[20..]].concat();
     assert!(Solver::restore(&later[..]).unwrap_err().to_string().contains("version 2"));
 
     let mut bytes = Vec::new();
     let mut encoder = Encoder::new(&mut bytes);
-    for (section, numbers) in [("variables", &[7][..]), ("of-a-later-release", &[1, 2, 3]), ("pending", &[-1, 0])] {
+    for (section, numbers) in
+        [("variables", &[7][..]), ("of-a-later-release", &[1, 2, 3]), ("pending", &[-1, 0])]
+    {
         encoder.section(section);
         numbers.iter().for_each(|&number| encoder.number(number));
     }

@@ -1,20 +1,20 @@
-//! The command line's list of models: each once, over chosen variables. Unlike `models.rs`, it uses
-//! the solver up, and so needs no activation variable.
+//! The command line's list of models: each once, over chosen variables. It is a `ModelList` that
+//! uses the solver up, and so needs no activation variable.
 //!
 //! The chosen variables are frozen, so simplification keeps the set of their models as it is.
 //! After each model a clause forbids it. Variables that no clause or assumption names never
 //! enter the search: each model is listed with all combinations of their values.
 
-use std::collections::HashSet;
 use std::ops::ControlFlow;
 
 use rand::RngExt;
 
+use super::models::ModelList;
 use super::pending::to_outer;
 use super::projection::Projection;
 use super::{Answer, Solver};
 use crate::error::Error;
-use crate::formats::lit::{OuterLit, OuterVar};
+use crate::formats::lit::OuterVar;
 
 /// No run can list all combinations of more unnamed variables than this, so the others stay false.
 const MAX_UNNAMED: usize = 63;
@@ -36,12 +36,10 @@ impl Solver {
         let unnamed: Vec<i32> = unnamed.take(MAX_UNNAMED).collect();
         let projected =
             OuterVar::all(users.len()).filter(|&var| projection.contains(users.number(var)));
-        let frozen: Vec<OuterLit> = projected.map(|var| var.lit(true)).collect();
-        let chosen: HashSet<OuterVar> = frozen.iter().chain(&outer).map(|lit| lit.var()).collect();
-        self.engine.freeze(frozen);
+        let list = ModelList::new(projected.map(|var| var.lit(true)).collect(), None, &outer);
         self.engine.begin_call();
         loop {
-            let answer = self.search(assumptions, &outer, None)?;
+            let answer = self.find_and_forbid(&list, assumptions)?;
             if answer != Answer::Sat {
                 return Ok(answer);
             }
@@ -60,7 +58,6 @@ impl Solver {
                     return Ok(Answer::Unknown(stop));
                 }
             }
-            self.pending.add_outer(&self.engine.blocking_clause(&chosen));
             if is_random {
                 self.engine.randomize_phases();
             }

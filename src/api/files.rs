@@ -31,7 +31,11 @@ impl Solver {
     }
 
     /// Like `load`, but it stops once `goes_on`, which it asks before each clause, says no.
-    pub(crate) fn load_while(&mut self, path: &Path, mut goes_on: impl FnMut() -> bool) -> Result<(), Error> {
+    pub(crate) fn load_while(
+        &mut self,
+        path: &Path,
+        mut goes_on: impl FnMut() -> bool,
+    ) -> Result<(), Error> {
         let variables = read_formula(path, |item| match item {
             _ if !goes_on() => Err(Error::Stopped(Stop::Interrupted)),
             Item::Xor(literals) => self.add_xor(literals),

@@ -13,12 +13,31 @@ use crate::formats::lit::{OuterLit, OuterVar};
 pub(crate) struct ModelList {
     variables: Vec<i32>,
     projected: Vec<OuterLit>,
-    activation: OuterLit,
-    /// The activation variable, and then the user's assumptions.
+    /// `None` for a list that uses the solver up.
+    activation: Option<OuterLit>,
+    /// That variable, and then the user's assumptions.
     assumptions: Vec<OuterLit>,
     constraint: Option<Vec<OuterLit>>,
     /// The variables of `projected` and `assumptions`.
     chosen: HashSet<OuterVar>,
+}
+
+impl ModelList {
+    pub(super) fn new(
+        projected: Vec<OuterLit>,
+        activation: Option<OuterLit>,
+        assumptions: &[OuterLit],
+    ) -> ModelList {
+        let assumptions = [activation.as_slice(), assumptions].concat();
+        ModelList {
+            variables: Vec::new(),
+            chosen: projected.iter().chain(&assumptions).map(|lit| lit.var()).collect(),
+            projected,
+            activation,
+            assumptions,
+            constraint: None,
+        }
+    }
 }
 
 /// The iterator of [`Solver::models`].
@@ -58,45 +77,51 @@ impl Solver {
         let mut projected = self.outer_lits(variables)?;
         projected.sort_unstable_by_key(|lit| lit.var().index());
         projected.dedup_by_key(|lit| lit.var());
-        let mut assumptions = self.outer_lits(assumptions)?;
+        let assumptions = self.outer_lits(assumptions)?;
         let activation = self.engine.users_mut().add(0).ok_or(Error::TooManyVariables)?.lit(true);
-        assumptions.insert(0, activation);
         Ok(ModelList {
             variables: variables.to_vec(),
-            chosen: projected.iter().chain(&assumptions).map(|lit| lit.var()).collect(),
-            projected,
-            activation,
-            assumptions,
             constraint: self.constraint.take(),
+            ..ModelList::new(projected, Some(activation), &assumptions)
         })
     }
 
     /// `None` if there are no more.
     pub(crate) fn next_model(&mut self, list: &ModelList) -> Result<Option<Vec<i32>>, Error> {
-        self.engine.freeze(list.projected.clone());
         self.constraint.clone_from(&list.constraint);
-        let answer = self.as_one_call(|solver| solver.search(&[], &list.assumptions, None));
-        let model = answer.and_then(|answer| match answer {
-            Answer::Sat => Ok(Some(self.forbid_model(list))),
+        match self.as_one_call(|solver| solver.find_and_forbid(list, &[]))? {
+            Answer::Sat => {
+                Ok(Some(list.variables.iter().map(|&it| self.true_literal(it)).collect()))
+            }
             Answer::Unsat => Ok(None),
             Answer::Unknown(stop) => Err(Error::Stopped(stop)),
-        });
-        self.engine.freeze(Vec::new());
-        model
+        }
     }
 
-    /// Returns the model that was just found, and rules it out for the rest of the list.
-    fn forbid_model(&mut self, list: &ModelList) -> Vec<i32> {
-        let mut clause = self.engine.blocking_clause(&list.chosen);
-        if !clause.contains(&!list.activation) {
-            clause.push(!list.activation);
+    /// Searches for the list's next model, and rules that out for the rest of the list. If there is
+    /// none, those of `assumptions` that are to blame are noted.
+    pub(super) fn find_and_forbid(
+        &mut self,
+        list: &ModelList,
+        assumptions: &[i32],
+    ) -> Result<Answer, Error> {
+        self.engine.steering.set_listed(list.projected.clone());
+        let answer = self.search(assumptions, &list.assumptions, None);
+        if matches!(answer, Ok(Answer::Sat)) {
+            let mut clause = self.engine.blocking_clause(&list.chosen);
+            if let Some(activation) = list.activation.filter(|&it| !clause.contains(&!it)) {
+                clause.push(!activation);
+            }
+            self.pending.add_outer(&clause);
         }
-        self.pending.add_outer(&clause);
-        list.variables.iter().map(|&variable| self.true_literal(variable)).collect()
+        self.engine.steering.set_listed(Vec::new());
+        answer
     }
 
     pub(crate) fn end_list(&mut self, list: &ModelList) {
-        self.pending.add_outer(&[!list.activation]);
+        if let Some(activation) = list.activation {
+            self.pending.add_outer(&[!activation]);
+        }
         self.note_new_clause();
     }
 }

@@ -8,8 +8,8 @@ use super::{Answer, Solver, Status};
 use crate::error::Error;
 use crate::formats::lit::{OuterLit, OuterVar};
 use crate::solver::engine::Halt;
-use crate::solver::propagator::Propagator;
 use crate::solver::hooks::NoHooks;
+use crate::solver::propagator::Propagator;
 
 /// Comparing so many backbone candidates with a model costs about a tick. Guessed.
 const CANDIDATES_PER_TICK: u64 = 16;
@@ -69,7 +69,7 @@ impl Solver {
         let mut has_conflict = true;
         if self.status != Status::Refuted {
             self.engine.begin_call();
-            self.engine.set_connected(propagator.is_some());
+            self.engine.steering.has_propagator = propagator.is_some();
             let clauses = self.engine.prepare_call(clauses, assumptions);
             let loaded = self.engine.load(clauses, &mut NoHooks).map_err(Halt::from);
             let result = loaded.and_then(|()| match propagator {
@@ -78,7 +78,7 @@ impl Solver {
                 }
                 None => Ok(self.engine.propagate_assumptions(&mut implied)?),
             });
-            self.engine.set_connected(false);
+            self.engine.steering.has_propagator = false;
             self.engine.control_mut().end_call();
             match result {
                 Ok(is_consistent) => has_conflict = !is_consistent,

@@ -12,12 +12,12 @@ use super::{Answer, Solver, Status};
 use crate::error::Error;
 use crate::formats::checkpoint::Checkpoint;
 use crate::formats::lit::{Lit, OuterVar};
-use crate::parallel::cluster::{Exports, Goal, Node, Outcome, Traffic};
+use crate::limits::Stop;
 #[cfg(feature = "mpi")]
 use crate::parallel::cluster::mpi::World;
+use crate::parallel::cluster::{Goal, Node, Outcome, RankLog, Traffic};
 use crate::proof::Proof;
 use crate::proof::log::Log;
-use crate::solver::control::Stop;
 
 /// The search's stack: as much as a main thread has on Linux.
 const STACK_BYTES: usize = 8 << 20;
@@ -48,7 +48,11 @@ impl Ranks {
         Node::new(&self.0).rank() == 0
     }
 
-    pub(crate) fn lead(&self, solver: &mut Solver, assumptions: &[i32]) -> Result<Result<Answer, Error>, ClusterFailure> {
+    pub(crate) fn lead(
+        &self,
+        solver: &mut Solver,
+        assumptions: &[i32],
+    ) -> Result<Result<Answer, Error>, ClusterFailure> {
         solver.lead_ranks(&Node::new(&self.0), assumptions)
     }
 
@@ -75,8 +79,11 @@ struct Broadcast<'a>(&'a Node<'a>);
 
 impl Write for Broadcast<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let word = |chunk: &[u8]| i32::from_le_bytes(std::array::from_fn(|it| *chunk.get(it).unwrap_or(&0)));
-        let words: Vec<i32> = [bytes.len() as i32].into_iter().chain(bytes.chunks(4).map(word)).collect();
+        let word = |chunk: &[u8]| {
+            i32::from_le_bytes(std::array::from_fn(|it| *chunk.get(it).unwrap_or(&0)))
+        };
+        let words: Vec<i32> =
+            [bytes.len() as i32].into_iter().chain(bytes.chunks(4).map(word)).collect();
         self.0.broadcast(Some(&words));
         Ok(bytes.len())
     }
@@ -108,8 +115,8 @@ pub(crate) fn serve_as_rank(node: &Node<'_>) -> Result<(), ClusterFailure> {
         if let Some(log) = &log {
             solver.begin_log(log, node, assumptions);
         }
-        let mut exports = solver.exports(node, log.clone());
-        solver.run_session(node, assumptions, &mut exports)??;
+        let mut rank_log = solver.rank_log(node, log.clone());
+        solver.run_session(node, assumptions, &mut rank_log)??;
         drop(solver);
         if let Some(log) = log
             && node.listen().is_some()
@@ -140,8 +147,8 @@ impl Solver {
         self.end_input(assumptions);
         if !self.engine.proof_mut().is_on() {
             self.begin_session(node, assumptions)?;
-            let mut exports = self.exports(node, None);
-            return self.run_session(node, assumptions, &mut exports);
+            let mut rank_log = self.rank_log(node, None);
+            return self.run_session(node, assumptions, &mut rank_log);
         }
         self.engine.end_structure_steps();
         let answer = loop {
@@ -160,7 +167,11 @@ impl Solver {
         Ok(self.engine.proof_mut().flush().map(|()| answer).map_err(Error::Proof))
     }
 
-    fn begin_session(&mut self, node: &Node<'_>, assumptions: &[i32]) -> Result<(), ClusterFailure> {
+    fn begin_session(
+        &mut self,
+        node: &Node<'_>,
+        assumptions: &[i32],
+    ) -> Result<(), ClusterFailure> {
         node.broadcast(Some(&[&[self.engine.proof_mut().is_on().into()], assumptions].concat()));
         self.save_with(&[], &mut Broadcast(node))?;
         node.broadcast(None);
@@ -177,17 +188,17 @@ impl Solver {
         self.begin_session(node, assumptions)?;
         let log = Log::new()?;
         let mut proof = self.begin_log(&log, node, assumptions);
-        let mut exports = self.exports(node, Some(log.clone()));
+        let mut rank_log = self.rank_log(node, Some(log.clone()));
         let has_checkpointer = self.control().checkpointer.is_some();
         self.control().stops_for_checkpoint = true;
-        let answer = self.run_session(node, assumptions, &mut exports)?;
+        let answer = self.run_session(node, assumptions, &mut rank_log)?;
         self.control().stops_for_checkpoint = false;
         let is_pause = std::mem::take(&mut self.control().has_stopped_for_checkpoint);
         let goal = match answer {
             Ok(Answer::Unsat) => Some(Goal::Refutation),
             Ok(Answer::Unknown(_)) if has_checkpointer => {
-                let first = exports.next.index;
-                self.for_each_in_proof(&mut |clause| _ = exports.note_export_of(clause));
+                let first = rank_log.next.index;
+                self.for_each_in_proof(&mut |clause| _ = rank_log.note_export_of(clause));
                 Some(Goal::ExportsFrom(first))
             }
             _ => None,
@@ -207,7 +218,9 @@ impl Solver {
             numbering.highest_added = numbering.highest_added.max(joined.highest_defined);
             self.engine.take_checkpoint();
         }
-        Ok(answer.map(|answer| (!is_pause || answer != Answer::Unknown(Stop::Interrupted)).then_some(answer)))
+        Ok(answer.map(|answer| {
+            (!is_pause || answer != Answer::Unknown(Stop::Interrupted)).then_some(answer)
+        }))
     }
 
     /// Makes `log` the solver's proof, with all its clauses as inputs, and returns the proof that it
@@ -243,10 +256,10 @@ impl Solver {
         self.engine.search().for_each_learnt(|clause, _| visit(clause));
     }
 
-    fn exports(&self, node: &Node<'_>, log: Option<Log>) -> Exports {
+    fn rank_log(&self, node: &Node<'_>, log: Option<Log>) -> RankLog {
         let users = &self.engine.numbering().users;
         let numbers = OuterVar::all(users.len()).map(|var| users.number(var) as i32);
-        Exports::new(node.rank(), numbers.collect(), log)
+        RankLog::new(node.rank(), numbers.collect(), log)
     }
 
     /// Searches on a thread of its own, while this one runs the rounds.
@@ -254,7 +267,7 @@ impl Solver {
         &mut self,
         node: &Node<'_>,
         assumptions: &[i32],
-        exports: &mut Exports,
+        rank_log: &mut RankLog,
     ) -> Result<Result<Answer, Error>, ClusterFailure> {
         let rank = node.join(self.engine.context_mut());
         self.parallel.rank = Some(rank.clone());
@@ -271,7 +284,7 @@ impl Solver {
         let (outcome, answer) = std::thread::scope(|scope| {
             let builder = std::thread::Builder::new().stack_size(STACK_BYTES);
             let search = builder.spawn_scoped(scope, search).map_err(|error| error.to_string())?;
-            let outcome = node.run_rounds(&rank, exports, &own, &mut traffic);
+            let outcome = node.run_rounds(&rank, rank_log, &own, &mut traffic);
             // An interrupt of a search that has stopped would end the next session.
             if outcome != Ok(Outcome::Stopped) || node.rank() > 0 {
                 interrupter.interrupt();

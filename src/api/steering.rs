@@ -29,14 +29,14 @@ impl Solver {
     /// aside. Other threads do not, so use one if the phases matter.
     pub fn set_phase(&mut self, literal: i32) -> Result<(), Error> {
         let lit = self.outer_lit(literal)?;
-        self.engine.force_phase(lit.var(), Some(!lit.is_negative()));
+        self.engine.steering.force_phase(lit.var(), Some(!lit.is_negative()));
         Ok(())
     }
 
     /// Undoes [`set_phase`](Self::set_phase).
     pub fn clear_phase(&mut self, variable: i32) -> Result<(), Error> {
         let lit = self.outer_lit(variable)?;
-        self.engine.force_phase(lit.var(), None);
+        self.engine.steering.force_phase(lit.var(), None);
         Ok(())
     }
 
@@ -67,13 +67,13 @@ impl Solver {
     /// Has [`solve_with`](Self::solve_with) tell its propagator the values of `variable`.
     pub fn observe(&mut self, variable: i32) -> Result<(), Error> {
         let lit = self.outer_lit(variable)?;
-        self.engine.observe(lit.var());
+        self.engine.steering.observe(lit.var());
         Ok(())
     }
 
     /// Observes no variable any more, and forgets what a propagator has been told.
     pub fn clear_observed(&mut self) {
-        self.engine.clear_observed();
+        self.engine.steering.clear_observed();
     }
 
     /// Has every call to solve ask `terminate` about once a millisecond, on the caller's thread,

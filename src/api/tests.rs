@@ -60,7 +60,8 @@ fn every_technique_fires_and_every_answer_is_certified() {
     // The walks have turns of their own only on formulas without binary clauses.
     for seed in 0..cases(100) {
         let mut rng = rng(seed);
-        let formula = (0..380).map(|_| random_signed_permutation(&mut rng, 90)[..3].to_vec()).collect();
+        let formula =
+            (0..380).map(|_| random_signed_permutation(&mut rng, 90)[..3].to_vec()).collect();
         solve_certified(&formula, eager_solver(&mut rng), &mut totals);
     }
     totals.retain(|&name, count| {
@@ -174,7 +175,11 @@ fn a_memory_limit_ends_a_call_and_leaves_the_solver_usable() {
     add_formula(&mut solver, &formula);
     // The first limit has no room for the formula, and the second none for much learning.
     for (bytes, has_searched) in [(100_000, false), (4_000_000, true)] {
-        solver.set_limits(Limits { memory: Some(bytes), conflicts: Some(500_000), ..Limits::default() });
+        solver.set_limits(Limits {
+            memory: Some(bytes),
+            conflicts: Some(500_000),
+            ..Limits::default()
+        });
         assert_eq!(solver.solve().unwrap(), Answer::Unknown(Stop::Memory));
         assert_eq!(solver.stats().conflicts > 0, has_searched);
     }

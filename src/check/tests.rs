@@ -108,7 +108,9 @@ fn proofs_are_accepted_and_give_an_unsatisfiable_core_and_valid_lrat() {
             .collect();
         assert!(check_proof(&core, &refutation(&core, &mut rng, ProofFormat::Text).unwrap()));
         // A formula that has the empty clause needs no proof.
-        for whole in [&proof[..], lrat.as_bytes()].into_iter().filter(|_| !formula.contains(&vec![])) {
+        for whole in
+            [&proof[..], lrat.as_bytes()].into_iter().filter(|_| !formula.contains(&vec![]))
+        {
             let truncated = &whole[..rng.random_range(0..whole.len() - 1)];
             assert!(verdict(&formula, truncated).is_err(), "seed {seed}");
         }

@@ -220,6 +220,9 @@ pub(super) struct SolveArgs {
     /// List the options of --set, and stop
     #[arg(long, help_heading = "Search")]
     pub(super) list_options: bool,
+    /// List the counters of --statistics with their meanings, and stop
+    #[arg(long, help_heading = "Search")]
+    pub(super) list_counters: bool,
     #[command(flatten)]
     pub(super) borrowed: Borrowed,
 }

@@ -1,4 +1,5 @@
-//! Generated documentation: shell completions, the manual page and the table of options.
+//! Generated documentation: shell completions, the manual page and the tables of options
+//! and counters.
 //! `--help` itself comes from `args.rs`.
 
 use std::io::{self, Write};
@@ -9,6 +10,7 @@ use clap_mangen::Man;
 
 use super::args::Args;
 use crate::options::OPTIONS;
+use crate::stats::{COUNTERS, RETIRED_COUNTERS};
 
 pub(super) fn print_completions(shell: Shell) -> io::Result<()> {
     // The generator panics if a write fails, so it writes to memory.
@@ -68,6 +70,16 @@ pub(super) fn print_options() -> io::Result<()> {
             format!("{}..{}", option.min, option.max)
         };
         writeln!(out, "{setting:<30} {range:<14} {}", option.help)?;
+    }
+    Ok(())
+}
+
+/// Prints each counter of `--statistics` with its meaning.
+pub(super) fn print_counters() -> io::Result<()> {
+    let mut out = io::stdout().lock();
+    let retired = RETIRED_COUNTERS.map(|name| (name, "retired: it stays at 0"));
+    for (name, meaning) in COUNTERS.iter().chain(&retired) {
+        writeln!(out, "{name:<30} {meaning}")?;
     }
     Ok(())
 }

@@ -32,7 +32,8 @@ pub(super) fn join(args: &SolveArgs) -> Result<Option<Root>, Failure> {
         signals.extend([SIGINT, SIGTERM, SIGHUP, SIGALRM, SIGXCPU]);
     }
     for signal in signals {
-        signal_hook::flag::register(signal, Arc::<AtomicBool>::default()).map_err(|error| error.to_string())?;
+        signal_hook::flag::register(signal, Arc::<AtomicBool>::default())
+            .map_err(|error| error.to_string())?;
     }
     if let Err(failure) = ranks.serve() {
         abort(&ranks, failure);
@@ -68,7 +69,11 @@ impl Root {
     }
 
     /// Returns the first answer that any rank finds.
-    pub(super) fn solve(self, solver: &mut Solver, assumptions: &[i32]) -> Result<Answer, crate::Error> {
+    pub(super) fn solve(
+        self,
+        solver: &mut Solver,
+        assumptions: &[i32],
+    ) -> Result<Answer, crate::Error> {
         self.0.lead(solver, assumptions).unwrap_or_else(|failure| abort(&self.0, failure))
     }
 }

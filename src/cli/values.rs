@@ -89,7 +89,9 @@ pub(super) fn parse_setting(text: &str) -> Result<Setting, &'static str> {
     let value = match value {
         "true" => 1,
         "false" => 0,
-        _ => named.map_or_else(|| parse_count(value), |index| Ok(index as u64)).map_err(|_| "the value must be true, false or a whole number")?,
+        _ => named
+            .map_or_else(|| parse_count(value), |index| Ok(index as u64))
+            .map_err(|_| "the value must be true, false or a whole number")?,
     };
     Ok(Setting { name: name.to_owned(), value })
 }

@@ -21,9 +21,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::context::Context;
 use crate::formats::lit::{Outer, OuterLit};
+use crate::limits::Stop;
 use crate::search::Unsat;
 use crate::simplify::database::Database;
-use crate::solver::control::{Control, Stop};
+use crate::solver::control::Control;
 use crate::solver::engine::{Engine, Halt};
 use crate::solver::hooks::Hooks;
 use crate::solver::schedule::elimination::EliminationBudget;

@@ -1,8 +1,8 @@
 //! The seeded formulas on several threads, with shared propagation, and on ranks.
 
 use std::io::Write;
-use std::sync::{Arc, Mutex};
 use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use rand::RngExt;
@@ -11,9 +11,9 @@ use super::cluster::{Node, Transport};
 use super::exchange::{ClauseExchange, Message};
 use super::proof::{self, Deletions};
 use super::snapshot::{InUse, Snapshot};
-use crate::formats::lit::{Lit, OuterLit};
 use crate::api::ranks::serve_as_rank;
 use crate::formats::checkpoint::{Checkpoint, Fields};
+use crate::formats::lit::{Lit, OuterLit};
 use crate::proof::{Proof, saved_proof};
 use crate::search::Unsat;
 use crate::search::load::Batch;
@@ -256,7 +256,10 @@ fn ranks_exchange_clauses_and_rank_0_gets_the_first_answer() {
         assert_eq!(satisfies(&formula, |literal| leader.value(literal) == Some(true)), is_sat);
         answers[usize::from(is_sat)] += 1;
     }
-    assert!(imported > 0 && from_elsewhere > 0 && answers[0] > 0 && answers[1] > 0, "{imported} {answers:?}");
+    assert!(
+        imported > 0 && from_elsewhere > 0 && answers[0] > 0 && answers[1] > 0,
+        "{imported} {answers:?}"
+    );
 }
 
 /// Keeps the last checkpoint, and asks for one at every so many polls.
@@ -288,7 +291,8 @@ fn the_logs_of_ranks_join_into_one_proof_also_across_checkpoints() {
         let mut formula = slow_formula(&mut rng);
         formula.extend((0..30).map(|_| random_clause(&mut rng, 90, 3)));
         let assumptions = random_clause(&mut rng, 90, seed as usize % 2);
-        let format = [ProofFormat::TextLrat, ProofFormat::Text, ProofFormat::BinaryLrat][seed as usize % 3];
+        let format =
+            [ProofFormat::TextLrat, ProofFormat::Text, ProofFormat::BinaryLrat][seed as usize % 3];
         let proof = SharedBytes::default();
         let last = Arc::new(Mutex::new(Vec::new()));
         let mut leader = on_threads(&mut rng, 1 + seed / 2 % 2, false);

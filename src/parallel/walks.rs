@@ -6,7 +6,8 @@ use std::thread;
 use super::SetOnDrop;
 use crate::context::Context;
 use crate::formats::lit::OuterLit;
-use crate::solver::control::{Control, Stop};
+use crate::limits::Stop;
+use crate::solver::control::Control;
 use crate::solver::walk_engine::WalkTask;
 
 /// The calling thread runs the first walk, and alone watches the limits.

@@ -12,10 +12,10 @@ use std::io::{self, Read, Seek, Write};
 
 use tempfile::SpooledTempFile;
 
-use crate::formats::checkpoint::{Damaged, Section};
-use crate::formats::varint;
 use super::output::copy_of;
 use super::{Entry, Notice, Step, Steps, Writer};
+use crate::formats::checkpoint::{Damaged, Section};
+use crate::formats::varint;
 
 /// Held steps beyond this many bytes go to a temporary file. Guessed.
 const MAX_BYTES_IN_MEMORY: usize = 16 << 20;

@@ -369,7 +369,9 @@ impl Proof {
                 let writer = Background::start(LratWriter::new(output, encoding))?;
                 Proof::with_format(Deferred::new(writer), format)
             }
-            ProofFormat::VeriPb => Proof::with_format(Deferred::new(VeriPbWriter::new(output)), format),
+            ProofFormat::VeriPb => {
+                Proof::with_format(Deferred::new(VeriPbWriter::new(output)), format)
+            }
         })
     }
 

@@ -70,7 +70,9 @@ impl<W: Writer> Writer for Unforked<W> {
 
     fn flush(&mut self) -> io::Result<()> {
         if !self.is_owner() {
-            return Err(io::Error::other("it belongs to the process that this one was forked from"));
+            return Err(io::Error::other(
+                "it belongs to the process that this one was forked from",
+            ));
         }
         self.writer.flush()
     }

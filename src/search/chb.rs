@@ -7,8 +7,8 @@
 use super::scores::Scores;
 use super::trail::Trail;
 use crate::formats::checkpoint::Fields;
-use crate::stats::MAX_RESTORED;
 use crate::formats::lit::{Lit, Var};
+use crate::stats::MAX_RESTORED;
 use crate::store::memory::HugeVec;
 
 // The weight of a new reward starts at the first value, and falls by the second for each conflict

@@ -98,7 +98,11 @@ impl Search {
         Ok(saved)
     }
 
-    pub(crate) fn attach_saved(&mut self, saved: SavedClauses, context: &mut Context) -> Result<(), Unsat> {
+    pub(crate) fn attach_saved(
+        &mut self,
+        saved: SavedClauses,
+        context: &mut Context,
+    ) -> Result<(), Unsat> {
         self.reset_root(&context.stats);
         self.attach_batch(&saved.irredundant, context)?;
         let mut lits = Vec::new();

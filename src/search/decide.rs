@@ -8,8 +8,8 @@ use rand::RngExt;
 use super::Search;
 use super::intervals::log_n;
 use super::trail::Level;
-use crate::formats::checkpoint::Fields;
 use crate::context::Context;
+use crate::formats::checkpoint::Fields;
 use crate::formats::lit::{Lit, Var};
 use crate::stats::Stats;
 

@@ -1,5 +1,5 @@
-//! Adds a new clause of the formula at any decision level, and keeps as much of the trail as that
-//! clause allows (Fazekas and others, 2023).
+//! Adds a clause at any decision level, be it the user's or another search's, and keeps as much of
+//! the trail as that clause allows (Fazekas and others, 2023).
 
 use std::cmp::Reverse;
 
@@ -50,6 +50,44 @@ impl Search {
         }
         self.trail.assign(first, level, watch);
         Ok(None)
+    }
+
+    /// Like `insert`, but it backtracks out of a conflict.
+    pub(super) fn insert_without_conflict(
+        &mut self,
+        clause: &mut Vec<Lit>,
+        meta: Meta,
+        context: &mut Context,
+    ) -> Result<(), Unsat> {
+        if self.insert(clause, meta, context)?.is_some() {
+            self.backtrack(self.trail.level().below());
+        }
+        Ok(())
+    }
+
+    /// Adds a clause that another search has learnt. This one adds a copy of its own to the proof, so
+    /// that the other may delete the original.
+    pub(crate) fn import(
+        &mut self,
+        clause: &mut Vec<Lit>,
+        glue: usize,
+        context: &mut Context,
+    ) -> Result<(), Unsat> {
+        let trail = &self.trail;
+        if clause.iter().any(|&lit| trail.is_true_at(lit, Level::ROOT)) {
+            return Ok(());
+        }
+        context.proof.hint(clause.iter().copied());
+        clause.retain(|&lit| !trail.is_true_at(!lit, Level::ROOT));
+        if !clause.is_empty() {
+            context.proof.add(clause);
+        }
+        if clause.len() == 1 {
+            self.backtrack(Level::ROOT);
+            self.exporter.note_imported_unit(self.trail.lits().len());
+        }
+        context.stats.imported += 1;
+        self.insert_without_conflict(clause, Meta::imported(glue), context)
     }
 
     /// Removes the literals that are false at the root. Returns false if one is true there.

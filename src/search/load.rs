@@ -71,10 +71,7 @@ impl Search {
             let mut lits = Vec::new();
             let insert = |clause: &[Lit]| {
                 clause.clone_into(&mut lits);
-                if self.insert(&mut lits, Meta::IRREDUNDANT, context)?.is_some() {
-                    self.backtrack(self.trail.level().below());
-                }
-                Ok(())
+                self.insert_without_conflict(&mut lits, Meta::IRREDUNDANT, context)
             };
             return batch.clauses.try_for_each_from(0, |_| true, insert);
         }

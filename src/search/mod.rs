@@ -14,7 +14,6 @@ mod decide;
 mod early_units;
 pub(crate) mod export;
 mod hints;
-mod import;
 mod insert;
 pub(crate) mod intervals;
 mod invariants;
@@ -63,7 +62,7 @@ pub(crate) struct Search {
     pub(crate) tiers: tiers::TiersByMode,
     pub(crate) analyzer: analyze::Analyzer,
     pub(crate) exporter: export::Exporter,
-    propagator: propagate::Propagator,
+    propagator: propagate::UnitPropagator,
     decider: decide::Decider,
     restarter: restart::Restarter,
     reducer: reduce::Reducer,

@@ -15,9 +15,9 @@
 
 use super::Search;
 use super::trail::Level;
+use crate::context::Context;
 use crate::formats::checkpoint::Fields;
 use crate::stats::{MAX_RESTORED, Stats};
-use crate::context::Context;
 
 /// Values of the `mode` option. The remaining one, 0, means focused mode only.
 const ALTERNATE: u64 = 1;
@@ -99,7 +99,9 @@ impl Mode {
         fields.number("start-conflicts", &mut self.start_conflicts, stats.conflicts);
         fields.number("start-ticks", &mut self.start_ticks, stats.search_ticks());
         fields.number("length", &mut self.length, MAX_RESTORED);
-        for (name, depth) in [("focused", &mut self.focused_depth), ("stable", &mut self.stable_depth)] {
+        for (name, depth) in
+            [("focused", &mut self.focused_depth), ("stable", &mut self.stable_depth)]
+        {
             fields.scope(name, |fields| {
                 fields.number("conflicts", &mut depth.conflicts, MAX_RESTORED);
                 fields.number("levels", &mut depth.levels, MAX_RESTORED);

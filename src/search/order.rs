@@ -100,7 +100,12 @@ impl Order {
     }
 
     /// Lets the bandit pick the scores until the next restart. Returns whether they are others.
-    pub(super) fn pick_heuristic(&mut self, may_pick_chb: bool, vars: usize, stats: &mut Stats) -> bool {
+    pub(super) fn pick_heuristic(
+        &mut self,
+        may_pick_chb: bool,
+        vars: usize,
+        stats: &mut Stats,
+    ) -> bool {
         if !may_pick_chb && self.picked_chb().is_none() {
             return false;
         }

@@ -7,9 +7,9 @@
 //! rule, which also protects the second tier, needs a tenth fewer conflicts but a quarter more ticks.
 
 use super::Search;
+use crate::context::Context;
 use crate::formats::checkpoint::Fields;
 use crate::stats::Stats;
-use crate::context::Context;
 use crate::store::arena::ClauseRef;
 
 /// How many reductions a first-tier clause survives unused. Measured: with 3, long runs take a

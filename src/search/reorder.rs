@@ -2,9 +2,9 @@
 //! whatever the conflicts have bumped (after Kissat 4, with the weights of Jeroslow and Wang, 1990).
 
 use super::Search;
+use crate::context::Context;
 use crate::formats::checkpoint::Fields;
 use crate::stats::Stats;
-use crate::context::Context;
 
 /// A longer clause weighs as much as one of this length, which is next to nothing.
 const MAX_WEIGHED_LEN: usize = 100;

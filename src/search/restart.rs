@@ -7,10 +7,10 @@
 
 use super::Search;
 use super::trail::Level;
-use crate::formats::checkpoint::Fields;
-use crate::stats::{MAX_RESTORED, Stats};
 use crate::context::Context;
+use crate::formats::checkpoint::Fields;
 use crate::options::Options;
+use crate::stats::{MAX_RESTORED, Stats};
 
 /// The window of the fast moving average, in conflicts. Guessed.
 const FAST_WINDOW: f64 = 33.0;

@@ -27,7 +27,7 @@ pub(crate) enum Kind {
     Xor,
 }
 
-pub(crate) struct Gate<'a> {
+pub(crate) struct FoundGate<'a> {
     pub(crate) kind: Kind,
     pub(crate) output: Lit,
     pub(crate) inputs: &'a [Lit],
@@ -114,7 +114,7 @@ impl GateFinder {
         &mut self,
         sides: &[GatheredClauses; 2],
         with_clauses: bool,
-        mut found: impl FnMut(Gate<'_>) -> ControlFlow<()>,
+        mut found: impl FnMut(FoundGate<'_>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         // An AND gate has at least one clause of each sign, and an if-then-else has two.
         let fewest = sides[POSITIVE].len().min(sides[NEGATIVE].len());
@@ -139,7 +139,7 @@ impl GateFinder {
         sides: &[GatheredClauses; 2],
         side: usize,
         with_clauses: bool,
-        found: &mut impl FnMut(Gate<'_>) -> ControlFlow<()>,
+        found: &mut impl FnMut(FoundGate<'_>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let opposite = 1 - side;
         let binaries =
@@ -169,7 +169,7 @@ impl GateFinder {
                     }
                 }
             }
-            flow = found(Gate {
+            flow = found(FoundGate {
                 kind: Kind::And,
                 output: clause[0],
                 inputs: &self.inputs,
@@ -190,7 +190,7 @@ impl GateFinder {
     fn find_ites(
         &mut self,
         sides: &[GatheredClauses; 2],
-        found: &mut impl FnMut(Gate<'_>) -> ControlFlow<()>,
+        found: &mut impl FnMut(FoundGate<'_>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         self.collect_branches(sides);
         let output = sides[POSITIVE].clause(0)[0];
@@ -201,11 +201,11 @@ impl GateFinder {
                 let clauses = clauses.as_flattened();
                 if then.value != !otherwise.value {
                     let inputs = &[condition, then.value, otherwise.value];
-                    found(Gate { kind: Kind::Ite, output, inputs, clauses })?;
+                    found(FoundGate { kind: Kind::Ite, output, inputs, clauses })?;
                 } else if condition < then.value {
                     // An XOR matches with either input as the condition; this reports it once.
                     let inputs = &[condition, otherwise.value];
-                    found(Gate { kind: Kind::Xor, output, inputs, clauses })?;
+                    found(FoundGate { kind: Kind::Xor, output, inputs, clauses })?;
                 }
             }
         }
@@ -242,7 +242,7 @@ impl GateFinder {
     fn find_xors(
         &mut self,
         sides: &[GatheredClauses; 2],
-        found: &mut impl FnMut(Gate<'_>) -> ControlFlow<()>,
+        found: &mut impl FnMut(FoundGate<'_>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let candidates = &mut self.xor_clauses;
         candidates.clear();
@@ -267,7 +267,7 @@ impl GateFinder {
                 // Clauses with an odd number of negations forbid an odd number of true variables,
                 // so the positive literal is the XOR of the inputs.
                 let output = sides[POSITIVE].clause(0)[0] ^ (first.parity() == 0);
-                found(Gate { kind: Kind::Xor, output, inputs, clauses: &self.clauses })?;
+                found(FoundGate { kind: Kind::Xor, output, inputs, clauses: &self.clauses })?;
             }
         }
         ControlFlow::Continue(())

@@ -3,77 +3,15 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::engine::Checkpointer;
 use crate::context::Context;
+use crate::limits::{Interrupter, Limits, Stop};
 use crate::options::Options;
 use crate::search::Search;
 use crate::simplify::database::Database;
 use crate::stats::Stats;
-
-/// Bounds on each call to solve. The default is no bound. With several threads, the counts
-/// are those of the first.
-///
-/// ```
-/// let mut limits = linesat::Limits::default();
-/// limits.conflicts = Some(1000);
-/// linesat::Solver::new().set_limits(limits);
-/// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Limits {
-    /// The most conflicts.
-    pub conflicts: Option<u64>,
-    /// The most decisions.
-    pub decisions: Option<u64>,
-    /// The most propagated literals. It is tested at conflicts and decisions.
-    pub propagations: Option<u64>,
-    /// The longest wall-clock time.
-    pub time: Option<Duration>,
-    /// The most memory, in bytes. The solver estimates what its next steps may need at their peak,
-    /// on all threads, and gives up before it takes them. Clauses are always accepted, and a proof's
-    /// own memory is not counted.
-    pub memory: Option<u64>,
-}
-
-#[cfg(any(test, feature = "mpi"))]
-impl Limits {
-    /// Lowers the limits on counters by the work between `before` and `after`.
-    pub(crate) fn spend(&mut self, before: &Stats, after: &Stats) {
-        self.conflicts = self.conflicts.map(|it| it.saturating_sub(after.conflicts - before.conflicts));
-        self.decisions = self.decisions.map(|it| it.saturating_sub(after.decisions - before.decisions));
-    }
-}
-
-/// Why a call gave up.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Stop {
-    /// [`Limits::conflicts`] was reached.
-    Conflicts,
-    /// [`Limits::decisions`] was reached.
-    Decisions,
-    /// [`Limits::time`] was reached.
-    Time,
-    /// [`Interrupter::interrupt`] was called, or a callback has asked for it.
-    Interrupted,
-    /// [`Limits::propagations`] was reached.
-    Propagations,
-    /// Going on might exceed [`Limits::memory`].
-    Memory,
-}
-
-/// Stops a solver from another thread.
-#[derive(Clone, Debug, Default)]
-pub struct Interrupter(Arc<AtomicBool>);
-
-impl Interrupter {
-    /// Makes the running call to solve give up soon, or else the next one.
-    pub fn interrupt(&self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
-}
 
 /// What a report is about.
 #[derive(Clone, Copy)]
@@ -190,7 +128,7 @@ impl Control {
     /// does not end the next one.
     pub(crate) fn end_call(&mut self) {
         if self.terminate.is_some() {
-            self.interrupter.0.store(false, Ordering::Relaxed);
+            self.interrupter.take();
         }
     }
 
@@ -224,7 +162,7 @@ impl Control {
         self.report(Event::Progress, &context.stats, size);
         self.ask_terminate();
         self.is_checkpoint_due = self.checkpointer.as_ref().is_some_and(|it| it.is_due());
-        if self.interrupter.0.swap(false, Ordering::Relaxed) || context.proof.has_failed() {
+        if self.interrupter.take() || context.proof.has_failed() {
             Err(Stop::Interrupted)
         } else if self.is_past_deadline() {
             Err(Stop::Time)
@@ -264,9 +202,7 @@ impl Control {
     /// loop's next `poll` finds the reason.
     pub(crate) fn must_stop(&self) -> bool {
         self.ask_terminate();
-        self.interrupter.0.load(Ordering::Relaxed)
-            || self.hurry.load(Ordering::Relaxed)
-            || self.is_past_deadline()
+        self.interrupter.is_set() || self.hurry.load(Ordering::Relaxed) || self.is_past_deadline()
     }
 
     pub(crate) fn report_search(&mut self, step: &'static str, search: &Search, stats: &Stats) {

@@ -5,12 +5,13 @@
 
 use std::sync::Arc;
 
-use super::control::{Control, Stop};
+use super::control::Control;
 use super::engine::{Engine, Halt};
 use super::schedule::elimination::EliminationBudget;
 use super::walk_engine::WalkTask;
 use crate::context::Context;
 use crate::formats::lit::OuterLit;
+use crate::limits::Stop;
 use crate::search::load::Batch;
 use crate::search::propagate::Conflict;
 use crate::search::{Search, Unsat};

@@ -139,7 +139,8 @@ impl Numbering {
         let active = reader.next(&mut checkpoint.section("active"))?;
         numbering.set_outer_vars(active.iter().map(|lit| lit.var()).collect());
         let is_active = |lit| numbering.inner(lit).is_some();
-        numbering.reconstruction = Reconstruction::restore_saved(checkpoint, &mut reader, is_active)?;
+        numbering.reconstruction =
+            Reconstruction::restore_saved(checkpoint, &mut reader, is_active)?;
         Ok(numbering)
     }
 }

@@ -121,7 +121,8 @@ impl Reconstruction {
             }
         }
         let is_known = |&lit: &OuterLit| is_active(lit) || stack.has_record(lit.var());
-        let are_known = stack.records.iter().flat_map(|(_, clauses)| clauses).flatten().all(is_known);
+        let are_known =
+            stack.records.iter().flat_map(|(_, clauses)| clauses).flatten().all(is_known);
         Damaged::unless(are_known).map(|()| stack)
     }
 

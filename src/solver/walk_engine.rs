@@ -3,13 +3,14 @@
 
 use rand::RngExt;
 
-use super::control::{Control, Size, Stop};
+use super::control::{Control, Size};
 use super::numbering::Numbering;
 use super::schedule::effort::charge_since;
 use super::schedule::walking::charge_walk;
 use super::walk_formula::{SLICE_TICKS, WalkFormula};
 use crate::context::Context;
 use crate::formats::lit::OuterLit;
+use crate::limits::Stop;
 use crate::options::{EngineChoice, Options};
 use crate::search::Search;
 use crate::simplify::budget::Budget;

@@ -9,8 +9,8 @@ use super::numbering::Numbering;
 use crate::formats::lit::{OuterLit, OuterVar, Var};
 use crate::options::Options;
 use crate::search::Search;
+use crate::store::formula::Formula;
 use crate::store::values::Values;
-use crate::walk::formula::Formula;
 use crate::walk::scalar::{Method, ScalarWalks};
 
 /// A walk runs this long between two looks at the limits: about a millisecond. Guessed.

@@ -3,12 +3,15 @@
 //! Stuckey, 2009).
 
 pub(crate) mod arena;
+pub(crate) mod assignments;
 pub(crate) mod bits;
 pub(crate) mod block;
 pub(crate) mod clause_list;
 pub(crate) mod clause_runs;
+pub(crate) mod formula;
 pub(crate) mod layout;
 pub(crate) mod memory;
+pub(crate) mod planes;
 pub(crate) mod records;
 pub(crate) mod values;
 pub(crate) mod watch;

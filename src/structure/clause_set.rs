@@ -8,7 +8,7 @@ use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
 use crate::formats::lit::Lit;
-use crate::walk::formula::{Formula, FormulaBuilder};
+use crate::store::formula::{Formula, FormulaBuilder};
 
 pub(crate) struct ClauseSet {
     pub(super) formula: Formula,

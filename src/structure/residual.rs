@@ -11,7 +11,7 @@ use crate::search::load::Batch;
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
 use crate::stats::Stats;
-use crate::walk::formula::Formula;
+use crate::store::formula::Formula;
 
 /// What loading costs for each clause, in ticks. Guessed.
 const LOAD_TICKS_PER_CLAUSE: u64 = 2;

@@ -5,6 +5,7 @@
 //! they test.
 
 mod brute_force;
+pub mod fuzzing;
 mod generators;
 mod io;
 mod proof_checker;

@@ -4,8 +4,8 @@
 //! `probsat` and `weighting` work on one assignment, and `scalar` runs them in turns. `vector`
 //! works on 512 assignments at once, and `domain` on groups of variables.
 
+mod break_base;
 pub(crate) mod domain;
-pub(crate) mod formula;
 pub(crate) mod probsat;
 pub(crate) mod scalar;
 mod state;
@@ -14,7 +14,7 @@ mod tests;
 pub(crate) mod vector;
 mod weighting;
 
-use formula::Formula;
+use crate::store::formula::Formula;
 
 /// The cost of one call of `Walk::run`.
 #[derive(Clone, Copy, Default)]

@@ -6,11 +6,12 @@
 
 use rand::RngExt;
 
-use super::formula::Formula;
+use super::break_base::break_base;
 use super::state::{FlipListener, State};
 use super::{Cost, Walk};
 use crate::context::Random;
 use crate::formats::lit::{Lit, Var};
+use crate::store::formula::Formula;
 
 /// Higher break counts are treated as this one. Guessed.
 const MAX_BREAK_COUNT: usize = 31;
@@ -77,7 +78,7 @@ impl ProbSat {
             if is_ternary {
                 (POLYNOMIAL_OFFSET + break_count).powf(-POLYNOMIAL_EXPONENT)
             } else {
-                formula.break_base().powf(-break_count)
+                break_base(formula).powf(-break_count)
             }
         };
         ProbSat {

@@ -9,12 +9,12 @@ use std::cmp::Ordering;
 
 use rand::RngExt;
 
-use super::formula::Formula;
 use super::probsat::ProbSat;
 use super::weighting::Weighting;
 use super::{Cost, Walk};
 use crate::context::Random;
 use crate::search::restart::luby;
+use crate::store::formula::Formula;
 
 /// The shortest restart interval, in ticks without improvement for each literal of the formula.
 /// Guessed.

@@ -6,8 +6,8 @@
 //! variables. At a count of one, that is the critical variable, found without reading the clause
 //! (Balint, Biere, Fröhlich and Schöning, 2014).
 
-use super::formula::Formula;
 use crate::formats::lit::{Lit, Var};
+use crate::store::formula::Formula;
 use crate::store::memory::HugeVec;
 
 /// The true literals of a clause, summed up in eight bytes.

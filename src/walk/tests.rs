@@ -2,14 +2,15 @@
 
 use rand::RngExt;
 
-use super::formula::Formula;
 use super::probsat::ProbSat;
 use super::vector::VectorWalk;
-use super::vector::evaluator::{Assignments, Evaluator};
-use super::vector::planes::{Kernel, Planes};
+use super::vector::evaluator::Evaluator;
 use super::weighting::Weighting;
 use super::*;
 use crate::formats::lit::Lit;
+use crate::store::assignments::Assignments;
+use crate::store::formula::Formula;
+use crate::store::planes::{Kernel, Planes};
 use crate::testing::{self, Rng, random_clause, rng};
 
 /// Mostly ternary clauses, none of which repeats a variable.

@@ -12,11 +12,11 @@
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::formula::Formula;
 use super::state::{FlipListener, State};
 use super::{Cost, Walk};
 use crate::context::Random;
 use crate::formats::lit::{Lit, Var};
+use crate::store::formula::Formula;
 
 /// The weight with which every clause starts. Guessed.
 const INITIAL_WEIGHT: i32 = 1000;

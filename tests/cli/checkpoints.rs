@@ -36,7 +36,10 @@ fn certify(run: &Run, formula: &str, proof: &str, format: &str) {
         assert!(check.out.contains(&format!("s VERIFIED {verdict}SATISFIABLE")), "{check:?}");
     }
     if let (Ok(rate), "", Some(20)) = (std::env::var("LINESAT_RATE"), format, run.status.code()) {
-        shell(&format!("gzip -dcf {proof} >{proof}.plain; {rate} --skip-unit-deletions {formula} {proof}.plain")).exits(0);
+        shell(&format!(
+            "gzip -dcf {proof} >{proof}.plain; {rate} --skip-unit-deletions {formula} {proof}.plain"
+        ))
+        .exits(0);
     }
 }
 
@@ -68,7 +71,9 @@ fn a_run_in_pieces_gives_one_proof_in_each_format() {
     .enumerate()
     {
         let [checkpoint, proof] = [&format!("checkpoint-{index}"), name].map(|it| folder.path(it));
-        let flags = format!("-c 300 --compact-delay=0 --threads={threads} --checkpoint {checkpoint} {format} {formula} {proof}");
+        let flags = format!(
+            "-c 300 --compact-delay=0 --threads={threads} --checkpoint {checkpoint} {format} {formula} {proof}"
+        );
         let (run, stops) = solve_in_pieces(&flags);
         assert!(stops > 1, "{flags}");
         certify(&run.exits(20), &formula, &proof, format);
@@ -78,12 +83,19 @@ fn a_run_in_pieces_gives_one_proof_in_each_format() {
 #[test]
 fn structure_detection_outlasts_stops() {
     let folder = Folder::new();
-    let pigeons = (0..12).map(|pigeon| (1..=11).map(|hole| format!("{} ", 11 * pigeon + hole)).collect::<String>() + "0\n");
-    let pairs = (1..=132).flat_map(|a| (a + 11..=132).step_by(11).map(move |b| format!("-{a} -{b} 0\n")));
-    let formula = folder.file("f.cnf", format!("p cnf 132 738\n{}", pigeons.chain(pairs).collect::<String>()));
+    let pigeons = (0..12).map(|pigeon| {
+        (1..=11).map(|hole| format!("{} ", 11 * pigeon + hole)).collect::<String>() + "0\n"
+    });
+    let pairs =
+        (1..=132).flat_map(|a| (a + 11..=132).step_by(11).map(move |b| format!("-{a} -{b} 0\n")));
+    let formula = folder
+        .file("f.cnf", format!("p cnf 132 738\n{}", pigeons.chain(pairs).collect::<String>()));
     for (index, off) in ["counting", "symmetry"].into_iter().enumerate() {
-        let [checkpoint, proof] = [&format!("checkpoint-{index}"), "proof"].map(|it| folder.path(it));
-        let flags = format!("-c 100 --no-{off} --no-simulate --veripb --checkpoint {checkpoint} {formula} {proof}");
+        let [checkpoint, proof] =
+            [&format!("checkpoint-{index}"), "proof"].map(|it| folder.path(it));
+        let flags = format!(
+            "-c 100 --no-{off} --no-simulate --veripb --checkpoint {checkpoint} {formula} {proof}"
+        );
         let (run, stops) = solve_in_pieces(&flags);
         assert!((1..200).contains(&stops), "{stops}");
         certify(&run.exits(20), &formula, &proof, "--veripb");
@@ -98,7 +110,8 @@ fn runs_that_are_killed_at_random_moments_end_in_certified_answers() {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let folder = Folder::new();
         let vars = rng.random_range(130..180);
-        let formula = folder.file("f.cnf", mixed_formula(vars, vars * rng.random_range(42..47) / 10));
+        let formula =
+            folder.file("f.cnf", mixed_formula(vars, vars * rng.random_range(42..47) / 10));
         let format = ["", "--lrat", "--veripb"][seed as usize % 3];
         let checkpoint = folder.path("checkpoint");
         let proof = folder.path(if seed % 6 < 2 { "proof.gz" } else { "proof" });
@@ -124,7 +137,8 @@ fn saving_does_not_change_the_search() {
     let folder = Folder::new();
     let formula = folder.file("f.cnf", mixed_formula(150, 700));
     let plain = linesat(&["-s", &formula], "").exits(20).out;
-    let flags = ["-s", "--checkpoint-interval=0.01", "--checkpoint", &folder.path("saved"), &formula];
+    let flags =
+        ["-s", "--checkpoint-interval=0.01", "--checkpoint", &folder.path("saved"), &formula];
     assert_eq!(linesat(&flags, "").exits(20).out, plain);
     assert!(fs::exists(folder.path("saved")).unwrap());
 }
@@ -150,23 +164,35 @@ fn a_checkpoint_that_does_not_fit_is_refused_and_kept() {
         run(&rest).fails_with(&[words]);
         assert!(fs::read(&checkpoint).unwrap() == good && fs::read(&proof).unwrap() == good_proof);
     }
-    for (content, words) in [(&good[..good.len() / 2], "damaged"), (b"my notes", "not a checkpoint")] {
+    for (content, words) in
+        [(&good[..good.len() / 2], "damaged"), (b"my notes", "not a checkpoint")]
+    {
         fs::write(&checkpoint, content).unwrap();
         run(&format!("{formula} {proof}")).fails_with(&[words, "remove it"]);
-        assert!(fs::read(&checkpoint).unwrap() == content && fs::read(&proof).unwrap() == good_proof);
+        assert!(
+            fs::read(&checkpoint).unwrap() == content && fs::read(&proof).unwrap() == good_proof
+        );
     }
     linesat(&["--checkpoint", &folder.path("new")], "p inccnf\n1 0\n").fails_with(&["iCNF"]);
-    linesat(&["--checkpoint", &folder.path("no/such"), &formula], "").fails_with(&["cannot create"]);
+    linesat(&["--checkpoint", &folder.path("no/such"), &formula], "")
+        .fails_with(&["cannot create"]);
 }
 
 #[test]
 fn a_full_disk_leaves_the_last_checkpoint() {
     let folder = Folder::new();
-    let command = format!("$0 -c 200 --checkpoint {} {}", folder.path("saved"), folder.file("f.cnf", too_hard()));
+    let command = format!(
+        "$0 -c 200 --checkpoint {} {}",
+        folder.path("saved"),
+        folder.file("f.cnf", too_hard())
+    );
     shell(&command).exits(0);
     let good = fs::read(folder.path("saved")).unwrap();
     assert!(shell(&format!("ulimit -f 4; {command}")).exits(0).err.contains("cannot save it"));
-    assert!(fs::read(folder.path("saved")).unwrap() == good && !fs::exists(folder.path("saved.tmp")).unwrap());
+    assert!(
+        fs::read(folder.path("saved")).unwrap() == good
+            && !fs::exists(folder.path("saved.tmp")).unwrap()
+    );
     assert!(shell(&command).exits(0).err.contains("after 200 conflicts"));
 }
 

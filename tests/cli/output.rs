@@ -185,8 +185,9 @@ fn simplify_and_check_say_what_they_did() {
     assert_eq!(object["variables"]["before"], 999);
 
     let formula = instance("pigeonhole.cnf");
-    let check =
-        |flags: &str| shell(&format!("$0 --binary {formula} - | $0 check {flags} {formula} -")).exits(0).out;
+    let check = |flags: &str| {
+        shell(&format!("$0 --binary {formula} - | $0 check {flags} {formula} -")).exits(0).out
+    };
     assert!(check("-v").contains(" lemmas of binary DRAT\ns VERIFIED\n"));
     let object: serde_json::Value = serde_json::from_str(&check("--json -s")).unwrap();
     assert!(object["result"] == "VERIFIED" && object["core-clauses"].as_u64() > Some(0));
@@ -222,4 +223,11 @@ fn a_proof_for_a_terminal_is_text() {
     assert_eq!(status.unwrap().code(), Some(20));
     let first_line = std::io::BufRead::lines(std::io::BufReader::new(master)).next();
     assert_eq!(first_line.unwrap().unwrap(), "0");
+}
+
+#[test]
+fn every_counter_is_listed_with_a_meaning() {
+    let listed = linesat(&["--list-counters"], "").exits(0).out;
+    let names = listed.lines().map(|line| line.split_once("  ").unwrap().0);
+    assert!(names.eq(linesat::Solver::new().stats().iter().map(|(name, _)| name)));
 }

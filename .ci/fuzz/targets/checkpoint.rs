@@ -1,4 +1,4 @@
-//! See `checkpoint` in `src/fuzzing.rs`.
+//! See `checkpoint` in `src/testing/fuzzing.rs`.
 
 #![no_main]
 

@@ -1,4 +1,4 @@
-//! See `dimacs` in `src/fuzzing.rs`.
+//! See `dimacs` in `src/testing/fuzzing.rs`.
 
 #![no_main]
 

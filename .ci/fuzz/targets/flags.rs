@@ -1,4 +1,4 @@
-//! See `flags` in `src/fuzzing.rs`.
+//! See `flags` in `src/testing/fuzzing.rs`.
 
 #![no_main]
 

@@ -1,4 +1,4 @@
-//! See `icnf` in `src/fuzzing.rs`.
+//! See `icnf` in `src/testing/fuzzing.rs`.
 
 #![no_main]
 

@@ -1,4 +1,4 @@
-//! See `map` in `src/fuzzing.rs`.
+//! See `map` in `src/testing/fuzzing.rs`.
 
 #![no_main]
 

@@ -1,4 +1,4 @@
-//! See `proof` in `src/fuzzing.rs`.
+//! See `proof` in `src/testing/fuzzing.rs`.
 
 #![no_main]
 

@@ -1,4 +1,4 @@
-//! See `solver` in `src/fuzzing.rs`.
+//! See `solver` in `src/testing/fuzzing.rs`.
 
 #![no_main]
 

@@ -6,7 +6,7 @@
 //! analysis stops at root units, no check repeats their implications, and hints are short.
 
 use super::forward::AppliedStep;
-use super::propagation::{Propagator, Value};
+use super::propagation::{UnitPropagator, Value};
 use super::store::ClauseRef;
 use crate::check::derivation::Derivation;
 use crate::check::importer::Importer;
@@ -14,7 +14,7 @@ use crate::check::{Progress, Rejection, STEPS_BETWEEN_REPORTS, excerpt};
 use crate::formats::lit::Lit;
 
 pub(super) struct BackwardPass<'a> {
-    propagator: Propagator,
+    propagator: UnitPropagator,
     importer: &'a Importer,
     /// The checked lemmas, last first, if the caller wants them.
     derivation: Option<Derivation>,
@@ -36,7 +36,7 @@ pub(super) struct BackwardPass<'a> {
 impl<'a> BackwardPass<'a> {
     /// `propagator` must be as the forward pass left it.
     pub(super) fn new(
-        propagator: Propagator,
+        propagator: UnitPropagator,
         importer: &'a Importer,
         derivation: Option<Derivation>,
     ) -> BackwardPass<'a> {

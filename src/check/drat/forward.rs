@@ -4,7 +4,7 @@
 //! trail only grows, and the backward pass can undo a step by truncating it.
 
 use super::index::ClauseIndex;
-use super::propagation::Propagator;
+use super::propagation::UnitPropagator;
 use super::store::ClauseRef;
 use crate::check::importer::Importer;
 use crate::check::{Rejection, Steps};
@@ -30,7 +30,7 @@ pub(super) enum AppliedStep {
 
 /// The state at the first conflict.
 pub(super) struct AppliedProof {
-    pub(super) propagator: Propagator,
+    pub(super) propagator: UnitPropagator,
     pub(super) conflict: ClauseRef,
     /// One entry for each step of the proof up to the conflict.
     pub(super) steps: Vec<AppliedStep>,
@@ -87,7 +87,7 @@ pub(super) fn apply_proof(
 
 #[derive(Default)]
 pub(super) struct ForwardPass {
-    pub(super) propagator: Propagator,
+    pub(super) propagator: UnitPropagator,
     index: ClauseIndex,
     pub(super) conflict: Option<ClauseRef>,
 }

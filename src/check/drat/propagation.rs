@@ -54,7 +54,7 @@ pub(super) struct VarInfo {
 }
 
 #[derive(Default)]
-pub(super) struct Propagator {
+pub(super) struct UnitPropagator {
     pub(super) store: ClauseStore,
     /// Indexed by whether the clauses are in the core, and then by the watched literal.
     watches: [Vec<Vec<Watch>>; 2],
@@ -78,7 +78,7 @@ enum Visit {
     Conflict(ClauseRef),
 }
 
-impl Propagator {
+impl UnitPropagator {
     /// Makes room for `vars` variables.
     pub(super) fn grow(&mut self, vars: usize) {
         if self.var_infos.len() < vars {

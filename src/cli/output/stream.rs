@@ -79,7 +79,12 @@ impl OutputStream {
     /// Goes on with the plain file `path` from `mark`, and drops what it has after that. The default
     /// mark starts it afresh. Each flush of this stream sets a new mark.
     pub(in crate::cli) fn resume(path: &Path, mark: Mark) -> io::Result<OutputStream> {
-        let mut file = File::options().read(true).write(true).create(mark.length == 0).truncate(false).open(path)?;
+        let mut file = File::options()
+            .read(true)
+            .write(true)
+            .create(mark.length == 0)
+            .truncate(false)
+            .open(path)?;
         if Mark::at(mark.length, &file).ok() != Some(mark) {
             return Err(io::Error::other("it is cut off, or is another file"));
         }
@@ -90,7 +95,11 @@ impl OutputStream {
             is_stdout: false,
             is_terminal: false,
             encoder: Arc::new(Mutex::new(Some(Encoder::new(file.try_clone()?, path)?))),
-            resumable: Some(Arc::new(Resumable { file, path: path.into(), mark: Mutex::new(mark) })),
+            resumable: Some(Arc::new(Resumable {
+                file,
+                path: path.into(),
+                mark: Mutex::new(mark),
+            })),
         })
     }
 

@@ -45,7 +45,8 @@ impl Fingerprint {
     #[inline]
     pub(super) fn add(&mut self, list: &[i32]) {
         for &word in list.iter().chain(&[0]) {
-            self.0 = (self.0 ^ u64::from(word as u32)).wrapping_mul(0x100_0000_01b3).rotate_left(23);
+            self.0 =
+                (self.0 ^ u64::from(word as u32)).wrapping_mul(0x100_0000_01b3).rotate_left(23);
         }
     }
 
@@ -69,7 +70,8 @@ pub(super) fn read(path: &Path) -> Result<Option<Checkpoint>, Failure> {
 
 fn refusal(path: &Path, reason: impl ToString) -> Failure {
     let name = display_name(path);
-    format!("{name}: {}; to start afresh, remove it or name another file", reason.to_string()).into()
+    format!("{name}: {}; to start afresh, remove it or name another file", reason.to_string())
+        .into()
 }
 
 /// Saves a run to its file.
@@ -101,20 +103,40 @@ impl Saver {
         let field = |name| checkpoint.fields.get(name).unwrap_or(0);
         match checkpoint.fields.get(FINGERPRINT) {
             Some(saved) if saved == self.fingerprint.0 => {}
-            Some(_) => return Err(refusal(path, "it belongs to another formula, or to other assumptions")),
-            None => return Err(refusal(path, "a program has saved it, and only the library can restore it")),
+            Some(_) => {
+                return Err(refusal(path, "it belongs to another formula, or to other assumptions"));
+            }
+            None => {
+                return Err(refusal(
+                    path,
+                    "a program has saved it, and only the library can restore it",
+                ));
+            }
         }
         let proof = match (saved_proof(&checkpoint).map_err(damaged)?, proof) {
             (None, None) => Proof::default(),
-            (None, Some(_)) => return Err(refusal(path, "it was saved without a PROOF, so none can be written from it")),
-            (Some(_), None) => return Err(refusal(path, "it was saved with a PROOF, which must be named again")),
+            (None, Some(_)) => {
+                return Err(refusal(
+                    path,
+                    "it was saved without a PROOF, so none can be written from it",
+                ));
+            }
+            (Some(_), None) => {
+                return Err(refusal(path, "it was saved with a PROOF, which must be named again"));
+            }
             (Some(saved), Some((_, format))) if saved.format != format => {
-                return Err(refusal(path, format!("its proof has another format, {:?}", saved.format)));
+                return Err(refusal(
+                    path,
+                    format!("its proof has another format, {:?}", saved.format),
+                ));
             }
             (Some(saved), Some((proof_path, _))) => {
                 let mark = Mark { length: field(PROOF_LENGTH), tail: field(PROOF_TAIL) as u32 };
                 let stream = OutputStream::resume(proof_path, mark).map_err(|error| {
-                    refusal(path, format!("its proof {} cannot go on: {error}", display_name(proof_path)))
+                    refusal(
+                        path,
+                        format!("its proof {} cannot go on: {error}", display_name(proof_path)),
+                    )
                 })?;
                 self.proof = Some(stream.clone());
                 saved.resume(Box::new(stream)).map_err(|error| refusal(path, error))?
@@ -124,10 +146,16 @@ impl Saver {
         solver.resume(checkpoint, proof).map_err(damaged)
     }
 
-    fn write(&self, write: &mut dyn FnMut(&mut dyn Write, Fields) -> io::Result<()>) -> io::Result<()> {
+    fn write(
+        &self,
+        write: &mut dyn FnMut(&mut dyn Write, Fields) -> io::Result<()>,
+    ) -> io::Result<()> {
         let mut fields = Fields::default();
         fields.set(FINGERPRINT, self.fingerprint.0);
-        fields.set(MILLISECONDS, self.earlier.saturating_add(self.started.elapsed()).as_millis() as u64);
+        fields.set(
+            MILLISECONDS,
+            self.earlier.saturating_add(self.started.elapsed()).as_millis() as u64,
+        );
         if let Some(proof) = &self.proof {
             let mark = proof.mark()?;
             fields.set(PROOF_LENGTH, mark.length);
@@ -154,7 +182,9 @@ impl Checkpointer for Saver {
             Ok(()) => log::debug!("saved the checkpoint in {:?}", began.elapsed()),
             Err(error) => self.watchdog.progress.suspend(|| {
                 let name = display_name(&self.path);
-                print_message(format_args!("warning: {name}: cannot save it: {error}; it stays as it was"));
+                print_message(format_args!(
+                    "warning: {name}: cannot save it: {error}; it stays as it was"
+                ));
             }),
         }
         self.last_save = (Instant::now(), began.elapsed());

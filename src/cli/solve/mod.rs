@@ -55,6 +55,9 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<i32, Failure> {
     if args.list_options {
         return help::print_options().map(|()| 0).map_err(Failure::of_stdout);
     }
+    if args.list_counters {
+        return help::print_counters().map(|()| 0).map_err(Failure::of_stdout);
+    }
     if args.models.is_some() && args.proof.is_some() {
         return Err(Failure::from(
             "PROOF does not go with --models: the clauses that rule out the models found do not \
@@ -75,7 +78,13 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<i32, Failure> {
     let fallback = Box::new(move |reason: &StopReason| {
         for_watchdog.give_up(reason).unwrap_or_else(Failure::report)
     });
-    let watchdog = Watchdog::start_with(started, args.common.resources, args.common.quiet, args.checkpoint.is_some(), fallback)?;
+    let watchdog = Watchdog::start_with(
+        started,
+        args.common.resources,
+        args.common.quiet,
+        args.checkpoint.is_some(),
+        fallback,
+    )?;
     if args.borrowed.minisat_protocol {
         watchdog.outlive_signals();
     }

@@ -7,7 +7,6 @@ use std::time::{Duration, Instant};
 
 use super::checkpoint::{self, Saver};
 use super::{Run, style};
-use crate::cli::values::concat_literals;
 use crate::Limits;
 use crate::api::simplify::in_user_numbers;
 use crate::cli::args::SolveArgs;
@@ -22,6 +21,7 @@ use crate::cli::paths::{display_name, is_stdout};
 #[cfg(feature = "mpi")]
 use crate::cli::ranks::Root;
 use crate::cli::report::{RunningReport, STRUCTURE_LEFT_OUT};
+use crate::cli::values::concat_literals;
 use crate::cli::watchdog::Progress;
 use crate::formats::map::Map;
 use crate::solver::control::Event;
@@ -43,7 +43,9 @@ impl Run<'_> {
         for path in &files {
             protect_inputs(path, &[&input])?;
         }
-        if checkpoint.is_some() && checkpoint.iter().chain(proof).any(|path| is_special(path) || is_stdout(path)) {
+        if checkpoint.is_some()
+            && checkpoint.iter().chain(proof).any(|path| is_special(path) || is_stdout(path))
+        {
             return Err("with --checkpoint, its FILE and the PROOF must be plain files".into());
         }
         // A stream may take several outputs, one after the other.
@@ -135,7 +137,9 @@ impl Run<'_> {
     /// formula is read.
     pub(super) fn start_checkpoints(&mut self) -> Result<(), Failure> {
         let args = self.args;
-        let (Some(path), Some(fingerprint)) = (&args.checkpoint, self.fingerprint) else { return Ok(()) };
+        let (Some(path), Some(fingerprint)) = (&args.checkpoint, self.fingerprint) else {
+            return Ok(());
+        };
         let mut saver = Saver {
             path: path.clone(),
             fingerprint: fingerprint.finish(&self.formula.xors, &concat_literals(&args.assume)),
@@ -157,7 +161,9 @@ impl Run<'_> {
                 let conflicts = self.solver.stats().conflicts;
                 let seconds = saver.earlier.as_secs_f64();
                 self.watchdog.progress.suspend(|| {
-                    print_message(format_args!("resumed from {name}, after {conflicts} conflicts and {seconds:.1} s"));
+                    print_message(format_args!(
+                        "resumed from {name}, after {conflicts} conflicts and {seconds:.1} s"
+                    ));
                 });
             }
         }

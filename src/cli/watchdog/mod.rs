@@ -18,7 +18,7 @@ use std::time::{Duration, Instant};
 use super::args::Resources;
 use super::failure::{Failure, print_message};
 use super::locked;
-use crate::solver::control::Interrupter;
+use crate::limits::Interrupter;
 pub(super) use progress::Progress;
 use signals::Signals;
 use usage::{KIB_PER_MIB, peak_memory_kib};

@@ -53,7 +53,10 @@ impl From<Error> for Failure {
                 INVALID_ARGUMENT
             }
             Error::TooManyVariables => TOO_MANY_VARIABLES,
-            Error::ProofTooLate | Error::XorWithProof | Error::AtMostWithProof | Error::ModelsWithProof => WRONG_STATE,
+            Error::ProofTooLate
+            | Error::XorWithProof
+            | Error::AtMostWithProof
+            | Error::ModelsWithProof => WRONG_STATE,
             Error::Proof(_) | Error::Read { .. } | Error::Save(_) | Error::Restore(_) => FILE_ERROR,
             Error::Propagator(_) => PROPAGATOR_ERROR,
             Error::Worker(_) | Error::Stopped(_) => INTERNAL_ERROR,

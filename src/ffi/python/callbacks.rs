@@ -153,10 +153,12 @@ impl<'a> PyPropagator<'a> {
     }
 
     fn optional_literal(&self, method: Option<&Py<PyAny>>) -> Option<i32> {
-        self.requests.call(method, |it| {
-            let literal = call(it, ())?;
-            (!literal.is_none()).then(|| calls::to_integer(&literal)).transpose()
-        }).flatten()
+        self.requests
+            .call(method, |it| {
+                let literal = call(it, ())?;
+                (!literal.is_none()).then(|| calls::to_integer(&literal)).transpose()
+            })
+            .flatten()
     }
 }
 

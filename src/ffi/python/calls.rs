@@ -60,9 +60,13 @@ pub(super) fn for_each<'py>(
 ) -> PyResult<()> {
     let py = iterable.py();
     // SAFETY: as in `call`.
-    let iterator = unsafe { Bound::from_owned_ptr_or_err(py, guarded(|| PyObject_GetIter(iterable.as_ptr()))) }?;
+    let iterator = unsafe {
+        Bound::from_owned_ptr_or_err(py, guarded(|| PyObject_GetIter(iterable.as_ptr())))
+    }?;
     // SAFETY: as in `call`.
-    while let Some(item) = unsafe { Bound::from_owned_ptr_or_opt(py, guarded(|| PyIter_Next(iterator.as_ptr()))) } {
+    while let Some(item) =
+        unsafe { Bound::from_owned_ptr_or_opt(py, guarded(|| PyIter_Next(iterator.as_ptr()))) }
+    {
         visit(&item)?;
     }
     PyErr::take(py).map_or(Ok(()), Err)
@@ -74,7 +78,10 @@ pub(super) fn to_integer(number: &Object<'_>) -> PyResult<i32> {
         return number.extract();
     }
     // SAFETY: as in `call`.
-    unsafe { Bound::from_owned_ptr_or_err(number.py(), guarded(|| PyNumber_Index(number.as_ptr()))) }?.extract()
+    unsafe {
+        Bound::from_owned_ptr_or_err(number.py(), guarded(|| PyNumber_Index(number.as_ptr())))
+    }?
+    .extract()
 }
 
 pub(super) fn is_true(object: &Object<'_>) -> PyResult<bool> {

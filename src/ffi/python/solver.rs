@@ -14,9 +14,9 @@ use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyBytes, PyDict, PyInt, PyList, PyString, PyTuple};
 
 use super::callbacks::{PyPropagator, SignalCounter, StopRequests};
-use super::{calls, file_error};
 use super::literals::{self, Buffer};
 use super::models::PyModels;
+use super::{calls, file_error};
 use crate::formats::lit::is_literal;
 use crate::options::value_names;
 use crate::{Answer, Error, Limits, ProofFormat, Solver, Stop};
@@ -70,7 +70,9 @@ fn option_value(name: &str, value: &Object<'_>) -> PyResult<u64> {
     }
     let word: String = value.extract()?;
     let index = names.iter().position(|&known| known == word).map(|index| index as u64);
-    index.ok_or_else(|| PyValueError::new_err(format!("{name} is one of {}, not '{word}'", names.join(", "))))
+    index.ok_or_else(|| {
+        PyValueError::new_err(format!("{name} is one of {}, not '{word}'", names.join(", ")))
+    })
 }
 
 /// A time too long to represent is no limit.
@@ -157,7 +159,9 @@ impl PySolver {
     fn variables_or_all(&self, variables: Option<&Object<'_>>) -> PyResult<Vec<i32>> {
         match variables {
             Some(_) => literals::read(variables),
-            None => self.with(|state| state.variables_up_to(state.solver.highest_variable()).map(Iterator::collect)),
+            None => self.with(|state| {
+                state.variables_up_to(state.solver.highest_variable()).map(Iterator::collect)
+            }),
         }
     }
 }
@@ -214,7 +218,8 @@ impl PySolver {
             signals = counter.check_signals();
             signals.is_ok()
         };
-        let loaded = this.with(|State { solver, .. }| py.detach(|| solver.load_while(&path, goes_on)));
+        let loaded =
+            this.with(|State { solver, .. }| py.detach(|| solver.load_while(&path, goes_on)));
         signals.and(loaded)?;
         Ok(this)
     }
@@ -473,7 +478,8 @@ impl PySolver {
     fn model<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
         self.with(|state| {
             state.require_model()?;
-            let new_variables = state.variables_up_to(state.answered_highest)?.skip(state.integers.len());
+            let new_variables =
+                state.variables_up_to(state.answered_highest)?.skip(state.integers.len());
             let integers = |var: i32| [-var, var].map(|literal| PyInt::new(py, literal).unbind());
             state.integers.extend(new_variables.map(integers));
             let true_literals = state.integers.iter().enumerate().map(|(index, pair)| {

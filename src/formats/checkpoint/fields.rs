@@ -55,7 +55,11 @@ impl Fields {
         }
     }
 
-    pub(crate) fn count<T: Copy + TryFrom<u64> + TryInto<u64>>(&mut self, name: &str, value: &mut T) {
+    pub(crate) fn count<T: Copy + TryFrom<u64> + TryInto<u64>>(
+        &mut self,
+        name: &str,
+        value: &mut T,
+    ) {
         self.number(name, value, MAX_COUNT);
     }
 

@@ -145,7 +145,8 @@ impl Checkpoint {
         input.read_to_end(&mut bytes)?;
         let (checked, checksum) = bytes.split_last_chunk().ok_or(Damaged)?;
         let rest = checked.get(MAGIC.len()..).ok_or(Damaged)?;
-        let (version, rest) = rest.split_at(rest.iter().take_while(|it| it.is_ascii_digit()).count());
+        let (version, rest) =
+            rest.split_at(rest.iter().take_while(|it| it.is_ascii_digit()).count());
         let blocks = rest.strip_prefix(b"\n").filter(|_| !version.is_empty()).ok_or(Damaged)?;
         if version != VERSION.as_bytes() {
             let version = version.escape_ascii();
@@ -162,7 +163,10 @@ impl Checkpoint {
         while !blocks.is_empty() {
             let name = blocks.name()?;
             let len = blocks.number()?;
-            sections.entry(name).or_default().extend_from_slice(blocks.0.split_off(..len).ok_or(Damaged)?);
+            sections
+                .entry(name)
+                .or_default()
+                .extend_from_slice(blocks.0.split_off(..len).ok_or(Damaged)?);
         }
         let bytes = sections.remove(FIELDS).unwrap_or_default();
         let mut section = Section(&bytes);

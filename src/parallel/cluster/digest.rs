@@ -7,10 +7,10 @@
 use std::collections::HashSet;
 use std::hash::BuildHasher;
 
-use super::exports::Exports;
+use super::rank_log::RankLog;
 use crate::formats::lit::OuterLit;
-use crate::proof::log::Origin;
 use crate::parallel::exchange::Message;
+use crate::proof::log::Origin;
 
 /// The size of one rank's digest. Guessed.
 const WORDS_FOR_ONE_RANK: f64 = 2560.0;
@@ -47,13 +47,13 @@ impl Filter {
     }
 
     /// The new clauses among the records in `words`, for this rank's threads.
-    pub(super) fn decode_new(&mut self, words: &[i32], exports: &mut Exports) -> Message {
+    pub(super) fn decode_new(&mut self, words: &[i32], rank_log: &mut RankLog) -> Message {
         let mut message = Message::default();
         for record in records(words).filter(|record| self.insert(record)) {
             let offset = message.clauses.end();
             message.clauses.push_mapped(&record[LITS..], |code| OuterLit::from_code(code as u32));
             let origin = Origin::from_words(&record[ORIGIN..]);
-            exports.note_import(message.clauses.at(offset), origin, &mut message.deletions);
+            rank_log.note_import(message.clauses.at(offset), origin, &mut message.deletions);
             message.glues.push(record[GLUE] as u8);
         }
         message
@@ -67,13 +67,18 @@ pub(super) struct Digest {
 
 impl Digest {
     /// Adds the new clauses of this rank's threads that other ranks can read.
-    pub(super) fn add_own(&mut self, message: &Message, exports: &mut Exports, filter: &mut Filter) {
+    pub(super) fn add_own(
+        &mut self,
+        message: &Message,
+        rank_log: &mut RankLog,
+        filter: &mut Filter,
+    ) {
         for (clause, &glue) in message.clauses.iter().zip(&message.glues) {
             let mut record = vec![clause.len() as i32, glue.into(), 0, 0];
             record.extend(clause.iter().map(|lit| lit.code() as i32));
             record[LITS..].sort_unstable();
-            if exports.are_common(clause) && filter.insert(&record) {
-                record[ORIGIN..LITS].copy_from_slice(&exports.note_export(clause).to_words());
+            if rank_log.are_common(clause) && filter.insert(&record) {
+                record[ORIGIN..LITS].copy_from_slice(&rank_log.note_export(clause).to_words());
                 self.records.push(record);
             }
         }
@@ -114,7 +119,7 @@ fn a_digest_is_sorted_bounded_and_free_of_duplicates() {
     assert_eq!(words[..19], [1, 0, 0, 2, 9, 2, 1, 0, 4, 2, 5, 3, 1, 0, 3, 4, 6, 8, 4]);
     assert!((5112..=5120).contains(&words.len()));
     let mut filter = Filter::default();
-    let exports = &mut Exports::new(0, vec![1; 5], None);
-    assert_eq!(filter.decode_new(&words[..18], exports).clauses.len(), 3);
-    assert_eq!(filter.decode_new(&words[..18], exports).clauses.len(), 0);
+    let rank_log = &mut RankLog::new(0, vec![1; 5], None);
+    assert_eq!(filter.decode_new(&words[..18], rank_log).clauses.len(), 3);
+    assert_eq!(filter.decode_new(&words[..18], rank_log).clauses.len(), 0);
 }

@@ -62,11 +62,14 @@ impl Node<'_> {
     fn prune(&self, log: Log, goal: Option<Goal>) -> Result<Pruning, String> {
         let rank = self.rank();
         let mut pruning = Pruning::new(log).map_err(failure)?;
-        let refuters = self.gather(Vec::from_iter(pruning.has_refutation().then_some(rank as i32)))?;
+        let refuters =
+            self.gather(Vec::from_iter(pruning.has_refutation().then_some(rank as i32)))?;
         match (refuters.first(), goal) {
             (Some(&first), _) if first as usize == rank => pruning.need_refutation(),
             (None, Some(Goal::ExportsFrom(first))) => pruning.keep_exports_from(first),
-            (None, Some(Goal::Refutation)) => return Err("no rank has logged the refutation".into()),
+            (None, Some(Goal::Refutation)) => {
+                return Err("no rank has logged the refutation".into());
+            }
             _ => {}
         }
         loop {
@@ -97,9 +100,15 @@ impl Node<'_> {
     }
 
     /// The part of rank 0, which writes the steps to `proof`.
-    pub(crate) fn join_logs(&self, log: Log, goal: Goal, proof: &mut Proof) -> Result<Joined, String> {
+    pub(crate) fn join_logs(
+        &self,
+        log: Log,
+        goal: Goal,
+        proof: &mut Proof,
+    ) -> Result<Joined, String> {
         let mut pruning = self.prune(log, Some(goal))?;
-        let mut streams: Vec<Stream> = (0..self.transport.ranks()).map(|_| Stream::default()).collect();
+        let mut streams: Vec<Stream> =
+            (0..self.transport.ranks()).map(|_| Stream::default()).collect();
         let mut joined = Joined::default();
         while !joined.is_refuted && !streams.iter().all(|stream| stream.has_ended) {
             let mut has_moved = false;

@@ -6,10 +6,10 @@
 //! over the user's variables travel; those have the same outer numbers everywhere.
 
 mod digest;
-mod exports;
 mod join;
 #[cfg(feature = "mpi")]
 pub(crate) mod mpi;
+mod rank_log;
 
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
@@ -19,8 +19,8 @@ use super::exchange::ClauseExchange;
 use super::{Rank, portfolio};
 use crate::context::Context;
 use digest::{Digest, Filter};
-pub(crate) use exports::Exports;
 pub(crate) use join::Goal;
+pub(crate) use rank_log::RankLog;
 
 /// The pause between two rounds, for each level of the tree. Guessed.
 const PAUSE_PER_LEVEL: Duration = Duration::from_millis(10);
@@ -170,7 +170,7 @@ impl Node<'_> {
     pub(crate) fn run_rounds(
         &self,
         rank: &Rank,
-        exports: &mut Exports,
+        rank_log: &mut RankLog,
         own: &Receiver<Outcome>,
         traffic: &mut Traffic,
     ) -> Result<Outcome, String> {
@@ -185,8 +185,8 @@ impl Node<'_> {
             };
             let mut digest = Digest::default();
             for message in exchange.receive(exchange.last_member()) {
-                digest.add_own(&message, exports, &mut filter);
-                exports.release(message);
+                digest.add_own(&message, rank_log, &mut filter);
+                rank_log.release(message);
             }
             for child in self.children() {
                 let Packet { kind, words } = self.receive(child, self.transport.timeout())?;
@@ -204,9 +204,9 @@ impl Node<'_> {
             }
             traffic.rounds += 1;
             traffic.bytes += size_of_val(&reply.words[..]) as u64;
-            let message = Arc::new(filter.decode_new(&reply.words, exports));
+            let message = Arc::new(filter.decode_new(&reply.words, rank_log));
             exchange.send(exchange.last_member(), &message);
-            exports.release(message);
+            rank_log.release(message);
         }
     }
 

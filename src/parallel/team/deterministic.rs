@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::timeline::Timeline;
 use super::{LEADER, Outcome};
+use crate::limits::Stop;
 use crate::parallel::exchange::{Message, import_and_export};
 use crate::parallel::snapshot::Snapshot;
-use crate::solver::control::Stop;
 use crate::solver::engine::{Engine, Halt};
 use crate::stats::Stats;
 
@@ -17,7 +17,7 @@ pub(super) fn weighted_ticks(stats: &Stats) -> u64 {
     stats.ticks + stats.simplify_ticks / 2
 }
 
-pub(super) enum Mail {
+pub(super) enum Event {
     Clauses(Arc<Message>),
     /// From the leader.
     Snapshot(Arc<Snapshot>),
@@ -26,8 +26,8 @@ pub(super) enum Mail {
     Stats(Box<Stats>),
 }
 
-pub(super) struct Post {
-    pub(super) timeline: Timeline<Mail>,
+pub(super) struct TimedExchange {
+    pub(super) timeline: Timeline<Event>,
     pub(super) members: usize,
 }
 
@@ -41,16 +41,16 @@ pub(super) struct Delivery {
     pub(super) stats: Vec<(usize, Box<Stats>)>,
 }
 
-impl Post {
+impl TimedExchange {
     fn receive(&self, member: usize, ticks: u64) -> Result<(Vec<Arc<Message>>, Delivery), Stop> {
         let mut messages = Vec::new();
         let mut delivery = Delivery::default();
-        for (sender, mail) in self.timeline.advance(member, ticks)? {
-            match mail {
-                Mail::Clauses(message) => messages.push(message),
-                Mail::Snapshot(snapshot) => delivery.snapshot = Some(snapshot),
-                Mail::Outcome(outcome) => delivery.outcomes.push(outcome),
-                Mail::Stats(stats) => delivery.stats.push((sender, stats)),
+        for (sender, event) in self.timeline.advance(member, ticks)? {
+            match event {
+                Event::Clauses(message) => messages.push(message),
+                Event::Snapshot(snapshot) => delivery.snapshot = Some(snapshot),
+                Event::Outcome(outcome) => delivery.outcomes.push(outcome),
+                Event::Stats(stats) => delivery.stats.push((sender, stats)),
             }
         }
         Ok((messages, delivery))
@@ -66,7 +66,7 @@ impl Post {
         let (messages, delivery) = self.receive(member, ticks)?;
         import_and_export(engine, messages, |message| {
             for other in (0..self.members).filter(|&other| other != member) {
-                self.timeline.send(member, other, Mail::Clauses(Arc::clone(message)));
+                self.timeline.send(member, other, Event::Clauses(Arc::clone(message)));
             }
         })?;
         if member != LEADER {
@@ -76,7 +76,7 @@ impl Post {
     }
 
     pub(super) fn send_stats(&self, member: usize, engine: &Engine) {
-        self.timeline.send(member, LEADER, Mail::Stats(Box::new(engine.stats().clone())));
+        self.timeline.send(member, LEADER, Event::Stats(Box::new(engine.stats().clone())));
     }
 
     /// Lets an idle worker's clock run until a snapshot is due. The clauses until then are lost.

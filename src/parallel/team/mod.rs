@@ -21,11 +21,12 @@ use super::snapshot::Snapshots;
 use super::{Parallel, ParallelStepHooks, cannot_start, parts, portfolio};
 use crate::context::Context;
 use crate::formats::lit::OuterLit;
+use crate::limits::Stop;
 use crate::options::Options;
 use crate::search::Unsat;
 use crate::search::load::Batch;
 use crate::simplify::database::Database;
-use crate::solver::control::{Control, Stop};
+use crate::solver::control::Control;
 use crate::solver::engine::{Engine, Halt};
 use crate::solver::hooks::Hooks;
 use crate::solver::schedule::elimination::EliminationBudget;
@@ -33,7 +34,7 @@ use crate::solver::walk_engine::WalkTask;
 use crate::stats::Stats;
 use crate::store::clause_runs::ClauseRuns;
 use crate::structure::simulation::{Simulated, Simulation};
-use deterministic::{Mail, Post, weighted_ticks};
+use deterministic::{Event, TimedExchange, weighted_ticks};
 use timeline::Timeline;
 use worker::{Worker, WorkerState};
 
@@ -62,7 +63,7 @@ struct Shared {
     /// simulation.
     cores: RwLock<()>,
     /// If the team is deterministic, this takes the place of the exchange and the outcomes.
-    post: Option<Post>,
+    timed: Option<TimedExchange>,
 }
 
 impl Shared {
@@ -112,11 +113,11 @@ pub(super) fn solve(
         has_outcome: Arc::clone(&engine.control().hurry),
         is_refuted: AtomicBool::new(false),
         cores: RwLock::default(),
-        post: None,
+        timed: None,
     };
     if engine.options().deterministic && parallel.rank.is_none() {
         let timeline = Timeline::new(threads, shared.ticks_between_exchanges(engine.options()));
-        shared.post = Some(Post { timeline, members: threads });
+        shared.timed = Some(TimedExchange { timeline, members: threads });
     }
     let mut team = Team {
         shared: Arc::new(shared),
@@ -146,7 +147,7 @@ pub(super) fn solve(
     }
     proof::unshare(engine.proof_mut());
     for (worker, delivered) in team.workers.iter().zip(&team.delivered_stats[1..]) {
-        match team.shared.post {
+        match team.shared.timed {
             Some(_) => parallel.worker_stats.add(delivered),
             None => parallel.worker_stats.add(&worker.stats()),
         }
@@ -197,14 +198,14 @@ impl Team {
 
     /// Exchanges clauses after a slice of `ticks`. Returns as `receive_outcomes` does.
     fn exchange(&mut self, ticks: u64, engine: &mut Engine) -> Result<Option<Vec<OuterLit>>, Halt> {
-        let Some(post) = &self.shared.post else {
+        let Some(timed) = &self.shared.timed else {
             let model = self.receive_outcomes()?;
             if model.is_none() {
                 self.shared.exchange.import_and_export(LEADER, engine)?;
             }
             return Ok(model);
         };
-        let delivery = post.exchange(LEADER, ticks, engine)?;
+        let delivery = timed.exchange(LEADER, ticks, engine)?;
         for (member, stats) in delivery.stats {
             self.delivered_stats[member] = *stats;
         }
@@ -256,8 +257,8 @@ impl Team {
         for worker in &self.workers {
             worker.stop();
         }
-        if let Some(post) = &self.shared.post {
-            post.timeline.end();
+        if let Some(timed) = &self.shared.timed {
+            timed.timeline.end();
         }
     }
 }
@@ -272,8 +273,8 @@ impl Hooks for Team {
         self.is_formula_raw = false;
         for (worker, member) in self.workers[..receivers].iter().zip(1..) {
             let snapshot = Arc::clone(&snapshot);
-            match &self.shared.post {
-                Some(post) => post.timeline.send(LEADER, member, Mail::Snapshot(snapshot)),
+            match &self.shared.timed {
+                Some(timed) => timed.timeline.send(LEADER, member, Event::Snapshot(snapshot)),
                 None => worker.send(snapshot),
             }
         }

@@ -7,7 +7,7 @@
 
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use crate::solver::control::Stop;
+use crate::limits::Stop;
 
 /// The lag is at least so many exchanges, and this part of the clock, so that it comes to cover the
 /// rounds during which a member's clock stands still. Guessed.

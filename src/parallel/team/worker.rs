@@ -6,11 +6,11 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use crossbeam_utils::CachePadded;
 
-use super::deterministic::{Mail, weighted_ticks};
+use super::deterministic::{Event, weighted_ticks};
 use super::{LEADER, Outcome, Shared};
+use crate::limits::{Interrupter, Stop};
 use crate::parallel::snapshot::{InUse, Snapshot};
 use crate::parallel::{catch_panic, proof};
-use crate::solver::control::{Interrupter, Stop};
 use crate::solver::engine::{Engine, Halt};
 use crate::solver::hooks::NoHooks;
 use crate::stats::Stats;
@@ -105,15 +105,15 @@ impl Worker {
             }
         }
         self.state.lock().last_in_use = self.in_use.clone();
-        if let Some(post) = &self.shared.post {
-            post.timeline.leave(self.member);
+        if let Some(timed) = &self.shared.timed {
+            timed.timeline.leave(self.member);
         }
     }
 
     fn send(&self, outcome: Outcome) {
-        if let Some(post) = &self.shared.post {
-            post.send_stats(self.member, &self.engine);
-            return post.timeline.send(self.member, LEADER, Mail::Outcome(outcome));
+        if let Some(timed) = &self.shared.timed {
+            timed.send_stats(self.member, &self.engine);
+            return timed.timeline.send(self.member, LEADER, Event::Outcome(outcome));
         }
         let is_refuted = matches!(outcome, Err(Halt::Unsat));
         // Sending fails only if the leader has ended already.
@@ -125,8 +125,8 @@ impl Worker {
     fn search(&mut self) -> Outcome {
         let Worker { engine, member, state, shared, in_use } = self;
         let slice = shared.ticks_between_exchanges(engine.options());
-        let first = match &shared.post {
-            Some(post) => post.wait_for_snapshot(*member, slice)?,
+        let first = match &shared.timed {
+            Some(timed) => timed.wait_for_snapshot(*member, slice)?,
             None => state.wait_for_snapshot()?,
         };
         let mut snapshot = Some(first);
@@ -147,8 +147,8 @@ impl Worker {
             }
             // This waits while the leader needs all cores.
             drop(shared.cores.read());
-            snapshot = if let Some(post) = &shared.post {
-                post.exchange(*member, weighted_ticks(engine.stats()) - start, engine)?.snapshot
+            snapshot = if let Some(timed) = &shared.timed {
+                timed.exchange(*member, weighted_ticks(engine.stats()) - start, engine)?.snapshot
             } else {
                 shared.exchange.import_and_export(*member, engine)?;
                 let mut locked = state.lock();

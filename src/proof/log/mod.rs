@@ -41,7 +41,10 @@ impl Origin {
     /// Reads the first two of `words`.
     pub(crate) fn from_words(words: &[i32]) -> Origin {
         let bits = u64::from(words[0] as u32) << u32::BITS | u64::from(words[1] as u32);
-        Origin { rank: (bits >> Origin::INDEX_BITS) as usize, index: bits % (1 << Origin::INDEX_BITS) }
+        Origin {
+            rank: (bits >> Origin::INDEX_BITS) as usize,
+            index: bits % (1 << Origin::INDEX_BITS),
+        }
     }
 }
 

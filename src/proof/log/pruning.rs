@@ -53,7 +53,11 @@ fn damaged() -> io::Error {
     io::Error::other("a rank's log is damaged")
 }
 
-fn read_list<T>(bytes: &mut impl Iterator<Item = u8>, list: &mut Vec<T>, map: impl Fn(i64) -> T) -> io::Result<()> {
+fn read_list<T>(
+    bytes: &mut impl Iterator<Item = u8>,
+    list: &mut Vec<T>,
+    map: impl Fn(i64) -> T,
+) -> io::Result<()> {
     list.clear();
     loop {
         match varint::read(bytes).map_err(|_| damaged())? {

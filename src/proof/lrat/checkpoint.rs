@@ -42,7 +42,11 @@ impl LratWriter {
         let mut clause = ClauseRef::FIRST;
         while clause < clauses.end() {
             if clauses.is_live(clause) {
-                push_clause(clauses.id(clause), clauses.copies(clause), &self.export(clauses.lits(clause)));
+                push_clause(
+                    clauses.id(clause),
+                    clauses.copies(clause),
+                    &self.export(clauses.lits(clause)),
+                );
             }
             clause = clauses.after(clause);
         }

@@ -271,7 +271,13 @@ impl LratWriter {
 
     /// Writes and keeps the clause of a step, whose hints have been collected.
     #[inline]
-    fn add(&mut self, step: Step, clause: &[i32], hash: ClauseHash, lits: &[Lit]) -> Result<(), Ended> {
+    fn add(
+        &mut self,
+        step: Step,
+        clause: &[i32],
+        hash: ClauseHash,
+        lits: &[Lit],
+    ) -> Result<(), Ended> {
         if lits.len() == clause.len() {
             self.emit(Entry { step, clause, hints: &[] })?
         } else {
@@ -281,7 +287,12 @@ impl LratWriter {
     }
 
     /// Writes a clause once more, for other ranks to name. This copy is not kept.
-    fn export_to_ranks(&mut self, entry: Entry<'_>, equal: Option<ClauseRef>, lits: &[Lit]) -> Result<(), Ended> {
+    fn export_to_ranks(
+        &mut self,
+        entry: Entry<'_>,
+        equal: Option<ClauseRef>,
+        lits: &[Lit],
+    ) -> Result<(), Ended> {
         if let Some(equal) = equal {
             self.assignment.hints.push(self.clauses.id(equal));
         } else {
@@ -362,7 +373,12 @@ impl LratWriter {
                 self.assignment.apply(self.clauses.id(clause), lits);
                 self.assignment.reset();
                 let implied = self.export(open.as_slice());
-                self.add(Step::Derive, &implied, hash_clause(implied.iter().copied()), open.as_slice())?;
+                self.add(
+                    Step::Derive,
+                    &implied,
+                    hash_clause(implied.iter().copied()),
+                    open.as_slice(),
+                )?;
             }
             let Some(unit) = self.unpropagated.pop() else { return Ok(()) };
             self.watches.visit(!unit, &mut self.clauses, &mut self.assignment, |clause, _, _| {

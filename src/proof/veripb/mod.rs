@@ -18,8 +18,8 @@ use super::output::Output;
 use super::structure::StructureStep;
 use super::{Entry, Notice, Step, Writer};
 use crate::formats::checkpoint::{Damaged, Section};
-use crate::formats::varint;
 use crate::formats::lit::sort_and_merge;
+use crate::formats::varint;
 use text::{Text, push_clause, push_literal};
 
 /// VeriPB tries to derive each deleted clause of the formula again, until that fails once. A
@@ -61,7 +61,10 @@ impl VeriPbWriter {
     }
 
     /// Reads what `save` has written after the proof's length.
-    pub(super) fn restore(output: Output, state: &mut Section<'_>) -> Result<VeriPbWriter, Damaged> {
+    pub(super) fn restore(
+        output: Output,
+        state: &mut Section<'_>,
+    ) -> Result<VeriPbWriter, Damaged> {
         Ok(VeriPbWriter {
             has_concluded: state.number::<u8>()? != 0,
             orders: state.number::<u32>()? as usize,

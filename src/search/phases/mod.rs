@@ -9,11 +9,11 @@ mod rephase;
 use rand::RngExt;
 
 use super::Search;
-use crate::formats::checkpoint::Fields;
-use crate::stats::Stats;
 use crate::context::Random;
+use crate::formats::checkpoint::Fields;
 use crate::formats::lit::{Lit, Var};
 use crate::options::Options;
+use crate::stats::Stats;
 use crate::store::memory::HugeVec;
 
 /// The value of the `target` option for target phases in both modes. With 1, only stable mode
@@ -90,8 +90,16 @@ impl Phases {
     /// none, 2 for false and 3 for true.
     pub(super) fn encode(&self, var: Var) -> u8 {
         let index = var.index();
-        let phases = [Some(self.saved[index]), self.target.phases[index], self.best.phases[index], self.forced(var)];
-        phases.iter().rev().fold(0, |code, phase| code << 2 | phase.map_or(0, |it| 2 + u8::from(it)))
+        let phases = [
+            Some(self.saved[index]),
+            self.target.phases[index],
+            self.best.phases[index],
+            self.forced(var),
+        ];
+        phases
+            .iter()
+            .rev()
+            .fold(0, |code, phase| code << 2 | phase.map_or(0, |it| 2 + u8::from(it)))
     }
 
     pub(super) fn decode(&mut self, var: Var, code: u8) {

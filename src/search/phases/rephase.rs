@@ -7,13 +7,13 @@
 
 use rand::RngExt;
 
-use crate::formats::checkpoint::Fields;
-use crate::stats::Stats;
 use crate::context::{Context, Random};
+use crate::formats::checkpoint::Fields;
 use crate::formats::lit::Lit;
 use crate::search::Search;
 use crate::search::intervals::n_log_n;
 use crate::search::trail::Level;
+use crate::stats::Stats;
 
 /// What a rephasing sets the saved phases to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -55,7 +55,7 @@ pub(crate) struct Conflict {
 }
 
 #[derive(Default)]
-pub(crate) struct Propagator {
+pub(crate) struct UnitPropagator {
     /// `moves` and `buffers` hold nothing between runs, and are kept only for their capacity.
     moves: Vec<Move>,
     buffers: Buffers,
@@ -68,7 +68,7 @@ pub(crate) struct Propagator {
 }
 
 // SAFETY: it uses no pointer from one run in another.
-unsafe impl Send for Propagator {}
+unsafe impl Send for UnitPropagator {}
 
 /// What a run works on.
 struct Run<'a> {
@@ -77,7 +77,7 @@ struct Run<'a> {
     stats: &'a mut Stats,
 }
 
-impl Propagator {
+impl UnitPropagator {
     /// Makes the loop for long lists run whenever their mean length is at least `len`, in a
     /// formula of `vars` variables.
     pub(super) fn set_long_mean_len(&mut self, len: u64, vars: usize) {

@@ -7,8 +7,7 @@ use std::io::{self, Write};
 
 use super::Engine;
 use crate::context::Random;
-use crate::formats::checkpoint::{Checkpoint, ClauseReader, Damaged, Encoder, Fields};
-use crate::formats::lit::{Outer, OuterLit};
+use crate::formats::checkpoint::{Checkpoint, Damaged, Encoder, Fields};
 use crate::proof::read_proof_numbers;
 use crate::search::Unsat;
 use crate::solver::control::{Event, Size};
@@ -32,17 +31,18 @@ impl Engine {
         fields.scope("numbering", |fields| numbering.persist(fields));
         search.persist(fields, &context.stats);
         schedule.persist(fields, &context.stats);
-        fields.flag("freezes-all", &mut self.freezes_all);
-        fields.count("kept-fixed", &mut self.kept_fixed);
+        self.steering.persist(fields);
     }
 
     /// Writes all but the proof's state. Of a refuted engine, which may be in the middle of a
-    /// rebuild, it writes only the variables. The sections that no part writes are:
-    ///
-    /// - `proof-numbers`: with a proof, a number for each inner variable.
-    /// - `observed`, `wanted` and `new-phases`: a list of one outer literal for each entry. Those of
-    ///   the last have a number before them, which is 0 if the phase is cleared.
-    pub(crate) fn save(&mut self, is_refuted: bool, encoder: &mut Encoder<'_>, fields: &mut Fields) {
+    /// rebuild, it writes only the variables. With a proof, the section `proof-numbers` has a number
+    /// for each inner variable.
+    pub(crate) fn save(
+        &mut self,
+        is_refuted: bool,
+        encoder: &mut Encoder<'_>,
+        fields: &mut Fields,
+    ) {
         self.persist(fields);
         for (name, value) in self.context.options.changed() {
             fields.set(&format!("option.{name}"), value);
@@ -59,15 +59,7 @@ impl Engine {
         }
         encoder.section("proof-numbers");
         self.context.proof.numbers().iter().for_each(|&number| encoder.number(number));
-        for (name, lits) in [("observed", self.observed.lits()), ("wanted", &self.wanted)] {
-            encoder.section(name);
-            lits.chunks(1).for_each(|lit| encoder.lits(lit));
-        }
-        encoder.section("new-phases");
-        for &(var, value) in &self.new_phases {
-            encoder.number(value.is_some());
-            encoder.lits(&[var.lit(value == Some(true))]);
-        }
+        self.steering.save(encoder);
     }
 
     /// Fills a new engine, which may have its options and a resumed proof already. `has_proof` says
@@ -86,12 +78,14 @@ impl Engine {
         self.schedule.structure =
             StructureDetection::restore(checkpoint, outer_count, has_proof)?.map(Box::new);
         self.schedule.note_restored(&self.context.stats);
-        self.restore_steering(checkpoint)?;
+        self.steering.restore(checkpoint, outer_count)?;
         let context = &mut self.context;
         // With the same seed, every resumed run would draw the numbers of the first.
         context.random = Random::new(context.options.seed ^ context.stats.ticks);
         if has_proof {
-            context.proof.set_numbers(read_proof_numbers(checkpoint.section("proof-numbers"), vars)?);
+            context
+                .proof
+                .set_numbers(read_proof_numbers(checkpoint.section("proof-numbers"), vars)?);
             if !context.proof.allows_structure() {
                 self.end_structure_steps();
             }
@@ -101,23 +95,6 @@ impl Engine {
             return Ok(Err(Unsat));
         }
         Ok(self.search.attach_saved(clauses, &mut self.context))
-    }
-
-    fn restore_steering(&mut self, checkpoint: &Checkpoint) -> Result<(), Damaged> {
-        let mut reader = ClauseReader::<Outer>::new(self.numbering.users.len());
-        let mut observed: Vec<OuterLit> = Vec::new();
-        reader.for_each(checkpoint.section("observed"), |lits| observed.extend(lits))?;
-        for lit in observed {
-            self.observe(lit.var());
-        }
-        reader.for_each(checkpoint.section("wanted"), |lits| self.wanted.extend(lits))?;
-        let mut section = checkpoint.section("new-phases");
-        while !section.is_empty() {
-            let is_set = section.number::<u8>()? != 0;
-            let &[lit] = reader.next(&mut section)? else { return Err(Damaged) };
-            self.force_phase(lit.var(), is_set.then_some(!lit.is_negative()));
-        }
-        Ok(())
     }
 
     /// Has the checkpointer, if there is one, save the state of a final call. If the proof cannot be

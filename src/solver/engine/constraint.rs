@@ -4,26 +4,15 @@
 //! nothing that is learnt depends on it.
 
 use super::{Engine, Halt};
-use crate::formats::lit::{Lit, OuterLit};
+use crate::formats::lit::Lit;
 use crate::search::trail::Level;
 
 impl Engine {
-    /// Sets or clears the constraint, before `prepare_call`.
-    pub(crate) fn set_constraint(&mut self, lits: Option<Vec<OuterLit>>) {
-        self.wanted.extend(lits.iter().flatten());
-        self.constraint = lits;
-    }
-
     pub(super) fn is_constraint_satisfied(&mut self) -> bool {
-        let Some(lits) = &mut self.constraint else { return true };
+        let Some(lits) = &mut self.steering.constraint else { return true };
         let is_true = |lit: Lit| self.search.trail.values.is_true(lit);
         let position = lits.iter().position(|&lit| self.numbering.inner(lit).is_some_and(is_true));
         position.inspect(|&position| lits.swap(0, position)).is_some()
-    }
-
-    pub(super) fn constraint_lits(&self) -> Vec<Lit> {
-        let outer = self.constraint.iter().flatten();
-        outer.filter_map(|&lit| self.numbering.inner(lit)).collect()
     }
 
     /// Takes a step towards a true constraint, or fails with the assumptions that falsify it.
@@ -34,7 +23,7 @@ impl Engine {
             self.search.backtrack(assumption_level);
             return Ok(());
         }
-        let lits = self.constraint_lits();
+        let lits = self.steering.constraint_lits(&self.numbering);
         let search = &mut self.search;
         let free = lits.iter().filter(|lit| !search.trail.values.is_assigned(lit.var()));
         // One that agrees with its phase disturbs the last assignment least.

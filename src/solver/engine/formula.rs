@@ -3,11 +3,11 @@
 
 use super::{Engine, Halt};
 use crate::formats::lit::{Lit, Outer, OuterLit, OuterVar, Var};
+use crate::limits::Stop;
 use crate::search::Unsat;
 use crate::search::load::Batch;
 use crate::search::rebuild::{Learnts, Renumbering};
 use crate::search::trail::Level;
-use crate::solver::control::Stop;
 use crate::solver::hooks::Hooks;
 use crate::store::clause_runs::ClauseRuns;
 
@@ -46,20 +46,13 @@ impl Engine {
         if has_room { Ok(()) } else { Err(Stop::Memory) }
     }
 
-    /// Keeps the variables of `lits` from being removed, in place of those frozen before. The next
-    /// `prepare_call` makes sure that the search has them.
-    pub(crate) fn freeze(&mut self, lits: Vec<OuterLit>) {
-        self.wanted.extend(&lits);
-        self.frozen = lits;
-    }
-
     /// Sets the next call's assumptions, and translates new clauses for `load`.
     pub(crate) fn prepare_call(
         &mut self,
         clauses: ClauseRuns<Outer>,
         assumptions: &[OuterLit],
     ) -> ClauseRuns {
-        self.full_model.take();
+        self.model.complete.take();
         let clauses = self.activate(clauses, assumptions);
         let mut common_prefix = assumptions.len().min(self.assumptions.len());
         self.assumptions.resize(assumptions.len(), Lit::NONE);
@@ -83,7 +76,8 @@ impl Engine {
         mut clauses: ClauseRuns<Outer>,
         named: &[OuterLit],
     ) -> ClauseRuns {
-        let Engine { numbering, context, wanted, .. } = self;
+        let Engine { numbering, context, .. } = self;
+        let wanted = &mut self.steering.wanted;
         if !numbering.reconstruction.is_empty() {
             let stack = &mut numbering.reconstruction;
             let is_removed = |lit: &&OuterLit| stack.has_record(lit.var());
@@ -120,11 +114,11 @@ impl Engine {
 
     pub(super) fn attach(&mut self, batch: &Batch) -> Result<(), Unsat> {
         self.search.grow(self.numbering.inner_count(), &self.context.options);
-        self.apply_new_phases();
-        if let Some(repair) = &mut self.repair
+        self.steering.apply_new_phases(&mut self.search, &self.numbering);
+        if let Some(repair) = &mut self.model.repair
             && !repair.add(&batch.clauses, &self.numbering)
         {
-            self.repair = None;
+            self.model.repair = None;
         }
         if !batch.clauses.is_empty() {
             self.search.load(batch, &mut self.context)?;
@@ -138,7 +132,8 @@ impl Engine {
     /// because most rounds are due by conflicts, and a call may end before its first decision.
     fn drop_garbage(&mut self, hooks: &mut dyn Hooks) -> Result<(), Unsat> {
         let Engine { search, context, numbering, .. } = self;
-        let fixed = search.trail.len_at(Level::ROOT).saturating_sub(self.kept_fixed);
+        let fixed =
+            search.trail.len_at(Level::ROOT).saturating_sub(self.schedule.inprocessing.kept_fixed);
         let round_cost = search.free_vars() + numbering.users.len() / USERS_PER_FIXED;
         if context.options.compact && fixed > round_cost + MIN_FIXED_TO_COMPACT {
             self.inprocess(hooks)
@@ -152,25 +147,11 @@ impl Engine {
         }
     }
 
-    /// The literals whose variables must stay in the search. The assumptions come first.
-    fn frozen_lits(&self) -> Vec<Lit> {
-        let mut frozen = self.assumptions.clone();
-        frozen.extend(self.constraint_lits());
-        let outer = self.frozen.iter().chain(self.observed.lits());
-        frozen.extend(outer.filter_map(|&outer| self.numbering.inner(outer)));
-        frozen.extend(self.search.phases.forced_lits());
-        if self.freezes_all {
-            let trail = &self.search.trail;
-            let lits = Var::all(trail.vars()).map(|var| var.lit(true));
-            frozen.extend(lits.filter(|&lit| trail.fixed_value(lit).is_none()));
-        }
-        frozen
-    }
-
     /// Runs an inprocessing round, and rebuilds the search from its result.
     pub(crate) fn inprocess(&mut self, hooks: &mut dyn Hooks) -> Result<(), Unsat> {
-        let mut frozen = self.frozen_lits();
-        self.repair = None;
+        let mut frozen = self.assumptions.clone();
+        self.steering.list_frozen(&self.search, &self.numbering, &mut frozen);
+        self.model.repair = None;
         let Engine { search, numbering, context, control, schedule, .. } = self;
         let simplified =
             schedule.inprocessing.run(&mut frozen, search, numbering, context, control, hooks)?;
@@ -181,7 +162,7 @@ impl Engine {
         let context = &mut self.context;
         self.search.rebuild(&simplified.renumbering, &formula, simplified.learnts, context)?;
         self.control.other_bytes = self.numbering.reconstruction.bytes();
-        self.kept_fixed = self.search.trail.lits().len();
+        self.schedule.inprocessing.kept_fixed = self.search.trail.lits().len();
         self.report("compact");
         if let Some(phases) = simplified.suggested_phases {
             self.save_phases(&phases);
@@ -242,7 +223,7 @@ impl Engine {
         self.numbering.set_outer_vars(info.outer_vars.clone());
         self.assumptions.clone_from(&info.assumptions);
         self.search.analyzer.assumption_level = Level::new(self.assumptions.len());
-        self.repair = None;
+        self.model.repair = None;
         self.search.rebuild(&renumbering, formula, learnts, &mut self.context)?;
         for unit in units.into_iter().filter(|unit| renumbering.keeps(unit.var())) {
             self.search.import(&mut vec![renumbering.map(unit)], 0, &mut self.context)?;

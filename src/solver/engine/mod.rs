@@ -12,24 +12,25 @@ mod observed;
 mod propagator_loop;
 mod queries;
 mod search_loop;
+mod steering;
 mod structure;
-
-use std::sync::OnceLock;
 
 pub(crate) use checkpoint::Checkpointer;
 pub(crate) use formula::FormulaInfo;
 
-use super::control::{Control, Size, Stop};
+use super::control::{Control, Size};
 use super::numbering::Numbering;
-use super::repair::Repair;
 use super::schedule::Schedule;
 use crate::context::Context;
-use crate::formats::lit::{Lit, Outer, OuterLit, OuterVar};
+use crate::formats::lit::{Lit, Outer, OuterLit};
 use crate::formats::var_map::VarMap;
+use crate::limits::Stop;
 use crate::options::Options;
 use crate::proof::Proof;
 use crate::search::{Search, Unsat};
 use crate::stats::Stats;
+use model::Model;
+use steering::Steering;
 
 /// Why a run ends without a model.
 #[derive(Debug)]
@@ -70,24 +71,8 @@ pub(crate) struct Engine {
     numbering: Numbering,
     control: Control,
     assumptions: Vec<Lit>,
-    /// A clause for this call only. The literal that was last found true is the first.
-    constraint: Option<Vec<OuterLit>>,
-    observed: observed::Observed,
-    /// The variables over which models are being listed.
-    frozen: Vec<OuterLit>,
-    /// Whether no variable may be removed any more.
-    freezes_all: bool,
-    /// Literals whose variables the next `prepare_call` brings into the search.
-    wanted: Vec<OuterLit>,
-    /// The changes to the user's phases that the next `load` applies.
-    new_phases: Vec<(OuterVar, Option<bool>)>,
-    /// How many fixed variables the last inprocessing round has left in the search.
-    kept_fixed: usize,
-    /// The state of model repair, while that is in use. It then holds the model, and the trail may
-    /// be incomplete.
-    repair: Option<Box<Repair>>,
-    /// The last model with the removed variables too; made when one of those is asked for.
-    full_model: OnceLock<model::FullModel>,
+    pub(crate) steering: Steering,
+    model: Model,
 }
 
 impl Engine {
@@ -142,6 +127,12 @@ impl Engine {
     /// memory, and allows techniques that remove models or need unused variable numbers.
     pub(crate) fn promise_final_call(&mut self) {
         self.numbering.is_final = true;
+    }
+
+    /// See `Steering::has_say`.
+    #[inline]
+    pub(crate) fn is_steered(&self) -> bool {
+        self.steering.has_say(&self.search)
     }
 
     pub(crate) fn randomize_phases(&mut self) {

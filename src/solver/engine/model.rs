@@ -2,10 +2,12 @@
 //! reading the result.
 
 use std::collections::HashSet;
+use std::sync::OnceLock;
 
 use super::{Engine, Halt};
 use crate::formats::lit::{Lit, Outer, OuterLit, OuterVar};
-use crate::search::trail::Level;
+use crate::search::trail::{Level, Trail};
+use crate::solver::numbering::Numbering;
 use crate::solver::repair::{Next, Repair};
 use crate::store::values::Values;
 
@@ -25,8 +27,42 @@ impl FullModel {
         FullModel { vars, values }
     }
 
+    /// Extends a complete trail to the removed variables.
+    fn reconstruct(trail: &Trail, numbering: &Numbering) -> FullModel {
+        let lits = trail.lits().iter().map(|&lit| numbering.outer(lit));
+        let mut model = FullModel::new(numbering.users.len(), lits);
+        numbering.reconstruction.extend(&mut model.values);
+        model
+    }
+
     fn get(&self, lit: OuterLit) -> Option<bool> {
         if lit.var().index() < self.vars { self.values.get(lit) } else { None }
+    }
+}
+
+/// The last model. It is on the trail, unless one of these has it.
+#[derive(Default)]
+pub(super) struct Model {
+    /// The state of model repair, while that is in use. The trail may then be incomplete.
+    pub(super) repair: Option<Box<Repair>>,
+    /// With the removed variables too: made when one of those is asked for, or found elsewhere.
+    pub(super) complete: OnceLock<FullModel>,
+}
+
+impl Model {
+    #[inline]
+    fn value(&self, lit: OuterLit, trail: &Trail, numbering: &Numbering) -> Option<bool> {
+        if let Some(repair) = &self.repair {
+            repair.value(lit)
+        } else if let Some(model) = self.complete.get() {
+            model.get(lit)
+        } else if let Some(inner) = numbering.inner(lit) {
+            trail.values.get(inner)
+        } else if numbering.reconstruction.has_record(lit.var()) {
+            self.complete.get_or_init(|| FullModel::reconstruct(trail, numbering)).get(lit)
+        } else {
+            None
+        }
     }
 }
 
@@ -73,7 +109,7 @@ impl Engine {
 
     /// Makes `value` answer from a complete model from elsewhere. Only for after the final call.
     pub(crate) fn set_model(&mut self, true_lits: Vec<OuterLit>) {
-        self.full_model = FullModel::new(self.numbering.users.len(), true_lits).into();
+        self.model.complete = FullModel::new(self.numbering.users.len(), true_lits).into();
     }
 
     pub(crate) fn outer_trail(&self) -> impl Iterator<Item = OuterLit> {
@@ -83,17 +119,7 @@ impl Engine {
     /// A literal's value in the model; `None` if the engine has never seen its variable.
     #[inline]
     pub(crate) fn value(&self, lit: OuterLit) -> Option<bool> {
-        if let Some(repair) = &self.repair {
-            repair.value(lit)
-        } else if let Some(model) = self.full_model.get() {
-            model.get(lit)
-        } else if let Some(inner) = self.numbering.inner(lit) {
-            self.search.trail.values.get(inner)
-        } else if self.numbering.reconstruction.has_record(lit.var()) {
-            self.full_model.get_or_init(|| self.reconstruct_model()).get(lit)
-        } else {
-            None
-        }
+        self.model.value(lit, &self.search.trail, &self.numbering)
     }
 
     /// Whether repair is allowed: a later call may come, nothing asks for particular phases, and
@@ -106,7 +132,7 @@ impl Engine {
             && !options.is_walk_only()
             && !self.numbering.is_final
             && !self.is_steered()
-            && self.frozen.is_empty()
+            && self.steering.listed.is_empty()
     }
 
     /// Begins a call: drops the repair if this call may not use it, and sets its conflict budget.
@@ -114,7 +140,7 @@ impl Engine {
         let vars = self.numbering.inner_count();
         let must_rest = self.schedule.repairing.note_assumptions(self.assumptions.len(), vars);
         if must_rest || !self.may_repair() {
-            self.repair = None;
+            self.model.repair = None;
         }
         self.schedule.repairing.begin_call(&self.context);
     }
@@ -124,7 +150,7 @@ impl Engine {
     #[inline]
     pub(super) fn decide_or_finish(&mut self) -> bool {
         let Engine { search, context, numbering, schedule, .. } = self;
-        let next = match &mut self.repair {
+        let next = match &mut self.model.repair {
             Some(repair) if schedule.repairing.is_followed(context) => {
                 repair.next(search, numbering, &mut context.stats)
             }
@@ -141,31 +167,26 @@ impl Engine {
     /// Extends a repaired model to the removed variables, or sets up repair for the next call.
     /// Must be called after `run` has found a model, before `value`.
     pub(crate) fn complete_model(&mut self) {
-        let is_due = self.schedule.repairing.note_model(self.repair.is_some(), &self.context);
+        let is_due = self.schedule.repairing.note_model(self.model.repair.is_some(), &self.context);
         if !is_due {
             // Repair is suspended only after a call that gave it up, and so has a complete trail.
-            debug_assert!(self.repair.is_none() || self.search.trail.is_complete());
-            self.repair = None;
-        } else if let Some(repair) = &mut self.repair {
+            debug_assert!(self.model.repair.is_none() || self.search.trail.is_complete());
+            self.model.repair = None;
+        } else if let Some(repair) = &mut self.model.repair {
             repair.complete(&mut self.search.trail, &self.numbering, &mut self.context.stats);
         } else if self.may_repair() && Repair::fits(&self.search, &self.numbering) {
-            let FullModel { values, .. } = self.reconstruct_model();
-            self.repair = Some(Box::new(Repair::new(&values, &self.search, &self.numbering)));
+            let FullModel { values, .. } =
+                FullModel::reconstruct(&self.search.trail, &self.numbering);
+            self.model.repair = Some(Box::new(Repair::new(&values, &self.search, &self.numbering)));
             self.search.trail.forget_unchanged();
         }
-    }
-
-    fn reconstruct_model(&self) -> FullModel {
-        let mut model = FullModel::new(self.numbering.users.len(), self.outer_trail());
-        self.numbering.reconstruction.extend(&mut model.values);
-        model
     }
 
     /// A clause that forbids the model's values of the frozen variables. If the decisions behind
     /// those are all on `chosen` variables, it forbids just the decisions, which is shorter.
     pub(crate) fn blocking_clause(&mut self, chosen: &HashSet<OuterVar>) -> Vec<OuterLit> {
         let values = &self.search.trail.values;
-        let frozen = self.frozen.iter().filter_map(|&outer| self.numbering.inner(outer));
+        let frozen = self.steering.listed.iter().filter_map(|&outer| self.numbering.inner(outer));
         let true_lits: Vec<Lit> = frozen.map(|lit| lit ^ values.is_false(lit)).collect();
         let decisions = self.decisions_behind(&true_lits);
         let is_chosen = |&lit: &Lit| chosen.contains(&self.numbering.outer(lit).var());

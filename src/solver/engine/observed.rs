@@ -4,9 +4,9 @@
 //! difference between the trail and what it has heard, so probing and rebuilding need not know of
 //! it.
 
-use super::Engine;
 use crate::formats::lit::{OuterLit, OuterVar};
-use crate::search::trail::Level;
+use crate::search::trail::{Level, Trail};
+use crate::solver::numbering::Numbering;
 use crate::solver::propagator::Propagator;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -26,8 +26,6 @@ pub(super) struct Observed {
     interests: Vec<Interest>,
     /// The level at which the propagator is.
     told_level: Level,
-    /// Whether the running call has a propagator.
-    pub(super) is_connected: bool,
 }
 
 impl Observed {
@@ -49,42 +47,37 @@ impl Observed {
             propagator.notify_backtrack(level.index());
         }
     }
-}
 
-impl Engine {
-    /// Freezes `var` and reports its values to propagators. Returns false if it did so already.
-    pub(crate) fn observe(&mut self, var: OuterVar) -> bool {
-        let observed = &mut self.observed;
-        if observed.has(var) {
+    /// Returns false if `var` is observed already.
+    pub(super) fn insert(&mut self, var: OuterVar) -> bool {
+        if self.has(var) {
             return false;
         }
-        let len = observed.interests.len().max(var.index() + 1);
-        observed.interests.resize(len, Interest::Unobserved);
-        observed.interests[var.index()] = Interest::Observed;
-        observed.lits.push(var.lit(true));
-        self.wanted.push(var.lit(true));
+        self.interests.resize(self.interests.len().max(var.index() + 1), Interest::Unobserved);
+        self.interests[var.index()] = Interest::Observed;
+        self.lits.push(var.lit(true));
         true
     }
 
-    pub(crate) fn clear_observed(&mut self) {
-        self.observed = Observed::default();
-    }
-
     /// Brings the propagator up to date with the trail.
-    pub(super) fn tell(&mut self, propagator: &mut dyn Propagator) {
-        let Engine { search, observed, numbering, .. } = self;
-        let unchanged = search.trail.take_unchanged();
-        observed.tell_backtrack(unchanged.level, propagator);
+    pub(super) fn tell(
+        &mut self,
+        trail: &mut Trail,
+        numbering: &Numbering,
+        propagator: &mut dyn Propagator,
+    ) {
+        let unchanged = trail.take_unchanged();
+        self.tell_backtrack(unchanged.level, propagator);
         let mut start = unchanged.len;
         loop {
-            let end = search.trail.len_at(observed.told_level);
-            for &inner in &search.trail.lits()[start..end] {
+            let end = trail.len_at(self.told_level);
+            for &inner in &trail.lits()[start..end] {
                 let lit = numbering.outer(inner);
-                if observed.interest(lit.var()) == Interest::Observed {
-                    if observed.told_level == Level::ROOT {
-                        observed.interests[lit.var().index()] = Interest::ToldFixed;
+                if self.interest(lit.var()) == Interest::Observed {
+                    if self.told_level == Level::ROOT {
+                        self.interests[lit.var().index()] = Interest::ToldFixed;
                     }
-                    let assigned = search.trail.of(inner);
+                    let assigned = trail.of(inner);
                     if assigned.reason.is_no_reason() && assigned.level > Level::ROOT {
                         propagator.notify_decision(numbering.user(lit));
                     } else {
@@ -92,11 +85,11 @@ impl Engine {
                     }
                 }
             }
-            if observed.told_level == search.trail.level() {
+            if self.told_level == trail.level() {
                 return;
             }
             start = end;
-            observed.told_level = Level::new(observed.told_level.index() + 1);
+            self.told_level = Level::new(self.told_level.index() + 1);
             propagator.notify_new_level();
         }
     }

@@ -21,17 +21,12 @@ use crate::store::clause_runs::ClauseRuns;
 const TICKS_PER_CALLBACK: u64 = 10;
 
 impl Engine {
-    /// Says whether the next call has a propagator, before `prepare_call`.
-    pub(crate) fn set_connected(&mut self, is_connected: bool) {
-        self.observed.is_connected = is_connected;
-    }
-
     /// Like `run`. The propagator begins and ends at level 0.
     pub(crate) fn run_with(&mut self, propagator: &mut dyn Propagator) -> Result<(), Halt> {
         self.search.backtrack(Level::ROOT);
         self.search.trail.forget_unchanged();
         let result = self.search_with(propagator);
-        self.observed.tell_backtrack(Level::ROOT, propagator);
+        self.steering.observed.tell_backtrack(Level::ROOT, propagator);
         // After a model the trail stays, with lazy reasons that no later call could explain. With
         // no assumptions to share, the next `prepare_call` backtracks to the root.
         self.assumptions.clear();
@@ -50,7 +45,7 @@ impl Engine {
         self.search.backtrack(Level::ROOT);
         self.search.trail.forget_unchanged();
         let result = self.assume_all_with(propagator);
-        self.observed.tell_backtrack(Level::ROOT, propagator);
+        self.steering.observed.tell_backtrack(Level::ROOT, propagator);
         self.take_implied(implied);
         result
     }
@@ -63,10 +58,11 @@ impl Engine {
             } else if self.search.propagate(&mut self.context.stats).is_some() {
                 return Ok(false);
             }
-            self.tell(propagator);
+            self.steering.observed.tell(&mut self.search.trail, &self.numbering, propagator);
             let trail = &self.search.trail;
             if let Some(literal) = propagator.propagate() {
-                if trail.level() > Level::ROOT && trail.values.is_false(self.observed_lit(literal)?) {
+                if trail.level() > Level::ROOT && trail.values.is_false(self.observed_lit(literal)?)
+                {
                     return Ok(false);
                 }
                 self.imply(literal, propagator)?;
@@ -90,7 +86,7 @@ impl Engine {
             }
             self.context.stats.ticks += TICKS_PER_CALLBACK;
             self.check_limits()?;
-            self.tell(propagator);
+            self.steering.observed.tell(&mut self.search.trail, &self.numbering, propagator);
             if let Some(literal) = propagator.propagate() {
                 self.imply(literal, propagator)?;
             } else if let Some(clause) = propagator.next_clause() {
@@ -101,7 +97,7 @@ impl Engine {
                     self.assume(lit)?;
                 }
             } else if !self.is_constraint_satisfied() {
-                let lits = self.constraint_lits();
+                let lits = self.steering.constraint_lits(&self.numbering);
                 let is_false = lits.iter().all(|&lit| self.search.trail.values.is_false(lit));
                 if !is_false || self.explain_behind(&lits, propagator)? {
                     self.decide_constraint()?;
@@ -173,7 +169,8 @@ impl Engine {
     }
 
     fn observed_lit(&self, literal: i32) -> Result<Lit, Halt> {
-        let outer = self.numbering.users.get(literal).filter(|lit| self.observed.has(lit.var()));
+        let outer =
+            self.numbering.users.get(literal).filter(|lit| self.steering.observed.has(lit.var()));
         let inner = outer.and_then(|lit| self.numbering.inner(lit));
         inner.ok_or_else(|| Halt::Misuse(format!("{literal} is not of an observed variable")))
     }
@@ -206,7 +203,7 @@ impl Engine {
     fn observe_during_search(&mut self, lits: &[OuterLit]) -> Result<(), Halt> {
         let mut was_known = false;
         for &lit in lits {
-            if self.observe(lit.var()) {
+            if self.steering.observe(lit.var()) {
                 was_known |= self.numbering.inner(lit).is_some()
                     || self.numbering.reconstruction.has_record(lit.var());
             }
@@ -216,7 +213,7 @@ impl Engine {
             self.search.backtrack(Level::ROOT);
             self.search.trail.forget_unchanged();
         }
-        if !self.wanted.is_empty() {
+        if !self.steering.wanted.is_empty() {
             let restored = self.activate(ClauseRuns::default(), &[]);
             self.attach(&Batch::new(restored))?;
         }
@@ -227,7 +224,7 @@ impl Engine {
     fn offer_model(&mut self, propagator: &mut dyn Propagator) -> Result<bool, Halt> {
         let true_literal =
             |&lit: &OuterLit| self.numbering.user(lit ^ (self.value(lit) != Some(true)));
-        let model: Vec<i32> = self.observed.lits().iter().map(true_literal).collect();
+        let model: Vec<i32> = self.steering.observed.lits().iter().map(true_literal).collect();
         if propagator.check_model(&model) {
             return Ok(true);
         }

@@ -1,35 +1,11 @@
-//! What the user can tell an engine, or ask it, without a search: phases, fixed literals and unit
-//! propagation.
+//! What the user can ask an engine without a search: its clauses, fixed literals and unit propagation.
 
 use super::Engine;
-use crate::formats::lit::{OuterLit, OuterVar};
+use crate::formats::lit::OuterLit;
 use crate::search::Unsat;
 use crate::search::trail::Level;
 
 impl Engine {
-    /// From the next `load` on, decisions give `var` this value, and it is frozen. `None` ends
-    /// that.
-    pub(crate) fn force_phase(&mut self, var: OuterVar, value: Option<bool>) {
-        if value.is_some() {
-            self.wanted.push(var.lit(true));
-        }
-        self.new_phases.push((var, value));
-    }
-
-    pub(super) fn apply_new_phases(&mut self) {
-        for (var, value) in self.new_phases.drain(..) {
-            if let Some(lit) = self.numbering.inner(var.lit(true)) {
-                self.search.phases.force(lit.var(), value);
-            }
-        }
-    }
-
-    /// Whether the user has a say in decisions, so that only the search may find the model.
-    #[inline]
-    pub(crate) fn is_steered(&self) -> bool {
-        self.search.phases.has_forced() | !self.new_phases.is_empty() | self.observed.is_connected
-    }
-
     /// The value that `lit` is known to have in every model.
     pub(crate) fn fixed_value(&self, lit: OuterLit) -> Option<bool> {
         let Some(inner) = self.numbering.inner(lit) else {
@@ -52,13 +28,9 @@ impl Engine {
         });
     }
 
-    /// Has the next `prepare_call` bring back the removed variables that are not fixed, for good.
+    /// See `Steering::freeze_all`.
     pub(crate) fn freeze_all(&mut self) {
-        if !std::mem::replace(&mut self.freezes_all, true) {
-            let stack = &self.numbering.reconstruction;
-            let pivots = stack.records().iter().map(|(pivot, _)| pivot);
-            self.wanted.extend(pivots.filter(|&pivot| stack.fixed_value(pivot).is_none()));
-        }
+        self.steering.freeze_all(&self.numbering);
     }
 
     /// Propagates the assumptions and learns nothing. Appends the literals that become true and are

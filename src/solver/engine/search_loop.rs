@@ -6,10 +6,11 @@
 
 use super::{Engine, Halt};
 use crate::formats::lit::{Lit, OuterLit};
+use crate::limits::Stop;
 use crate::search::Unsat;
 use crate::search::propagate::Conflict;
 use crate::search::trail::Level;
-use crate::solver::control::{Size, Stop};
+use crate::solver::control::Size;
 use crate::solver::hooks::Hooks;
 use crate::solver::schedule::walking::{Turn, Walked};
 use crate::solver::walk_engine::WalkTask;
@@ -21,7 +22,7 @@ const TICKS_BETWEEN_LOOKS: u64 = 2000;
 pub(super) enum Step {
     NoneDue,
     Done,
-    /// A side search has found a model of the final call. It is in `full_model`, not on the trail.
+    /// A side search has found a model of the final call. It is in `Model`, not on the trail.
     Model,
 }
 
@@ -47,7 +48,7 @@ impl Engine {
                 self.assume(lit)?;
                 continue;
             }
-            if self.constraint.is_some() && !self.is_constraint_satisfied() {
+            if self.steering.constraint.is_some() && !self.is_constraint_satisfied() {
                 self.decide_constraint()?;
                 continue;
             }
@@ -82,7 +83,7 @@ impl Engine {
     #[inline(always)]
     pub(super) fn run_due_step(&mut self, hooks: &mut dyn Hooks) -> Result<Step, Halt> {
         // The searches that bring a model of their own know only the clauses and assumptions.
-        let may_walk = !self.is_steered() && self.constraint.is_none();
+        let may_walk = !self.is_steered() && self.steering.constraint.is_none();
         if self.control.is_checkpoint_due {
             self.take_checkpoint();
         }

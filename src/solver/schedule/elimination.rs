@@ -6,11 +6,11 @@ use super::occurrence_table::{Round, run_table};
 use super::state::RowState;
 use super::techniques::ELIMINATION;
 use crate::formats::checkpoint::Fields;
-use crate::stats::Stats;
 use crate::search::Unsat;
 use crate::simplify::database::Database;
 use crate::solver::control::Control;
 use crate::solver::hooks::Hooks;
+use crate::stats::Stats;
 
 /// The most turns in one round. Guessed.
 const MAX_TURNS: usize = 4;

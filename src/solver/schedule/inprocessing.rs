@@ -9,18 +9,18 @@ use super::elimination::Elimination;
 use super::occurrence_table::{Round, run_table};
 use super::state::RowState;
 use super::techniques::INPROCESSING;
-use crate::formats::checkpoint::Fields;
-use crate::stats::{MAX_RESTORED, Stats};
-use crate::simplify::sweep::Sweeper;
 use crate::context::Context;
+use crate::formats::checkpoint::Fields;
 use crate::formats::lit::{Lit, OuterLit, OuterVar, Var};
 use crate::search::rebuild::{Learnts, Renumbering, TakenFormula};
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
 use crate::simplify::database::Database;
+use crate::simplify::sweep::Sweeper;
 use crate::solver::control::Control;
 use crate::solver::hooks::Hooks;
 use crate::solver::numbering::Numbering;
+use crate::stats::{MAX_RESTORED, Stats};
 use crate::store::clause_runs::ClauseRuns;
 
 /// `Round::pass_ticks` is so much for each clause, and a fixed amount more. Guessed.
@@ -44,6 +44,8 @@ pub(crate) struct Inprocessing {
     /// The variables that the last round's pass of elimination has tried, if the budget has ended
     /// it. The next round goes on from there; otherwise a costly pass would never be completed.
     tried_to_eliminate: Vec<OuterVar>,
+    /// How many fixed variables the last round has left in the search.
+    pub(crate) kept_fixed: usize,
     rounds: u64,
     last_conflicts: u64,
     /// The next round waits until the search's ticks reach this.
@@ -71,6 +73,7 @@ impl Inprocessing {
     }
 
     pub(super) fn persist(&mut self, fields: &mut Fields, stats: &Stats) {
+        fields.count("kept-fixed", &mut self.kept_fixed);
         fields.count("rounds", &mut self.rounds);
         fields.number("stalled-rounds", &mut self.stalled_rounds, MAX_DOUBLINGS.into());
         fields.number("last-conflicts", &mut self.last_conflicts, stats.conflicts);

@@ -4,14 +4,14 @@
 use super::effort::{Counter, Effort, charge_since};
 use super::state::{RowState, State};
 use super::techniques::{BEFORE_SEARCH, PROBING};
-use crate::formats::checkpoint::Fields;
-use crate::stats::Stats;
 use crate::context::Context;
+use crate::formats::checkpoint::Fields;
 use crate::options::Options;
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
 use crate::simplify::budget::Budget;
 use crate::solver::control::Control;
+use crate::stats::Stats;
 
 /// Between two probing rounds the search gets this many ticks for each literal that it must assign
 /// again, beyond the second number. That is some twenty times the cost. Guessed.

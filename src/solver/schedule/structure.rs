@@ -11,8 +11,8 @@ use rand::RngExt;
 
 use super::effort::{Counter, charge_since};
 use super::techniques::STRUCTURE;
-use crate::formats::checkpoint::{Checkpoint, ClauseReader, Damaged, Encoder, Fields};
 use crate::context::Context;
+use crate::formats::checkpoint::{Checkpoint, ClauseReader, Damaged, Encoder, Fields};
 use crate::formats::lit::{Lit, OuterLit, OuterVar};
 use crate::options::Options;
 use crate::proof::read_proof_numbers;
@@ -104,7 +104,11 @@ impl StructureDetection {
             residual: None,
             restored_units: Vec::new(),
             due_ticks: std::array::from_fn(|row| {
-                if may_run(&STRUCTURE[row]) { options.structure_delay * words as u64 } else { NEVER }
+                if may_run(&STRUCTURE[row]) {
+                    options.structure_delay * words as u64
+                } else {
+                    NEVER
+                }
             }),
         })
     }
@@ -239,17 +243,29 @@ impl StructureDetection {
             return Ok(None);
         }
         let mut section = checkpoint.section("first-variables");
-        let outer_vars: Vec<OuterVar> =
-            ClauseReader::new(outer_count).next(&mut section)?.iter().map(|it: &OuterLit| it.var()).collect();
+        let outer_vars: Vec<OuterVar> = ClauseReader::new(outer_count)
+            .next(&mut section)?
+            .iter()
+            .map(|it: &OuterLit| it.var())
+            .collect();
         let mut reader = ClauseReader::new(outer_vars.len());
         let restored_units = reader.next(&mut section)?.to_vec();
         let mut formula = Batch::default();
-        reader.for_each(checkpoint.section("first-clauses"), |clause| formula.clauses.push(clause))?;
+        reader
+            .for_each(checkpoint.section("first-clauses"), |clause| formula.clauses.push(clause))?;
         let mut proof_numbers = Vec::new();
         if has_proof {
-            proof_numbers = read_proof_numbers(checkpoint.section("first-proof-numbers"), outer_vars.len())?;
+            proof_numbers =
+                read_proof_numbers(checkpoint.section("first-proof-numbers"), outer_vars.len())?;
         }
         let formula = Arc::new(formula);
-        Ok(Some(StructureDetection { formula, outer_vars, proof_numbers, residual: None, restored_units, due_ticks }))
+        Ok(Some(StructureDetection {
+            formula,
+            outer_vars,
+            proof_numbers,
+            residual: None,
+            restored_units,
+            due_ticks,
+        }))
     }
 }

@@ -8,8 +8,8 @@
 use rand::RngExt;
 
 use super::effort::charge_since;
-use crate::formats::checkpoint::Fields;
 use crate::context::Context;
+use crate::formats::checkpoint::Fields;
 use crate::formats::lit::{OuterLit, OuterVar};
 use crate::search::Search;
 use crate::solver::control::Control;

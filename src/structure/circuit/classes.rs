@@ -12,9 +12,9 @@ use rand::seq::IndexedRandom;
 use super::netlist::Netlist;
 use crate::context::Random;
 use crate::formats::lit::{Lit, Var};
+use crate::store::assignments::Assignments;
+use crate::store::planes::{Block, Job, Kernel, Planes, RandomPlanes};
 use crate::structure::HASH_MULTIPLIER;
-use crate::walk::vector::evaluator::Assignments;
-use crate::walk::vector::planes::{Block, Job, Kernel, Planes, RandomPlanes};
 
 /// The number of 64-bit words in a `Planes`. Each counterexample gets one.
 pub(super) const COUNTEREXAMPLES_AT_ONCE: usize = 8;
@@ -58,18 +58,18 @@ pub(super) struct Classes {
 }
 
 /// Computes the values of all gates from those of the primary inputs.
-struct Simulation<'a> {
+struct Evaluation<'a> {
     netlist: &'a Netlist,
     values: &'a mut Assignments,
 }
 
-impl Job for Simulation<'_> {
+impl Job for Evaluation<'_> {
     type Output = ();
 
     // Everything is inlined, so that it is compiled with the kernel's vector instructions.
     #[inline(always)]
     fn run<B: Block>(self) {
-        let Simulation { netlist, values } = self;
+        let Evaluation { netlist, values } = self;
         for gate in netlist.list.gates.iter() {
             let value = netlist.list.evaluate(
                 gate,
@@ -88,7 +88,7 @@ impl Classes {
         let mut random_planes = RandomPlanes::new(&mut random);
         let mut assignments = Assignments::new(vars, |_| random_planes.next());
         let kernel = Kernel::widest();
-        kernel.run(Simulation { netlist, values: &mut assignments });
+        kernel.run(Evaluation { netlist, values: &mut assignments });
         let member = |var: Var| {
             let first_value = assignments.planes(var.lit(true)).get(0);
             Member { lit: var.lit(!first_value), signature: 0 }
@@ -117,7 +117,7 @@ impl Classes {
 
     /// Refines the classes by biased random patterns. Depending on the word, an input is true with
     /// a probability from 1/16 to 15/16.
-    pub(super) fn simulate_random(&mut self, netlist: &Netlist) {
+    pub(super) fn evaluate_random(&mut self, netlist: &Netlist) {
         for var in &netlist.inputs {
             let [a, b, c, d] = [(); 4].map(|()| self.random_planes.next().0);
             let word = |at: usize| {
@@ -128,13 +128,13 @@ impl Classes {
             };
             self.assignments.set_planes(var.lit(true), Planes(std::array::from_fn(word)));
         }
-        self.simulate(netlist);
+        self.evaluate(netlist);
     }
 
     /// Refines the classes by counterexamples. Each lists true literals of some primary inputs, and
     /// the other inputs are random. It is simulated once as it is, and 63 times with an input
     /// flipped, because its neighbours are likely to be rare patterns too.
-    pub(super) fn simulate_counterexamples(
+    pub(super) fn evaluate_counterexamples(
         &mut self,
         netlist: &Netlist,
         counterexamples: &[Vec<Lit>],
@@ -157,7 +157,7 @@ impl Classes {
                 }
             }
         }
-        self.simulate(netlist);
+        self.evaluate(netlist);
     }
 
     /// Changes the values of `lit` in the 64 patterns of one word.
@@ -167,8 +167,8 @@ impl Classes {
         self.assignments.set_planes(lit, planes);
     }
 
-    fn simulate(&mut self, netlist: &Netlist) {
-        self.kernel.run(Simulation { netlist, values: &mut self.assignments });
+    fn evaluate(&mut self, netlist: &Netlist) {
+        self.kernel.run(Evaluation { netlist, values: &mut self.assignments });
         self.refine();
     }
 

@@ -1,13 +1,13 @@
 //! SAT sweeping by simulation (fraiging): merges the equivalent signals of a circuit (Kuehlmann,
 //! Paruthi, Krohm and Ganai, 2002; Mishchenko, Chatterjee, Brayton and Eén, 2006).
 //!
-//! `netlist` orders the gates, and `redundancy` estimates whether sweeping will pay. Simulation
+//! `netlist` orders the gates, and `redundancy` estimates whether fraiging will pay. Simulation
 //! then proposes candidates (`classes`), and small SAT calls check them from the inputs outward
 //! (`prover`). Counterexamples are simulated in turn, which removes more false candidates. The
 //! calls see only the gates' own clauses, so whatever they prove follows from the formula, even if
 //! the netlist has a gate in the wrong direction.
 //!
-//! Sweeping runs on a credit of ticks, to which each merge adds a reward.
+//! Fraiging runs on a credit of ticks, to which each merge adds a reward.
 
 mod classes;
 mod netlist;
@@ -29,7 +29,7 @@ const MAX_VARS_PER_GATE: usize = 2;
 /// A circuit in which this percentage of the gates is paired is taken for a miter, which search
 /// alone does not solve. Guessed.
 const MITER_PAIRED_PERCENT: usize = 17;
-/// Any other circuit is swept only if this percentage of its gates seems removable. Guessed.
+/// Any other circuit is fraiged only if this percentage of its gates seems removable. Guessed.
 const MIN_REMOVABLE_PERCENT: usize = 30;
 /// Outside a miter a merge only saves a variable, so its reward is divided by this. Guessed.
 const NON_MITER_REWARD_DIVISOR: u64 = 50;
@@ -45,7 +45,7 @@ const ROUND_TICKS_PER_GATE: u64 = 2;
 /// The rounds of biased random simulation before the first SAT call. Guessed.
 const RANDOM_ROUNDS: usize = 3;
 
-/// Sweeps the circuit that `gates` form, if it seems redundant enough. Returns the number of
+/// Merges the equal signals of the circuit that `gates` form, if it seems redundant enough. Returns the number of
 /// equivalences and units that it found and applied.
 pub(crate) fn run(
     database: &mut Database<'_>,
@@ -64,20 +64,20 @@ pub(crate) fn run(
     let mut classes = Classes::new(&netlist, database.vars(), database.options.seed);
     for _ in 0..RANDOM_ROUNDS {
         database.stats.ticks += classes.round_ticks(&netlist);
-        classes.simulate_random(&netlist);
+        classes.evaluate_random(&netlist);
     }
     let now = database.stats.ticks;
-    let sweep = Sweep {
+    let fraiging = Fraiging {
         netlist: &netlist,
         classes,
         prover: Prover::new(&netlist, database.vars()),
         credit: Credit::new(now, INITIAL_CREDIT_FACTOR * (gate_count + reward), reward)
             .saving_at_most(now, MAX_CREDIT_REWARDS * reward),
     };
-    sweep.run(database, budget)
+    fraiging.run(database, budget)
 }
 
-/// Returns the ticks that each merge earns, or `None` if the circuit is not worth sweeping.
+/// Returns the ticks that each merge earns, or `None` if the circuit is not worth fraiging.
 fn reward_per_merge(netlist: &Netlist, database: &Database<'_>) -> Option<u64> {
     let gates = netlist.list.gates.len() as u64;
     let Redundancy { paired_percent, removable_percent } =
@@ -98,21 +98,21 @@ fn reward_per_merge(netlist: &Netlist, database: &Database<'_>) -> Option<u64> {
     Some(reward)
 }
 
-struct Sweep<'a> {
+struct Fraiging<'a> {
     netlist: &'a Netlist,
     classes: Classes,
     prover: Prover<'a>,
     credit: Credit,
 }
 
-impl Sweep<'_> {
-    /// Sweeps level by level while the ticks last, and then applies and counts what was proved.
+impl Fraiging<'_> {
+    /// Merges level by level while the ticks last, and then applies and counts what was proved.
     fn run(mut self, database: &mut Database<'_>, budget: &Budget<'_>) -> Result<u64, Unsat> {
         let netlist = self.netlist;
         let mut start = 0;
         for &end in &netlist.level_ends {
             let is_finished =
-                self.sweep_level(&netlist.list.gates[start..end], database, budget)?;
+                self.merge_level(&netlist.list.gates[start..end], database, budget)?;
             if !is_finished {
                 break;
             }
@@ -124,7 +124,7 @@ impl Sweep<'_> {
     }
 
     /// Checks each gate of one level against its partner. Returns false if the ticks ran out.
-    fn sweep_level(
+    fn merge_level(
         &mut self,
         gates: &[Gate],
         database: &mut Database<'_>,
@@ -150,7 +150,7 @@ impl Sweep<'_> {
             }
             if refuted.len() == COUNTEREXAMPLES_AT_ONCE || (stack.is_empty() && !refuted.is_empty())
             {
-                self.classes.simulate_counterexamples(self.netlist, &counterexamples);
+                self.classes.evaluate_counterexamples(self.netlist, &counterexamples);
                 counterexamples.clear();
                 database.stats.ticks += self.classes.round_ticks(self.netlist);
                 database.stats.circuit_counterexamples += refuted.len() as u64;

@@ -1,5 +1,5 @@
 //! Estimates how many signals of a circuit are equivalent, from one simulation of 128 random
-//! patterns. The estimate only decides whether sweeping is worth starting.
+//! patterns. The estimate only decides whether fraiging is worth starting.
 //!
 //! Gates that are nearly constant are left out, because so few patterns cannot tell them apart.
 

@@ -19,7 +19,7 @@ use crate::search::Unsat;
 use crate::simplify::budget::Budget;
 use crate::stats::Stats;
 use crate::store::clause_list::ClauseList;
-use crate::walk::formula::Formula;
+use crate::store::formula::Formula;
 use conjunctions::Rewritten;
 use recover::Recovered;
 

@@ -10,9 +10,9 @@ use crate::simplify::budget::Budget;
 use crate::simplify::marks::Marks;
 use crate::stats::Stats;
 use crate::store::clause_list::ClauseList;
+use crate::store::formula::Formula;
 use crate::structure::clause_set::ClauseSet;
 use crate::structure::residual::Residual;
-use crate::walk::formula::Formula;
 
 /// The longest clause from which a constraint is grown. Guessed.
 const MAX_CLAUSE_LEN: usize = 12;

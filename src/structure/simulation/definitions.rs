@@ -11,7 +11,7 @@
 use super::logic::{OPERANDS, TruthTable};
 use crate::formats::lit::{Lit, Var};
 use crate::simplify::marks::Marks;
-use crate::walk::formula::Formula;
+use crate::store::formula::Formula;
 
 /// A truth table is made from at most so many of the newest ready clauses. Guessed.
 const MAX_TABLE_CLAUSES: usize = 80;

@@ -11,7 +11,7 @@ use crate::formats::lit::{Lit, Var};
 use crate::simplify::budget::Budget;
 use crate::simplify::marks::Marks;
 use crate::stats::Stats;
-use crate::walk::formula::Formula;
+use crate::store::formula::Formula;
 
 /// With more picks than this, dropping some is unlikely to leave few enough. Guessed.
 const MAX_PICKS: usize = 100;

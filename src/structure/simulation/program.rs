@@ -10,7 +10,7 @@
 use std::ops::Range;
 
 use super::logic::OPERANDS;
-use crate::walk::vector::planes::{Block, Job, Kernel, Planes};
+use crate::store::planes::{Block, Job, Kernel, Planes};
 
 /// An instruction works on this many `Planes`, which spreads the cost of decoding it. Guessed.
 const WIDTH: usize = 4;

@@ -15,8 +15,8 @@
 use std::collections::VecDeque;
 
 use crate::formats::lit::Lit;
+use crate::store::formula::Formula;
 use crate::structure::HASH_MULTIPLIER;
-use crate::walk::formula::Formula;
 
 pub(super) struct Colouring<'a> {
     formula: &'a Formula,

@@ -6,9 +6,9 @@
 
 use super::permutation::{Move, Symmetry};
 use crate::formats::lit::{Lit, Var};
+use crate::store::formula::Formula;
 use crate::structure::clause_set::ClauseSet;
 use crate::structure::partition::Partition;
-use crate::walk::formula::Formula;
 use crate::walk::scalar::{Method, ScalarWalks};
 use crate::walk::{Cost, Walk};
 

@@ -51,8 +51,12 @@ fn answers_on_structured_formulas_agree_with_certified_ones() {
         let mut solver = Solver::new();
         add_formula(&mut solver, &formula);
         solver.simplify_for_test(false);
-        assert!(solver.solve().unwrap() == Answer::Sat && satisfies(&formula, |it| solver.value(it) == Some(true)));
-        *totals.entry("circuit-counterexamples").or_default() += solver.stats().circuit_counterexamples;
+        assert!(
+            solver.solve().unwrap() == Answer::Sat
+                && satisfies(&formula, |it| solver.value(it) == Some(true))
+        );
+        *totals.entry("circuit-counterexamples").or_default() +=
+            solver.stats().circuit_counterexamples;
     }
     totals.retain(|&name, count| *count == 0 && must_move(name));
     assert!(totals.is_empty(), "never fired: {totals:?}");

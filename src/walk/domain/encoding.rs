@@ -11,7 +11,7 @@ use std::ops::Range;
 use crate::formats::lit::{Lit, Var};
 use crate::simplify::marks::Marks;
 use crate::store::bits::set_bits;
-use crate::walk::formula::Formula;
+use crate::store::formula::Formula;
 
 /// A set of values is one word.
 const MAX_VALUES: usize = u64::BITS as usize;

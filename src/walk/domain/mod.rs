@@ -13,9 +13,9 @@ mod tests;
 use rand::RngExt;
 
 use super::Cost;
-use super::formula::Formula;
 use crate::context::Random;
 use crate::store::bits::set_bits;
+use crate::store::formula::Formula;
 use encoding::{Condition, Encoding};
 
 const NOT_FALSE: u32 = u32::MAX;

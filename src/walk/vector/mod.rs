@@ -11,16 +11,17 @@
 //! The *blind* walk flips a random variable in each plane, and then evaluates the formula.
 
 pub(crate) mod evaluator;
-pub(crate) mod planes;
 
 use rand::RngExt;
 
-use super::formula::Formula;
+use super::break_base::break_base;
 use super::{Cost, Walk};
 use crate::context::Random;
 use crate::formats::lit::{Lit, Var};
-use evaluator::{Assignments, Evaluator};
-use planes::{Block, Job, Kernel, Planes, RandomPlanes};
+use crate::store::assignments::Assignments;
+use crate::store::formula::Formula;
+use crate::store::planes::{Block, Job, Kernel, Planes, RandomPlanes};
+use evaluator::Evaluator;
 
 /// The size of the table of random masks: a power of two, small enough to stay in the first-level
 /// cache. Guessed.
@@ -217,7 +218,7 @@ impl WalkJob<'_> {
     /// Replaces the mask at `index` by one that has each plane with probability `1 / break_base`.
     #[inline(always)]
     fn draw_acceptance_mask<B: Block>(&mut self, index: usize) {
-        let chances_in_256 = (256.0 / self.formula.break_base()) as u8;
+        let chances_in_256 = (256.0 / break_base(self.formula)) as u8;
         self.walk.masks[index] = self.walk.random_planes.with_odds::<B>(chances_in_256).store();
     }
 

@@ -219,7 +219,9 @@ pub fn checkpoint(bytes: &[u8]) -> bool {
     let checksum = crc32fast::hash(bytes).to_le_bytes();
     let Ok(checkpoint) = Checkpoint::read(&[bytes, &checksum].concat()[..]) else { return false };
     let mut proof = crate::proof::Proof::default();
-    match crate::proof::saved_proof(&checkpoint).map(|saved| saved.map(|it| it.resume(Box::new(std::io::sink())))) {
+    match crate::proof::saved_proof(&checkpoint)
+        .map(|saved| saved.map(|it| it.resume(Box::new(std::io::sink()))))
+    {
         Ok(None) => {}
         Ok(Some(Ok(resumed))) => proof = resumed,
         _ => return false,

@@ -161,7 +161,7 @@ pub(crate) trait Job {
 pub struct Kernel {
     register_bits: usize,
     /// Whether the evaluator takes two clauses in each iteration of its loop.
-    pub(super) is_unrolled: bool,
+    pub(crate) is_unrolled: bool,
 }
 
 impl Kernel {

@@ -7,7 +7,8 @@ use crate::parallel::exchange::Message;
 use crate::proof::log::{Log, Origin};
 use crate::proof::{Entry, Step, Steps, Writer};
 
-pub(crate) struct Exports {
+/// Without a proof it only numbers the exports.
+pub(crate) struct RankLog {
     /// The origin of the next export.
     pub(crate) next: Origin,
     /// The user's number of each outer variable that all ranks have; 0 if it has none.
@@ -15,9 +16,9 @@ pub(crate) struct Exports {
     log: Option<Log>,
 }
 
-impl Exports {
-    pub(crate) fn new(rank: usize, numbers: Vec<i32>, log: Option<Log>) -> Exports {
-        Exports { next: Origin { rank, index: 0 }, numbers, log }
+impl RankLog {
+    pub(crate) fn new(rank: usize, numbers: Vec<i32>, log: Option<Log>) -> RankLog {
+        RankLog { next: Origin { rank, index: 0 }, numbers, log }
     }
 
     /// Whether the clause means the same on all ranks, and in their logs.
@@ -46,7 +47,12 @@ impl Exports {
     }
 
     /// Adds a clause to the log, and to `deletions` the step that deletes it again.
-    pub(super) fn note_import(&mut self, clause: &[OuterLit], origin: Origin, deletions: &mut Steps) {
+    pub(super) fn note_import(
+        &mut self,
+        clause: &[OuterLit],
+        origin: Origin,
+        deletions: &mut Steps,
+    ) {
         let clause = &self.in_log(clause);
         if let Some(log) = &mut self.log {
             log.write(Entry { step: Step::Import, clause, hints: &origin.to_words() });
