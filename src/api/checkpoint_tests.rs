@@ -58,7 +58,7 @@ fn a_library_proof_goes_on_after_each_restore() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("proof");
     let mut refuted_after_stops = 0;
-    for seed in 0..cases(200) {
+    for seed in 0..cases(500) {
         let mut rng = rng(seed);
         let vars = rng.random_range(30..100);
         let formula = untidy(any_formula(&mut rng, vars), seed);

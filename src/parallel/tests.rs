@@ -290,6 +290,8 @@ fn the_logs_of_ranks_join_into_one_proof_also_across_checkpoints() {
         let mut rng = rng(seed);
         let mut formula = slow_formula(&mut rng);
         formula.extend((0..30).map(|_| random_clause(&mut rng, 90, 3)));
+        // A product of clauses, for variable addition.
+        formula.extend((1..=7).flat_map(|a| (11..=17).map(move |b| vec![a, b, 21, 22])));
         let assumptions = random_clause(&mut rng, 90, seed as usize % 2);
         let format =
             [ProofFormat::TextLrat, ProofFormat::Text, ProofFormat::BinaryLrat][seed as usize % 3];
@@ -335,7 +337,7 @@ fn the_logs_of_ranks_join_into_one_proof_also_across_checkpoints() {
         }
     }
     assert!(refuted > 10 && resumed > 5, "{refuted} {resumed}");
-    assert!(totals["team-imported"] > 0 && totals["add-variables"] > 0);
+    assert!(totals["team-imported"] > 0 && totals["add-variables"] > 0, "{totals:?}");
 }
 
 #[test]

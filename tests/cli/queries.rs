@@ -112,9 +112,8 @@ fn the_walks_find_models_and_never_guess_unsatisfiable() {
         with(&[], "p cnf 2 0\n").exits(10);
         assert_eq!(with(&["--models=0"], CHAIN).exits(10).values().len(), 8 * 5);
     }
-    assert!(
-        linesat(&["-s"], random_formula(1500, 6000)).exits(10).out.contains("c walk-models: 1\n")
-    );
+    let run = linesat(&["-s", "-n"], random_formula(1500, 6000)).exits(10);
+    assert!(run.out.contains("c walk-models: 1\n"), "{run:?}");
 }
 
 #[test]

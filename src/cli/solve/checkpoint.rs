@@ -104,7 +104,10 @@ impl Saver {
         match checkpoint.fields.get(FINGERPRINT) {
             Some(saved) if saved == self.fingerprint.0 => {}
             Some(_) => {
-                return Err(refusal(path, "it belongs to another formula, or to other assumptions"));
+                return Err(refusal(
+                    path,
+                    "it belongs to another formula, or to other assumptions",
+                ));
             }
             None => {
                 return Err(refusal(

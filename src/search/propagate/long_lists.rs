@@ -30,6 +30,8 @@ use crate::store::watch::Watch;
 const FULL_BATCH: usize = 32;
 /// It also stops after this many lists, which bounds the buffers. Guessed.
 const MAX_LISTS: usize = 128;
+/// How many trail literals ahead watch lists are prefetched. Measured.
+const LOOKAHEAD: usize = 4;
 /// No kernel has fewer lanes.
 const MIN_LANES: usize = 8;
 /// Stands for the words after a narrow head, so that all heads can be read alike.
@@ -186,6 +188,9 @@ impl<K: Kernel> Loop<'_, K> {
         // SAFETY: the ids in `buffers` are those of `filled`.
         unsafe {
             while self.next < self.len {
+                for ahead in 0..LOOKAHEAD {
+                    self.prefetch_list(self.next + ahead);
+                }
                 while self.next < self.len && !filled.is_full() {
                     self.filter_next_list(buffers, &mut filled);
                 }
@@ -210,6 +215,15 @@ impl<K: Kernel> Loop<'_, K> {
         None
     }
 
+    /// Prefetches the start of the list of the trail literal at `position`, or of the last one.
+    #[inline(always)]
+    unsafe fn prefetch_list(&self, position: usize) {
+        // SAFETY: the trail is not empty while literals wait.
+        let (list, _) = unsafe { self.lists.list(!*self.lits.add(position.min(self.len - 1))) };
+        prefetch(list);
+        prefetch(list.wrapping_add(WATCHES_PER_LINE));
+    }
+
     /// Filters the list of the next trail literal, and appends the ids of its due watches.
     #[inline(always)]
     unsafe fn filter_next_list(&mut self, buffers: &mut Buffers, filled: &mut Filled) {
@@ -218,11 +232,8 @@ impl<K: Kernel> Loop<'_, K> {
         unsafe {
             let owner = !*self.lits.add(self.next);
             let (mut first, mut left) = self.lists.list(owner);
+            self.prefetch_list(self.next + LOOKAHEAD);
             self.next += 1;
-            let ahead = !*self.lits.add((self.next + 1).min(self.len - 1));
-            let (list_ahead, _) = self.lists.list(ahead);
-            prefetch(list_ahead);
-            prefetch(list_ahead.wrapping_add(WATCHES_PER_LINE));
             filled.lists += 1;
             self.watches += left as u64;
             let ids = (filled.groups + 1) * K::LANES + left;
