@@ -139,7 +139,8 @@ def test_a_program_that_names_other_solvers_runs_on_linesat(tmp_path):
         import sys
         from pysat.solvers import Glucose3, Minicard, Solver
 
-        for solver in [Glucose3(), Minicard(), Solver().solver, Solver(name="cadical195").solver]:
+        wrappers = [Solver(), Solver(name="cadical195")]
+        for solver in [Glucose3(), Minicard(), *(it.solver for it in wrappers)]:
             solver.configure({"elim": 0})
             solver.add_atmost([1, 2], 1)
             print(type(solver).__module__ != "pysat.solvers", solver.solve([1, 2]), sys.argv[1:])

@@ -163,7 +163,7 @@ def test_a_propagator_can_ask_for_decisions_and_observe_while_it_runs():
             return True
 
     recorder = Recorder()
-    with Solver(name="linesat", bootstrap_with=[[1], [-2, 3], [-3, 4], [5]]) as solver:
+    with Solver(name="linesat", bootstrap_with=[[1], [-2, 3], [-3, 4], [-2, 5]]) as solver:
         solver.connect_propagator(recorder)
         for variable in [1, 2, 3, 5]:
             solver.observe(variable)
@@ -179,7 +179,7 @@ def test_a_propagator_can_ask_for_decisions_and_observe_while_it_runs():
     assert recorder.model == [1, 2, 3, 4]
 
 
-@pytest.mark.parametrize("name", ["linesat", "glucose4"])
+@pytest.mark.parametrize("name", ["linesat", "minisat22"])
 def test_a_budget_lasts_over_limited_calls_until_a_plain_one(name):
     with Solver(name=name, bootstrap_with=[it + [999] for it in hard_formula()]) as solver:
         solver.conf_budget(200)

@@ -167,7 +167,9 @@ fn damaged_proofs_get_the_same_verdict_as_from_rate() {
     let rate_accepts = |flag: &str, proof: &str| {
         shell(&format!("{rate} {flag} --skip-unit-deletions {formula} {proof}")).status.success()
     };
-    let lemmas = trimmed_lemmas(&folder, &formula, &folder.file("proof", proof)).unwrap();
+    let trimmed = trim(&folder, &formula, &folder.file("proof", proof)).unwrap();
+    let lemmas: Vec<_> =
+        trimmed.into_iter().filter(|it| !it.is_deletion).map(|it| it.literals).collect();
     let mut verdicts = [0; 2];
     for round in 0..150 {
         let mut damaged = lemmas.clone();
@@ -183,28 +185,57 @@ fn damaged_proofs_get_the_same_verdict_as_from_rate() {
         assert_eq!(is_valid, rate_accepts("--forward --noncore-rat-candidates", &file), "{round}");
         verdicts[usize::from(is_valid)] += 1;
         // A backward check may avoid the damage, but what it then keeps must be right.
-        match trimmed_lemmas(&folder, &formula, &file) {
-            Some(_) if rate_accepts("", &file) => {}
-            Some(needed) => assert!(rate_accepts("", &write_proof(&folder, &needed)), "{round}"),
+        match trim(&folder, &formula, &file) {
+            Some(steps) => {
+                let file = folder.file("trimmed", steps.iter().map(Step::line).collect::<String>());
+                shell(&format!("{rate} --forward --noncore-rat-candidates {formula} {file}"))
+                    .exits(0);
+            }
             None => assert!(!is_valid, "round {round}"),
         }
     }
     assert!(verdicts.iter().all(|&count| count > 3), "{verdicts:?}");
 }
 
-/// Returns the lemmas of `proof` that linesat's checker needs, or `None` if it rejects the proof.
-fn trimmed_lemmas(folder: &Folder, formula: &str, proof: &str) -> Option<Vec<Vec<i32>>> {
+struct Step {
+    is_deletion: bool,
+    literals: Vec<i32>,
+}
+
+impl Step {
+    fn line(&self) -> String {
+        let literals: String = self.literals.iter().map(|literal| format!("{literal} ")).collect();
+        format!("{}{literals}0\n", if self.is_deletion { "d " } else { "" })
+    }
+}
+
+/// Returns the steps of `proof` that linesat's checker needs, or `None` if it rejects the proof.
+/// The deletions matter, since a RAT step need not hold for a deleted clause.
+fn trim(folder: &Folder, formula: &str, proof: &str) -> Option<Vec<Step>> {
     let lrat = folder.path("lrat");
     if !linesat(&["check", formula, proof, "--lrat", &lrat], "").status.success() {
         return None;
     }
-    // An LRAT line is an id, the literals, 0, and then the hints.
-    let lemma = |line: &str| -> Vec<i32> {
-        let numbers = line.split(' ').skip(1).map(|word| word.parse().unwrap());
-        numbers.take_while(|&literal| literal != 0).collect()
+    let list = |text: &str| -> Vec<i32> {
+        text.split(' ').map(|word| word.parse().unwrap()).take_while(|&it| it != 0).collect()
     };
-    let lrat = fs::read_to_string(lrat).unwrap();
-    Some(lrat.lines().filter(|line| !line.contains('d')).map(lemma).collect())
+    let formula = fs::read_to_string(formula).unwrap();
+    let mut clauses: std::collections::HashMap<_, _> =
+        (1..).zip(formula.lines().skip(1).map(list)).collect();
+    let mut steps = Vec::new();
+    // An LRAT line is an id, and then `d` and ids, or else the literals, 0 and the hints.
+    for line in fs::read_to_string(lrat).unwrap().lines() {
+        let (id, rest) = line.split_once(' ').unwrap();
+        if let Some(ids) = rest.strip_prefix("d ") {
+            for id in list(ids) {
+                steps.push(Step { is_deletion: true, literals: clauses.remove(&id).unwrap() });
+            }
+        } else {
+            clauses.insert(id.parse().unwrap(), list(rest));
+            steps.push(Step { is_deletion: false, literals: list(rest) });
+        }
+    }
+    Some(steps)
 }
 
 /// Writes `lemmas` as a text proof, and returns its path.
