@@ -2,8 +2,8 @@
 
 python benches/closed_loop.py FOLDER [--only TOOL,...] [--repeats N] [--set NAME=VALUE ...]
 
-Each tool runs on each WCNF file in FOLDER, or on an input made from it. Times are processor seconds,
-the least of the repeats. The tools' results must agree wherever they are unique.
+Each tool runs on each WCNF file in FOLDER, or on an input made from it. Times are processor
+seconds, the least of the repeats. The tools' results must agree wherever they are unique.
 """
 
 from __future__ import annotations

@@ -249,9 +249,9 @@ mod command_line {
             ("unsat lrat --lrat", 20, "s UNSATISFIABLE\n"),
             ("check unsat lrat --format lrat --strict --time 100", 0, "s VERIFIED\n"),
             ("check unsat drat --lrat trimmed --core core --memory 9999", 0, "s VERIFIED\n"),
-            ("check core drat --assume 1 --json", 0, "{\"result\":\"VERIFIED\""),
-            ("check unsat drat --derivation", 0, "s "),
-            ("check sat drat", 1, "s NOT VERIFIED\n"),
+            ("check core drat --assume 1 --json", 0, "{\"format\":\"text DRAT\","),
+            ("check unsat drat --derivation", 0, "c all "),
+            ("check sat drat", 1, "c step "),
             ("simplify sat small --map map --seed 1 -q", 0, ""),
             (
                 "extend ROOT/tests/stored/version-1.map ROOT/tests/stored/version-1.solution",

@@ -8,7 +8,7 @@ METHODS = tuple(name for name in vars(Propagator) if not name.startswith("_"))
 
 
 def check_propagator(candidate: object) -> None:
-    """Raises TypeError unless it has a propagator's method of its own, or is a bare `Propagator`."""
+    """Raises TypeError unless it has a method of a propagator, or is a bare `Propagator`."""
     if isinstance(candidate, type):
         raise TypeError(
             f"the propagator must be an instance of {candidate.__name__}, not the class"

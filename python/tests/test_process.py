@@ -1,4 +1,4 @@
-"""The solver and its process: exits, forks, signals, pickles, and programs that name other solvers."""
+"""The solver and its process: exits, forks, signals, pickles, and `linesat.run`."""
 
 import copy
 import errno

@@ -26,6 +26,11 @@ const MAX_CLAUSES: usize = 1000;
 const COST_CLASSES: usize = 48;
 /// Below this many pairs of clauses to resolve, each number is a cost class of its own. Guessed.
 const EXACT_CLASSES: usize = 16;
+/// A pass ends once it has lengthened the formula by this many literals, and by one more for each
+/// `CLAUSES_PER_ADDED_LITERAL`. The bound on clauses alone lets a huge formula double its memory in
+/// one round. Guessed.
+const MAX_ADDED_LITERALS: usize = 1 << 18;
+const CLAUSES_PER_ADDED_LITERAL: usize = 4;
 /// How many variables ahead in the schedule the occurrence lists are prefetched. Guessed.
 const PREFETCH_DISTANCE: usize = 4;
 
@@ -33,15 +38,17 @@ const PREFETCH_DISTANCE: usize = 4;
 pub(crate) struct Pass {
     /// The number of variables eliminated.
     pub(crate) eliminated: u64,
-    /// Whether every candidate was tried before the budget ran out.
+    /// Whether every candidate was tried before the budget or the room for literals ran out.
     pub(crate) is_complete: bool,
 }
 
-/// Apart from `bound`, the fields are scratch space for the variable being tried, the pivot.
+/// Apart from the first two, the fields are scratch space for the variable being tried, the pivot.
 #[derive(Default)]
 pub(crate) struct Eliminator {
     /// How many more clauses an elimination may add than it removes.
     bound: usize,
+    /// How many more literals this pass may add than it removes.
+    room: isize,
     /// The pivot's positive and negative clauses.
     sides: [GatheredClauses; 2],
     /// For each clause in `sides`, whether it is part of the gate. Valid only if one was found.
@@ -136,6 +143,8 @@ impl Eliminator {
         budget: &Budget<'_>,
     ) -> Result<Pass, Unsat> {
         self.bound = bound;
+        self.room =
+            (MAX_ADDED_LITERALS + database.clause_count() / CLAUSES_PER_ADDED_LITERAL) as isize;
         self.marks.grow(database.vars());
         self.finder.grow(database.vars());
         self.definition_finder.grow(database.vars());
@@ -145,7 +154,7 @@ impl Eliminator {
             let vars = std::mem::take(&mut classes[class]);
             for (index, &var) in vars.iter().enumerate() {
                 database.prefetch(vars[(index + PREFETCH_DISTANCE).min(vars.len() - 1)]);
-                if budget.is_spent(database.stats.ticks) {
+                if budget.is_spent(database.stats.ticks) || self.room < 0 {
                     return Ok(Pass { eliminated, is_complete: false });
                 }
                 if !database.is_active(var) {
@@ -195,7 +204,10 @@ impl Eliminator {
                 }
             }
             database.add(resolvent)?;
+            self.room -= resolvent.len() as isize;
         }
+        let removed = self.sides.iter().flat_map(GatheredClauses::iter);
+        self.room += removed.map(<[Lit]>::len).sum::<usize>() as isize;
         database.eliminate(pivot, &self.sides)?;
         Ok(true)
     }
@@ -311,4 +323,34 @@ fn resolve(
         is_tautology |= marks.has(!lit);
     }
     if is_tautology { None } else { Some(len) }
+}
+
+#[test]
+fn a_pass_stops_lengthening_the_formula_and_the_next_one_goes_on() {
+    use crate::context::Context;
+    use crate::solver::numbering::Numbering;
+    use crate::store::clause_runs::ClauseRuns;
+
+    // Each pivot has four clauses of 41 literals, and four resolvents of 80.
+    const PIVOTS: usize = 2500;
+    let padding: Vec<Lit> = Var::all(PIVOTS + 160).skip(PIVOTS).map(|var| var.lit(true)).collect();
+    let mut clauses = ClauseRuns::default();
+    for pivot in Var::all(PIVOTS) {
+        for (index, rest) in padding.chunks(40).enumerate() {
+            clauses.push(&[&[pivot.lit(index < 2)], rest].concat());
+        }
+    }
+    let mut context = Context::default();
+    let mut numbering = Numbering::default();
+    for _ in 0..PIVOTS + 160 {
+        let outer = numbering.users.add(0).unwrap();
+        numbering.import(outer.lit(true), &mut context.proof);
+    }
+    let mut database = Database::new(&mut context, &mut numbering, PIVOTS + 160, &padding);
+    database.fill(&[], &clauses).unwrap();
+    let budget = Budget::new(0, u64::MAX, &|| false);
+    let [first, second] =
+        [(); 2].map(|()| Eliminator::default().run(0, &mut database, &budget).unwrap());
+    assert!(!first.is_complete && (1600..1800).contains(&first.eliminated));
+    assert!(second.is_complete && first.eliminated + second.eliminated == PIVOTS as u64);
 }

@@ -112,8 +112,13 @@ fn the_walks_find_models_and_never_guess_unsatisfiable() {
         with(&[], "p cnf 2 0\n").exits(10);
         assert_eq!(with(&["--models=0"], CHAIN).exits(10).values().len(), 8 * 5);
     }
-    let run = linesat(&["-s", "-n"], random_formula(1500, 6000)).exits(10);
-    assert!(run.out.contains("c walk-models: 1\n"), "{run:?}");
+    let walks_to_a_model = |flag: &str| {
+        let run = linesat(&["-s", flag], random_formula(1500, 6000)).exits(10);
+        run.out.contains("c walk-models: 1\n")
+    };
+    assert!(walks_to_a_model("--no-rephase"));
+    // A rephasing walk may come so close that the search does the rest.
+    assert!(["--seed=1", "--seed=2", "--seed=3"].into_iter().any(walks_to_a_model));
 }
 
 #[test]

@@ -63,9 +63,11 @@ pub(super) fn for_each<'py>(
     let iterator = unsafe {
         Bound::from_owned_ptr_or_err(py, guarded(|| PyObject_GetIter(iterable.as_ptr())))
     }?;
-    // SAFETY: as in `call`.
     while let Some(item) =
-        unsafe { Bound::from_owned_ptr_or_opt(py, guarded(|| PyIter_Next(iterator.as_ptr()))) }
+        // SAFETY: as in `call`.
+        unsafe {
+            Bound::from_owned_ptr_or_opt(py, guarded(|| PyIter_Next(iterator.as_ptr())))
+        }
     {
         visit(&item)?;
     }
