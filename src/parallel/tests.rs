@@ -225,9 +225,13 @@ fn solve_on_ranks(leader: &mut Solver, ranks: usize, assumptions: &[i32]) -> Ans
         for transport in transports {
             scope.spawn(move || serve_as_rank(&Node::new(&transport)).unwrap());
         }
-        let answer = leader.lead_ranks(&Node::new(&own), assumptions);
+        // The other ranks would wait for ever, so a failure ends the process, as it does a job.
+        let answer = leader.lead_ranks(&Node::new(&own), assumptions).unwrap_or_else(|failure| {
+            writeln!(std::io::stderr(), "{failure:?}").unwrap();
+            std::process::abort()
+        });
         Node::new(&own).broadcast(None);
-        answer.unwrap().unwrap()
+        answer.unwrap()
     })
 }
 
