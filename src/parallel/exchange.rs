@@ -87,7 +87,8 @@ pub(super) fn import_and_export(
     // the messages' copies. That holds for the steps towards a refutation too.
     proof::flush_steps(engine.proof_mut());
     imported?;
-    if !clauses.is_empty() {
+    // A worker may outlive the call, while its rank's rounds still read what it sends.
+    if !clauses.is_empty() && !proof::is_cut_off(engine.proof_mut()) {
         let deletions = proof::deletions_of(engine.proof_mut(), &clauses);
         let clauses = clauses.translate(|lit| engine.numbering().outer(lit));
         let message = Arc::new(Message { clauses, glues, deletions });

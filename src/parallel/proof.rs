@@ -130,6 +130,11 @@ pub(super) fn flush_steps(proof: &mut Proof) {
     }
 }
 
+/// Whether `unshare` has cut this thread off, so that its steps may not have reached the proof.
+pub(super) fn is_cut_off(proof: &mut Proof) -> bool {
+    ThreadWriter::of(proof).is_some_and(|adapter| adapter.lock().is_none())
+}
+
 /// Holds deletions of irredundant clauses back from now on, and returns those held so far.
 pub(super) fn hold_deletions(proof: &mut Proof) -> Steps {
     let Some(adapter) = ThreadWriter::of(proof) else { return Steps::default() };
@@ -195,7 +200,9 @@ mod tests {
         let held = hold_deletions(&mut leader);
         leader.add(&[]);
         release_deletions(&mut leader, &held);
+        assert!(!is_cut_off(&mut worker));
         unshare(&mut leader);
+        assert!(is_cut_off(&mut worker));
         worker.add(&[!b]);
         worker.flush().and(leader.flush()).unwrap();
         assert_eq!(bytes.contents(), b"d 2 3 0\n-1 0\n0\nd 1 2 0\n");
