@@ -23,6 +23,8 @@ from ._pysat_propagator import Bridge
 __all__ = ["Linesat"]
 
 NAME = "linesat"
+# PySAT's tools take linesat for CaDiCaL, and switch techniques by its names.
+_CADICAL_OPTIONS = {"elim": "eliminate", "factor": "add"}
 
 
 def _do_nothing(*_arguments: object, **_keywords: object) -> None:
@@ -88,7 +90,7 @@ class Linesat:
     def configure(self, parameters: Mapping[str, int | str]) -> None:
         """Sets linesat's options; `linesat --list-options` lists them."""
         for name, value in parameters.items():
-            self._solver.set_option(name, value)
+            self._solver.set_option(_CADICAL_OPTIONS.get(name, name), value)
 
     def start_mode(self, warm: bool = False) -> None:
         """Does nothing."""
