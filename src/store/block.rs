@@ -170,6 +170,17 @@ impl Block {
         Block { start, bytes: layout.size(), source: Source::Allocator }
     }
 
+    /// Like `new`, but filled with zeros.
+    pub(super) fn zeroed(bytes: usize) -> Block {
+        let block = Block::new(bytes);
+        // A new mapping is zero already, and takes no memory until it is touched.
+        if !block.is_mapped() {
+            // SAFETY: the block owns so many bytes.
+            unsafe { block.start.write_bytes(0, block.bytes) };
+        }
+        block
+    }
+
     fn is_mapped(&self) -> bool {
         self.source != Source::Allocator
     }

@@ -21,7 +21,8 @@ pub(crate) const LIT_STRIDE_LOG: i32 = if PACKED_VALUES { 0 } else { 3 };
 /// The logarithm of the number of literals in a word.
 pub(crate) const WORD_LITS_LOG: i32 = 5 - LIT_STRIDE_LOG;
 
-/// The words are padded to a multiple of this, so that a vector kernel can load them all.
+/// The words are at least this many, so that a vector kernel can load them all. Their number is a
+/// power of two, so that a kernel can bring any index into range by dropping its high bits.
 pub(crate) const PADDED_WORDS: usize = 32;
 
 /// The word that holds a literal's bit, and the bit's index in it.
@@ -33,7 +34,7 @@ pub(crate) const fn locate<N: Copy>(lit: Literal<N>) -> (usize, u32) {
 impl<N: Copy> Values<N> {
     pub(crate) fn grow(&mut self, vars: usize) {
         let (last_word, _) = locate(Lit::from_code(2 * vars as u32));
-        self.words.resize((last_word + 1).next_multiple_of(PADDED_WORDS), 0);
+        self.words.resize((last_word + 1).next_power_of_two().max(PADDED_WORDS), 0);
     }
 
     #[inline(always)]
@@ -95,7 +96,7 @@ impl Values {
 pub(crate) struct RawValues<'a>(&'a mut [u32]);
 
 impl RawValues<'_> {
-    /// The number of words.
+    /// The number of words: a power of two.
     #[inline(always)]
     pub(crate) fn len(&self) -> usize {
         self.0.len()

@@ -8,8 +8,8 @@ use crate::formats::lit::Lit;
 use crate::store::values::{LIT_STRIDE_LOG, PADDED_WORDS, RawValues, WORD_LITS_LOG};
 use crate::store::watch::Watch;
 
-/// If `PAIRS` is not 0, the values must take from `PAIRS / 2 + 1` to `PAIRS` pairs of registers. A
-/// pair holds 512 packed variables. They are then looked up by permutations, not by a gather.
+/// If `PAIRS` is not 0, the values must take so many pairs of registers. A pair holds 512 packed
+/// variables. They are then looked up by permutations, not by a gather.
 pub(super) struct Avx512<const PAIRS: usize>;
 
 pub(super) fn is_supported() -> bool {
@@ -21,18 +21,6 @@ pub(super) fn is_supported() -> bool {
     *IS_SUPPORTED
 }
 
-/// On AMD's processors a gather of sixteen lanes costs the same however few are wanted, and the
-/// kernel for AVX2 is faster. Measured on Zen 4.
-pub(super) fn has_fast_gather() -> bool {
-    static IS_AMD: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
-        // SAFETY: every x86-64 processor has this instruction.
-        #[allow(unused_unsafe, reason = "it is unsafe in the oldest Rust that we support")]
-        let vendor = unsafe { __cpuid(0) };
-        vendor.ebx.to_le_bytes() == *b"Auth"
-    });
-    !*IS_AMD
-}
-
 /// The values of the literals in some lanes, as masks.
 struct Lookup {
     is_true: u16,
@@ -42,7 +30,7 @@ struct Lookup {
 /// The word of `values` for the literal in each `wanted` lane. The other lanes get any word.
 ///
 /// # Safety
-/// As for `Kernel`, and `values` has from `PAIRS / 2 + 1` to `PAIRS` pairs of registers.
+/// As for `Kernel`, and `values` has `PAIRS` pairs of registers.
 #[inline(always)]
 unsafe fn words_of<const PAIRS: usize>(
     lits: __m512i,
@@ -64,9 +52,6 @@ unsafe fn words_of<const PAIRS: usize>(
         let mut words = _mm512_setzero_si512();
         for pair in 0..PAIRS {
             let first = pair * PADDED_WORDS;
-            if pair > PAIRS / 2 && first >= values.len() {
-                break;
-            }
             let low = _mm512_loadu_si512(values.as_ptr().add(first).cast());
             let high = _mm512_loadu_si512(values.as_ptr().add(first + PADDED_WORDS / 2).cast());
             // The permutation uses only the low five bits of each index.
@@ -158,7 +143,7 @@ impl<const PAIRS: usize> Kernel for Avx512<PAIRS> {
         // SAFETY: both point to quads, and the processor has AVX2 too.
         unsafe {
             if PAIRS == 0 {
-                return super::avx2::Avx2::scan(low, high, values);
+                return super::avx2::Avx2::<true>::scan(low, high, values);
             }
             // The lower lanes test that the negations are not true, and the upper ones that the
             // literals are.

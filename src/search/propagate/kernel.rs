@@ -17,6 +17,10 @@ use crate::store::watch::Watch;
 /// The most watches in a batch: one for each bit of a mask.
 pub(super) const BATCH: usize = u64::BITS as usize;
 
+/// Watches are read this many at a time, however many a list has, so that a short list costs no
+/// branch on its length. The watch lists allow reading up to the next multiple of it.
+pub(super) const STRIDE: usize = 4;
+
 /// Two masks, in which bit `i` stands for the watch at index `i`.
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Filtered {
@@ -42,7 +46,8 @@ pub(super) trait Kernel {
     /// How many watches it filters at once. That divides `BATCH`.
     const LANES: usize;
 
-    /// Filters the first `LANES` of `count` watches, or all if they are fewer.
+    /// Filters the first `LANES` of `count` watches, or all if they are fewer. Requires that the
+    /// memory up to the end of their last stride is initialised, whatever it holds.
     unsafe fn filter<const TERNARIES: bool>(
         watches: *const Watch,
         count: usize,
@@ -60,21 +65,20 @@ pub(super) trait Kernel {
 /// Filters up to `BATCH` watches.
 ///
 /// # Safety
-/// As for `Kernel`.
+/// As for `Kernel::filter`.
 #[inline(always)]
 pub(super) unsafe fn filter_batch<K: Kernel, const TERNARIES: bool>(
-    watches: &[Watch],
+    watches: *const Watch,
+    count: usize,
     values: &RawValues<'_>,
 ) -> Filtered {
-    debug_assert!(watches.len() <= BATCH);
+    debug_assert!(count <= BATCH);
     let mut due = 0;
     let mut stored = 0;
     let mut index = 0;
-    while index < watches.len() {
+    while index < count {
         // SAFETY: these are the watches from `index` on.
-        let part = unsafe {
-            K::filter::<TERNARIES>(watches.as_ptr().add(index), watches.len() - index, values)
-        };
+        let part = unsafe { K::filter::<TERNARIES>(watches.add(index), count - index, values) };
         due |= part.due << index;
         stored |= part.stored << index;
         index += K::LANES;
@@ -174,6 +178,11 @@ mod tests {
                 let kinds = [Watch::binary(a), Watch::ternary(a, b), Watch::stored(a, clause)];
                 watches.push(kinds[rng.random_range(0..3)]);
             }
+            let count = watches.len();
+            // What follows a list may be anything, even no literal at all.
+            let stale = Watch::binary(Lit::from_code(rng.random()));
+            watches.resize(count.next_multiple_of(STRIDE), stale);
+            let watches = watches.as_ptr();
             let mut words = [(); SCANNED_WORDS].map(|()| Lit::from_code(rng.random_range(0..lits)));
             for word in &mut words[rng.random_range(0..=SCANNED_WORDS)..] {
                 *word = Lit::from_code(rng.random_range(1 << 31..=u32::MAX));
@@ -184,10 +193,10 @@ mod tests {
             let values = &values.raw();
             // SAFETY: the features were detected, and all literals are in range.
             unsafe {
-                let expected = filter_batch::<Portable, true>(&watches, values);
-                assert_eq!(filter_batch::<K, true>(&watches, values), expected);
-                let expected = filter_batch::<Portable, false>(&watches, values);
-                assert_eq!(filter_batch::<K, false>(&watches, values), expected);
+                let expected = filter_batch::<Portable, true>(watches, count, values);
+                assert_eq!(filter_batch::<K, true>(watches, count, values), expected);
+                let expected = filter_batch::<Portable, false>(watches, count, values);
+                assert_eq!(filter_batch::<K, false>(watches, count, values), expected);
                 assert_eq!(K::scan(low, high, values), Portable::scan(low, high, values));
                 K::write_indices(mask, 48, indices.as_mut_ptr());
             }
@@ -200,7 +209,10 @@ mod tests {
         // SAFETY: the features are detected.
         unsafe {
             if avx2::is_supported() {
-                compare_with_portable::<avx2::Avx2>(100);
+                for vars in [100, 3000] {
+                    compare_with_portable::<avx2::Avx2<true>>(vars);
+                    compare_with_portable::<avx2::Avx2<false>>(vars);
+                }
             }
             if avx512::is_supported() {
                 // A pair of registers holds this many variables.

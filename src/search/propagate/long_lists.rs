@@ -284,6 +284,8 @@ impl<K: Kernel> Loop<'_, K> {
                 // Whatever else happens, this is the literal most likely to satisfy the clause.
                 let blocker = *self.arena.head(visit.clause).add(best as usize % SCANNED_WORDS);
                 *visit.entry = Watch::stored(blocker, visit.clause);
+                // Pass 3 may move the watch to its list, or pass 4 assign it.
+                self.lists.prefetch_header(blocker);
                 moving.push_if(index, (Choices::REPLACEMENTS..Choices::TRUE_LITS).contains(&best));
                 unit.push_if(index, best < Choices::REPLACEMENTS);
             }

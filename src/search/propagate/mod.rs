@@ -115,18 +115,24 @@ impl UnitPropagator {
             // SAFETY: the processor has these features, and each arm's `PAIRS` fits the number of
             // register pairs that the values fill.
             return unsafe {
-                // Beyond four pairs of registers, a gather is as fast. Measured.
+                // Beyond four pairs of registers, the other ways are as fast. Measured.
                 match run.trail.values.raw().len() / PADDED_WORDS {
                     1 => self.run_with_avx512::<1>(run),
                     2 => self.run_with_avx512::<2>(run),
-                    3..=4 => self.run_with_avx512::<4>(run),
-                    _ if avx512::has_fast_gather() => self.run_with_avx512::<0>(run),
-                    _ => self.run_with_avx2::<LONG, ONE_WAVE>(run),
+                    4 => self.run_with_avx512::<4>(run),
+                    _ if avx2::has_fast_gather() => self.run_with_avx512::<0>(run),
+                    _ => self.run_with_avx2::<false, LONG, ONE_WAVE>(run),
                 }
             };
         } else if avx2::is_supported() {
             // SAFETY: the processor has these features.
-            return unsafe { self.run_with_avx2::<LONG, ONE_WAVE>(run) };
+            return unsafe {
+                if avx2::has_fast_gather() {
+                    self.run_with_avx2::<true, LONG, ONE_WAVE>(run)
+                } else {
+                    self.run_with_avx2::<false, LONG, ONE_WAVE>(run)
+                }
+            };
         }
         self.run_portably::<LONG, ONE_WAVE>(run)
     }
@@ -139,11 +145,11 @@ impl UnitPropagator {
 
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-    fn run_with_avx2<const LONG: bool, const ONE_WAVE: bool>(
+    fn run_with_avx2<const GATHERS: bool, const LONG: bool, const ONE_WAVE: bool>(
         &mut self,
         run: Run<'_>,
     ) -> Option<Conflict> {
-        self.run_inlined::<avx2::Avx2, LONG, ONE_WAVE>(run)
+        self.run_inlined::<avx2::Avx2<GATHERS>, LONG, ONE_WAVE>(run)
     }
 
     #[inline(never)]
@@ -245,15 +251,15 @@ struct Loop<'a, K> {
 /// What both loops use. Every method requires the module's invariant. `lit` is always the false
 /// literal in whose list the watch is.
 impl<K: Kernel> Loop<'_, K> {
-    /// Filters up to `BATCH` watches.
+    /// Filters up to `BATCH` watches, whose last stride must be initialised.
     #[inline(always)]
-    unsafe fn filter(&self, watches: &[Watch]) -> Filtered {
+    unsafe fn filter(&self, watches: *const Watch, count: usize) -> Filtered {
         // SAFETY: the literals are the solver's.
         unsafe {
             if self.filter_ternaries {
-                kernel::filter_batch::<K, true>(watches, &self.values)
+                kernel::filter_batch::<K, true>(watches, count, &self.values)
             } else {
-                kernel::filter_batch::<K, false>(watches, &self.values)
+                kernel::filter_batch::<K, false>(watches, count, &self.values)
             }
         }
     }

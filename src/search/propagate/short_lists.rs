@@ -8,7 +8,7 @@
 
 use std::mem::MaybeUninit;
 
-use super::kernel::{BATCH, Filtered, Kernel};
+use super::kernel::{BATCH, Filtered, Kernel, STRIDE};
 use super::{Conflict, Loop, WATCHES_PER_LINE};
 use crate::formats::lit::Lit;
 use crate::store::arena::ClauseRef;
@@ -17,9 +17,6 @@ use crate::store::layout::{BLOCKERS, INLINE_WATCHES, PREFETCH};
 use crate::store::memory::prefetch;
 use crate::store::watch::Watch;
 
-/// Gathering copies this many watches at a time, however many a list has, so that a short list
-/// costs no branch on its length. The watch lists allow reading up to the next multiple of it.
-const STRIDE: usize = 4;
 /// A list longer than this starts no gathering: it is filtered where it lies. Guessed.
 const MAX_GATHERED_LEN: usize = 16;
 /// How many trail literals ahead watch lists are prefetched. Guessed.
@@ -140,6 +137,8 @@ impl<K: Kernel> Loop<'_, K> {
                 count += len;
                 self.next += 1;
             }
+            // Filtering reads to the end of the last stride.
+            copies.add(count).write_bytes(0, STRIDE);
         }
         count
     }
@@ -172,10 +171,9 @@ impl<K: Kernel> Loop<'_, K> {
         base: impl Fn(usize) -> *mut Watch,
         owner: impl Fn(usize) -> Lit,
     ) -> Option<Conflict> {
-        // SAFETY: each index is below `count`, and the slice is gone before a watch changes.
+        // SAFETY: each index is below `count`.
         unsafe {
-            let batch = std::slice::from_raw_parts(watches, count);
-            let Filtered { due, stored } = self.filter(batch);
+            let Filtered { due, stored } = self.filter(watches, count);
             if PREFETCH {
                 for index in set_bits(due & stored) {
                     self.arena.prefetch(*watches.add(index));

@@ -6,11 +6,15 @@ use super::spill::{Buffer, Spill};
 use crate::store::layout::INLINE_WATCHES;
 use crate::store::watch::Watch;
 
+const BODY_WORDS: usize = if INLINE_WATCHES == 0 { 1 } else { INLINE_WATCHES };
+
 #[derive(Clone, Copy)]
 #[repr(C)]
 union Body<T: Copy> {
     inline: [T; INLINE_WATCHES],
     spilled: NonNull<Watch>,
+    /// Propagation reads past the end of a list, so no byte may be left uninitialised.
+    zeros: [u64; BODY_WORDS],
 }
 
 /// The first `len` of `capacity` entries are initialised. They are inline exactly when the
@@ -24,11 +28,8 @@ pub(super) struct Header<T: Copy> {
 }
 
 impl<T: Copy> Header<T> {
-    pub(super) const EMPTY: Header<T> = Header {
-        len: 0,
-        capacity: INLINE_WATCHES as u32,
-        body: Body { spilled: NonNull::dangling() },
-    };
+    pub(super) const EMPTY: Header<T> =
+        Header { len: 0, capacity: INLINE_WATCHES as u32, body: Body { zeros: [0; BODY_WORDS] } };
 
     #[inline(always)]
     fn is_inline(&self) -> bool {

@@ -36,7 +36,8 @@ impl RawLists<'_> {
     }
 
     /// The start and the length of the list of `lit`. A push to that list invalidates the start.
-    /// The memory of a list that is not empty can be read up to the next multiple of four entries.
+    /// The memory of a list is initialised up to the next multiple of four entries. For an empty
+    /// list that is four, unless the layout has no inline watches.
     ///
     /// # Safety
     /// Requires that `lit` is in range.

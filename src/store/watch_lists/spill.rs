@@ -59,7 +59,7 @@ pub(super) struct Spill {
 }
 
 impl Spill {
-    /// Returns an uninitialised buffer for at least this many watches.
+    /// Returns a buffer for at least this many watches. It holds zeros or stale entries.
     pub(super) fn allocate(&mut self, watches: usize) -> Buffer {
         let SizeClass { index, capacity } = SizeClass::holding(watches);
         if let Some(start) = self.free.get_mut(index).and_then(Vec::pop) {
@@ -97,7 +97,7 @@ impl Spill {
         let bytes = capacity * size_of::<Watch>();
         if self.slabs.last().is_none_or(|slab| slab.bytes() - self.used_bytes < bytes) {
             // Each slab adds at least a quarter to the total, so there are few of them.
-            let slab = Block::new(bytes.max(self.total_bytes / 4).max(MIN_SLAB_BYTES));
+            let slab = Block::zeroed(bytes.max(self.total_bytes / 4).max(MIN_SLAB_BYTES));
             self.total_bytes += slab.bytes();
             self.used_bytes = 0;
             self.slabs.push(slab);
