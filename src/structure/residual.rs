@@ -1,7 +1,10 @@
 //! The residual formula: what is left of the user's once some literals are fixed and propagated.
 //!
-//! It is a search of its own that only propagates, with a private context. So nothing that is
-//! fixed here reaches the main search.
+//! It reads the user's clauses where they lie, and skips what is fixed. Only to propagate does it
+//! load them into a search of its own, with a private context. So nothing that is fixed here
+//! reaches the main search.
+
+use std::sync::Arc;
 
 use super::clause_set::ClauseSet;
 use crate::context::Context;
@@ -12,30 +15,85 @@ use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
 use crate::stats::Stats;
 use crate::store::formula::Formula;
+use crate::store::values::Values;
 
 /// What loading costs for each clause, in ticks. Guessed.
 const LOAD_TICKS_PER_CLAUSE: u64 = 2;
 /// What a probe costs besides its propagation, in ticks. Guessed.
 const PROBE_TICKS: u64 = 2;
 
-/// Between calls, the search is at the root. Methods that take `stats` charge their ticks to it.
+/// Methods that take `stats` charge their ticks to it.
 pub(crate) struct Residual {
-    search: Box<Search>,
-    context: Box<Context>,
+    batch: Arc<Batch>,
+    vars: usize,
+    /// The fixed literals, in order and as values. They are closed under propagation.
+    units: Vec<Lit>,
+    values: Values,
+    /// Once `fix` has been called it stays, because loading again would lose those literals.
+    loaded: Option<Box<Loaded>>,
     has_fixed: bool,
     /// The proof steps since the last `take_steps`; `None` if no proof is being written.
     steps: Option<Vec<StructureStep>>,
 }
 
+/// The clauses with their watches. Between calls, the search is at the root.
+#[derive(Default)]
+struct Loaded {
+    search: Search,
+    context: Context,
+}
+
+impl Loaded {
+    fn new(vars: usize, batch: &Batch) -> Result<Box<Loaded>, Unsat> {
+        let mut loaded = Box::<Loaded>::default();
+        loaded.search.grow(vars, &loaded.context.options);
+        loaded.search.load(batch, &mut loaded.context)?;
+        Ok(loaded)
+    }
+}
+
 impl Residual {
     /// Fails if propagation refutes the clauses.
-    pub(crate) fn new(vars: usize, batch: &Batch, stats: &mut Stats) -> Result<Residual, Unsat> {
-        let mut search = Box::<Search>::default();
-        let mut context = Box::<Context>::default();
-        search.grow(vars, &context.options);
+    pub(crate) fn new(
+        vars: usize,
+        batch: &Arc<Batch>,
+        stats: &mut Stats,
+    ) -> Result<Residual, Unsat> {
         stats.ticks += LOAD_TICKS_PER_CLAUSE * batch.clauses.len() as u64;
-        search.load(batch, &mut context)?;
-        Ok(Residual { search, context, has_fixed: false, steps: None })
+        let mut residual = Residual {
+            batch: Arc::clone(batch),
+            vars,
+            units: Vec::new(),
+            values: Values::default(),
+            loaded: Some(Loaded::new(vars, batch)?),
+            has_fixed: false,
+            steps: None,
+        };
+        residual.values.grow(vars);
+        residual.copy_units();
+        Ok(residual)
+    }
+
+    /// Frees the watches until they are next needed, unless a literal has been fixed.
+    pub(super) fn unload(&mut self) {
+        if !self.has_fixed {
+            self.loaded = None;
+        }
+    }
+
+    fn load(&mut self) -> &mut Loaded {
+        self.loaded.get_or_insert_with(|| {
+            Loaded::new(self.vars, &self.batch).expect("`new` has loaded the same clauses")
+        })
+    }
+
+    /// Takes over the literals that the search has newly fixed.
+    fn copy_units(&mut self) {
+        let Some(loaded) = &self.loaded else { return };
+        for &unit in &loaded.search.trail.lits()[self.units.len()..] {
+            self.values.set(unit);
+            self.units.push(unit);
+        }
     }
 
     pub(crate) fn record_steps(&mut self) {
@@ -59,11 +117,11 @@ impl Residual {
 
     /// The literals that are fixed, by `fix` or by propagation.
     pub(crate) fn units(&self) -> &[Lit] {
-        self.search.trail.lits()
+        &self.units
     }
 
     pub(crate) fn vars(&self) -> usize {
-        self.search.trail.vars()
+        self.vars
     }
 
     /// Whether `fix` has been called, so that the residual may lack models of the user's formula.
@@ -73,16 +131,25 @@ impl Residual {
 
     /// Visits the unassigned literals of each clause that is not satisfied.
     pub(crate) fn for_each_clause(&self, visit: &mut dyn FnMut(&[Lit])) {
-        self.search.for_each_open_clause(visit);
+        let mut unassigned = Vec::new();
+        self.batch.clauses.for_each(|clause| {
+            if !clause.iter().any(|&lit| self.values.is_true(lit)) {
+                unassigned.clear();
+                unassigned.extend(clause.iter().filter(|&&lit| !self.values.is_false(lit)));
+                visit(&unassigned);
+            }
+        });
     }
 
-    pub(crate) fn formula(&self, stats: &mut Stats) -> Formula {
+    pub(crate) fn formula(&mut self, stats: &mut Stats) -> Formula {
+        self.unload();
         let formula = Formula::new(self.vars(), |add| self.for_each_clause(add));
         stats.ticks += formula.size() as u64 / 2;
         formula
     }
 
-    pub(crate) fn clause_set(&self, stats: &mut Stats) -> ClauseSet {
+    pub(crate) fn clause_set(&mut self, stats: &mut Stats) -> ClauseSet {
+        self.unload();
         let set = ClauseSet::new(self.vars(), |add| self.for_each_clause(add));
         stats.ticks += set.ticks();
         set
@@ -91,21 +158,25 @@ impl Residual {
     /// Makes `lit` true for good. Fails if the clauses contradict it by propagation.
     pub(crate) fn fix(&mut self, lit: Lit) -> Result<(), Unsat> {
         self.has_fixed = true;
-        self.search.learn_unit(lit, &mut self.context)
+        let Loaded { search, context } = self.load();
+        search.learn_unit(lit, context)?;
+        self.copy_units();
+        Ok(())
     }
 
     /// Returns `lit` and then all that it implies by propagation, or `None` for a conflict.
     /// Requires that `lit` is unassigned.
     pub(super) fn probe(&mut self, lit: Lit, stats: &mut Stats) -> Option<Vec<Lit>> {
-        let start_ticks = self.context.stats.ticks;
-        let units = self.units().len();
-        self.search.trail.decide(lit);
-        let implied = match self.search.propagate(&mut self.context.stats) {
+        let Loaded { search, context } = self.load();
+        let start_ticks = context.stats.ticks;
+        let units = search.trail.lits().len();
+        search.trail.decide(lit);
+        let implied = match search.propagate(&mut context.stats) {
             Some(_) => None,
-            None => Some(self.search.trail.lits()[units..].to_vec()),
+            None => Some(search.trail.lits()[units..].to_vec()),
         };
-        self.search.backtrack_without_phases(Level::ROOT);
-        stats.ticks += PROBE_TICKS + self.context.stats.ticks - start_ticks;
+        search.backtrack_without_phases(Level::ROOT);
+        stats.ticks += PROBE_TICKS + context.stats.ticks - start_ticks;
         implied
     }
 }

@@ -5,8 +5,6 @@
 //! constraints over a dense graph seldom meets the largest clique, but over that clique alone it
 //! must. This only chooses a subset of the clauses, so it cannot make the answer wrong.
 
-use foldhash::HashMap;
-
 use crate::formats::lit::Lit;
 use crate::simplify::budget::Budget;
 use crate::stats::Stats;
@@ -28,16 +26,14 @@ pub(super) fn find(
 ) -> Option<ClauseList> {
     let mut vertices: Vec<Vec<Lit>> = Vec::new();
     // By literal: the first clause of three or more that has it.
-    let mut vertex_of = vec![None; 2 * residual.vars()];
-    let mut binaries: Vec<[Lit; 2]> = Vec::new();
+    let mut vertex_of: Vec<Option<u16>> = vec![None; 2 * residual.vars()];
     residual.for_each_clause(&mut |clause| {
-        if let [a, b] = *clause {
-            binaries.push([a, b]);
-        } else if vertices.len() <= MAX_VERTICES
+        if clause.len() > 2
+            && vertices.len() <= MAX_VERTICES
             && clause.iter().all(|lit| vertex_of[lit.index()].is_none())
         {
             for lit in clause {
-                vertex_of[lit.index()] = Some(vertices.len() as u32);
+                vertex_of[lit.index()] = Some(vertices.len() as u16);
             }
             vertices.push(clause.to_vec());
         }
@@ -46,21 +42,21 @@ pub(super) fn find(
     if vertices.len() > MAX_VERTICES {
         return None;
     }
-    let ends = |binary: &[Lit; 2]| {
-        let [a, b] = binary.map(|lit| vertex_of[(!lit).index()]);
-        Some([a?.min(b?) as usize, a?.max(b?) as usize])
+    let ends = |clause: &[Lit]| {
+        let [a, b] = <[Lit; 2]>::try_from(clause).ok()?.map(|lit| vertex_of[(!lit).index()]);
+        (a? != b?).then_some([a?.min(b?), a?.max(b?)])
     };
-    let mut exclusions: HashMap<[usize; 2], usize> = HashMap::default();
-    for edge in binaries.iter().filter_map(ends) {
-        *exclusions.entry(edge).or_default() += 1;
-    }
-    let mut graph = Graph { rows: vec![vec![0; vertices.len().div_ceil(64)]; vertices.len()] };
-    for ([a, b], count) in exclusions {
-        if a != b && count >= vertices[a].len().min(vertices[b].len()) {
-            graph.rows[a][b / 64] |= 1 << (b % 64);
-            graph.rows[b][a / 64] |= 1 << (a % 64);
+    let mut exclusions = Vec::new();
+    residual.for_each_clause(&mut |clause| exclusions.extend(ends(clause)));
+    exclusions.sort_unstable();
+    let mut graph = Graph { rows: vec![Vec::new(); vertices.len()] };
+    for copies in exclusions.chunk_by(|a, b| a == b) {
+        let [a, b] = copies[0].map(usize::from);
+        if copies.len() >= vertices[a].len().min(vertices[b].len()) {
+            graph.connect(a, b);
         }
     }
+    drop(exclusions);
 
     let colours = |clique: &[usize]| clique.iter().map(|&vertex| vertices[vertex].len()).max();
     let mut starts = (0..vertices.len()).filter(|&at| graph.degree(at) >= vertices[at].len());
@@ -79,20 +75,28 @@ pub(super) fn find(
         is_member[vertex] = true;
         clauses.push(&vertices[vertex]);
     }
-    for binary in &binaries {
-        if ends(binary).is_some_and(|[a, b]| a != b && is_member[a] && is_member[b]) {
-            clauses.push(binary);
+    residual.for_each_clause(&mut |clause| {
+        if ends(clause).is_some_and(|ends| ends.iter().all(|&end| is_member[usize::from(end)])) {
+            clauses.push(clause);
         }
-    }
+    });
     Some(clauses)
 }
 
 struct Graph {
-    /// The adjacency matrix, as bit sets.
+    /// The adjacency matrix, as bit sets. The row of a vertex with no neighbour is empty.
     rows: Vec<Vec<u64>>,
 }
 
 impl Graph {
+    fn connect(&mut self, a: usize, b: usize) {
+        let words = self.rows.len().div_ceil(64);
+        for (from, to) in [(a, b), (b, a)] {
+            self.rows[from].resize(words, 0);
+            self.rows[from][to / 64] |= 1 << (to % 64);
+        }
+    }
+
     fn degree(&self, vertex: usize) -> usize {
         self.rows[vertex].iter().map(|word| word.count_ones() as usize).sum()
     }

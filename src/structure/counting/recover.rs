@@ -10,7 +10,7 @@ use crate::simplify::budget::Budget;
 use crate::simplify::marks::Marks;
 use crate::stats::Stats;
 use crate::store::clause_list::ClauseList;
-use crate::store::formula::Formula;
+use crate::store::formula::FormulaBuilder;
 use crate::structure::clause_set::ClauseSet;
 use crate::structure::residual::Residual;
 
@@ -20,8 +20,9 @@ const MAX_CLAUSE_LEN: usize = 12;
 const PROBING_DIVISOR: u64 = 2;
 /// What probing sets aside for each binary clause, which is hashed and indexed later. Guessed.
 const TICKS_PER_BINARY: u64 = 3;
-/// Probing stops once it has found this many, which bounds its memory. Guessed.
-const MAX_BINARIES: usize = 1 << 20;
+/// Probing stops once it has found as many as there are clauses, or this many if that is more,
+/// which bounds its memory. It is enough for 60 sequential counters over 60 literals.
+const MIN_BINARY_LIMIT: usize = 1 << 17;
 /// The trial is extended by this for each clause that a constraint newly covers. Guessed.
 const TICKS_PER_COVERED_CLAUSE: u64 = 8;
 
@@ -41,6 +42,7 @@ pub(super) fn with_implied_binaries(
 ) -> ClauseSet {
     let probing_budget = budget.within(stats.ticks, trial_ticks / PROBING_DIVISOR);
     let binaries = implied_binaries(residual, stats, &probing_budget);
+    residual.unload();
     ClauseSet::new(residual.vars(), |add| {
         residual.for_each_clause(add);
         binaries.iter().for_each(add);
@@ -63,7 +65,7 @@ pub(super) fn run(
         witnesses: Vec::new(),
         scratch: Vec::new(),
     };
-    let mut lists = ClauseList::default();
+    let mut lists = FormulaBuilder::default();
     let mut bounds = Vec::new();
     for (index, clause) in set.formula.clauses().enumerate() {
         if stats.ticks > cover.trial_end || budget.is_spent(stats.ticks) {
@@ -75,14 +77,17 @@ pub(super) fn run(
             bounds.push((members.len() - clause.len() + 1) as u32);
         }
     }
-    let formula = Formula::new(set.formula.vars(), |add| lists.iter().for_each(add));
-    Some(Recovered { constraints: Constraints { formula, bounds }, clauses: set.formula.len() })
+    let (vars, clauses) = (set.formula.vars(), set.formula.len());
+    drop(set);
+    Some(Recovered { constraints: Constraints { formula: lists.finish(vars), bounds }, clauses })
 }
 
 /// Probes for binary clauses `(!a, !b)`, where `a` and `b` each occur in a longer clause.
 fn implied_binaries(residual: &mut Residual, stats: &mut Stats, budget: &Budget<'_>) -> ClauseList {
     let mut in_long_clause = Marks::<Lit>::new(residual.vars());
+    let mut clause_count = 0;
     residual.for_each_clause(&mut |clause| {
+        clause_count += 1;
         if clause.len() > 2 {
             in_long_clause.insert_all(clause);
         }
@@ -90,7 +95,7 @@ fn implied_binaries(residual: &mut Residual, stats: &mut Stats, budget: &Budget<
     let mut binaries = ClauseList::default();
     for lit in Lit::all(residual.vars()).filter(|&lit| in_long_clause.has(lit)) {
         let ticks = stats.ticks + TICKS_PER_BINARY * binaries.len() as u64;
-        if budget.is_spent(ticks) || binaries.len() > MAX_BINARIES {
+        if budget.is_spent(ticks) || binaries.len() > MIN_BINARY_LIMIT.max(clause_count) {
             break;
         }
         for implied in residual.probe(lit, stats).unwrap_or_default() {
