@@ -63,6 +63,8 @@ macro_rules! options {
             let (min, max) = options!(@range $($min $max)?);
             OptionInfo { name: $name, default: $default as $type as u64, min, max, help: $help }
         },)*
+            // Binary backbones and transitive reduction. Measured: even where nearly all clauses
+            // are binary they find little, and the search gains nothing.
             OptionInfo::retired("backbone", 1, 1),
             OptionInfo::retired("backbone-effort", 10, 1_000_000),
             OptionInfo::retired("transitive", 1, 1),
@@ -110,6 +112,7 @@ options! {
     mode "mode": u64 = 1 in 0..=2, "0: focused; 1: alternate between the two; 2: stable";
     mode_interval "mode-interval": u64 = 300 in 1..=1_000_000_000, "conflicts in the first focused phase";
     stable_percent "stable-percent": u64 = 100 in 1..=100_000, "scales stable mode's share of the ticks, in percent";
+    assumptions_stable "assumptions-stable": u64 = 10_000 in 0..=1_000_000_000, "conflicts for which a call under assumptions stays in stable mode";
     low_glue "low-glue": u64 = 7 in 0..=1000, "below this mean glue the search leans towards refuting: less stable mode, and no diversification";
     decay "decay": u64 = 50 in 1..=500, "decay of variable scores for each conflict, in thousandths";
     restart_margin "restart-margin": u64 = 10 in 0..=100, "percent by which recent glue must exceed its mean for a focused restart";

@@ -85,7 +85,7 @@ impl Search {
     pub(crate) fn begin_call(&mut self, stats: &Stats) {
         self.decider.begin_call(stats);
         self.reorderer.begin_call(stats.conflicts);
-        self.mode.begin_call();
+        self.mode.begin_call(stats.conflicts);
         self.phases.begin_call(stats.conflicts);
         self.restarter.begin_call();
     }

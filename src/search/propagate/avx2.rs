@@ -190,8 +190,9 @@ impl<const GATHERS: bool> Kernel for Avx2<GATHERS> {
                 let third_true = _mm256_and_si256(b.is_true, is_ternary);
                 not_due = _mm256_or_si256(not_due, _mm256_or_si256(none_false, third_true));
             }
-            let due = _bzhi_u32(!signs(not_due), count.min(Self::LANES) as u32);
-            Filtered { due: due.into(), stored: signs(is_stored).into() }
+            let present = _bzhi_u32(u32::MAX, count.min(Self::LANES) as u32);
+            let due = present & !signs(not_due);
+            Filtered { due: due.into(), stored: (present & signs(is_stored)).into() }
         }
     }
 

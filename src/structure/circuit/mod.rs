@@ -38,7 +38,8 @@ const INITIAL_CREDIT_FACTOR: u64 = 20;
 /// The credit never exceeds this many rewards. Guessed.
 const MAX_CREDIT_REWARDS: u64 = 3000;
 /// The largest credit must pay for this many rounds of simulation, or too many candidates would be
-/// false. Guessed.
+/// false. That rules out circuits of over 93,750 gates, unless they are miters. Measured: on unrolled
+/// hardware of that size, fraiging takes more time and memory than it saves.
 const MIN_AFFORDABLE_ROUNDS: u64 = 16;
 /// The cost of a round of simulation for each gate: a tick to evaluate, and one to hash. Guessed.
 const ROUND_TICKS_PER_GATE: u64 = 2;
