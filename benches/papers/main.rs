@@ -61,5 +61,6 @@ fn main() -> io::Result<()> {
         Experiment::PhaseSaving => "phase-saving.svg",
     });
     println!("\nplot: {}", path.display());
+    std::fs::create_dir_all(&args.plots)?;
     std::fs::write(path, plot)
 }

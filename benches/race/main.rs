@@ -190,6 +190,7 @@ fn race_folder(race: &Race, folder: &Path) -> io::Result<bool> {
     let title =
         folder.canonicalize()?.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let plot = args.plots.join(format!("cactus-{title}.svg"));
+    std::fs::create_dir_all(&args.plots)?;
     std::fs::write(&plot, plot::cactus(&title, &args.contestants, &heats, args.limit))?;
     println!("plot: {}", plot.display());
     Ok(heats.iter().flatten().all(|outcome| outcome.fault.is_none()))

@@ -9,8 +9,9 @@
 //! But near a model the conflicts of stable mode are deep too. So it keeps half of the ticks, as in
 //! Kissat, unless focused mode learns clauses of low glue.
 //!
-//! A call under assumptions starts in stable mode, and alternates only once it has become long.
-//! Measured: IC3, bounded model checking and MaxSAT clients take up to 30% fewer ticks that way.
+//! After the very first period, a call under assumptions stays in stable mode until it has become
+//! long. Measured: IC3, bounded model checking and MaxSAT clients take up to 30% fewer ticks that
+//! way, but a client that meets hardly any conflict makes more calls if it starts there.
 //!
 //! While one mode has the larger share, the search counts as *refuting*. It then leaves out what
 //! only diversifies it: random decisions, reordering, constant phases and CHB. Measured: those cost
@@ -153,6 +154,7 @@ impl Search {
         if options.mode != ALTERNATE {
             mode.stable != (options.mode == STABLE_ONLY)
         } else if self.analyzer.assumption_level > Level::ROOT
+            && mode.switches > 0
             && stats.conflicts - mode.earlier_conflicts < options.assumptions_stable
         {
             !mode.stable
