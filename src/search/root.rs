@@ -76,10 +76,8 @@ impl Search {
         let values = &self.trail.values;
         let mut unassigned = Vec::new();
         self.clauses.for_each_irredundant(self.trail.vars(), |clause| {
-            if !clause.iter().any(|&lit| values.is_true(lit)) {
-                unassigned.clear();
-                unassigned.extend(clause.iter().filter(|&&lit| !values.is_false(lit)));
-                visit(&unassigned);
+            if let Some(lits) = values.open_lits(clause, &mut unassigned) {
+                visit(lits);
             }
         });
     }

@@ -60,6 +60,21 @@ impl<N: Copy> Values<N> {
         self.is_assigned(lit.var()).then(|| self.is_true(lit))
     }
 
+    /// The unassigned literals of `clause`, which it writes to `buffer`. `None` if one is true.
+    #[inline]
+    pub(crate) fn open_lits<'a>(
+        &self,
+        clause: &[Literal<N>],
+        buffer: &'a mut Vec<Literal<N>>,
+    ) -> Option<&'a [Literal<N>]> {
+        if clause.iter().any(|&lit| self.is_true(lit)) {
+            return None;
+        }
+        buffer.clear();
+        buffer.extend(clause.iter().filter(|&&lit| !self.is_false(lit)));
+        Some(buffer)
+    }
+
     #[inline(always)]
     pub(crate) fn set(&mut self, lit: Literal<N>) {
         debug_assert!(!self.is_assigned(lit.var()));

@@ -133,10 +133,8 @@ impl Residual {
     pub(crate) fn for_each_clause(&self, visit: &mut dyn FnMut(&[Lit])) {
         let mut unassigned = Vec::new();
         self.batch.clauses.for_each(|clause| {
-            if !clause.iter().any(|&lit| self.values.is_true(lit)) {
-                unassigned.clear();
-                unassigned.extend(clause.iter().filter(|&&lit| !self.values.is_false(lit)));
-                visit(&unassigned);
+            if let Some(lits) = self.values.open_lits(clause, &mut unassigned) {
+                visit(lits);
             }
         });
     }
