@@ -117,11 +117,13 @@ fn verify(
     style: Style,
     progress: &Progress,
 ) -> Result<Result<Verified, Rejection>, Failure> {
-    if is_standard_stream(&args.formula) && is_standard_stream(&args.certificate) {
+    let certificate: Option<std::path::PathBuf> = args.certificate.clone().into();
+    let certificate = certificate.ok_or("a CERTIFICATE must follow the formula")?;
+    if is_standard_stream(&args.formula) && is_standard_stream(&certificate) {
         return Err("only one of FORMULA and CERTIFICATE can be standard input".into());
     }
     let input = InputFile::open(Some(&args.formula))?;
-    let certificate = InputFile::open(Some(&args.certificate))?;
+    let certificate = InputFile::open(Some(&certificate))?;
     check_output_paths(args, &[&input, &certificate])?;
 
     let mut file = FormulaFile::new(input, &args.common, progress, false)?;

@@ -5,7 +5,7 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use super::decompress::{Input, sniff};
+use super::sniff::{Input, sniff};
 
 /// Combines two bytes into a UTF-16 code unit.
 type ByteOrder = fn([u8; 2]) -> u16;

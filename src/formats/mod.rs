@@ -16,6 +16,7 @@ pub(crate) mod map;
 pub(crate) mod packed;
 pub(crate) mod proof_reader;
 pub(crate) mod scanner;
+mod sniff;
 pub(crate) mod solution;
 pub(crate) mod var_map;
 pub(crate) mod varint;
