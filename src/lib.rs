@@ -38,6 +38,7 @@ mod solver;
 mod stats;
 mod store;
 mod structure;
+mod system;
 #[cfg(any(test, fuzzing))]
 #[cfg_attr(fuzzing, allow(dead_code))]
 mod testing;

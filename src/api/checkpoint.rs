@@ -5,16 +5,18 @@
 //! one literal for each of that clause.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io::{Read, Write};
 use std::path::Path;
 
 use super::{Solver, Status};
 use crate::error::Error;
+use crate::formats::checkpoint::mark::Mark;
 use crate::formats::checkpoint::{Checkpoint, ClauseReader, Damaged, Encoder, Fields};
 use crate::formats::error::ReadError;
 use crate::formats::lit::Outer;
 use crate::options::OPTIONS;
 use crate::proof::{Proof, saved_proof};
+use crate::system::replacement::Replacement;
 
 impl Solver {
     /// Writes a checkpoint: the formula, the options, the counters and what the search has learnt.
@@ -40,8 +42,8 @@ impl Solver {
     /// Like `save`, to a file that is replaced only once the new one is complete.
     pub fn save_to(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
         let mut file = Replacement::begin(path.as_ref()).map_err(Error::Save)?;
-        self.save(&mut file.temporary)?;
-        file.commit().map_err(Error::Save)
+        self.save(file.file())?;
+        file.prepare().and_then(|prepared| prepared.commit()).map_err(Error::Save)
     }
 
     /// `proof_state` is empty, or from `Proof::save`.
@@ -92,7 +94,7 @@ impl Solver {
         if let Some(path) = proof_path {
             let saved = saved_proof(&checkpoint)?
                 .ok_or_else(|| ReadError::new("the checkpoint was saved without a proof"))?;
-            let file = reopen_proof(path, saved.length)?;
+            let file = reopen_proof(path, Mark { length: saved.length, checksum: None })?;
             *solver.engine.proof_mut() = saved.resume(Box::new(file))?;
         }
         solver.restore_state(&mut checkpoint, proof_path.is_some())?;
@@ -142,40 +144,9 @@ impl Solver {
     }
 }
 
-/// Opens a proof for appending after its first `length` bytes, and drops the others.
-pub(crate) fn reopen_proof(path: &Path, length: u64) -> Result<File, ReadError> {
-    let mut file = File::options().read(true).write(true).open(path)?;
-    if file.metadata()?.len() < length {
-        return Err(ReadError::new("the proof is shorter than when the checkpoint was saved"));
-    }
-    file.set_len(length)?;
-    file.seek(io::SeekFrom::End(0))?;
+/// Opens the proof that `mark` belongs to, and cuts it back to there.
+fn reopen_proof(path: &Path, mark: Mark) -> Result<File, ReadError> {
+    let file = File::options().read(true).write(true).open(path)?;
+    mark.cut_back(&file)?;
     Ok(file)
-}
-
-/// A new version of a file, which takes its place whole or not at all, even if the machine fails.
-///
-/// Until then it has the same name with `.tmp` appended, so that runs that are killed leave no more
-/// than one such file.
-pub(crate) struct Replacement<'a> {
-    path: &'a Path,
-    pub(crate) temporary: tempfile::NamedTempFile,
-}
-
-impl Replacement<'_> {
-    pub(crate) fn begin(path: &Path) -> io::Result<Replacement<'_>> {
-        let mut name = std::path::absolute(path)?.into_os_string();
-        name.push(".tmp");
-        let temporary = tempfile::NamedTempFile::from_parts(
-            File::create(&name)?,
-            tempfile::TempPath::try_from_path(name)?,
-        );
-        Ok(Replacement { path, temporary })
-    }
-
-    pub(crate) fn commit(self) -> io::Result<()> {
-        self.temporary.as_file().sync_all()?;
-        self.temporary.persist(self.path)?;
-        Ok(())
-    }
 }

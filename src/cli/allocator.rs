@@ -5,6 +5,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::Mutex;
 
 use super::failure::EXIT_ERROR;
+use crate::system::process::exit_at_once;
 
 /// The system allocator, except that a failed allocation ends the process with a message.
 pub struct Allocator;
@@ -39,12 +40,7 @@ fn out_of_memory() -> ! {
     // The lock is held until the exit, so that a second thread does not print as well.
     let guard = OUT_OF_MEMORY_EXIT.lock();
     let Exit { answer, code } = guard.as_deref().copied().unwrap_or(DEFAULT_EXIT);
-    // SAFETY: both writes pass a live buffer with its length.
-    unsafe {
-        libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
-        libc::write(libc::STDOUT_FILENO, answer.as_ptr().cast(), answer.len());
-        libc::_exit(code)
-    }
+    exit_at_once(MESSAGE, answer, code)
 }
 
 // SAFETY: every call goes to `System` unchanged.
@@ -67,17 +63,5 @@ unsafe impl GlobalAlloc for Allocator {
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
         // SAFETY: as above.
         unsafe { System.dealloc(memory, layout) }
-    }
-}
-
-/// Makes glibc map every big allocation, so that freeing one returns its memory to the system. By
-/// default it raises that threshold whenever such a block is freed, and the heap then only grows.
-pub(super) fn return_big_blocks() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    {
-        /// glibc's own initial threshold.
-        const MIN_MAPPED_BYTES: libc::c_int = 1 << 17;
-        // SAFETY: the call only sets a parameter of the allocator.
-        unsafe { libc::mallopt(libc::M_MMAP_THRESHOLD, MIN_MAPPED_BYTES) };
     }
 }

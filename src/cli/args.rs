@@ -78,10 +78,10 @@ pub(super) struct MinisatArgs {
 
 #[derive(clap::Args)]
 pub(super) struct CheckArgs {
-    /// DIMACS formula
+    /// DIMACS or iCNF formula; or a LIDRUP proof, which can be checked alone
     pub(super) formula: PathBuf,
-    /// A solution, or a DRAT or LRAT proof; text or binary, packed or not; - is standard input
-    pub(super) certificate: PathBuf,
+    /// A solution, or a DRAT, LRAT or LIDRUP proof; text or binary, packed or not; - is standard input
+    pub(super) certificate: Option<PathBuf>,
     /// The proof's format [default: told from its content]
     #[arg(long, value_enum)]
     pub(super) format: Option<ProofKind>,
@@ -110,6 +110,9 @@ pub(super) struct SimplifyArgs {
     /// Where the map for `linesat extend` goes
     #[arg(long, value_name = "FILE")]
     pub(super) map: PathBuf,
+    /// Keep these variables, with their numbers and their models, such as 1-20,25 [default: those of the file's `c p show` or `c ind` lines]
+    #[arg(long, value_name = "VARIABLES", value_parser = parse_variables)]
+    pub(super) project: Vec<Variables>,
     #[command(flatten)]
     pub(super) common: Common,
     #[command(flatten)]
@@ -200,12 +203,21 @@ pub(super) struct SolveArgs {
     /// Print models over these variables only, such as 1-20,25 or all
     #[arg(long, value_name = "VARIABLES", value_parser = parse_variables)]
     pub(super) project: Vec<Variables>,
+    /// Take the queries of an iCNF file as cubes: stop at the first model, and exit with 20 only if all fail
+    #[arg(long)]
+    pub(super) until_sat: bool,
     /// Save the run to FILE now and then, at a limit and on a signal; resume if FILE is there
     #[arg(long, value_name = "FILE", conflicts_with_all = ["models", "minimal"])]
     pub(super) checkpoint: Option<PathBuf>,
     /// Time between saves [default: 600, or 200 times what a save takes]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, requires = "checkpoint")]
     pub(super) checkpoint_interval: Option<Duration>,
+    /// The longest wait for the save after a limit or a signal [default: a tenth of the run, 2 to 60]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, requires = "checkpoint")]
+    pub(super) checkpoint_grace: Option<Duration>,
+    /// Exit with CODE instead of 0 if a limit other than memory has stopped the run, and it is saved
+    #[arg(long, value_name = "CODE", requires = "checkpoint")]
+    pub(super) exit_if_saved: Option<u8>,
 
     #[command(flatten)]
     pub(super) common: Common,

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use super::dialects::most_similar;
+use super::spelling::most_similar;
 use crate::OPTIONS;
 use crate::error::Error;
 use crate::formats::error::ReadError;

@@ -1,9 +1,7 @@
 //! Opens input files and reads formulas from them. Every error names its file.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io;
-use std::os::fd::AsFd;
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use super::args::Common;
@@ -14,6 +12,7 @@ use super::watchdog::Progress;
 use crate::formats::decompress::decompressed;
 use crate::formats::dimacs::{Item, Reader};
 use crate::formats::error::ReadError;
+use crate::system::files::stream_as_file;
 
 pub(super) struct InputFile {
     /// The name to use in messages.
@@ -28,10 +27,12 @@ impl InputFile {
         let name = path.map_or_else(|| "<stdin>".to_owned(), display_name);
         let file = match path {
             Some(path) => File::open(path),
-            None => io::stdin().as_fd().try_clone_to_owned().map(File::from),
+            None => stream_as_file(io::stdin()),
         };
+        let is_directory = |file: &File| file.metadata().is_ok_and(|metadata| metadata.is_dir());
         let problem = match file {
-            Ok(file) if file.metadata().is_ok_and(|metadata| metadata.is_dir()) => {
+            // Windows does not open a directory.
+            _ if file.as_ref().map_or_else(|_| path.is_some_and(Path::is_dir), is_directory) => {
                 "this is a directory; name a file in it".to_owned()
             }
             Ok(file) => return Ok(InputFile { name, file }),
@@ -42,10 +43,6 @@ impl InputFile {
         };
         Err(format!("{name}: {problem}").into())
     }
-
-    pub(super) fn is_same_file(&self, other: &Metadata) -> bool {
-        self.file.metadata().is_ok_and(|own| own.dev() == other.dev() && own.ino() == other.ino())
-    }
 }
 
 /// A DIMACS or iCNF file that is being read.
@@ -53,6 +50,8 @@ pub(super) struct FormulaFile<'a> {
     pub(super) reader: Reader<'static>,
     /// The XOR constraints (`x` lines) read so far, for the caller to take.
     pub(super) xors: Vec<Vec<i32>>,
+    /// A caller sets this if it takes the reader's `at_mosts`. Otherwise `read` refuses such a file.
+    pub(super) takes_cardinality: bool,
     name: String,
     quiet: bool,
     progress: &'a Progress,
@@ -73,8 +72,16 @@ impl<'a> FormulaFile<'a> {
             .map_err(ReadError::from)
             .and_then(|input| Reader::from_decompressed(input, common.reading.strictness()))
             .map_err(|error| Failure::in_file(&name, &error))?;
+        reader.check_name(Path::new(&name)).map_err(|error| Failure::in_file(&name, &error))?;
         reader.is_forced = common.force;
-        Ok(FormulaFile { reader, xors: Vec::new(), name, quiet: common.quiet, progress })
+        Ok(FormulaFile {
+            reader,
+            xors: Vec::new(),
+            takes_cardinality: false,
+            name,
+            quiet: common.quiet,
+            progress,
+        })
     }
 
     /// Fails if the file is iCNF. `feature` names what needs a single formula, for the message.
@@ -95,6 +102,13 @@ impl<'a> FormulaFile<'a> {
         &mut self,
         mut visit: impl FnMut(&[i32]) -> Result<(), Failure>,
     ) -> Result<Option<Vec<i32>>, Failure> {
+        if self.reader.may_have_cardinality() && !self.takes_cardinality {
+            return Err(Failure::Message(format!(
+                "{}: this command takes no cardinality constraints ('p knf', 'p cnf+'); \
+                 'linesat -c 0 -o FILE' writes them as clauses",
+                self.name
+            )));
+        }
         while let Some(item) =
             self.reader.next_item().map_err(|error| Failure::in_file(&self.name, &error))?
         {

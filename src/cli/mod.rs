@@ -13,6 +13,8 @@ mod extend;
 mod failure;
 mod help;
 mod input;
+#[cfg(not(feature = "mpi"))]
+mod launcher;
 mod output;
 mod paths;
 mod pipeline;
@@ -22,6 +24,7 @@ mod ranks;
 mod report;
 mod simplify;
 mod solve;
+mod spelling;
 mod statistics;
 mod values;
 mod watchdog;
@@ -42,7 +45,7 @@ use failure::{EXIT_ERROR, Failure, print_message};
 /// Runs the command line, and exits the process without freeing the solver, which would be slow.
 pub fn main(arguments: Vec<OsString>) -> ! {
     let started = Instant::now();
-    allocator::return_big_blocks();
+    crate::system::process::return_big_blocks();
     std::process::exit(parse_and_run(arguments, started).unwrap_or_else(Failure::report))
 }
 

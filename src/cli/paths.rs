@@ -1,10 +1,9 @@
 //! What a path on the command line means, and how messages show it.
 
-use std::fs::File;
 use std::io;
-use std::os::fd::AsFd;
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
+
+use crate::system::files::{is_null_device, is_same_file, stream_as_file};
 
 /// Whether `path` is `-`, which stands for standard input or standard output.
 pub(super) fn is_standard_stream(path: &Path) -> bool {
@@ -13,10 +12,8 @@ pub(super) fn is_standard_stream(path: &Path) -> bool {
 
 /// Whether writing to `path` goes where standard output does, as for `-` and `/dev/stdout`.
 pub(super) fn is_stdout(path: &Path) -> bool {
-    let stdout = io::stdout().as_fd().try_clone_to_owned().and_then(|fd| File::from(fd).metadata());
-    is_standard_stream(path)
-        || matches!((stdout, path.metadata()), (Ok(a), Ok(b)) if (a.dev(), a.ino()) == (b.dev(), b.ino()))
-            && path != Path::new("/dev/null")
+    let is_same = || stream_as_file(io::stdout()).is_ok_and(|stdout| is_same_file(&stdout, path));
+    is_standard_stream(path) || (!is_null_device(path) && is_same())
 }
 
 /// Returns `path` with unprintable characters escaped, so that it cannot control a terminal.

@@ -1,13 +1,9 @@
 //! The solve command under `mpirun`. Rank 0 reads and prints; the others only search.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
-use signal_hook::consts::{SIGALRM, SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU};
-
 use super::args::SolveArgs;
 use super::failure::{Failure, print_message};
 use crate::api::ranks::{ClusterFailure, Ranks};
+use crate::system::signals::{survive_stops, survive_warnings};
 use crate::{Answer, Solver};
 
 /// Rank 0. When it is dropped, as after a parse error, the other ranks exit.
@@ -27,13 +23,9 @@ pub(super) fn join(args: &SolveArgs) -> Result<Option<Root>, Failure> {
         return Ok(Some(Root(ranks)));
     }
     // Launchers signal every rank. Rank 0 stops the others, once it has no more need of them.
-    let mut signals = vec![SIGUSR1, SIGUSR2];
+    survive_warnings().map_err(|error| error.to_string())?;
     if args.checkpoint.is_some() {
-        signals.extend([SIGINT, SIGTERM, SIGHUP, SIGALRM, SIGXCPU]);
-    }
-    for signal in signals {
-        signal_hook::flag::register(signal, Arc::<AtomicBool>::default())
-            .map_err(|error| error.to_string())?;
+        survive_stops().map_err(|error| error.to_string())?;
     }
     if let Err(failure) = ranks.serve() {
         abort(&ranks, failure);

@@ -2,7 +2,7 @@
 
 use std::io::{self, Cursor, Read};
 
-use super::decompress::{Input, sniff};
+use super::sniff::{Input, sniff};
 
 /// The magic bytes, and then the format with a command that unpacks it.
 const CONTAINERS: [(&[u8], &str); 7] = [

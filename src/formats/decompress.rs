@@ -1,17 +1,14 @@
 //! Decompresses gzip, xz, lzma, bzip2 and zstd input, which it recognises by the magic bytes.
-//!
-//! Detection never waits for a byte that it does not need, so that an interactive session over a
-//! pipe does not block.
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, Read};
 
 use super::containers::refuse_containers;
+pub(crate) use super::sniff::Input;
+use super::sniff::sniff;
 
 /// The size of each input buffer: the decompressors', the scanner's and the proof reader's.
 /// Guessed.
 pub(super) const READ_BUFFER_BYTES: usize = 1 << 16;
-
-pub(crate) type Input<'a> = Box<dyn Read + 'a>;
 
 #[derive(Clone, Copy)]
 enum Archive {
@@ -32,28 +29,6 @@ const MAGIC: [(&[u8], Archive); 6] = [
     // A skippable frame, with which parallel zstd opens its files.
     (b"\x50\x2a\x4d\x18", Archive::Zstd),
 ];
-
-/// Reads byte by byte until it is clear which of the `prefixes` the input starts with, if any.
-/// Returns that prefix's value, and the whole input with those bytes put back.
-pub(super) fn sniff<'a, T: Copy>(
-    mut input: Input<'a>,
-    prefixes: &[(&[u8], T)],
-) -> io::Result<(Option<T>, Input<'a>)> {
-    let mut start = Vec::new();
-    let found = loop {
-        if let Some(&(_, kind)) = prefixes.iter().find(|(prefix, _)| *prefix == start) {
-            break Some(kind);
-        }
-        if !prefixes.iter().any(|(prefix, _)| prefix.starts_with(&start)) {
-            break None;
-        }
-        if input.by_ref().take(1).read_to_end(&mut start)? == 0 {
-            // Drop `input`: a terminal that is read again after its end would wait for more.
-            return Ok((None, Box::new(Cursor::new(start))));
-        }
-    };
-    Ok((found, Box::new(Cursor::new(start).chain(input))))
-}
 
 /// Decompressed input.
 pub(crate) struct Decompressed<'a> {

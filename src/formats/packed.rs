@@ -15,10 +15,11 @@
 
 use std::convert::Infallible;
 use std::fs::File;
-use std::io::{self, Write};
-use std::os::unix::fs::FileExt;
+use std::io::{self, Seek, Write};
 
+use super::dimacs::AtMost;
 use super::drat::push_text;
+use crate::system::files::read_exact_at;
 
 const END_OF_CLAUSE: u8 = 0;
 const TAG_BITS: u32 = 2;
@@ -45,6 +46,7 @@ impl Spilled {
             Some(file) => file,
             None => self.file.insert(tempfile::tempfile()?),
         };
+        file.seek(io::SeekFrom::End(0))?;
         file.write_all(block)?;
         self.block_sizes.push(block.len());
         Ok(())
@@ -61,6 +63,8 @@ pub(crate) struct PackedFormula {
     len: u64,
     /// The XOR constraints (`x` lines). They are not packed, and no method looks at them.
     pub(crate) xors: Vec<Vec<i32>>,
+    /// The same for the constraints of `p knf` and `p cnf+`.
+    pub(crate) at_mosts: Vec<AtMost>,
 }
 
 impl PackedFormula {
@@ -139,7 +143,7 @@ impl PackedFormula {
             let mut offset = 0;
             for &size in &self.spilled.block_sizes {
                 block.resize(size, 0);
-                file.read_exact_at(&mut block, offset)
+                read_exact_at(file, &mut block, offset)
                     .expect("a temporary file gives back what was written to it");
                 offset += size as u64;
                 decoder.decode(&block, &mut visit)?;

@@ -12,12 +12,11 @@ use super::encoding::to_utf8;
 use super::error::Position;
 use super::word::Word;
 
-/// The limit on the text between one closing 0 and the next, comments included. Tests lower it so
-/// that they can reach it. Guessed.
-const MAX_MIB_WITHOUT_PROGRESS: u64 = if cfg!(test) { 2 } else { 1024 };
-/// The limit on the numbers in a model, or in one list of a proof step. Outside tests it equals
-/// the limit on variables.
-pub(super) const MAX_LIST_LEN: usize = if cfg!(test) { 1 << 20 } else { 1 << 28 };
+/// The usual limit on the text between one closing 0 and the next, comments included. Guessed.
+const MAX_MIB_WITHOUT_PROGRESS: u64 = 1024;
+/// The limit on the numbers in a model, or in one list of a proof step. It equals the limit on
+/// variables.
+pub(super) const MAX_LIST_LEN: usize = 1 << 28;
 /// How far `look_for_archive_damage` reads, which should take a fraction of a second. Guessed.
 const DAMAGE_SEARCH_BYTES: u64 = 32 << 20;
 /// The end-of-file mark of DOS text files.
@@ -36,6 +35,8 @@ pub(crate) struct Scanner<'a> {
     offset: u64,
     /// The value of `offset` at the last `note_progress`.
     progress_offset: u64,
+    /// The limit on the text between one closing 0 and the next.
+    pub(super) max_mib_without_progress: u64,
     line: u64,
     /// The offset of the current line's first byte in the input.
     line_start: u64,
@@ -63,6 +64,7 @@ impl<'a> Scanner<'a> {
             exhausted: false,
             offset: 0,
             progress_offset: 0,
+            max_mib_without_progress: MAX_MIB_WITHOUT_PROGRESS,
             line: 1,
             line_start: 0,
             projection: None,
@@ -74,7 +76,7 @@ impl<'a> Scanner<'a> {
         Position { line: self.line, column: self.offset + self.next as u64 - self.line_start + 1 }
     }
 
-    /// Restarts the count towards `MAX_MIB_WITHOUT_PROGRESS`. The scanner calls this itself at
+    /// Restarts the count towards `max_mib_without_progress`. The scanner calls this itself at
     /// each closing 0.
     #[inline]
     pub(super) fn note_progress(&mut self) {
@@ -123,11 +125,12 @@ impl<'a> Scanner<'a> {
         self.next = 0;
         self.end = 0;
         // `progress_offset` can be up to one buffer before the closing 0.
-        let limit = (MAX_MIB_WITHOUT_PROGRESS << 20) + READ_BUFFER_BYTES as u64;
+        let max_mib = self.max_mib_without_progress;
+        let limit = (max_mib << 20) + READ_BUFFER_BYTES as u64;
         if self.offset - self.progress_offset > limit {
             let message = format!(
                 "by line {}, a clause, a comment or a gap has passed the limit of \
-                 {MAX_MIB_WITHOUT_PROGRESS} MiB of text without a closing 0",
+                 {max_mib} MiB of text without a closing 0",
                 self.line
             );
             return Err(io::Error::new(ErrorKind::InvalidData, message));
@@ -166,7 +169,8 @@ impl<'a> Scanner<'a> {
         Ok(None)
     }
 
-    /// Skips a comment, and notes its variables if it is `c ind 1 2 0` or `c p show 1 2 0`.
+    /// Skips a comment, and notes its variables if it is `c ind 1 2 0` or `c p show 1 2 0`, in
+    /// either case.
     fn read_comment(&mut self) -> io::Result<()> {
         self.next += 1;
         let is_projection = self.peek()?.is_some_and(is_blank)
@@ -190,7 +194,7 @@ impl<'a> Scanner<'a> {
     fn skip_keyword(&mut self, keyword: &[u8]) -> io::Result<bool> {
         self.skip_blanks_on_line()?;
         for (index, &byte) in keyword.iter().enumerate() {
-            if self.peek()? != Some(byte) {
+            if !self.peek()?.is_some_and(|next| next.eq_ignore_ascii_case(&byte)) {
                 // What is left of a word that only starts like this one is no other keyword.
                 return if index > 0 { self.skip_line().map(|()| false) } else { Ok(false) };
             }

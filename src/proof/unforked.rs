@@ -5,35 +5,25 @@
 
 use std::io;
 use std::mem::ManuallyDrop;
-use std::sync::Once;
-use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::{Entry, Notice, Steps, Writer};
-
-/// How many forks lie between the first process and this one.
-static FORKS: AtomicU32 = AtomicU32::new(0);
-
-extern "C" fn note_fork() {
-    FORKS.fetch_add(1, Ordering::Relaxed);
-}
+use crate::system::process::{count_forks, fork_count};
 
 pub(super) struct Unforked<W> {
     writer: ManuallyDrop<W>,
-    /// `FORKS` in the process that owns the proof.
+    /// The `fork_count` of the process that owns the proof.
     forks: u32,
 }
 
 impl<W> Unforked<W> {
     pub(super) fn new(writer: W) -> Unforked<W> {
-        static HANDLER: Once = Once::new();
-        // SAFETY: the handler only changes an atomic, which is allowed right after a fork.
-        HANDLER.call_once(|| _ = unsafe { libc::pthread_atfork(None, None, Some(note_fork)) });
-        Unforked { writer: ManuallyDrop::new(writer), forks: FORKS.load(Ordering::Relaxed) }
+        count_forks();
+        Unforked { writer: ManuallyDrop::new(writer), forks: fork_count() }
     }
 
     #[inline]
     fn is_owner(&self) -> bool {
-        self.forks == FORKS.load(Ordering::Relaxed)
+        self.forks == fork_count()
     }
 }
 

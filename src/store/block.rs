@@ -12,8 +12,7 @@ use std::ptr::NonNull;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::layout::{HUGE_PAGES, LINE_BYTES};
-
-const HUGE_PAGE_BYTES: usize = 2 << 20;
+use crate::system::pages::{self, HUGE_PAGE_BYTES};
 
 /// Blocks of this size or more are mapped, in multiples of it, so that their memory goes back to
 /// the system when they are freed. It is a multiple of every small page size. Guessed.
@@ -26,84 +25,6 @@ const MIN_TOTAL_FOR_HUGE_PAGES: usize = 40 << 20;
 static TOTAL_MAPPED_BYTES: AtomicUsize = AtomicUsize::new(0);
 /// The most that it has been.
 static PEAK_MAPPED_BYTES: AtomicUsize = AtomicUsize::new(0);
-
-#[cfg(target_os = "linux")]
-mod pages {
-    use std::ptr::{NonNull, null_mut};
-
-    use super::HUGE_PAGE_BYTES;
-
-    /// Maps `bytes` of memory on a huge-page boundary. Requires a multiple of the page size.
-    pub(super) fn map(bytes: usize) -> Option<NonNull<u8>> {
-        let protection = libc::PROT_READ | libc::PROT_WRITE;
-        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
-        // SAFETY: the mapping is new, and only its ends outside the returned range are unmapped.
-        unsafe {
-            // `mmap` may align only to a small page, so map one huge page more and trim both ends.
-            let raw = libc::mmap(null_mut(), bytes + HUGE_PAGE_BYTES, protection, flags, -1, 0);
-            if raw == libc::MAP_FAILED {
-                return None;
-            }
-            let padding = raw.addr().wrapping_neg() % HUGE_PAGE_BYTES;
-            let start = raw.add(padding);
-            if padding > 0 {
-                libc::munmap(raw, padding);
-            }
-            libc::munmap(start.add(bytes), HUGE_PAGE_BYTES - padding);
-            NonNull::new(start.cast())
-        }
-    }
-
-    /// Asks for huge pages for a mapping.
-    pub(super) fn make_huge(start: NonNull<u8>, bytes: usize) {
-        // SAFETY: the advice changes no contents.
-        unsafe { libc::madvise(start.as_ptr().cast(), bytes, libc::MADV_HUGEPAGE) };
-    }
-
-    /// Moves the pages of `old` to the start of the larger mapping `new`. Returns true on success.
-    ///
-    /// # Safety
-    /// Requires that both came from `map` with these sizes. The caller must neither use nor unmap
-    /// one of them again: `old` on success, and `new` on failure, which may have unmapped it.
-    pub(super) unsafe fn relocate(
-        old: NonNull<u8>,
-        old_bytes: usize,
-        new: NonNull<u8>,
-        new_bytes: usize,
-    ) -> bool {
-        let flags = libc::MREMAP_MAYMOVE | libc::MREMAP_FIXED;
-        // SAFETY: the caller owns both mappings.
-        unsafe {
-            libc::mremap(old.as_ptr().cast(), old_bytes, new_bytes, flags, new.as_ptr())
-                != libc::MAP_FAILED
-        }
-    }
-
-    /// # Safety
-    /// Requires that the mapping came from `map` with this size, and is not used again.
-    pub(super) unsafe fn unmap(start: NonNull<u8>, bytes: usize) {
-        // SAFETY: the caller owns the mapping.
-        unsafe { libc::munmap(start.as_ptr().cast(), bytes) };
-    }
-}
-
-/// On other systems mapping always fails, so every block comes from the global allocator.
-#[cfg(not(target_os = "linux"))]
-mod pages {
-    use std::ptr::NonNull;
-
-    pub(super) fn map(_: usize) -> Option<NonNull<u8>> {
-        None
-    }
-
-    pub(super) fn make_huge(_: NonNull<u8>, _: usize) {}
-
-    pub(super) unsafe fn relocate(_: NonNull<u8>, _: usize, _: NonNull<u8>, _: usize) -> bool {
-        false
-    }
-
-    pub(super) unsafe fn unmap(_: NonNull<u8>, _: usize) {}
-}
 
 /// Reports that a table has used up its 32-bit offsets. It asks for an impossible amount of memory,
 /// so that the global allocator reports this like any other shortage.

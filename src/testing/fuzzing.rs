@@ -296,9 +296,9 @@ pub fn solver(bytes: &[u8]) -> bool {
 /// but not run. The translation of an accepted line must be accepted too.
 #[cfg(feature = "cli")]
 pub fn flags(bytes: &[u8]) -> bool {
-    use std::os::unix::ffi::OsStringExt;
+    use crate::system::files::os_str_from_bytes;
 
-    let words = bytes.split(|&byte| byte == b' ').map(|word| OsStringExt::from_vec(word.to_vec()));
+    let words = bytes.split(|&byte| byte == b' ').map(|word| os_str_from_bytes(word).into_owned());
     let arguments = ["linesat".into()].into_iter().chain(words).collect();
     let Some(translated) = crate::cli::accepted_translation(arguments) else { return false };
     assert!(crate::cli::accepted_translation(translated).is_some());

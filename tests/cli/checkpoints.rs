@@ -127,6 +127,7 @@ fn runs_that_are_killed_at_random_moments_end_in_certified_answers() {
             resumed += u32::from(run.err.contains("resumed from"));
             run.status.code().map(|_| run)
         });
+        assert!(folder.names().iter().all(|name| !name.starts_with('.')), "seed {seed}");
         certify(&run.unwrap(), &formula, &proof, format);
     }
     assert!(resumed > 5, "{resumed}");
@@ -190,8 +191,7 @@ fn a_full_disk_leaves_the_last_checkpoint() {
     let good = fs::read(folder.path("saved")).unwrap();
     assert!(shell(&format!("ulimit -f 4; {command}")).exits(0).err.contains("cannot save it"));
     assert!(
-        fs::read(folder.path("saved")).unwrap() == good
-            && !fs::exists(folder.path("saved.tmp")).unwrap()
+        fs::read(folder.path("saved")).unwrap() == good && folder.names() == ["f.cnf", "saved"]
     );
     assert!(shell(&command).exits(0).err.contains("after 200 conflicts"));
 }
@@ -226,5 +226,124 @@ fn a_warning_signal_saves_and_goes_on_or_else_ends_the_run() {
         let run = finish(child);
         assert!(run.out.ends_with("s UNKNOWN\n") && run.status.signal() == Some(signal), "{run:?}");
         linesat(&["check", "--derivation", &folder.path("f.cnf"), &proof], "").exits(0);
+    }
+}
+
+#[test]
+fn a_save_touches_no_other_file_and_keeps_a_link_and_a_mode() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    let folder = Folder::new();
+    let formula = folder.file("job.tmp", too_hard());
+    let [link, target] = ["job", "target"].map(|name| folder.path(name));
+    symlink("target", &link).unwrap();
+    let run = || linesat(&["--checkpoint", &link, "--conflicts=100", &formula], "").exits(0);
+    run();
+    fs::set_permissions(&target, fs::Permissions::from_mode(0o600)).unwrap();
+    run();
+    assert!(run().err.contains("after 200 conflicts"));
+    assert_eq!(fs::read_to_string(&formula).unwrap(), too_hard());
+    assert_eq!(folder.names(), ["job", "job.tmp", "target"]);
+    assert!(fs::symlink_metadata(&link).unwrap().is_symlink());
+    assert_eq!(fs::metadata(&target).unwrap().permissions().mode() & 0o777, 0o600);
+}
+
+#[test]
+fn a_second_run_is_refused_until_the_first_is_dead() {
+    let folder = Folder::new();
+    let [formula, saved, other, proof] =
+        ["f.cnf", "saved", "other", "proof"].map(|name| folder.path(name));
+    let mut first = searching(&folder, &["--checkpoint", &saved, &proof]);
+    let run = |rest: &str| shell(&format!("$0 -c 50 {formula} {rest}"));
+    let rivals = [
+        format!("--checkpoint {saved} {proof}"),
+        format!("--checkpoint {saved}"),
+        format!("--checkpoint {other} {proof}"),
+        proof.clone(),
+    ];
+    let refused = rivals.each_ref().map(|rest| run(rest));
+    first.kill().unwrap();
+    first.wait().unwrap();
+    refused.into_iter().for_each(|run| run.fails_with(&["another run is writing it"]));
+    run(&rivals[0]).exits(0);
+    assert_eq!(folder.names(), ["f.cnf", "proof", "saved"]);
+    linesat(&["check", "--derivation", &formula, &proof], "").exits(0);
+}
+
+#[test]
+fn a_text_proof_without_deletions_is_resumed() {
+    let folder = Folder::new();
+    let formula = folder.file("f.cnf", too_hard());
+    let [saved, proof] = ["saved", "proof.txt"].map(|name| folder.path(name));
+    let run =
+        |proof: &str| shell(&format!("$0 --no-binary --checkpoint {saved} -c 3 {formula} {proof}"));
+    run(&proof).exits(0);
+    assert!(run(&proof).exits(0).err.contains("resumed from"));
+    let other = folder.file("other.txt", too_hard());
+    run(&other).fails_with(&["another file"]);
+    assert_eq!(fs::read_to_string(other).unwrap(), too_hard());
+}
+
+/// The report goes to a pipe that is full, so the search blocks, and can never save.
+#[test]
+fn a_save_that_does_not_come_is_not_waited_for() {
+    let folder = Folder::new();
+    let formula = folder.file("f.cnf", too_hard());
+    let [saved, pipe] = ["saved", "pipe"].map(|name| folder.path(name));
+    linesat(&["-c", "50", "--checkpoint", &saved, &formula], "").exits(0);
+    let good = fs::read(&saved).unwrap();
+    let run = shell(&format!(
+        "mkfifo {pipe}; exec 3<>{pipe}; dd if=/dev/zero of={pipe} oflag=nonblock 2>/dev/null
+         $0 -v --time=1 --checkpoint-grace=0.1 --exit-if-saved=75 --checkpoint {saved} {formula} >{pipe}"
+    ));
+    assert!(
+        run.err.contains("the last checkpoint stays") && run.status.code() != Some(75),
+        "{run:?}"
+    );
+    assert!(fs::read(&saved).unwrap() == good && folder.names() == ["f.cnf", "pipe", "saved"]);
+}
+
+#[test]
+fn the_manuals_slurm_job_requeues_only_after_a_save() {
+    let manual = include_str!("../../docs/threads.md");
+    let job = &manual[manual.find("#!/bin/sh").unwrap()..];
+    let folder = Folder::new();
+    folder.file("job", &job[..job.find("```").unwrap()]);
+    // Since version 22.05, srun does not take the cores of a task from the job.
+    let mocks = "srun() { [ \"$2 $3\" = '--cpus-per-task=1 linesat' ] || return 9
+                          shift 3; (ulimit -f $blocks; $0 \"$@\" $flags); }
+                 scontrol() { echo \"scontrol $*\"; }";
+    let [satisfiable, hard] = [random_formula(50, 100), too_hard()];
+    for (formula, flags, blocks, code, requeues) in [
+        (&*hard, "-c50", "unlimited", 0, true),
+        (&hard, "--time=1", "unlimited", 0, true),
+        (&hard, "-c1", "1", 1, false),
+        (&hard, "--memory=1", "unlimited", 1, false),
+        ("no formula", "", "unlimited", 1, false),
+        (&satisfiable, "", "unlimited", 0, false),
+        ("1 0 -1 0", "", "unlimited", 0, false),
+    ] {
+        folder.file("formula.cnf", formula);
+        let run = shell(&format!(
+            "cd {}; rm -f run.checkpoint proof.drat; {mocks}; flags={flags} blocks={blocks}
+             SLURM_CPUS_PER_TASK=1 SLURM_JOB_ID=7; . ./job",
+            folder.path("")
+        ));
+        assert_eq!(run.out.contains("scontrol requeue 7"), requeues, "{flags}: {run:?}");
+        run.exits(code);
+    }
+}
+
+#[test]
+#[cfg(not(feature = "mpi"))]
+fn several_ranks_without_mpi_are_refused() {
+    let formula = instance("sudoku.cnf.gz");
+    for ranks in ["OMPI_COMM_WORLD_SIZE=2", "PMI_SIZE=3", "SLURM_STEP_NUM_TASKS=2 PMIX_RANK=1"] {
+        shell(&format!("{ranks} $0 {formula}")).fails_with(&["ranks", "--features mpi"]);
+    }
+    shell(&format!("OMPI_COMM_WORLD_SIZE=1 SLURM_STEP_NUM_TASKS=2 $0 {formula}")).exits(10);
+    if cfg!(target_os = "linux") {
+        // Here the rank is a script, which calls a solver of its own.
+        shell(&format!("PMI_SIZE=3 sh -c \"$0 {formula}; exit \\$?\"")).exits(10);
     }
 }

@@ -18,6 +18,7 @@ pub fn spawn(args: &[&str]) -> Child {
     command
         .args(args)
         .env_remove("RUST_LOG")
+        .env_remove("LINESAT_OPTIONS")
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped());
@@ -86,6 +87,15 @@ impl Folder {
 
     pub fn path(&self, name: &str) -> String {
         self.0.path().join(name).to_str().unwrap().to_owned()
+    }
+
+    /// The names of its files, hidden ones too, in order.
+    pub fn names(&self) -> Vec<String> {
+        let entries = std::fs::read_dir(self.0.path()).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
     }
 
     /// Writes a file, and returns its path.

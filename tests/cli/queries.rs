@@ -210,3 +210,33 @@ fn the_backbone_is_printed() {
     let stopped = linesat(&["backbone", "--time=0.2", "-"], random_formula(600, 2700)).exits(0);
     assert_eq!(stopped.out, "s UNKNOWN\n");
 }
+
+#[test]
+fn cubes_end_at_the_first_model_and_are_refuted_only_together() {
+    let cubes = "p inccnf\n1 2 0\na -1 -2 0\na -1 0\na -2 -1 0\n";
+    linesat(&[], cubes).exits(20);
+    let run = linesat(&["--until-sat"], cubes).exits(10);
+    assert_eq!(run.out, "s UNSATISFIABLE\nf -1 -2 0\ns SATISFIABLE\nv -1 2 0\n");
+    linesat(&["--until-sat"], "p inccnf\n1 0\na -1 2 0\na -1 -2 0\n").exits(20);
+    let open = too_hard().replace("cnf 800 4000", "inccnf") + "a 0\na 1 -1 0\n";
+    let run = linesat(&["--until-sat", "--conflicts=10"], open).exits(0);
+    assert!(run.out.starts_with("s UNKNOWN\ns UNSATISFIABLE\n"));
+}
+
+#[test]
+fn recorded_calls_are_answered_anew() {
+    let calls = "p icnf\ni 1 2 0\nq -1 0\ns UNKNOWN\ni -2 0\nq -1 0\ns UNSATISFIABLE\nu -1 0\n";
+    let run = linesat(&["--strict"], calls).exits(20);
+    assert_eq!(run.out, "s SATISFIABLE\nv -1 2 0\ns UNSATISFIABLE\nf -1 0\n");
+    linesat(&[], "p icnf\ni 1 0\ns MAYBE\n").fails_with(&["3:1", "SATISFIABLE"]);
+    linesat(&[], "i 1 0\n").fails_with(&["p icnf"]);
+}
+
+#[test]
+fn a_projection_is_read_in_either_case_and_partial_models_are_not_listed() {
+    for comment in ["C IND 1 0", "C P SHOW 1 0"] {
+        let run =
+            linesat(&["--models=0", "--partial"], format!("P CNF 3 0\n{comment}\n")).exits(10);
+        assert!(run.values().len() == 4 && run.err.contains("ignoring --partial"), "{run:?}");
+    }
+}

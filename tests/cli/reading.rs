@@ -232,3 +232,16 @@ fn lines_without_their_zero_are_never_joined_on_advice() {
     }
     linesat(&[], "p cnf 2 3\n2 0\nc\n1 -2 0\n1\n".replace(" 3", " 4")).fails_with(&["--relaxed"]);
 }
+
+#[test]
+fn soft_clauses_without_a_header_are_refused_by_their_files_name() {
+    let folder = Folder::new();
+    for name in ["soft.wcnf", "SOFT.WCNF", "soft.wcnf.gz"] {
+        let path = folder.file(name, "3 -1 0\n2 -2 0\n");
+        for command in ["--relaxed", "backbone"] {
+            linesat(&[command, &path], "").fails_with(&[name, "WCNF", "MaxSAT"]);
+        }
+    }
+    linesat(&[&folder.file("plain.wcnf", "p cnf 3 1\n3 -1 0\n")], "").exits(10);
+    linesat(&[&folder.file("from.wcnf.cnf", "3 -1 0\n")], "").exits(10);
+}

@@ -12,12 +12,10 @@ use clap::{Arg, Command, CommandFactory};
 
 use super::args::Args;
 use super::failure::Failure;
+use super::spelling::most_similar;
 use super::values::parse_number;
 use crate::options::{OPTIONS, value_names};
 use table::{KISSAT_AND_CADICAL, MINISAT, Meaning, Table};
-
-/// A known name is suggested for an unknown one if they are at least this similar. Guessed.
-const MIN_SIMILARITY: f64 = 0.65;
 
 #[derive(Default)]
 pub(super) struct Translation {
@@ -303,19 +301,6 @@ impl Translator<'_> {
             None => flag.error("there is no such flag; see --help and --list-options"),
         }
     }
-}
-
-/// The first of the `known` names that is most like `name`, if one is like it at all.
-pub(super) fn most_similar<'a>(
-    name: &str,
-    known: impl Iterator<Item = &'a str>,
-) -> Option<&'a str> {
-    let word = name.trim_start_matches('-');
-    let rated = known.map(|other| {
-        (strsim::normalized_damerau_levenshtein(word, other.trim_start_matches('-')), other)
-    });
-    let best = rated.reduce(|best, next| if next.0 > best.0 { next } else { best });
-    best.filter(|&(similarity, _)| similarity >= MIN_SIMILARITY).map(|(_, other)| other)
 }
 
 #[test]

@@ -9,6 +9,7 @@ use flate2::write::GzEncoder;
 use liblzma::write::XzEncoder;
 
 use crate::cli::paths::has_suffix;
+use crate::system::files::close;
 
 /// `Encoder::new` must have a case for each of these.
 pub(super) const COMPRESSED_SUFFIXES: [&str; 4] = ["gz", "xz", "bz2", "zst"];
@@ -53,13 +54,13 @@ impl Encoder {
 
     /// Writes the end of the compressed stream, and closes the file.
     pub(super) fn finish(self) -> io::Result<()> {
-        let _file = match self {
+        let file = match self {
             Encoder::Plain(file) => file,
             Encoder::Gzip(writer) => writer.finish()?,
             Encoder::Xz(writer) => writer.finish()?,
             Encoder::Bzip2(writer) => writer.finish()?,
             Encoder::Zstd(writer) => writer.finish()?,
         };
-        Ok(())
+        close(file)
     }
 }

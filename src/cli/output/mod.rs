@@ -8,4 +8,4 @@ mod stream;
 
 pub(super) use atomic::{Output, check_destinations, is_special, write_atomically};
 pub(super) use overwrite::{check_proof_name, is_named_like, protect_formulas, protect_inputs};
-pub(super) use stream::{Mark, OutputStream};
+pub(super) use stream::OutputStream;

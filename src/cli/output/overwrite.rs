@@ -1,7 +1,7 @@
 //! Keeps an output from overwriting a formula. The usual accident is `linesat *.cnf`, where the
 //! second formula would be taken for the path of the proof.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
@@ -11,9 +11,10 @@ use crate::cli::input::InputFile;
 use crate::cli::paths::{display_name, has_suffix};
 use crate::formats::decompress::decompressed;
 use crate::formats::dimacs::{Item, Reader, Strictness};
+use crate::system::files::is_same_file;
 
-const FORMULA_SUFFIXES: [&str; 5] = ["cnf", "dimacs", "icnf", "wcnf", "qdimacs"];
-const PROOF_SUFFIXES: [&str; 6] = ["drat", "drup", "lrat", "pbp", "proof", "prf"];
+const FORMULA_SUFFIXES: [&str; 7] = ["cnf", "cnf+", "knf", "dimacs", "icnf", "wcnf", "qdimacs"];
+const PROOF_SUFFIXES: [&str; 7] = ["drat", "drup", "lidrup", "lrat", "pbp", "proof", "prf"];
 
 /// The most clauses that are read to tell a formula from a proof. Guessed.
 const MAX_SAMPLE_CLAUSES: usize = 10_000;
@@ -22,10 +23,7 @@ const MAX_SAMPLE_BYTES: u64 = 1 << 26;
 
 /// Fails if the output `path` is one of the `inputs`, under any name.
 pub(in crate::cli) fn protect_inputs(path: &Path, inputs: &[&InputFile]) -> Result<(), Failure> {
-    if let Ok(existing) = fs::metadata(path)
-        && existing.is_file()
-        && inputs.iter().any(|input| input.is_same_file(&existing))
-    {
+    if path.is_file() && inputs.iter().any(|input| is_same_file(&input.file, path)) {
         return Err(Failure::Message(format!(
             "{}: the output would overwrite the input; name another file",
             display_name(path)
@@ -93,7 +91,7 @@ fn has_problem_line(path: &Path) -> io::Result<bool> {
     for line in BufReader::new(text.take(MAX_SAMPLE_BYTES)).split(b'\n') {
         match line?.trim_ascii() {
             [] | [b'c', ..] => {}
-            line => return Ok(line.starts_with(b"p ")),
+            line => return Ok(line.starts_with(b"p ") && !line.starts_with(b"p lidrup")),
         }
     }
     Ok(false)

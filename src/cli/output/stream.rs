@@ -3,10 +3,8 @@
 //! Each write is done in full under a lock. So when the watchdog finishes a proof that the solver
 //! is still writing, the proof ends between two writes.
 
-use std::fs::File;
-use std::io::{self, IsTerminal, Seek, Write};
-use std::os::fd::AsFd;
-use std::os::unix::fs::FileExt;
+use std::fs::{File, OpenOptions};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
@@ -14,6 +12,10 @@ use super::compress::Encoder;
 use crate::cli::failure::Failure;
 use crate::cli::locked;
 use crate::cli::paths::{display_name, is_stdout};
+use crate::formats::checkpoint::mark::Mark;
+use crate::system::files::{is_null_device, stream_as_file, sync_folder};
+use crate::system::lock::lock;
+use crate::system::replacement::resolve;
 
 /// All clones write to the same stream, and any of them can finish it.
 #[derive(Clone)]
@@ -27,25 +29,6 @@ pub(in crate::cli) struct OutputStream {
     resumable: Option<Arc<Resumable>>,
 }
 
-/// How much of a stream's end a `Mark` vouches for.
-const TAIL_BYTES: u64 = 1 << 16;
-
-/// A point at which a file is complete and on disk.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(in crate::cli) struct Mark {
-    pub(in crate::cli) length: u64,
-    /// The CRC-32 of the last bytes before it, which tells another file of that length.
-    pub(in crate::cli) tail: u32,
-}
-
-impl Mark {
-    fn at(length: u64, file: &File) -> io::Result<Mark> {
-        let mut tail = vec![0; length.min(TAIL_BYTES) as usize];
-        file.read_exact_at(&mut tail, length.saturating_sub(TAIL_BYTES))?;
-        Ok(Mark { length, tail: crc32fast::hash(&tail) })
-    }
-}
-
 struct Resumable {
     file: File,
     path: PathBuf,
@@ -55,13 +38,14 @@ struct Resumable {
 
 impl OutputStream {
     /// Creates or truncates `path`. Standard output, under any name, is written as it is.
+    /// A plain file is locked against other runs.
     pub(in crate::cli) fn create(path: &Path) -> Result<OutputStream, Failure> {
         let name = display_name(path);
         let is_stdout = is_stdout(path);
         let file = if is_stdout {
-            io::stdout().as_fd().try_clone_to_owned().map(File::from)
+            stream_as_file(io::stdout())
         } else {
-            File::create(path)
+            create_locked(path, File::options().write(true))
         };
         let is_terminal = file.as_ref().is_ok_and(IsTerminal::is_terminal);
         let encoder = file
@@ -76,20 +60,25 @@ impl OutputStream {
         })
     }
 
-    /// Goes on with the plain file `path` from `mark`, and drops what it has after that. The default
-    /// mark starts it afresh. Each flush of this stream sets a new mark.
+    /// Like `create`, for a plain file that a later run may resume. Each flush sets a new mark.
+    pub(in crate::cli) fn create_resumable(path: &Path) -> io::Result<OutputStream> {
+        let file = create_locked(path, File::options().read(true).write(true))?;
+        // A checkpoint must not outlast the name of its proof.
+        sync_folder(resolve(path)?.parent().unwrap_or(path))?;
+        OutputStream::resumable(file, path)
+    }
+
+    /// Goes on with the plain file `path` from `mark`, and drops what it has after that.
     pub(in crate::cli) fn resume(path: &Path, mark: Mark) -> io::Result<OutputStream> {
-        let mut file = File::options()
-            .read(true)
-            .write(true)
-            .create(mark.length == 0)
-            .truncate(false)
-            .open(path)?;
-        if Mark::at(mark.length, &file).ok() != Some(mark) {
-            return Err(io::Error::other("it is cut off, or is another file"));
-        }
-        file.set_len(mark.length)?;
-        file.seek(io::SeekFrom::End(0))?;
+        let mut options = File::options();
+        let file = options.read(true).write(true).create(mark.length == 0).open(path)?;
+        lock(&file)?;
+        mark.cut_back(&file)?;
+        OutputStream::resumable(file, path)
+    }
+
+    fn resumable(file: File, path: &Path) -> io::Result<OutputStream> {
+        let mark = Mark::end_of(&file)?;
         Ok(OutputStream {
             name: display_name(path),
             is_stdout: false,
@@ -104,7 +93,7 @@ impl OutputStream {
     }
 
     /// The mark of the last flush, once all before it is on disk. It fails if the stream is
-    /// finished, since writes may have been discarded. Requires a stream from `resume`.
+    /// finished, since writes may have been discarded. Requires a resumable stream.
     pub(in crate::cli) fn mark(&self) -> io::Result<Mark> {
         let resumable = self.resumable.as_ref().expect("the stream is resumable");
         if locked(&self.encoder).is_none() {
@@ -129,6 +118,16 @@ impl OutputStream {
     }
 }
 
+/// Opens `path` to write it from its start. A plain file is emptied only once it is locked.
+fn create_locked(path: &Path, options: &mut OpenOptions) -> io::Result<File> {
+    let file = options.create(true).open(path)?;
+    if !is_null_device(path) && file.metadata().is_ok_and(|metadata| metadata.is_file()) {
+        lock(&file)?;
+        file.set_len(0)?;
+    }
+    Ok(file)
+}
+
 impl Write for OutputStream {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if let Some(encoder) = locked(&self.encoder).as_mut() {
@@ -145,7 +144,7 @@ impl Write for OutputStream {
         let mut encoder = locked(&self.encoder);
         if let Some(member) = encoder.take() {
             member.finish()?;
-            *locked(mark) = Mark::at(file.metadata()?.len(), file)?;
+            *locked(mark) = Mark::end_of(file)?;
             *encoder = Some(Encoder::new(file.try_clone()?, path)?);
         }
         Ok(())

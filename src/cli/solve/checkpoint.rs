@@ -9,15 +9,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crate::api::checkpoint::Replacement;
 use crate::cli::failure::{Failure, print_message};
-use crate::cli::output::{Mark, OutputStream};
+use crate::cli::output::OutputStream;
 use crate::cli::paths::display_name;
-use crate::cli::watchdog::Watchdog;
+use crate::cli::watchdog::{LastSave, Watchdog};
+use crate::formats::checkpoint::mark::Mark;
 use crate::formats::checkpoint::{Checkpoint, Damaged, Fields};
 use crate::formats::error::ReadError;
 use crate::proof::{Proof, saved_proof};
 use crate::solver::engine::Checkpointer;
+use crate::system::lock::ReplacementLock;
+use crate::system::replacement::Replacement;
 use crate::{ProofFormat, Solver};
 
 /// By default a save comes after this long, and after so many times what the last one took.
@@ -59,6 +61,24 @@ impl Fingerprint {
     }
 }
 
+/// Keeps other runs from the checkpoint `path` until this one ends.
+pub(super) fn lock(path: &Path, watchdog: &Watchdog) -> Result<(), Failure> {
+    match ReplacementLock::acquire(path) {
+        Ok(lock) => watchdog.saving.hold(lock),
+        Err(error) if error.kind() == io::ErrorKind::ResourceBusy => {
+            return Err(format!("{}: {error}", display_name(path)).into());
+        }
+        // The folder cannot be written, so each save will fail, and say so.
+        Err(_) => {}
+    }
+    Ok(())
+}
+
+/// Whether `checkpoint` can tell its proof from every other file.
+pub(super) fn recognises_proof(checkpoint: &Checkpoint) -> bool {
+    checkpoint.fields.get(PROOF_LENGTH).is_some_and(|length| length > 0)
+}
+
 /// The checkpoint in `path`, or `None` if there is no such file.
 pub(super) fn read(path: &Path) -> Result<Option<Checkpoint>, Failure> {
     let checkpoint = match File::open(path) {
@@ -85,8 +105,8 @@ pub(super) struct Saver {
     pub(super) started: Instant,
     /// How long the earlier runs took.
     pub(super) earlier: Duration,
-    /// When the last save ended, or the run began, and how long that save took.
-    pub(super) last_save: (Instant, Duration),
+    /// When the last save ended, or the run began.
+    pub(super) last_save_end: Instant,
 }
 
 impl Saver {
@@ -134,12 +154,14 @@ impl Saver {
                 ));
             }
             (Some(saved), Some((proof_path, _))) => {
-                let mark = Mark { length: field(PROOF_LENGTH), tail: field(PROOF_TAIL) as u32 };
+                let mark =
+                    Mark { length: field(PROOF_LENGTH), checksum: Some(field(PROOF_TAIL) as u32) };
                 let stream = OutputStream::resume(proof_path, mark).map_err(|error| {
-                    refusal(
-                        path,
-                        format!("its proof {} cannot go on: {error}", display_name(proof_path)),
-                    )
+                    let name = display_name(proof_path);
+                    if error.kind() == io::ErrorKind::ResourceBusy {
+                        return format!("{name}: {error}").into();
+                    }
+                    refusal(path, format!("its proof {name} cannot go on: {error}"))
                 })?;
                 self.proof = Some(stream.clone());
                 saved.resume(Box::new(stream)).map_err(|error| refusal(path, error))?
@@ -162,26 +184,28 @@ impl Saver {
         if let Some(proof) = &self.proof {
             let mark = proof.mark()?;
             fields.set(PROOF_LENGTH, mark.length);
-            fields.set(PROOF_TAIL, mark.tail.into());
+            fields.set(PROOF_TAIL, mark.checksum.unwrap_or_default().into());
         }
         let mut file = Replacement::begin(&self.path)?;
-        write(file.temporary.as_file_mut(), fields)?;
-        file.commit()
+        write(file.file(), fields)?;
+        file.prepare()?.commit()
     }
 }
 
 impl Checkpointer for Saver {
     fn is_due(&self) -> bool {
-        let (ended, took) = self.last_save;
+        let saving = &self.watchdog.saving;
+        let took = saving.last_save().took;
         let interval = self.interval.unwrap_or(DEFAULT_INTERVAL.max(took * RUN_TIME_PER_SAVE_TIME));
-        self.watchdog.is_save_requested() || ended.elapsed() >= interval
+        saving.is_requested() || self.last_save_end.elapsed() >= interval
     }
 
     /// A failure is only a warning, because the run is worth more than its checkpoint.
     fn save(&mut self, write: &mut dyn FnMut(&mut dyn Write, Fields) -> io::Result<()>) {
         let began = Instant::now();
-        self.watchdog.clear_save_request();
-        match self.write(write) {
+        self.watchdog.saving.clear_request();
+        let result = self.write(write);
+        match &result {
             Ok(()) => log::debug!("saved the checkpoint in {:?}", began.elapsed()),
             Err(error) => self.watchdog.progress.suspend(|| {
                 let name = display_name(&self.path);
@@ -190,6 +214,8 @@ impl Checkpointer for Saver {
                 ));
             }),
         }
-        self.last_save = (Instant::now(), began.elapsed());
+        self.last_save_end = Instant::now();
+        let save = LastSave { took: began.elapsed(), has_succeeded: result.is_ok() };
+        self.watchdog.saving.note_save(save);
     }
 }

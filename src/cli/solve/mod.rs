@@ -19,7 +19,7 @@ use super::print::{Channel, Printer, Style, Verdict, true_literals};
 #[cfg(feature = "mpi")]
 use super::ranks::Root;
 use super::values::{Variables, concat_literals};
-use super::watchdog::{StopReason, Watchdog};
+use super::watchdog::{Saving, StopReason, Watchdog};
 use super::{help, locked};
 use crate::api::projection::Projection;
 use crate::check::model::{check_model, needed_variables};
@@ -52,6 +52,8 @@ struct Run<'a> {
 pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<i32, Failure> {
     #[cfg(feature = "mpi")]
     let root = super::ranks::join(args)?;
+    #[cfg(not(feature = "mpi"))]
+    super::launcher::refuse_several_ranks()?;
     if args.list_options {
         return help::print_options().map(|()| 0).map_err(Failure::of_stdout);
     }
@@ -82,7 +84,7 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<i32, Failure> {
         started,
         args.common.resources,
         args.common.quiet,
-        args.checkpoint.is_some(),
+        args.checkpoint.is_some().then(|| Saving::new(args.checkpoint_grace)),
         fallback,
     )?;
     if args.borrowed.minisat_protocol {
@@ -136,11 +138,15 @@ impl Run<'_> {
         let mut file = self.open_formula(&watchdog.progress)?;
         self.configure(&file)?;
         let mut has_answered = false;
+        let mut has_open_query = false;
         loop {
             let query = self.read_until_query(&mut file)?;
             let is_at_end = query.is_none();
             // An iCNF file without any query is solved at its end, like a DIMACS file.
             if is_at_end && has_answered {
+                if has_open_query && self.args.until_sat {
+                    self.exit_code = Verdict::Unknown.exit_code();
+                }
                 return Ok(None);
             }
             self.start_checkpoints()?;
@@ -148,11 +154,13 @@ impl Run<'_> {
                 self.write_simplified(path, file.reader.variables())?;
             }
             let reply = self.answer(query.as_deref(), &file)?;
-            if is_at_end || reply.answer == Answer::Unknown(Stop::Interrupted) {
+            let is_wanted = self.args.until_sat && reply.answer == Answer::Sat;
+            if is_at_end || is_wanted || reply.answer == Answer::Unknown(Stop::Interrupted) {
                 return Ok(Some(reply));
             }
             watchdog.progress.suspend(|| self.print(&reply))?;
             has_answered = true;
+            has_open_query |= matches!(reply.answer, Answer::Unknown(_));
         }
     }
 
@@ -233,9 +241,9 @@ impl Run<'_> {
     }
 
     fn solve(&mut self, assumptions: &[i32], is_final: bool) -> Result<Answer, Failure> {
-        self.watchdog.await_save(self.args.checkpoint.is_some());
+        self.watchdog.saving.set_awaited(self.args.checkpoint.is_some());
         let answer = self.call_solver(assumptions, is_final);
-        self.watchdog.await_save(false);
+        self.watchdog.saving.set_awaited(false);
         answer.map_err(|error| match (error, self.shared.proof.get()) {
             (Error::Proof(error), Some(proof)) => proof.failure(error),
             (error, _) => error.into(),

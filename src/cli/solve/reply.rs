@@ -111,6 +111,13 @@ impl Run<'_> {
                 print_message(&reason.message);
                 let code = self.shared.print_unknown(&mut printer, self.solver.stats(), &reason);
                 self.exit_code = code.map_err(|error| self.shared.print_failure(error))?;
+                // A run that is resumed after a memory limit would only reach it again.
+                if let Some(code) = self.args.exit_if_saved
+                    && self.watchdog.saving.last_save().has_succeeded
+                    && reason.keyword != "memory"
+                {
+                    self.exit_code = code.into();
+                }
                 return Ok(());
             }
         };

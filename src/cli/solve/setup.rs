@@ -14,7 +14,7 @@ use crate::cli::failure::{Failure, print_message};
 use crate::cli::input::{FormulaFile, InputFile};
 use crate::cli::locked;
 use crate::cli::output::{
-    Mark, Output, OutputStream, check_destinations, check_proof_name, is_named_like, is_special,
+    Output, OutputStream, check_destinations, check_proof_name, is_named_like, is_special,
     protect_formulas, protect_inputs, write_atomically,
 };
 use crate::cli::paths::{display_name, is_stdout};
@@ -30,10 +30,10 @@ use crate::solver::control::Event;
 const TIP_DELAY: Duration = Duration::from_secs(3);
 
 impl Run<'_> {
-    /// Opens the input, makes sure that no output would overwrite it or another formula, and opens
-    /// the solution file.
+    /// Opens the input, makes sure that no output would overwrite it or another formula, reads
+    /// the checkpoint, and opens the solution file.
     pub(super) fn open_formula<'p>(
-        &self,
+        &mut self,
         progress: &'p Progress,
     ) -> Result<FormulaFile<'p>, Failure> {
         let SolveArgs { proof, checkpoint, borrowed, common, .. } = self.args;
@@ -53,7 +53,13 @@ impl Run<'_> {
         if files.len() > 1 || checkpoint.is_some() {
             check_destinations(&files)?;
         }
-        for path in proof.iter().chain(&borrowed.solution_file) {
+        if let Some(path) = checkpoint {
+            checkpoint::lock(path, &self.watchdog)?;
+            self.saved = checkpoint::read(path)?;
+        }
+        // A text proof may look like a formula without a header, but its checkpoint knows it.
+        let is_known = self.saved.as_ref().is_some_and(checkpoint::recognises_proof);
+        for path in proof.iter().filter(|_| !is_known).chain(&borrowed.solution_file) {
             protect_formulas(path, common.force)?;
         }
         if let Some(path) = proof {
@@ -80,9 +86,8 @@ impl Run<'_> {
         if self.root.is_some() {
             Root::reject_single_process_features(args, file.reader.is_incremental())?;
         }
-        if let Some(path) = &args.checkpoint {
+        if args.checkpoint.is_some() {
             file.reject_icnf("--checkpoint")?;
-            self.saved = checkpoint::read(path)?;
         }
         if let Some(path) = &args.proof {
             file.reject_icnf("PROOF")?;
@@ -99,6 +104,12 @@ impl Run<'_> {
         }
         if args.models.is_some() {
             file.reject_icnf("--models")?;
+            if args.borrowed.partial && !args.common.quiet {
+                print_message(
+                    "warning: ignoring --partial, because --models lists whole models; --project \
+                     names fewer variables",
+                );
+            }
         }
         self.install_observer();
         // The watchdog enforces the time limit, which covers reading too.
@@ -112,7 +123,7 @@ impl Run<'_> {
 
     fn start_proof(&mut self, path: &Path) -> Result<(), Failure> {
         let proof = if self.args.checkpoint.is_some() {
-            OutputStream::resume(path, Mark::default())
+            OutputStream::create_resumable(path)
                 .map_err(|error| format!("{}: cannot create it: {error}", display_name(path)))?
         } else {
             OutputStream::create(path)?
@@ -148,7 +159,7 @@ impl Run<'_> {
             proof: self.shared.proof.get().cloned(),
             started: self.started,
             earlier: Duration::ZERO,
-            last_save: (Instant::now(), Duration::ZERO),
+            last_save_end: Instant::now(),
         };
         if let Some(saved) = self.saved.take() {
             let proof = args.proof.as_deref().map(|path| (path, args.proof_format(false)));

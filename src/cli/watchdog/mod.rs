@@ -1,13 +1,13 @@
 //! The watchdog: a thread that ends the run within a second of a time limit, a memory limit or a
-//! signal. It waits longer only for a checkpoint. Until then it draws the progress line.
+//! signal. A checkpoint gets a grace period. Until then it draws the progress line.
 //!
 //! It first interrupts the solver. If the main thread does not answer soon, as when it is blocked
 //! on input, the watchdog runs the command's fallback and exits. Exactly one of the two threads
 //! prints the final answer: the one that claims the output first.
 
+mod memory;
 mod progress;
-mod signals;
-mod usage;
+mod saving;
 
 use std::io::{self, IsTerminal};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -19,18 +19,17 @@ use super::args::Resources;
 use super::failure::{Failure, print_message};
 use super::locked;
 use crate::limits::Interrupter;
+use crate::system::container::memory_limit_bytes;
+use crate::system::signals::Signals;
+pub(super) use crate::system::usage::{cpu_time, peak_memory_mib};
+use memory::MemoryLimit;
 pub(super) use progress::Progress;
-use signals::Signals;
-use usage::{KIB_PER_MIB, peak_memory_kib};
-pub(super) use usage::{cpu_time, peak_memory_mib};
+pub(super) use saving::{LastSave, Saving};
 
 /// How often the limits and signals are checked. Guessed.
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
 /// How long the main thread has to answer an interrupt. Guessed.
 const INTERRUPT_GRACE: Duration = Duration::from_millis(500);
-/// The wait for the main thread ends early once memory passes its limit by this many KiB for each
-/// MiB, which is a sixteenth. Guessed.
-const MEMORY_SLACK_KIB_PER_MIB: u64 = 64;
 /// This long after a stop, output that is still unfinished is taken to be blocked. Guessed.
 const EXIT_DEADLINE: Duration = Duration::from_millis(850);
 /// The stack size of the watchdog's threads, which need little. Guessed.
@@ -57,10 +56,8 @@ pub(super) struct Watchdog {
     interrupter: Mutex<Option<Interrupter>>,
     is_output_claimed: AtomicBool,
     outlives_signals: AtomicBool,
-    /// `Some` if the run takes checkpoints: whether a signal has asked for one.
-    save_request: Option<Arc<AtomicBool>>,
-    /// Whether the main thread will save a checkpoint before it answers an interrupt.
-    is_save_awaited: AtomicBool,
+    /// It is idle unless the run takes checkpoints.
+    pub(super) saving: Saving,
 }
 
 impl Watchdog {
@@ -71,7 +68,7 @@ impl Watchdog {
         quiet: bool,
         fallback: Fallback,
     ) -> Result<Arc<Watchdog>, Failure> {
-        Watchdog::start_with(started, limits, quiet, false, fallback)
+        Watchdog::start_with(started, limits, quiet, None, fallback)
     }
 
     /// Like `start`, for a run that may take checkpoints.
@@ -79,22 +76,21 @@ impl Watchdog {
         started: Instant,
         limits: Resources,
         quiet: bool,
-        takes_checkpoints: bool,
+        saving: Option<Saving>,
         fallback: Fallback,
     ) -> Result<Arc<Watchdog>, Failure> {
-        let save_request = takes_checkpoints.then(Arc::default);
+        let save_request = saving.as_ref().map(|saving| &saving.request);
         let failure = |error: io::Error| format!("cannot watch the limits and signals: {error}");
         let watchdog = Arc::new(Watchdog {
             progress: Progress::default(),
             started,
             limits,
-            signals: Signals::install_handlers(save_request.as_ref()).map_err(failure)?,
+            signals: Signals::install_handlers(save_request).map_err(failure)?,
             stop_reason: OnceLock::new(),
             interrupter: Mutex::new(None),
             is_output_claimed: AtomicBool::new(false),
             outlives_signals: AtomicBool::new(false),
-            save_request,
-            is_save_awaited: AtomicBool::new(false),
+            saving: saving.unwrap_or_default(),
         });
         let shows_progress = !quiet && io::stderr().is_terminal();
         let for_thread = Arc::clone(&watchdog);
@@ -107,21 +103,6 @@ impl Watchdog {
 
     pub(super) fn set_interrupter(&self, interrupter: Interrupter) {
         *locked(&self.interrupter) = Some(interrupter);
-    }
-
-    pub(super) fn is_save_requested(&self) -> bool {
-        self.save_request.as_ref().is_some_and(|request| request.load(Ordering::Relaxed))
-    }
-
-    pub(super) fn clear_save_request(&self) {
-        if let Some(request) = &self.save_request {
-            request.store(false, Ordering::Relaxed);
-        }
-    }
-
-    /// While this is set, a stop waits for the main thread however long that takes.
-    pub(super) fn await_save(&self, is_awaited: bool) {
-        self.is_save_awaited.store(is_awaited, Ordering::SeqCst);
     }
 
     /// The limit or signal that stopped the run, if one has.
@@ -151,6 +132,7 @@ impl Watchdog {
     }
 
     fn reraise_after_answer(&self) {
+        self.saving.release();
         if !self.outlives_signals.load(Ordering::Relaxed) {
             self.signals.reraise();
         }
@@ -165,9 +147,13 @@ impl Watchdog {
 
     /// The body of the watchdog's thread.
     fn watch(self: Arc<Self>, shows_progress: bool, fallback: Fallback) {
-        let reason = self.wait_for_stop(shows_progress);
+        let memory = match self.limits.memory {
+            Some(mib) => Some(MemoryLimit::given(mib)),
+            None => memory_limit_bytes().map(MemoryLimit::of_container),
+        };
+        let reason = self.wait_for_stop(shows_progress, memory.as_ref());
         self.stop_reason.get_or_init(|| reason.clone());
-        let stopped = self.interrupt_and_wait();
+        let stopped = self.interrupt_and_wait(memory.as_ref());
         if self.try_claim_output() {
             self.exit_through_fallback(reason, fallback, stopped);
         }
@@ -180,9 +166,9 @@ impl Watchdog {
     }
 
     /// Polls until the run must stop, and returns the reason.
-    fn wait_for_stop(&self, shows_progress: bool) -> StopReason {
+    fn wait_for_stop(&self, shows_progress: bool, memory: Option<&MemoryLimit>) -> StopReason {
         loop {
-            if let Some(reason) = self.check_signals_and_limits() {
+            if let Some(reason) = self.check_signals_and_limits(memory) {
                 return reason;
             }
             if shows_progress {
@@ -192,7 +178,7 @@ impl Watchdog {
         }
     }
 
-    fn check_signals_and_limits(&self) -> Option<StopReason> {
+    fn check_signals_and_limits(&self, memory: Option<&MemoryLimit>) -> Option<StopReason> {
         let stop = |keyword, message| Some(StopReason { keyword, message });
         if let Some(signal) = self.signals.caught_name() {
             return stop("signal", format!("stopped by {signal}"));
@@ -210,29 +196,30 @@ impl Watchdog {
                 format!("the limit of {} s of CPU time was reached", time.as_secs_f64()),
             );
         }
-        if let Some(mib) = self.limits.memory
-            && peak_memory_mib() >= mib
-        {
-            return stop("memory", format!("the memory limit of {mib} MiB was reached"));
+        if let Some(memory) = memory.filter(|memory| memory.is_reached()) {
+            return stop("memory", memory.message.clone());
         }
         None
     }
 
     /// Interrupts the solver, if it has begun to search, and gives the main thread time to answer.
     /// Returns the moment from which the deadlines count.
-    fn interrupt_and_wait(&self) -> Instant {
+    fn interrupt_and_wait(&self, memory: Option<&MemoryLimit>) -> Instant {
         let Some(interrupter) = locked(&self.interrupter).clone() else { return Instant::now() };
         interrupter.interrupt();
-        while self.is_save_awaited.load(Ordering::SeqCst) {
-            thread::sleep(POLL_INTERVAL);
-        }
-        let stopped = Instant::now();
-        let max_kib = match self.limits.memory {
-            Some(mib) => mib.saturating_mul(KIB_PER_MIB + MEMORY_SLACK_KIB_PER_MIB),
-            None => u64::MAX,
+        let wait_while = |is_busy: &dyn Fn() -> bool, longest: Duration| {
+            let began = Instant::now();
+            while is_busy()
+                && began.elapsed() < longest
+                && !memory.is_some_and(MemoryLimit::allows_no_more)
+            {
+                thread::sleep(POLL_INTERVAL);
+            }
         };
-        while stopped.elapsed() < INTERRUPT_GRACE && peak_memory_kib() < max_kib {
-            thread::sleep(POLL_INTERVAL);
+        wait_while(&|| self.saving.is_awaited(), self.saving.grace(self.started.elapsed()));
+        let stopped = Instant::now();
+        if !self.saving.is_awaited() {
+            wait_while(&|| true, INTERRUPT_GRACE);
         }
         stopped
     }
@@ -248,11 +235,18 @@ impl Watchdog {
         let watchdog = Arc::clone(&self);
         let _ = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
             print_message(&reason.message);
+            if watchdog.saving.is_awaited() {
+                print_message(
+                    "warning: there was no time or memory left to save, so the last checkpoint \
+                     stays; --checkpoint-grace allows more time",
+                );
+            }
             let code = fallback(&reason);
             watchdog.reraise_after_answer();
             std::process::exit(code);
         });
         sleep_until_exit_deadline(stopped);
+        self.saving.release();
         self.signals.reraise();
         std::process::exit(Failure::from("an output is blocked; the run ends without it").report())
     }

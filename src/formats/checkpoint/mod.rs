@@ -10,6 +10,7 @@
 //! Each section is described where it is written.
 
 mod fields;
+pub(crate) mod mark;
 
 use std::collections::HashMap;
 use std::io::{self, Read, Write};

@@ -2,11 +2,20 @@
 //!
 //! DIMACS has no end mark, so the clause count is the only evidence that a file is complete.
 
-use super::{Reader, Strictness, other_formats};
+use super::{Dialect, Reader, Strictness, other_formats};
 use crate::formats::error::ReadError;
 use crate::formats::word::Word;
 
 const EXPECTED_HEADER: &str = "a header like 'p cnf VARIABLES CLAUSES'";
+
+/// The word after `p` for each dialect.
+const DIALECTS: [(&str, Dialect); 5] = [
+    ("cnf", Dialect::Cnf),
+    ("inccnf", Dialect::IncCnf),
+    ("icnf", Dialect::Interactions),
+    ("knf", Dialect::Knf),
+    ("cnf+", Dialect::CnfPlus),
+];
 
 /// The counts that a `p cnf` line declares.
 #[derive(Clone, Copy)]
@@ -21,7 +30,7 @@ fn parse_count(word: &Word) -> Result<u64, ReadError> {
 }
 
 impl Reader<'_> {
-    /// Reads a `p cnf` or `p inccnf` line. Requires that the next word starts with `p` or `P`.
+    /// Reads the `p` line. Requires that the next word starts with `p` or `P`.
     pub(super) fn read_header(&mut self) -> Result<(), ReadError> {
         let p = self.next_header_word()?;
         if !p.is("p") {
@@ -29,13 +38,13 @@ impl Reader<'_> {
                 .unwrap_or_else(|| p.unexpected(EXPECTED_HEADER)));
         }
         let format = self.next_header_word()?;
-        if format.is("inccnf") {
-            self.is_incremental = true;
-            return Ok(self.scanner.skip_line()?);
-        }
-        if !format.is("cnf") {
+        let Some(&(_, dialect)) = DIALECTS.iter().find(|(name, _)| format.is(name)) else {
             return Err(other_formats::detect_in_header(&format)
                 .unwrap_or_else(|| format.unexpected(EXPECTED_HEADER)));
+        };
+        self.dialect = dialect;
+        if self.is_incremental() {
+            return Ok(self.scanner.skip_line()?);
         }
         let Some(variables_word) = self.scanner.next_word_on_line()? else {
             self.has_bare_header = true;
@@ -49,11 +58,21 @@ impl Reader<'_> {
         }
         let variables = i32::try_from(variables).unwrap_or(0) as u32;
         self.header = Some(Header { variables, clauses });
-        match self.scanner.next_word_on_line()? {
+        let next = self.scanner.next_word_on_line()?;
+        self.expect_line_end(next, "the end of the header's line")
+    }
+
+    /// Fails unless `next`, the word that was just read on this line, is missing or opens a comment.
+    pub(super) fn expect_line_end(
+        &mut self,
+        next: Option<Word>,
+        expected: &str,
+    ) -> Result<(), ReadError> {
+        match next {
             Some(word) if word.bytes()[0].eq_ignore_ascii_case(&b'c') => {
                 Ok(self.scanner.skip_line()?)
             }
-            Some(word) => Err(word.unexpected("the end of the header's line")),
+            Some(word) => Err(word.unexpected(expected)),
             None => Ok(()),
         }
     }
@@ -108,7 +127,7 @@ impl Reader<'_> {
         let found = self.statements;
         let mut flaws = Vec::new();
         match self.header {
-            None if self.is_incremental => {}
+            None if self.is_incremental() => {}
             None if found == 0 && self.has_bare_header => {
                 return Err(ReadError::new("the header has no counts, and no clause follows it"));
             }

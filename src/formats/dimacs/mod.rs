@@ -12,17 +12,21 @@
 //! # Ok::<(), linesat::ReadError>(())
 //! ```
 
+mod cardinality;
 mod header;
+mod interactions;
 mod other_formats;
 #[cfg(test)]
 mod tests;
 
 use std::io::Read;
+use std::path::Path;
 
 use super::decompress::{Decompressed, decompressed};
 use super::error::ReadError;
 use super::scanner::{CTRL_Z, Scanner};
 use super::word::Word;
+pub(crate) use cardinality::AtMost;
 use header::Header;
 
 /// How closely a file must match its header.
@@ -44,19 +48,40 @@ pub enum Strictness {
 pub enum Item<'a> {
     /// A clause's literals as written, without the closing 0.
     Clause(&'a [i32]),
-    /// In an iCNF file (`p inccnf`): the assumptions of an `a` line, which asks for an answer.
+    /// In an iCNF file: the assumptions of a line that asks for an answer. It starts with `a` after
+    /// `p inccnf`, and with `q` after `p icnf`.
     Query(&'a [i32]),
     /// The literals of an `x` line, as in CryptoMiniSat: an odd number of them is true.
     Xor(&'a [i32]),
 }
 
-/// The kind of an `Item`.
+/// Which statements a file may have besides clauses and parity constraints, as its header says.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Dialect {
+    Cnf,
+    IncCnf,
+    /// `p icnf`; see `interactions`.
+    Interactions,
+    /// This and the next have constraints; see `cardinality`.
+    Knf,
+    CnfPlus,
+}
+
+/// The kind of a statement.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum StatementKind {
     #[default]
     Clause,
+    /// A clause on an `i` line.
+    Input,
     Query,
     Xor,
+    /// A part of an answer, on a line that starts with this letter.
+    Recorded(u8),
+    /// A constraint whose bound has been read.
+    Cardinality,
+    /// A `w` line before its bound.
+    Weighted,
 }
 
 /// What a word does to the statement that is being read.
@@ -76,7 +101,14 @@ pub struct Reader<'a> {
     has_bare_header: bool,
     /// Whether a file with fewer clauses than it declares is read with a warning.
     pub(crate) is_forced: bool,
-    is_incremental: bool,
+    dialect: Dialect,
+    /// The constraints read so far, for the caller to take. They are no items, because they have no
+    /// place in the public API.
+    pub(crate) at_mosts: Vec<AtMost>,
+    constraint: cardinality::Unfinished,
+    /// In a `p icnf` file: the answer lines just before the last item, or before the end, each with
+    /// its letter and its numbers. An `s` line has the exit code of its answer.
+    pub(crate) recorded: Vec<(u8, Vec<i32>)>,
     /// The kind of the statement that is being read.
     kind: StatementKind,
     /// The literals of the statement that is being read.
@@ -97,21 +129,34 @@ impl<'a> Reader<'a> {
     /// Opens `input` and reads its header. With the `compression` feature, `input` may be a
     /// gzip, xz, lzma, bzip2 or zstd archive.
     pub fn new(input: impl Read + 'a, strictness: Strictness) -> Result<Reader<'a>, ReadError> {
-        Reader::from_decompressed(decompressed(Box::new(input))?, strictness)
+        let reader = Reader::from_decompressed(decompressed(Box::new(input))?, strictness)?;
+        if reader.may_have_cardinality() {
+            return Err(ReadError::new(
+                "'p knf' and 'p cnf+' have cardinality constraints, and clauses are needed here",
+            ));
+        }
+        Ok(reader)
     }
 
-    /// Like `new`, for input that is already decompressed.
+    /// Like `new`, for input that is already decompressed, and for a caller that heeds `at_mosts`.
     pub(crate) fn from_decompressed(
         input: Decompressed<'a>,
         strictness: Strictness,
     ) -> Result<Reader<'a>, ReadError> {
+        Reader::from_scanner(Scanner::new(input)?, strictness)
+    }
+
+    fn from_scanner(scanner: Scanner<'a>, strictness: Strictness) -> Result<Reader<'a>, ReadError> {
         let mut reader = Reader {
-            scanner: Scanner::new(input)?,
+            scanner,
             strictness,
             header: None,
             has_bare_header: false,
             is_forced: false,
-            is_incremental: false,
+            dialect: Dialect::Cnf,
+            at_mosts: Vec::new(),
+            constraint: cardinality::Unfinished::default(),
+            recorded: Vec::new(),
             kind: StatementKind::Clause,
             literals: Vec::new(),
             statements: 0,
@@ -131,6 +176,7 @@ impl<'a> Reader<'a> {
     #[inline]
     pub fn next_item(&mut self) -> Result<Option<Item<'_>>, ReadError> {
         self.literals.clear();
+        self.recorded.clear();
         if self.finished {
             return Ok(None);
         }
@@ -143,9 +189,9 @@ impl<'a> Reader<'a> {
             return Ok(None);
         }
         Ok(Some(match std::mem::take(&mut self.kind) {
-            StatementKind::Clause => Item::Clause(&self.literals),
             StatementKind::Query => Item::Query(&self.literals),
             StatementKind::Xor => Item::Xor(&self.literals),
+            _ => Item::Clause(&self.literals),
         }))
     }
 
@@ -154,14 +200,23 @@ impl<'a> Reader<'a> {
         self.max_var.max(self.header.map_or(0, |header| header.variables))
     }
 
-    /// Whether the file has a `p cnf` or a `p inccnf` line.
+    /// Whether the file has a `p` line.
     pub(crate) fn has_header(&self) -> bool {
-        self.header.is_some() || self.has_bare_header || self.is_incremental
+        self.header.is_some() || self.has_bare_header || self.is_incremental()
     }
 
     /// Whether the file is iCNF, and so may have queries.
     pub fn is_incremental(&self) -> bool {
-        self.is_incremental
+        matches!(self.dialect, Dialect::IncCnf | Dialect::Interactions)
+    }
+
+    pub(crate) fn may_have_cardinality(&self) -> bool {
+        matches!(self.dialect, Dialect::Knf | Dialect::CnfPlus)
+    }
+
+    /// Fails if the file has no header, and its `path` names a format that would be misread.
+    pub(crate) fn check_name(&self, path: &Path) -> Result<(), ReadError> {
+        other_formats::detect_in_name(path).filter(|_| !self.has_header()).map_or(Ok(()), Err)
     }
 
     /// Once the end is reached: how the file departs from the format, if it does.
@@ -206,7 +261,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The general path, which goes on word by word where the fast path stopped. Returns whether
-    /// there was a statement.
+    /// there was an item.
     fn read_rest_of_statement(&mut self) -> Result<bool, ReadError> {
         while self.scanner.skip_to_word()?.is_some() {
             if !self.has_begun_statement() {
@@ -224,19 +279,46 @@ impl<'a> Reader<'a> {
                 WordEffect::ContinuesStatement => self.note_lines(),
                 WordEffect::EndsStatement => {
                     self.note_lines();
-                    self.count_statement();
-                    return Ok(true);
+                    if self.end_statement()? {
+                        return Ok(true);
+                    }
                 }
                 WordEffect::EndsFormula => break,
             }
         }
         self.finished = true;
         let is_unclosed = self.has_begun_statement();
-        if is_unclosed {
-            self.count_statement();
-        }
+        let is_item = is_unclosed && self.end_statement()?;
         self.compare_with_header(is_unclosed)?;
-        Ok(is_unclosed)
+        Ok(is_item)
+    }
+
+    /// Returns whether the statement is an item. If not, it is put aside, and the next one begins.
+    fn end_statement(&mut self) -> Result<bool, ReadError> {
+        match self.kind {
+            StatementKind::Recorded(letter) => self.recorded.push((letter, self.literals.clone())),
+            StatementKind::Weighted => {
+                let line = self.first_line;
+                let message = format!("the 'w' on line {line} lacks its '<=' or '>=' and a bound");
+                return Err(ReadError::new(message));
+            }
+            StatementKind::Cardinality => {
+                self.count_statement();
+                let Some(constraint) = self.finish_constraint()? else {
+                    // Nothing satisfies it, so it is the empty clause.
+                    self.literals.clear();
+                    return Ok(true);
+                };
+                self.at_mosts.push(constraint);
+            }
+            _ => {
+                self.count_statement();
+                return Ok(true);
+            }
+        }
+        self.literals.clear();
+        self.kind = StatementKind::Clause;
+        Ok(false)
     }
 
     fn has_begun_statement(&self) -> bool {
@@ -258,11 +340,27 @@ impl<'a> Reader<'a> {
         match word.literal()? {
             Some(0) => return Ok(WordEffect::EndsStatement),
             Some(literal) => self.literals.push(literal),
-            None if word.is("a") && self.is_incremental && is_first => {
-                self.kind = StatementKind::Query;
-            }
             None if self.skip_trailer(&word)? => return Ok(WordEffect::EndsFormula),
-            None => return Err(self.unexpected_word(&word)),
+            None => return self.read_keyword(&word, is_first),
+        }
+        Ok(WordEffect::ContinuesStatement)
+    }
+
+    /// Takes a word that is no number, if the dialect has a use for it at this place.
+    fn read_keyword(&mut self, word: &Word, is_first: bool) -> Result<WordEffect, ReadError> {
+        let is_relation = word.is("<=") || word.is(">=");
+        match (self.dialect, self.kind) {
+            (Dialect::IncCnf, _) if is_first && word.is("a") => self.kind = StatementKind::Query,
+            (Dialect::Interactions, _) if is_first => self.begin_interaction(word)?,
+            (Dialect::Knf, _) if is_first && word.is("k") => return self.begin_at_least(word),
+            (Dialect::CnfPlus, _) if is_first && word.is("w") => {
+                self.kind = StatementKind::Weighted
+            }
+            (Dialect::CnfPlus, StatementKind::Clause | StatementKind::Weighted) if is_relation => {
+                return self.read_comparison(word);
+            }
+            (Dialect::CnfPlus, StatementKind::Weighted) => return self.add_weighted_literal(word),
+            _ => return Err(self.unexpected_word(word)),
         }
         Ok(WordEffect::ContinuesStatement)
     }
@@ -294,8 +392,18 @@ impl<'a> Reader<'a> {
         if word.is("p") {
             return word.error("a header may only stand once, before the first clause");
         }
-        if word.is("a") && self.statements > 0 && !self.is_incremental {
-            return word.error("unexpected 'a'; a file with queries needs the header 'p inccnf'");
+        let needed = match word.bytes() {
+            b"a" | b"A" if self.statements > 0 => Some(("queries", "inccnf")),
+            b"i" | b"q" => Some(("such lines", "icnf")),
+            b"k" => Some(("such constraints", "knf")),
+            b"<=" | b">=" => Some(("such constraints", "cnf+")),
+            _ => None,
+        };
+        if let Some((feature, header)) = needed.filter(|_| self.dialect == Dialect::Cnf) {
+            let word_text = word.quoted();
+            return word.error(format!(
+                "unexpected {word_text}; a file with {feature} needs the header 'p {header}'"
+            ));
         }
         let context = other_formats::Context {
             has_header: self.has_header(),

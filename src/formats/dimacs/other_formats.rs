@@ -1,6 +1,8 @@
 //! Guesses the format of a file that is not DIMACS CNF from the first word that does not fit, so
 //! that the error can name the format and say what to do.
 
+use std::path::Path;
+
 use crate::formats::error::ReadError;
 use crate::formats::word::Word;
 
@@ -27,6 +29,20 @@ impl Context {
 
 fn wrong_format(word: &Word, format: &str) -> ReadError {
     word.error(format!("{} is not DIMACS CNF: this looks like {format}", word.quoted()))
+}
+
+/// The error for a file without a header, if its name says WCNF. Where all its clauses are soft, its
+/// content cannot tell: their weights look like literals.
+pub(super) fn detect_in_name(path: &Path) -> Option<ReadError> {
+    let has_suffix =
+        |path: &Path| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("wcnf"));
+    let unpacked = path.with_extension("");
+    let is_formula_suffix = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("cnf"));
+    (has_suffix(path) || (has_suffix(&unpacked) && !is_formula_suffix)).then(|| {
+        ReadError::new(format!(
+            "by its name this is {WCNF} (if it is DIMACS CNF, give it a 'p cnf' header)"
+        ))
+    })
 }
 
 /// The error for a header in which `word`, the word after `p`, names another known format.

@@ -80,6 +80,13 @@ fn damaged_bytes_read_the_same_on_both_paths_and_never_panic() {
     assert!((2000..9500).contains(&rejected), "{rejected}");
 }
 
+/// A reader that allows only 2 MiB of text without a closing 0.
+fn impatient_reader(text: &str) -> Result<Reader<'_>, ReadError> {
+    let mut scanner = Scanner::new(decompressed(Box::new(text.as_bytes()))?)?;
+    scanner.max_mib_without_progress = 2;
+    Reader::from_scanner(scanner, Strictness::Normal)
+}
+
 #[test]
 fn endless_input_ends_at_a_limit() {
     for (start, repeated) in [
@@ -94,7 +101,7 @@ fn endless_input_ends_at_a_limit() {
         ("p cnf", " "),
     ] {
         let text = format!("{start} {}", repeated.repeat(3 << 20));
-        let result = Reader::new(text.as_bytes(), Strictness::Relaxed).and_then(|mut reader| {
+        let result = impatient_reader(&text).and_then(|mut reader| {
             while reader.next_item()?.is_some() {}
             Ok(())
         });
@@ -102,7 +109,9 @@ fn endless_input_ends_at_a_limit() {
     }
     for clause in ["1 0\n", "+1\t0\r"] {
         let text = format!("p cnf 1 {}\n{}", 1 << 20, clause.repeat(1 << 20));
-        assert_eq!(read(text.as_bytes(), usize::MAX).unwrap().len(), 1 << 20);
+        let mut reader = impatient_reader(&text).unwrap();
+        let clauses = std::iter::from_fn(|| reader.next_item().unwrap().map(|_| ())).count();
+        assert_eq!((clauses, reader.warning()), (1 << 20, None));
     }
 }
 
@@ -115,5 +124,64 @@ fn what_follows_a_last_clause_without_its_zero_is_no_part_of_it() {
             let mut reader = Reader::new(input, Strictness::Normal).unwrap();
             assert!(matches!(reader.next_item(), Ok(Some(Item::Clause([1, 2])))), "{text:?}");
         }
+    }
+}
+
+#[test]
+fn recorded_answers_are_kept_apart_from_clauses_and_queries() {
+    let text =
+        "p icnf\ni 1 2 0\nq -1 0\ns SATISFIABLE\nm -1 2 9 0\ni 0\nq 0\ns UNSATISFIABLE\nu 0\n";
+    for chunk_len in [1, usize::MAX] {
+        let input = ChunkedReader { bytes: text.as_bytes(), chunk_len };
+        let mut reader = Reader::new(input, Strictness::Strict).unwrap();
+        for (item, recorded) in [
+            (Some(Item::Clause(&[1, 2])), vec![]),
+            (Some(Item::Query(&[-1])), vec![]),
+            (Some(Item::Clause(&[])), vec![(b's', vec![10]), (b'm', vec![-1, 2, 9])]),
+            (Some(Item::Query(&[])), vec![]),
+            (None, vec![(b's', vec![20]), (b'u', vec![])]),
+        ] {
+            assert_eq!(reader.next_item().unwrap(), item);
+            assert_eq!(reader.recorded, recorded);
+        }
+        assert_eq!(reader.variables(), 2);
+    }
+}
+
+#[test]
+fn a_constraint_keeps_its_models_in_the_form_at_most() {
+    for seed in 0..500 {
+        let mut rng = rng(seed);
+        let relation = ["k", "<=", ">="][seed as usize % 3];
+        let is_weighted = relation != "k" && rng.random();
+        let bound = rng.random_range(-3..8);
+        let mut line = String::from(if is_weighted { "w " } else { "" });
+        let mut terms = Vec::new();
+        for _ in 0..rng.random_range(0..7) {
+            let literal = random_literal(&mut rng, 4);
+            let weight = if is_weighted { rng.random_range(-4..6) } else { 1 };
+            line +=
+                &if is_weighted { format!("{weight}*{literal} ") } else { format!("{literal} ") };
+            terms.push((literal, weight));
+        }
+        let text = match relation {
+            "k" => format!("p knf 4 1\nk {bound} {line}0\n"),
+            _ => format!("p cnf+ 4 1\n{line}{relation} {bound}{}", ["", " 0\n"][seed as usize % 2]),
+        };
+        let input = decompressed(Box::new(text.as_bytes())).unwrap();
+        let mut reader = Reader::from_decompressed(input, Strictness::Strict).unwrap();
+        let is_empty_clause = reader.next_item().unwrap() == Some(Item::Clause(&[]));
+        assert_eq!(reader.next_item().unwrap(), None);
+        for values in 0..16 {
+            let is_true = |literal: i32| (values >> (literal.abs() - 1) & 1 == 1) == (literal > 0);
+            let sum: i32 = terms.iter().filter(|term| is_true(term.0)).map(|term| term.1).sum();
+            let holds = if relation == "<=" { sum <= bound } else { sum >= bound };
+            assert_eq!(
+                !is_empty_clause && reader.at_mosts[0].is_satisfied(is_true),
+                holds,
+                "{text}"
+            );
+        }
+        assert!(Reader::new(text.as_bytes(), Strictness::Strict).is_err());
     }
 }

@@ -14,6 +14,7 @@ use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, Destination, Source};
 
 use super::{TIMEOUT, Transport};
+use crate::system::process::exit_at_once;
 
 /// `mpirun` and `srun --mpi=...` set one of these environment variables. If none is set, MPI is not
 /// initialised, because that takes a good part of a second.
@@ -46,9 +47,10 @@ fn watch(call_start: &Mutex<Option<Instant>>, timeout: Duration) -> ! {
         std::thread::sleep(WATCH_INTERVAL);
         let start = *call_start.lock().unwrap_or_else(PoisonError::into_inner);
         if start.is_some_and(|start| start.elapsed() >= timeout) {
-            eprintln!("linesat: error: a rank is lost: it has not answered for {timeout:?}");
-            // SAFETY: it only ends the process. `exit` would run MPI's handlers on this thread.
-            unsafe { libc::_exit(1) }
+            let message =
+                format!("linesat: error: a rank is lost: it has not answered for {timeout:?}\n");
+            // An ordinary exit would run MPI's handlers on this thread.
+            exit_at_once(&message, "", 1);
         }
     }
 }

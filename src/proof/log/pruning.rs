@@ -6,7 +6,6 @@
 use std::collections::{BinaryHeap, HashMap};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Seek};
-use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
 use super::{Log, Origin};
@@ -120,7 +119,7 @@ impl Pruning {
             self.window_start = start - start % WINDOW_BYTES;
             let window_end = end.next_multiple_of(WINDOW_BYTES).min(log_end);
             self.window.resize((window_end - self.window_start) as usize, 0);
-            self.file.read_exact_at(&mut self.window, self.window_start)?;
+            crate::system::files::read_exact_at(&self.file, &mut self.window, self.window_start)?;
         }
         let bytes = &mut self.window[(start - self.window_start) as usize..].iter().copied();
         let step = bytes.next().and_then(Step::from_code).ok_or_else(damaged)?;
