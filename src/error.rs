@@ -48,6 +48,12 @@ pub enum Error {
     /// A thread failed or could not be started. Every later call to solve fails too.
     #[error("a worker thread failed: {0}")]
     Worker(String),
+    /// An earlier call has panicked, perhaps in a callback. Every later call to solve fails too.
+    #[error("an earlier call has panicked, so the solver cannot be used any more")]
+    Panicked,
+    /// The proof has nothing to conclude, for this reason. It stays open.
+    #[error("the proof cannot be finished: {0}")]
+    NothingToProve(&'static str),
     /// Writing the proof failed.
     #[error("cannot write the proof: {0}")]
     Proof(#[source] std::io::Error),

@@ -19,7 +19,7 @@ impl Solver {
     /// Runs `searches` under one set of limits and one constraint.
     pub(super) fn as_one_call<T>(&mut self, searches: impl FnOnce(&mut Solver) -> T) -> T {
         self.engine.begin_call();
-        let result = searches(self);
+        let result = self.marking_panics(searches);
         self.engine.control_mut().end_call();
         self.constraint = None;
         result
@@ -64,6 +64,7 @@ impl Solver {
         match &self.status {
             Status::Broken(reason) => Err(Error::Worker(reason.clone())),
             Status::InPropagator => Err(Error::Propagator("it has panicked".into())),
+            Status::Panicked => Err(Error::Panicked),
             _ => Ok(()),
         }
     }

@@ -230,17 +230,42 @@ impl CallSequence {
         }
     }
 
+    /// The solver's clauses have the models of the added ones: each side implies the other.
+    fn compare_clauses(&mut self) {
+        let missing = self.vars - self.solver.highest_variable();
+        self.solver.reserve_variables(missing as u32).unwrap();
+        let clauses = self.solver.clauses().unwrap();
+        let implies = |formula: &Formula, clause: &[i32]| {
+            let negated: Vec<i32> = clause.iter().map(|literal| -literal).collect();
+            !is_satisfiable(&with_units(formula, &negated))
+        };
+        for clause in self.formula.iter().filter(|clause| !clauses.contains(clause)) {
+            let is_subsumed = clauses.iter().any(|own| own.iter().all(|it| clause.contains(it)));
+            assert!(is_subsumed || implies(&clauses, clause), "{clause:?} is lost");
+        }
+        // The formula says nothing about the solver's own variables.
+        let is_users = |clause: &&Vec<i32>| clause.iter().all(|it| it.abs() <= self.vars);
+        for clause in clauses.iter().filter(is_users) {
+            let is_subsumed = self.formula.iter().any(|it| it.iter().all(|it| clause.contains(it)));
+            assert!(is_subsumed || implies(&self.formula, clause), "{clause:?} does not follow");
+        }
+    }
+
     fn ask_or_steer(&mut self) {
         let literal = random_literal(&mut self.rng, self.vars);
         match self.rng.random_range(0..20) {
             0 => self.solver.set_phase(literal).unwrap(),
-            1..5 => (1..=self.vars).for_each(|it| self.solver.clear_phase(it).unwrap()),
+            1..5 => {
+                (1..=self.vars).for_each(|it| self.solver.clear_phase(it).unwrap());
+                self.solver.set_decision_order(&[]).unwrap();
+            }
             5..10 if self.solver.status != Status::Refuted => {
                 self.solver.status = Status::Unknown;
                 if self.solver.engine.simplify_now(&mut NoHooks).is_err() {
                     self.solver.note_refutation();
                 }
             }
+            10 => self.solver.set_decision_order(&[literal, 1, self.vars]).unwrap(),
             _ => {
                 if let Some(value) = self.solver.fixed(literal).unwrap() {
                     let opposite = if value { -literal } else { literal };
@@ -304,6 +329,9 @@ pub(crate) fn run_sequence(
             8..10 if !has_theory && format.is_none() => calls.models(&assumptions),
             10..13 if !has_theory => calls.solve_minimal(&assumptions),
             _ => calls.solve(&assumptions),
+        }
+        if !has_theory && calls.formula.len().is_multiple_of(4) {
+            calls.compare_clauses();
         }
     }
     let CallSequence { mut solver, formula, mut theory, .. } = calls;

@@ -1,15 +1,13 @@
-//! The command line's list of models: each once, over chosen variables. It is a `ModelList` that
-//! uses the solver up, and so needs no activation variable.
+//! The command line's list of models: each once, over chosen variables. It is a `ModelList`.
 //!
 //! The chosen variables are frozen, so simplification keeps the set of their models as it is.
-//! After each model a clause forbids it. Variables that no clause or assumption names never
-//! enter the search: each model is listed with all combinations of their values.
+//! Variables that no clause or assumption names never enter the search: each model is listed with
+//! all combinations of their values.
 
 use std::ops::ControlFlow;
 
 use rand::RngExt;
 
-use super::models::ModelList;
 use super::pending::to_outer;
 use super::projection::Projection;
 use super::{Answer, Solver};
@@ -36,10 +34,11 @@ impl Solver {
         let unnamed: Vec<i32> = unnamed.take(MAX_UNNAMED).collect();
         let projected =
             OuterVar::all(users.len()).filter(|&var| projection.contains(users.number(var)));
-        let list = ModelList::new(projected.map(|var| var.lit(true)).collect(), None, &outer);
+        let projected = projected.map(|var| var.lit(true)).collect();
+        let mut list = self.new_list(projected, outer)?;
         self.engine.begin_call();
         loop {
-            let answer = self.find_and_forbid(&list, assumptions)?;
+            let answer = self.find_unlisted(&mut list, assumptions)?;
             if answer != Answer::Sat {
                 return Ok(answer);
             }
@@ -58,6 +57,7 @@ impl Solver {
                     return Ok(Answer::Unknown(stop));
                 }
             }
+            self.note_listed(&mut list);
             if is_random {
                 self.engine.randomize_phases();
             }

@@ -8,7 +8,7 @@ use crate::formats::lit::{OuterLit, OuterVar};
 impl Solver {
     /// The formula as it is now, with some clauses simplified and few learnt ones. It has the same
     /// models as what was added. Variables of the solver's own get the numbers after
-    /// [`highest_variable`](Self::highest_variable); it fails only if there are too few of those.
+    /// [`highest_variable`](Self::highest_variable), and it fails if there are too few of those.
     ///
     /// ```
     /// let mut solver = linesat::Solver::new();
@@ -17,6 +17,15 @@ impl Solver {
     /// # Ok::<(), linesat::Error>(())
     /// ```
     pub fn clauses(&self) -> Result<Vec<Vec<i32>>, Error> {
+        self.check_usable()?;
+        self.numbered_clauses(|visit| self.for_each_clause(visit))
+    }
+
+    /// The clauses that `for_each` visits, in the user's numbers.
+    pub(super) fn numbered_clauses(
+        &self,
+        for_each: impl FnOnce(&mut dyn FnMut(&[OuterLit])),
+    ) -> Result<Vec<Vec<i32>>, Error> {
         let users = &self.engine.numbering().users;
         let mut highest = self.highest_variable();
         let mut numbers = Vec::new();
@@ -29,16 +38,18 @@ impl Solver {
             numbers.push(number);
         }
         let mut clauses = Vec::new();
-        self.for_each_clause(&mut |clause| {
+        for_each(&mut |clause| {
             clauses.push(clause.iter().map(|lit| lit.signed(numbers[lit.var().index()])).collect());
         });
         Ok(clauses)
     }
 
-    /// How many [`clauses`](Self::clauses) there are.
+    /// How many [`clauses`](Self::clauses) there are; 0 if the solver is broken.
     pub fn clause_count(&self) -> usize {
         let mut count = 0;
-        self.for_each_clause(&mut |_| count += 1);
+        if self.check_usable().is_ok() {
+            self.for_each_clause(&mut |_| count += 1);
+        }
         count
     }
 
@@ -82,4 +93,14 @@ fn the_current_formula_has_the_models_of_what_was_added() {
         assert!(models.iter().all(|model| satisfies(&formula, |it| model.contains(&it))));
     }
     assert!(eliminated > 100);
+}
+
+#[test]
+fn a_unit_that_is_added_above_the_root_is_part_of_the_formula() {
+    let mut solver = Solver::new();
+    solver.add_clause(&[1, 2]).unwrap();
+    solver.solve_assuming(&[1]).unwrap();
+    solver.add_clause(&[-2]).unwrap();
+    solver.solve_assuming(&[1]).unwrap();
+    assert!(solver.clauses().unwrap().contains(&vec![-2]));
 }

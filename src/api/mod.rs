@@ -25,6 +25,7 @@ mod steering;
 #[cfg(test)]
 mod tests;
 pub(crate) mod trace;
+mod unwinding;
 
 use std::io::Write;
 
@@ -70,6 +71,8 @@ enum Status {
     Broken(String),
     /// A propagator has control. If a call finds this, that one has panicked.
     InPropagator,
+    /// A call has unwound, and may have left the engine in any state.
+    Panicked,
 }
 
 /// An incremental SAT solver: clauses may be added between calls to solve, over any variables.
@@ -174,9 +177,20 @@ impl Solver {
     /// Adds a clause. Repeated literals, tautologies and the empty clause are all fine.
     #[inline]
     pub fn add_clause(&mut self, literals: &[i32]) -> Result<(), Error> {
-        self.pending.add(literals, self.engine.users_mut())?;
-        self.engine.proof_mut().note_input(literals);
+        if self.engine.may_be_blocking_clause(literals.len()) && self.status == Status::Satisfied {
+            self.add_long_clause_after_model(literals)?;
+        } else {
+            self.pending.add(literals, self.engine.users_mut())?;
+        }
+        self.marking_panics(|solver| solver.engine.proof_mut().note_input(literals));
         self.note_new_clause();
+        Ok(())
+    }
+
+    fn add_long_clause_after_model(&mut self, literals: &[i32]) -> Result<(), Error> {
+        let mut clause = self.outer_lits(literals)?;
+        self.engine.shorten_blocking_clause(&mut clause);
+        self.pending.add_untidy(&clause, self.named_count());
         Ok(())
     }
 

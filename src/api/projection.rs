@@ -30,6 +30,11 @@ impl Projection {
         self.ranges.iter().cloned().flatten().map(|var| var as i32)
     }
 
+    /// 0 if it is empty.
+    pub(crate) fn highest(&self) -> u32 {
+        self.ranges.last().map_or(0, |range| *range.end())
+    }
+
     pub(crate) fn contains(&self, var: u32) -> bool {
         let index = self.ranges.partition_point(|range| *range.end() < var);
         self.ranges.get(index).is_some_and(|range| range.contains(&var))

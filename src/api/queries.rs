@@ -55,7 +55,7 @@ impl Solver {
     ) -> Result<Propagation, Error> {
         let outer = self.outer_lits(assumptions)?;
         self.engine.freeze_all();
-        self.propagate_outer(&outer, propagator)
+        self.marking_panics(|solver| solver.propagate_outer(&outer, propagator))
     }
 
     fn propagate_outer(
@@ -101,8 +101,9 @@ impl Solver {
     /// Clauses that were added since the last answer are propagated first.
     pub fn fixed(&mut self, literal: i32) -> Result<Option<bool>, Error> {
         check_literals(&[literal])?;
+        self.check_usable()?;
         if !self.pending.is_empty() && self.status != Status::Satisfied {
-            self.propagate_outer(&[], None)?;
+            self.marking_panics(|solver| solver.propagate_outer(&[], None))?;
         }
         Ok(self.known_value(literal))
     }

@@ -67,3 +67,44 @@ fn the_drat_checker_deletes_the_clauses_of_one_literal_in_linear_time() {
     };
     assert!(work(8000) < 6 * work(2000));
 }
+
+/// A solver with the Latin squares of order 5, of which there are 161,280, over 125 variables.
+fn latin_squares() -> (Solver, Vec<i32>) {
+    let mut solver = Solver::new();
+    for [a, b, c] in [[25, 5, 1], [25, 1, 5], [5, 1, 25]] {
+        for line in 0..25 {
+            let cells: Vec<i32> = (0..5).map(|i| line / 5 * a + line % 5 * b + i * c + 1).collect();
+            solver.add_clause(&cells).unwrap();
+            solver.add_at_most(&cells, 1).unwrap();
+        }
+    }
+    (solver, (1..=125).collect())
+}
+
+#[test]
+fn a_list_of_models_takes_linear_work_and_adds_no_clause_for_each() {
+    let [small, big] = [2000, 8000].map(|count| {
+        let (mut solver, variables) = latin_squares();
+        let before = solver.clause_count();
+        let models = solver.models(&variables, &[]).unwrap().take(count).map(Result::unwrap);
+        assert_eq!(models.collect::<std::collections::HashSet<_>>().len(), count);
+        assert!(solver.clause_count() < before + 100);
+        solver.stats().ticks
+    });
+    assert!(big < 5 * small, "{small} and {big}");
+}
+
+#[test]
+fn a_users_blocking_clauses_are_shortened_and_not_repaired() {
+    let (mut solver, variables) = latin_squares();
+    let mut models = std::collections::HashSet::new();
+    for _ in 0..1000 {
+        assert_eq!(solver.solve().unwrap(), Answer::Sat);
+        let clause: Vec<i32> = variables.iter().map(|&it| -solver.true_literal(it)).collect();
+        solver.add_clause(&clause).unwrap();
+        assert!(models.insert(clause));
+    }
+    assert_eq!(solver.stats().repair_models, 0);
+    let literals: usize = solver.clauses().unwrap().iter().map(Vec::len).sum();
+    assert!(literals < 50 * models.len(), "{literals}");
+}

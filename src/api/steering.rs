@@ -1,5 +1,5 @@
-//! The calls that prepare the next search: phases, fresh variables, the constraint, observed
-//! variables and callbacks.
+//! The calls that prepare the next search: phases, a decision order, fresh variables, the
+//! constraint, observed variables and callbacks.
 
 use std::cell::RefCell;
 
@@ -37,6 +37,26 @@ impl Solver {
     pub fn clear_phase(&mut self, variable: i32) -> Result<(), Error> {
         let lit = self.outer_lit(variable)?;
         self.engine.steering.force_phase(lit.var(), None);
+        Ok(())
+    }
+
+    /// Has the search decide `variables` before any other, in this order. Signs are ignored; see
+    /// [`set_phase`](Self::set_phase), whose remarks hold here too. The list replaces any earlier
+    /// one, so an empty list gives the choice back to the solver.
+    ///
+    /// ```
+    /// let mut solver = linesat::Solver::new();
+    /// solver.add_clause(&[-1, -2])?;
+    /// solver.set_phase(1)?;
+    /// solver.set_phase(2)?;
+    /// solver.set_decision_order(&[2, 1])?;
+    /// solver.solve()?;
+    /// assert_eq!(solver.value(2), Some(true));
+    /// # Ok::<(), linesat::Error>(())
+    /// ```
+    pub fn set_decision_order(&mut self, variables: &[i32]) -> Result<(), Error> {
+        let lits = self.outer_lits(variables)?;
+        self.engine.steering.set_order(lits);
         Ok(())
     }
 
@@ -103,4 +123,50 @@ impl Solver {
     fn outer_lit(&mut self, literal: i32) -> Result<OuterLit, Error> {
         Ok(self.outer_lits(&[literal])?[0])
     }
+}
+
+#[test]
+fn an_order_with_phases_gives_the_lexicographically_first_model() {
+    use crate::Answer;
+    use crate::testing::*;
+    use rand::RngExt;
+
+    struct Passive;
+    impl crate::Propagator for Passive {}
+
+    let mut models = 0;
+    for seed in 0..cases(200) {
+        let mut rng = rng(seed);
+        let vars = rng.random_range(5..12);
+        let mut formula = any_formula(&mut rng, vars);
+        formula.truncate(rng.random_range(formula.len() / 2..=formula.len()));
+        let all: Vec<u32> = brute_force(&formula, vars).collect();
+        let holds = |bits: u32, it: i32| (bits >> (it.abs() - 1) & 1 == 1) == (it > 0);
+        let mut solver = eager_solver(&mut rng);
+        add_formula(&mut solver, &formula);
+        solver.simplify_for_test(false);
+        for call in 0..6 {
+            let mut order = random_signed_permutation(&mut rng, vars);
+            order.truncate(rng.random_range(1..=order.len()));
+            solver.set_decision_order(&order).unwrap();
+            order.iter().for_each(|&literal| solver.set_phase(literal).unwrap());
+            let assumptions = random_clause(&mut rng, vars, call % 3);
+            let answer = match call {
+                4 => solver.solve_with(&assumptions, &mut Passive),
+                5 => {
+                    let mut bytes = Vec::new();
+                    solver.save(&mut bytes).unwrap();
+                    solver = Solver::restore(&bytes[..]).unwrap();
+                    solver.solve_assuming(&assumptions)
+                }
+                _ => solver.solve_assuming(&assumptions),
+            };
+            let allowed = all.iter().filter(|&&bits| assumptions.iter().all(|&it| holds(bits, it)));
+            let best = allowed.map(|&bits| order.iter().map(|&it| holds(bits, it)).collect()).max();
+            let found: Option<Vec<bool>> = order.iter().map(|&it| solver.value(it)).collect();
+            assert_eq!(found, best, "seed {seed}, call {call}");
+            models += usize::from(answer.unwrap() == Answer::Sat);
+        }
+    }
+    assert!(models > 0);
 }

@@ -250,6 +250,8 @@ unsafe extern "C" fn linesat_check(formula: *const c_char, certificate: *const c
         Ok(Ok(Verdict::Model)) => 10,
         Ok(Ok(Verdict::Refutation)) => 20,
         Ok(Ok(Verdict::Rejected(_))) => 0,
+        #[allow(unreachable_patterns)]
+        Ok(Ok(_)) => 30,
         Ok(Err(_)) => FILE_ERROR,
         Err(_) => INTERNAL_ERROR,
     }

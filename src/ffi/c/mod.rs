@@ -54,12 +54,13 @@ impl From<Error> for Failure {
             }
             Error::TooManyVariables => TOO_MANY_VARIABLES,
             Error::ProofTooLate
+            | Error::NothingToProve(_)
             | Error::XorWithProof
             | Error::AtMostWithProof
             | Error::ModelsWithProof => WRONG_STATE,
             Error::Proof(_) | Error::Read { .. } | Error::Save(_) | Error::Restore(_) => FILE_ERROR,
             Error::Propagator(_) => PROPAGATOR_ERROR,
-            Error::Worker(_) | Error::Stopped(_) => INTERNAL_ERROR,
+            Error::Worker(_) | Error::Panicked | Error::Stopped(_) => INTERNAL_ERROR,
         };
         Failure { code, message: error.to_string() }
     }

@@ -53,7 +53,7 @@ impl From<Error> for PyErr {
                 None => PyValueError::new_err(message),
             },
             Error::Stopped(_) => PyTimeoutError::new_err(message),
-            Error::Worker(_) => PyRuntimeError::new_err(message),
+            Error::Worker(_) | Error::Panicked => PyRuntimeError::new_err(message),
             _ => PyValueError::new_err(message),
         }
     }
@@ -81,6 +81,8 @@ fn check(
         Verdict::Model => (Some("model"), None),
         Verdict::Refutation => (Some("refutation"), None),
         Verdict::Rejected(reason) => (None, Some(reason)),
+        #[allow(unreachable_patterns)]
+        _ => (Some("calls"), None),
     })
 }
 

@@ -35,7 +35,7 @@ impl PyModels {
     fn __next__(&mut self, py: Python<'_>) -> PyResult<Option<Vec<i32>>> {
         // A loop in C, such as that of `list`, would never run the handlers.
         py.check_signals()?;
-        let Some(list) = &self.list else { return Ok(None) };
+        let Some(list) = &mut self.list else { return Ok(None) };
         let owner = self.solver.get();
         let next = |solver: &mut Solver| py.detach(|| solver.next_model(list));
         let model = owner.with(|state| owner.search(state, self.limits, next))?;

@@ -32,6 +32,7 @@ impl Engine {
             (agrees, search.order.rank(lit.var(), search.mode.is_stable()))
         });
         if let Some(&lit) = best {
+            self.steering.order.forget_levels();
             search.assume(lit, &mut self.context.stats);
             return Ok(());
         }

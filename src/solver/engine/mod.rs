@@ -5,8 +5,10 @@
 
 mod checkpoint;
 mod constraint;
+mod decision_order;
 mod exchange;
 mod formula;
+mod listing;
 mod model;
 mod observed;
 mod propagator_loop;

@@ -1,11 +1,10 @@
 //! Models: steering the search to one that was found by other means, repairing the last one, and
 //! reading the result.
 
-use std::collections::HashSet;
 use std::sync::OnceLock;
 
 use super::{Engine, Halt};
-use crate::formats::lit::{Lit, Outer, OuterLit, OuterVar};
+use crate::formats::lit::{Lit, Outer, OuterLit};
 use crate::search::trail::{Level, Trail};
 use crate::solver::numbering::Numbering;
 use crate::solver::repair::{Next, Repair};
@@ -47,6 +46,8 @@ pub(super) struct Model {
     pub(super) repair: Option<Box<Repair>>,
     /// With the removed variables too: made when one of those is asked for, or found elsewhere.
     pub(super) complete: OnceLock<FullModel>,
+    /// The length of a long clause with which the user has forbidden it, or 0.
+    pub(super) blocked_len: usize,
 }
 
 impl Model {
@@ -135,26 +136,38 @@ impl Engine {
             && self.steering.listed.is_empty()
     }
 
-    /// Begins a call: drops the repair if this call may not use it, and sets its conflict budget.
+    /// Prepares the decisions of a call: starts the user's order afresh, drops the repair if this
+    /// call may not use it, and sets its conflict budget.
     pub(super) fn plan_repair(&mut self) {
+        self.steering.order.forget_levels();
         let vars = self.numbering.inner_count();
-        let must_rest = self.schedule.repairing.note_assumptions(self.assumptions.len(), vars);
+        let named = self.assumptions.len().max(std::mem::take(&mut self.model.blocked_len));
+        let must_rest = self.schedule.repairing.note_named(named, vars);
         if must_rest || !self.may_repair() {
             self.model.repair = None;
         }
         self.schedule.repairing.begin_call(&self.context);
     }
 
+    /// The decision that the user's order asks for.
+    #[inline]
+    pub(super) fn next_in_order(&mut self) -> Option<Lit> {
+        let Engine { search, context, numbering, .. } = self;
+        let var = self.steering.order.next(&search.trail, numbering, &mut context.stats)?;
+        Some(var.lit(search.phase(var, &context.options)))
+    }
+
     /// Makes the next decision, or returns true if the repair needs none to have a model. Requires
     /// an unassigned variable.
     #[inline]
     pub(super) fn decide_or_finish(&mut self) -> bool {
+        let in_order = self.next_in_order();
         let Engine { search, context, numbering, schedule, .. } = self;
         let next = match &mut self.model.repair {
             Some(repair) if schedule.repairing.is_followed(context) => {
                 repair.next(search, numbering, &mut context.stats)
             }
-            _ => Next::Any,
+            _ => in_order.map_or(Next::Any, Next::Decide),
         };
         match next {
             Next::Model => context.stats.repair_models += 1,
@@ -180,17 +193,5 @@ impl Engine {
             self.model.repair = Some(Box::new(Repair::new(&values, &self.search, &self.numbering)));
             self.search.trail.forget_unchanged();
         }
-    }
-
-    /// A clause that forbids the model's values of the frozen variables. If the decisions behind
-    /// those are all on `chosen` variables, it forbids just the decisions, which is shorter.
-    pub(crate) fn blocking_clause(&mut self, chosen: &HashSet<OuterVar>) -> Vec<OuterLit> {
-        let values = &self.search.trail.values;
-        let frozen = self.steering.listed.iter().filter_map(|&outer| self.numbering.inner(outer));
-        let true_lits: Vec<Lit> = frozen.map(|lit| lit ^ values.is_false(lit)).collect();
-        let decisions = self.decisions_behind(&true_lits);
-        let is_chosen = |&lit: &Lit| chosen.contains(&self.numbering.outer(lit).var());
-        let forbidden = if decisions.iter().all(is_chosen) { decisions } else { true_lits };
-        forbidden.into_iter().map(|lit| !self.numbering.outer(lit)).collect()
     }
 }

@@ -108,7 +108,8 @@ impl Engine {
                 }
             } else if let Step::NoneDue = self.run_due_step(&mut NoHooks)? {
                 let choice = propagator.decide().map(|it| self.observed_lit(it)).transpose()?;
-                match choice.filter(|lit| !self.search.trail.values.is_assigned(lit.var())) {
+                let choice = choice.filter(|lit| !self.search.trail.values.is_assigned(lit.var()));
+                match choice.or(self.next_in_order()) {
                     Some(lit) => self.search.assume(lit, &mut self.context.stats),
                     None => self.search.decide(&mut self.context),
                 }

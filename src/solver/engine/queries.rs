@@ -17,8 +17,11 @@ impl Engine {
     /// Visits the units and the irredundant clauses of the search.
     pub(crate) fn for_each_active_clause(&self, visit: &mut dyn FnMut(&[OuterLit])) {
         let Engine { search, numbering, .. } = self;
-        for &unit in &search.trail.lits()[..search.trail.len_at(Level::ROOT)] {
-            visit(&[numbering.outer(unit)]);
+        // A unit that came while there were decisions sits among those on the trail.
+        for &lit in search.trail.lits() {
+            if search.trail.is_true_at(lit, Level::ROOT) {
+                visit(&[numbering.outer(lit)]);
+            }
         }
         let mut outer = Vec::new();
         search.clauses.for_each_irredundant(search.trail.vars(), |clause| {

@@ -1,8 +1,9 @@
 //! What the user asks of the search besides clauses and assumptions, in outer variables: a
-//! constraint, phases, observed variables, and variables that must stay.
+//! constraint, phases, a decision order, observed variables, and variables that must stay.
 //!
 //! Every variable that it names is brought into the search by the next `prepare_call`, and is frozen.
 
+use super::decision_order::DecisionOrder;
 use super::observed::Observed;
 use crate::formats::checkpoint::{Checkpoint, ClauseReader, Damaged, Encoder, Fields};
 use crate::formats::lit::{Lit, Outer, OuterLit, OuterVar, Var};
@@ -14,9 +15,10 @@ pub(crate) struct Steering {
     /// A clause for this call only. The literal that was last found true is the first.
     pub(super) constraint: Option<Vec<OuterLit>>,
     pub(super) observed: Observed,
+    pub(super) order: DecisionOrder,
     /// Whether the running call has a propagator.
     pub(crate) has_propagator: bool,
-    /// The variables over which models are being listed.
+    /// The variables over which models are being listed, or that a simplification is to keep.
     pub(super) listed: Vec<OuterLit>,
     /// Whether no variable may be removed any more.
     freezes_all: bool,
@@ -37,7 +39,7 @@ impl Steering {
         self.constraint.iter().flatten().filter_map(|&lit| numbering.inner(lit)).collect()
     }
 
-    /// Sets the variables over which models are listed.
+    /// Sets the variables whose combinations of values must stay as they are.
     pub(crate) fn set_listed(&mut self, lits: Vec<OuterLit>) {
         self.wanted.extend(&lits);
         self.listed = lits;
@@ -73,6 +75,12 @@ impl Steering {
         self.new_phases.push((var, value));
     }
 
+    /// Replaces the variables that are decided first.
+    pub(crate) fn set_order(&mut self, lits: Vec<OuterLit>) {
+        self.wanted.extend(&lits);
+        self.order = DecisionOrder::new(lits);
+    }
+
     pub(super) fn apply_new_phases(&mut self, search: &mut Search, numbering: &Numbering) {
         for (var, value) in self.new_phases.drain(..) {
             if let Some(lit) = numbering.inner(var.lit(true)) {
@@ -84,7 +92,10 @@ impl Steering {
     /// Whether the user has a say in decisions, so that only the search may find the model.
     #[inline]
     pub(super) fn has_say(&self, search: &Search) -> bool {
-        search.phases.has_forced() | !self.new_phases.is_empty() | self.has_propagator
+        search.phases.has_forced()
+            | !self.new_phases.is_empty()
+            | !self.order.lits().is_empty()
+            | self.has_propagator
     }
 
     /// Appends literals of the variables that must stay in the search.
@@ -95,7 +106,7 @@ impl Steering {
         frozen: &mut Vec<Lit>,
     ) {
         frozen.extend(self.constraint_lits(numbering));
-        let outer = self.listed.iter().chain(self.observed.lits());
+        let outer = self.listed.iter().chain(self.observed.lits()).chain(self.order.lits());
         frozen.extend(outer.filter_map(|&outer| numbering.inner(outer)));
         frozen.extend(search.phases.forced_lits());
         if self.freezes_all {
@@ -111,11 +122,15 @@ impl Steering {
         fields.flag("freezes-all", &mut self.freezes_all);
     }
 
-    /// Writes the sections `observed`, `wanted` and `new-phases`, with a list of one outer literal
-    /// for each entry. Those of the last have a number before them, which is 0 if the phase is
-    /// cleared.
+    /// Writes the sections `observed`, `wanted`, `decision-order` and `new-phases`, with a list of
+    /// one outer literal for each entry. Those of the last have a number before them, which is 0 if
+    /// the phase is cleared.
     pub(super) fn save(&self, encoder: &mut Encoder<'_>) {
-        for (name, lits) in [("observed", self.observed.lits()), ("wanted", &self.wanted)] {
+        for (name, lits) in [
+            ("observed", self.observed.lits()),
+            ("wanted", &self.wanted),
+            ("decision-order", self.order.lits()),
+        ] {
             encoder.section(name);
             lits.chunks(1).for_each(|lit| encoder.lits(lit));
         }
@@ -138,6 +153,9 @@ impl Steering {
             self.observe(lit.var());
         }
         reader.for_each(checkpoint.section("wanted"), |lits| self.wanted.extend(lits))?;
+        let mut order = Vec::new();
+        reader.for_each(checkpoint.section("decision-order"), |lits| order.extend(lits))?;
+        self.set_order(order);
         let mut section = checkpoint.section("new-phases");
         while !section.is_empty() {
             let is_set = section.number::<u8>()? != 0;

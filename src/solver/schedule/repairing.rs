@@ -7,6 +7,8 @@
 //! It also rests for a client that assumes much of the formula. Such a call costs about as much as a
 //! whole model anyway, and the client is usually growing a satisfiable subset: it needs several times
 //! as many calls if its models change as little as they can. Measured with PySAT's LBX and OptUx.
+//! And it rests for a client that forbids each model by a long clause, since every flip would have
+//! to read many of those.
 
 use crate::context::Context;
 
@@ -19,11 +21,16 @@ const MAX_DEBT: i64 = 8;
 const MAX_CREDIT: i64 = 64;
 /// A rest lasts for as many models as there have been, up to this. Guessed.
 const MAX_REST_MODELS: u64 = 1000;
-/// A call assumes much if it assumes one in so many variables, and at least the second number. Repair
-/// then rests for the third number of models. Guessed.
-const VARS_PER_ASSUMPTION: usize = 8;
-const MIN_MANY_ASSUMPTIONS: usize = 16;
-const MANY_ASSUMPTIONS_REST: u64 = 100;
+/// Assumptions or a clause name much of the formula if they name one in so many variables, and at
+/// least the second number. Repair then rests for the third number of models. Guessed.
+const VARS_PER_NAMED: usize = 8;
+const MIN_MANY_NAMED: usize = 16;
+const MANY_NAMED_REST: u64 = 100;
+
+#[inline]
+pub(crate) fn is_much_of(named: usize, vars: usize) -> bool {
+    named >= MIN_MANY_NAMED && named >= vars / VARS_PER_NAMED
+}
 
 #[derive(Default)]
 pub(crate) struct Repairing {
@@ -40,11 +47,12 @@ impl Repairing {
         self.max_conflicts = context.stats.conflicts + context.options.repair_conflicts;
     }
 
-    /// Returns whether repair must rest, because of a call's number of `assumptions`.
-    pub(crate) fn note_assumptions(&mut self, assumptions: usize, vars: usize) -> bool {
-        let are_many = assumptions >= MIN_MANY_ASSUMPTIONS.max(vars / VARS_PER_ASSUMPTION);
+    /// Returns whether repair must rest, because a call's assumptions or blocking clause have `named`
+    /// so many variables.
+    pub(crate) fn note_named(&mut self, named: usize, vars: usize) -> bool {
+        let are_many = is_much_of(named, vars);
         if are_many {
-            self.due_models = self.due_models.max(self.models + MANY_ASSUMPTIONS_REST);
+            self.due_models = self.due_models.max(self.models + MANY_NAMED_REST);
         }
         are_many
     }
