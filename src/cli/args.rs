@@ -21,6 +21,7 @@ use crate::{Preset, ProofFormat, Solver};
 const AFTER_HELP: &str = "\
 Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.
 Any option of --list-options can be given as --NAME=VALUE, as can the flags of Kissat and CaDiCaL.
+The environment variable LINESAT_OPTIONS may hold default flags for solving.
 
 Examples:
   linesat --time=60 formula.cnf.xz
@@ -255,6 +256,9 @@ pub(super) struct Borrowed {
     proof_text: Option<bool>,
     #[arg(long, hide = true, conflicts_with = "json")]
     pub(super) minisat_protocol: bool,
+    /// End with the time and the memory, as Kissat prints them
+    #[arg(long, hide = true)]
+    pub(super) kissat_resources: bool,
 }
 
 impl SolveArgs {
@@ -351,12 +355,18 @@ pub(super) struct Tuning {
     /// Set a technique's switch or tuning value; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_setting)]
     pub(super) set: Vec<Setting>,
+    /// The tuning of `LINESAT_OPTIONS`, which this overrides.
+    #[arg(skip)]
+    pub(super) defaults: Option<Box<Tuning>>,
 }
 
 impl Tuning {
     /// Returns a solver with these options. Flags override presets, and `--set` overrides both.
     pub(super) fn solver(&self) -> Result<Solver, Failure> {
-        let mut solver = Solver::new();
+        let mut solver = match &self.defaults {
+            Some(defaults) => defaults.solver()?,
+            None => Solver::new(),
+        };
         if self.sat {
             solver.apply_preset(Preset::Sat);
         }

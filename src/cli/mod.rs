@@ -9,6 +9,7 @@ mod args;
 mod backbone;
 mod check;
 mod dialects;
+mod environment;
 mod extend;
 mod failure;
 mod help;
@@ -50,13 +51,16 @@ pub fn main(arguments: Vec<OsString>) -> ! {
 }
 
 fn parse_and_run(arguments: Vec<OsString>, started: Instant) -> Result<i32, Failure> {
-    let Translation { arguments, ignored, clamped } = dialects::translate(arguments)?;
+    let mut line = dialects::translate(arguments)?;
+    let default_tuning = environment::add_defaults(&mut line)?;
+    let Translation { arguments, ignored, clamped, .. } = line;
     let mut args = match Args::try_parse_from(&arguments) {
         Ok(args) => args,
         Err(error) if error.use_stderr() => return refuse(&error, &arguments),
         // Clap returns the text of --help and --version as an error.
         Err(help) => return help.print().map(|()| 0).map_err(Failure::of_stdout),
     };
+    args.solve.tuning.defaults = default_tuning.map(Box::new);
     args.solve.normalize();
     let common = match &args.command {
         Some(Command::Backbone(args)) => &args.common,
@@ -87,7 +91,8 @@ fn warn_of_retired_options(args: &Args) {
         _ => &args.solve.tuning,
     };
     for option in OPTIONS.iter().filter(|option| option.is_retired()) {
-        if tuning.set.iter().any(|setting| setting.name == option.name) {
+        let defaults = tuning.defaults.iter().flat_map(|defaults| &defaults.set);
+        if defaults.chain(&tuning.set).any(|setting| setting.name == option.name) {
             let name = option.name;
             print_message(format_args!(
                 "warning: the option '{name}' is retired, and does nothing"

@@ -7,9 +7,9 @@ use std::time::Instant;
 use serde::Serializer;
 
 use super::statistics;
-use super::watchdog::{cpu_time, peak_memory_mib};
 use crate::formats::drat::push_text;
 use crate::stats::Stats;
+use crate::system::usage::{KIB_PER_MIB, cpu_time, peak_memory_kib, peak_memory_mib};
 
 /// The greatest length of a `v` line.
 const MAX_COLUMNS: usize = 80;
@@ -107,6 +107,8 @@ pub(super) struct Style {
     pub(super) json: bool,
     pub(super) minisat: bool,
     pub(super) statistics: bool,
+    /// Whether an answer is followed by the time and the memory, as in Kissat.
+    pub(super) kissat_resources: bool,
 }
 
 impl Style {
@@ -296,7 +298,11 @@ impl Printer {
             Style { minisat: true, .. } => minisat_statistics(stats),
             _ => statistics::lines(stats, verdict != Some(Verdict::Unknown)),
         };
-        self.style.comments.write_all(text.as_bytes())
+        self.style.comments.write_all(text.as_bytes())?;
+        if self.style.kissat_resources {
+            self.style.comments.write_all(kissat_resources().as_bytes())?;
+        }
+        Ok(())
     }
 }
 
@@ -304,6 +310,18 @@ impl Printer {
 pub(super) fn json_resources(started: Instant) -> serde_json::Value {
     let seconds = started.elapsed().as_millis() as f64 / 1000.0;
     serde_json::json!({ "seconds": seconds, "peak_mib": peak_memory_mib() })
+}
+
+/// The lines that wrappers such as CLAASP read from Kissat.
+fn kissat_resources() -> String {
+    let kib = peak_memory_kib();
+    let bytes = kib * 1024;
+    let mib = kib / KIB_PER_MIB;
+    let seconds = cpu_time().as_secs_f64();
+    format!(
+        "c maximum-resident-set-size: {bytes:>16} bytes {mib:>10} MB\n\
+         c process-time: {seconds:>49.2} seconds\n"
+    )
 }
 
 /// The lines that front ends such as Savile Row read from MiniSat.

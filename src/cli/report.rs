@@ -6,8 +6,9 @@ use std::io::{self, Write};
 use std::time::Instant;
 
 use super::print::Channel;
-use super::watchdog::{Progress, peak_memory_mib};
+use super::watchdog::Progress;
 use crate::solver::control::{Event, Report, Size};
+use crate::system::usage::peak_memory_mib;
 
 /// The heading is repeated after this many rows, about a screenful. Guessed.
 const ROWS_PER_HEADING: u64 = 25;

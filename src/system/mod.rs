@@ -11,5 +11,4 @@ pub(crate) mod process;
 pub(crate) mod replacement;
 #[cfg(feature = "cli")]
 pub(crate) mod signals;
-#[cfg(feature = "cli")]
 pub(crate) mod usage;

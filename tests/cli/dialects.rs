@@ -219,3 +219,59 @@ fn a_formula_that_simplification_refutes_is_unsatisfiable_even_without_a_search(
     linesat(&["-c", "0", "-o", &small, &formula, &proof], "").exits(20);
     linesat(&["check", &formula, &proof], "").exits(0);
 }
+
+#[test]
+fn the_environment_gives_defaults_and_the_command_line_wins() {
+    let folder = Folder::new();
+    let hard = folder.file("hard.cnf", too_hard());
+    let free = folder.file("free.cnf", "p cnf 3 1\n1 -2 3 0\n");
+    let run = |options: &str, rest: &str| shell(&format!("LINESAT_OPTIONS='{options}' $0 {rest}"));
+    assert!(run("-c 10", &hard).exits(0).err.contains("limit of 10 "));
+    assert!(run("--conflicts 10", &format!("-c20 {hard}")).exits(0).err.contains("limit of 20 "));
+    assert_eq!(run("--assume \"-1 2\"", &free).values(), [-1, 2, 3, 0]);
+    assert_eq!(run("--assume=-1,2", &format!("--assume=1,-2,-3 {free}")).values(), [1, -2, -3, 0]);
+    let phases = "--no-lucky --phase=false";
+    assert_eq!(run(phases, &free).values(), [-1, -2, -3, 0]);
+    assert_eq!(run(phases, &format!("--phase=true {free}")).values(), [1, 2, 3, 0]);
+    let unsat = folder.file("unsat.cnf", "p cnf 2 4\n1 2 0\n1 -2 0\n-1 2 0\n-1 -2 0\n");
+    run("--set engine=walk -c 100", &unsat).exits(0);
+    run("--set engine=walk -c 100", &format!("--engine=cdcl {unsat}")).exits(20);
+    run("--sat --strict --minimal", &format!("--unsat --relaxed --models=1 {free}")).exits(10);
+    assert!(run("--json", &format!("--no-json {free}")).out.starts_with("s SAT"));
+    assert!(run("-verb=0", &format!("minisat {free}")).out == "SATISFIABLE\n");
+    run("--threads=2 --nonsense", &format!("backbone {free}")).exits(10);
+    run("--nonsense", "--version").exits(0);
+    for options in [
+        "--nonsense",
+        "--time=soon",
+        "--time",
+        "--set=decay=1e9",
+        "--set nonsense=1",
+        "--sat --unsat",
+        "--checkpoint-interval=1",
+        "other.cnf",
+        "\"",
+        "--help",
+    ] {
+        run(options, &free).fails_with(&["in LINESAT_OPTIONS"]);
+    }
+    assert!(!run("-n", &format!("--time=soon {free}")).exits(1).err.contains("LINESAT_OPTIONS"));
+}
+
+#[test]
+fn under_kissats_name_the_time_and_the_memory_follow_the_answer() {
+    let folder = Folder::new();
+    let link = folder.path("kissat");
+    std::os::unix::fs::symlink(BINARY, &link).unwrap();
+    let formula = folder.file("f.cnf", "p cnf 1 1\n1 0\n");
+    let run = shell(&format!("{link} {formula}")).exits(10);
+    let lines: Vec<Vec<_>> = run.out.lines().map(|it| it.split_whitespace().collect()).collect();
+    let ["c", "maximum-resident-set-size:", bytes, "bytes", mib, "MB"] = lines[2][..] else {
+        panic!("{run:?}")
+    };
+    let ["c", "process-time:", seconds, "seconds"] = lines[3][..] else { panic!("{run:?}") };
+    assert!(bytes.parse::<u64>().unwrap() >> 20 == mib.parse::<u64>().unwrap() && mib != "0");
+    assert!(seconds.parse::<f64>().is_ok());
+    assert_eq!(shell(&format!("{link} -q {formula}")).out, "s SATISFIABLE\nv 1 0\n");
+    linesat(&["check", &formula, "-"], run.out).exits(0);
+}

@@ -5,6 +5,7 @@
 
 mod table;
 
+use std::env::consts::EXE_SUFFIX;
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
@@ -24,6 +25,8 @@ pub(super) struct Translation {
     pub(super) ignored: Vec<String>,
     /// A sentence for each value that was out of linesat's range.
     pub(super) clamped: Vec<String>,
+    /// linesat's switches that were given as `--no-name` or `--name=0`.
+    pub(super) switched_off: Vec<String>,
 }
 
 /// `--name`, `--name=value` or `--no-name`, or one of those with a single dash.
@@ -72,7 +75,9 @@ pub(super) fn translate(mut arguments: Vec<OsString>) -> Result<Translation, Fai
     let mut root = Args::command();
     root.build();
     let program = arguments.first().map(Path::new).and_then(Path::file_name);
-    if program == Some(OsStr::new("minisat")) {
+    let program = program.and_then(OsStr::to_str).map(|name| name.trim_end_matches(EXE_SUFFIX));
+    let is_kissat = program == Some("kissat");
+    if program == Some("minisat") {
         arguments.insert(1, "minisat".into());
     }
     move_subcommand_first(&mut arguments, &root);
@@ -91,6 +96,8 @@ pub(super) fn translate(mut arguments: Vec<OsString>) -> Result<Translation, Fai
     if is_minisat {
         words.next();
         translator.push(&["--minisat-protocol"]);
+    } else if is_kissat && subcommand.is_none() {
+        translator.push(&["--kissat-resources"]);
     }
     while let Some(word) = words.next() {
         match word.to_str().filter(|text| text.len() > 1 && text.starts_with('-')) {
@@ -103,7 +110,7 @@ pub(super) fn translate(mut arguments: Vec<OsString>) -> Result<Translation, Fai
 }
 
 /// The flag of `command` that `text` names: `--name`, or `-n` perhaps with more letters after it.
-fn own_flag<'a>(command: &'a Command, text: &str) -> Option<&'a Arg> {
+pub(super) fn own_flag<'a>(command: &'a Command, text: &str) -> Option<&'a Arg> {
     command.get_arguments().find(|arg| match text.strip_prefix("--") {
         Some(long) => arg.get_long() == Some(long),
         None => arg.get_short().is_some_and(|short| text[1..].starts_with(short)),
@@ -111,7 +118,7 @@ fn own_flag<'a>(command: &'a Command, text: &str) -> Option<&'a Arg> {
 }
 
 /// Whether the word after `text` is the value of one of `command`'s flags.
-fn wants_value(command: &Command, text: &str) -> bool {
+pub(super) fn wants_value(command: &Command, text: &str) -> bool {
     let takes_value =
         |text: &str| own_flag(command, text).is_some_and(|arg| arg.get_action().takes_values());
     if text.starts_with("--") {
@@ -206,6 +213,9 @@ impl Translator<'_> {
             return Ok(());
         }
         self.result.arguments.retain(|earlier| *earlier != *flag.name);
+        if flag.number()? == 0 {
+            self.result.switched_off.push(flag.name.clone());
+        }
         // A switch is passed on once, except `--verbose`, which is repeated for its level 2.
         for _ in 0..flag.number()?.min(if flag.name == "--verbose" { 2 } else { 1 }) {
             self.push(&[&flag.name]);

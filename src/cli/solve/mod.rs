@@ -127,6 +127,7 @@ fn style(args: &SolveArgs) -> Style {
         json: args.common.json,
         minisat,
         statistics: args.common.statistics || (minisat && !args.common.quiet),
+        kissat_resources: args.borrowed.kissat_resources && !args.common.quiet && !args.common.json,
     }
 }
 

@@ -10,7 +10,8 @@ use crate::cli::failure::{Failure, ignore_closed_pipe, print_message};
 use crate::cli::locked;
 use crate::cli::output::OutputStream;
 use crate::cli::print::{Printer, Verdict, true_literals};
-use crate::cli::watchdog::{StopReason, peak_memory_mib};
+use crate::cli::watchdog::StopReason;
+use crate::system::usage::peak_memory_mib;
 use crate::{Answer, Stats, Stop};
 
 /// The state that the watchdog needs to end the run in place of the main thread.

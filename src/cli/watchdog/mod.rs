@@ -21,7 +21,7 @@ use super::locked;
 use crate::limits::Interrupter;
 use crate::system::container::memory_limit_bytes;
 use crate::system::signals::Signals;
-pub(super) use crate::system::usage::{cpu_time, peak_memory_mib};
+use crate::system::usage::cpu_time;
 use memory::MemoryLimit;
 pub(super) use progress::Progress;
 pub(super) use saving::{LastSave, Saving};
