@@ -26,7 +26,8 @@ enum linesat_error_code {
   LINESAT_WRONG_STATE = -3, /* such as a proof asked for too late */
   LINESAT_FILE_ERROR = -4,
   LINESAT_PROPAGATOR_ERROR = -5,
-  LINESAT_INTERNAL_ERROR = -6
+  LINESAT_INTERNAL_ERROR = -6,
+  LINESAT_STOPPED = -7 /* an interrupt has ended linesat_simplified */
 };
 
 /* The last error's code, or 0 if there has been none; and its message, valid until the next. */
@@ -40,6 +41,9 @@ int linesat_set_option(void *solver, const char *name, uint64_t value);
 /* Bounds each later call: "conflicts", "decisions", "propagations", "milliseconds" or "bytes" of
  * memory. A negative value lifts the bound. */
 int linesat_set_limit(void *solver, const char *name, int64_t value);
+/* Makes the running call give up soon, or else the next one. Any thread may call this at any time,
+ * and so may a signal handler. */
+void linesat_interrupt(const void *solver);
 /* A count over all calls, such as "conflicts". `linesat --list-counters` lists the names. */
 int64_t linesat_counter(void *solver, const char *name);
 
@@ -72,15 +76,27 @@ int linesat_add_clause(void *solver, const int32_t *clause);
 /* An odd number of `literals` is true; at most `bound` of them are. Both are refused with a proof. */
 int linesat_add_xor(void *solver, const int32_t *literals);
 int linesat_add_at_most(void *solver, const int32_t *literals, size_t bound);
+/* The weights of the true `literals` add up to at most `bound`. `weights` has one for each literal.
+ * It is refused with a proof too. */
+int linesat_add_weighted_at_most(void *solver, const int32_t *literals, const uint64_t *weights,
+                                 uint64_t bound);
 /* Shows `visit` each clause of the current formula, until it returns non-zero. The solver's own
  * variables get the numbers above those in use. */
 int linesat_clauses(void *solver, void *data, int (*visit)(void *data, const int32_t *clause));
 int64_t linesat_clause_count(void *solver);
+/* Simplifies the formula, and shows `visit` clauses in which the variables `keep` can take exactly
+ * the values that they can take in the formula. The solver itself keeps all its models. */
+int linesat_simplified(void *solver, const int32_t *keep, void *data,
+                       int (*visit)(void *data, const int32_t *clause));
+/* The highest variable that has been used or reserved. */
+int32_t linesat_highest_variable(void *solver);
 /* Returns the first of `count` consecutive variables that nothing has used. */
 int32_t linesat_reserve(void *solver, uint32_t count);
 /* Makes `literal` true whenever the search decides its variable; linesat_clear_phase undoes it. */
 int linesat_set_phase(void *solver, int32_t literal);
 int linesat_clear_phase(void *solver, int32_t variable);
+/* Has the search decide `variables` before any other, in this order. It replaces the last list. */
+int linesat_set_decision_order(void *solver, const int32_t *variables);
 /* Adds a clause for the next call only. */
 int linesat_constrain(void *solver, const int32_t *clause);
 

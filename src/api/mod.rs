@@ -15,6 +15,7 @@ mod formula;
 pub(crate) mod models;
 mod pending;
 pub(crate) mod projection;
+mod proof_sink;
 pub(crate) mod queries;
 #[cfg(any(test, feature = "mpi"))]
 pub(crate) mod ranks;
@@ -82,6 +83,8 @@ pub struct Solver {
     parallel: Parallel,
     pending: PendingClauses,
     counters: cardinality::Counters,
+    /// `Some` while a proof is written.
+    proof_sink: Option<proof_sink::ProofSink>,
     status: Status,
     /// Whether the proof has been told of all inputs of the final call.
     has_ended_input: bool,
@@ -164,7 +167,9 @@ impl Solver {
         format: ProofFormat,
     ) -> Result<(), Error> {
         self.check_proof_in_time()?;
-        *self.engine.proof_mut() = Proof::new(Box::new(output), format).map_err(Error::Proof)?;
+        let (sink, output) = proof_sink::ProofSink::follow(output, Vec::new());
+        *self.engine.proof_mut() = Proof::new(output, format).map_err(Error::Proof)?;
+        self.proof_sink = Some(sink);
         Ok(())
     }
 

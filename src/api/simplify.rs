@@ -61,7 +61,6 @@ impl Solver {
     }
 
     /// Like `simplify`, but the variables of `projection` keep their numbers and their models.
-    #[allow(dead_code)]
     pub(crate) fn simplify_keeping(&mut self, projection: &Projection) -> Result<Map, Error> {
         if projection.highest() as usize > MAX_VARS {
             return Err(Error::TooManyVariables);

@@ -120,6 +120,20 @@ impl Solver {
         self.control().learner = None;
     }
 
+    /// Keeps simplification from removing `variable`, or lets it again.
+    #[cfg(feature = "rustsat")]
+    pub(crate) fn set_frozen(&mut self, variable: i32, is_frozen: bool) -> Result<(), Error> {
+        let lit = self.outer_lit(variable)?;
+        self.engine.steering.set_frozen(lit.var(), is_frozen);
+        Ok(())
+    }
+
+    #[cfg(feature = "rustsat")]
+    pub(crate) fn is_frozen(&self, variable: i32) -> bool {
+        let lit = self.engine.numbering().users.get(variable);
+        lit.is_some_and(|lit| self.engine.steering.frozen.contains(&lit.var()))
+    }
+
     fn outer_lit(&mut self, literal: i32) -> Result<OuterLit, Error> {
         Ok(self.outer_lits(&[literal])?[0])
     }

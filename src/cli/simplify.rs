@@ -15,8 +15,10 @@ use super::paths::is_stdout;
 use super::print::{Channel, json_resources};
 use super::report::RunningReport;
 use super::statistics;
+use super::values::Variables;
 use super::watchdog::{StopReason, Watchdog};
 use crate::Stats;
+use crate::api::projection::Projection;
 use crate::formats::map::Map;
 use crate::formats::packed::PackedFormula;
 
@@ -27,18 +29,45 @@ pub(super) fn run(args: &SimplifyArgs, started: Instant) -> Result<i32, Failure>
     let watchdog = Watchdog::start(started, args.common.resources, args.common.quiet, fallback)?;
     let channel = Channel::avoiding_stdout(is_stdout(&args.output) || is_stdout(&args.map));
     let result = read_and_simplify(args, &watchdog, channel, started);
-    Ok(watchdog.finish(result, |(map, stats)| {
-        let variables = map.kept.len() as u32;
+    Ok(watchdog.finish(result, |simplified| {
         write_atomically(&[
-            Output { path: &args.map, write: &|out| map.write(out) },
-            Output {
-                path: &args.output,
-                write: &|out| map.simplified.write_dimacs(variables, |_| true, out),
-            },
+            Output { path: &args.map, write: &|out| simplified.map.write(out) },
+            Output { path: &args.output, write: &|out| simplified.write_formula(out) },
         ])?;
-        ignore_closed_pipe(summarise(args, &map, &stats, channel, started))?;
+        ignore_closed_pipe(summarise(args, &simplified.map, &simplified.stats, channel, started))?;
         Ok(0)
     }))
+}
+
+struct Simplified {
+    map: Map,
+    /// The variables that have kept their numbers and their models.
+    projection: Option<Projection>,
+    stats: Stats,
+}
+
+impl Simplified {
+    fn write_formula(&self, out: &mut dyn Write) -> std::io::Result<()> {
+        self.map.simplified.write_dimacs(self.map.kept.len() as u32, |_| true, out)?;
+        if let Some(projection) = &self.projection {
+            // Model counters want this line after the header.
+            write!(out, "c p show")?;
+            projection.variables().try_for_each(|var| write!(out, " {var}"))?;
+            writeln!(out, " 0")?;
+        }
+        Ok(())
+    }
+}
+
+/// The variables of `--project`, or else those that the file's comments name.
+fn projection(args: &SimplifyArgs, file: &FormulaFile<'_>) -> Option<Projection> {
+    if args.project.is_empty() {
+        return Some(Projection::new(file.reader.projection()?.iter().map(|&var| var..=var)));
+    }
+    Some(Projection::new(args.project.iter().flat_map(|variables| match variables {
+        Variables::All => vec![1..=file.reader.variables()],
+        Variables::Ranges(ranges) => ranges.clone(),
+    })))
 }
 
 fn read_and_simplify(
@@ -46,7 +75,7 @@ fn read_and_simplify(
     watchdog: &Arc<Watchdog>,
     channel: Channel,
     started: Instant,
-) -> Result<(Map, Stats), Failure> {
+) -> Result<Simplified, Failure> {
     let mut solver = args.tuning.solver()?;
     let input = InputFile::open(Some(&args.formula))?;
     protect_inputs(&args.output, &[&input])?;
@@ -72,8 +101,14 @@ fn read_and_simplify(
     // The files are the result, so a report that no one reads any more does not end the run.
     solver.control().observer =
         Some(Box::new(move |report| drop(running.show(report, &watchdog.progress))));
-    let map = Map { variables: file.reader.variables(), original, ..solver.simplify() };
-    Ok((map, solver.stats().clone()))
+    let projection = projection(args, &file);
+    let map = match &projection {
+        Some(projection) => solver.simplify_keeping(projection)?,
+        None => solver.simplify(),
+    };
+    let variables = file.reader.variables().max(projection.as_ref().map_or(0, Projection::highest));
+    let map = Map { variables, original, ..map };
+    Ok(Simplified { map, projection, stats: solver.stats().clone() })
 }
 
 /// Says how much smaller the formula has become.

@@ -12,17 +12,16 @@
 //! # Ok::<(), anyhow::Error>(())
 //! ```
 
-use std::time::Instant;
-
 use anyhow::Result;
 use rustsat::solvers::{
-    GetInternalStats, Interrupt, InterruptSolver, LimitConflicts, LimitDecisions,
-    LimitPropagations, PhaseLit, Propagate, PropagateResult, Solve, SolveIncremental, SolveStats,
-    SolverResult, SolverState, SolverStats, StateError,
+    FlipLit, FreezeVar, GetInternalStats, Interrupt, InterruptSolver, LimitConflicts,
+    LimitDecisions, LimitPropagations, PhaseLit, Propagate, PropagateResult, Solve,
+    SolveIncremental, SolveStats, SolverResult, SolverState, SolverStats, StateError,
 };
 use rustsat::types::{Cl, Lit, TernaryVal, Var};
 
-use crate::{Answer, Interrupter, Solver};
+use crate::system::usage::cpu_time;
+use crate::{Answer, Error, Interrupter, Solver};
 
 /// A [`Solver`] with the counts that `rustsat` asks for. Variable `i` there is `i + 1` here.
 ///
@@ -56,6 +55,19 @@ impl Linesat {
         } else {
             Err(StateError { required_state, actual_state })
         }
+    }
+
+    /// Makes `literals` the solver's model, if they are one.
+    fn make_model(&mut self, literals: &[i32]) -> Result<bool, Error> {
+        let limits = std::mem::take(&mut self.solver.control().limits);
+        let answer = self.inner_mut().solve_assuming(literals);
+        self.solver.set_limits(limits);
+        match answer? {
+            Answer::Sat => self.result = Some(SolverResult::Sat),
+            Answer::Unsat => {}
+            Answer::Unknown(stop) => return Err(Error::Stopped(stop)),
+        }
+        Ok(self.result.is_some())
     }
 
     fn count(&self, name: &str) -> usize {
@@ -110,9 +122,9 @@ impl Solve for Linesat {
 
 impl SolveIncremental for Linesat {
     fn solve_assumps(&mut self, assumptions: &[Lit]) -> Result<SolverResult> {
-        let started = Instant::now();
+        let started = cpu_time();
         let answer = self.inner_mut().solve_assuming(&to_literals(assumptions)?)?;
-        self.stats.cpu_solve_time += started.elapsed();
+        self.stats.cpu_solve_time += cpu_time().saturating_sub(started);
         let (result, count) = match answer {
             Answer::Sat => (SolverResult::Sat, &mut self.stats.n_sat),
             Answer::Unsat => (SolverResult::Unsat, &mut self.stats.n_unsat),
@@ -179,6 +191,44 @@ impl PhaseLit for Linesat {
     }
 }
 
+/// A frozen variable is not eliminated. That is never needed for a right answer, but it saves bringing
+/// the variable's clauses back.
+impl FreezeVar for Linesat {
+    fn freeze_var(&mut self, var: Var) -> Result<()> {
+        Ok(self.solver.set_frozen(var.pos_lit().to_ipasir_with_error()?, true)?)
+    }
+
+    fn melt_var(&mut self, var: Var) -> Result<()> {
+        Ok(self.solver.set_frozen(var.pos_lit().to_ipasir_with_error()?, false)?)
+    }
+
+    fn is_frozen(&mut self, var: Var) -> Result<bool> {
+        Ok(self.solver.is_frozen(var.pos_lit().to_ipasir_with_error()?))
+    }
+}
+
+/// Each call costs about as much as reading the whole model.
+impl FlipLit for Linesat {
+    fn flip_lit(&mut self, lit: Lit) -> Result<bool> {
+        self.require(SolverState::Sat)?;
+        let flipped = lit.var().pos_lit().to_ipasir_with_error()?;
+        let mut variables = self.solver.named_variables_with(&[flipped]);
+        variables.dedup();
+        let old: Vec<i32> = variables.iter().map(|&var| self.solver.true_literal(var)).collect();
+        let new: Vec<i32> =
+            old.iter().map(|&it| if it.abs() == flipped { -it } else { it }).collect();
+        let is_model = self.make_model(&new)?;
+        if !is_model {
+            self.make_model(&old)?;
+        }
+        Ok(is_model)
+    }
+
+    fn is_flippable(&mut self, lit: Lit) -> Result<bool> {
+        Ok(self.flip_lit(lit)? && self.flip_lit(lit)?)
+    }
+}
+
 impl LimitConflicts for Linesat {
     fn limit_conflicts(&mut self, limit: Option<u32>) -> Result<()> {
         self.solver.control().limits.conflicts = limit.map(u64::from);
@@ -238,4 +288,26 @@ fn an_encoding_of_rustsat_counts_through_it() {
     solver.add_unit(!lits[2]).unwrap();
     solver.limit_decisions(Some(0)).unwrap();
     assert_eq!(solver.solve().unwrap(), SolverResult::Interrupted);
+}
+
+#[test]
+fn a_flip_changes_one_value_and_a_frozen_variable_stays() {
+    use rustsat::{lit, var};
+
+    let mut solver = Linesat::default();
+    solver.add_binary(lit![0], lit![1]).unwrap();
+    solver.add_binary(!lit![1], lit![2]).unwrap();
+    assert!(solver.flip_lit(lit![0]).is_err());
+    solver.solve_assumps(&[lit![0], lit![1]]).unwrap();
+    assert!(solver.is_flippable(lit![0]).unwrap() && !solver.flip_lit(lit![2]).unwrap());
+    assert!(solver.flip_lit(lit![1]).unwrap() && !solver.is_flippable(lit![0]).unwrap());
+    let values = [0, 1, 2].map(|index| solver.var_val(Var::new(index)).unwrap());
+    assert_eq!(values, [TernaryVal::True, TernaryVal::False, TernaryVal::True]);
+
+    solver.freeze_var(var![1]).unwrap();
+    assert!(solver.is_frozen(var![1]).unwrap() && !solver.is_frozen(var![0]).unwrap());
+    assert_eq!(solver.inner_mut().simplified(&[1, 3]).unwrap().len(), 2);
+    solver.melt_var(var![1]).unwrap();
+    assert!(!solver.is_frozen(var![1]).unwrap());
+    assert_eq!(solver.inner_mut().simplified(&[1, 3]).unwrap().len(), 1);
 }

@@ -44,8 +44,33 @@ static void constraints_and_checkpoints(const char *folder) {
   assert(linesat_check("instances/pigeonhole.cnf", proof) == 20);
 }
 
+static int add_to(void *solver, const int32_t *clause) {
+  return linesat_add_clause(solver, clause);
+}
+
+static void weights_order_and_simplification(void) {
+  void *solver = ipasir_init(), *other = ipasir_init();
+  const int32_t items[] = {1, 2, 3, 0};
+  assert(linesat_add_weighted_at_most(solver, items, NULL, 1) == LINESAT_INVALID_ARGUMENT);
+  assert(linesat_add_weighted_at_most(solver, items, (uint64_t[]){5000, 3000, 2600}, 7500) == 0);
+  assert(linesat_highest_variable(solver) == 3);
+  for (int item = 1; item <= 3; item++) assert(linesat_set_phase(solver, item) == 0);
+  assert(linesat_set_decision_order(solver, items) == 0 && linesat_solve(solver) == 10);
+  assert(ipasir_val(solver, 1) == 1 && ipasir_val(solver, 2) == -2 && ipasir_val(solver, 3) == -3);
+  assert(linesat_set_decision_order(solver, (int32_t[]){3, 1, 0}) == 0);
+  assert(linesat_solve(solver) == 10 && ipasir_val(solver, 1) == -1 && ipasir_val(solver, 3) == 3);
+  linesat_interrupt(solver);
+  assert(linesat_simplified(solver, items, other, add_to) == LINESAT_STOPPED);
+  assert(linesat_simplified(solver, items, other, add_to) == 0);
+  ipasir_assume(other, 1);
+  assert(linesat_solve(other) == 10 && ipasir_val(other, 2) == -2 && ipasir_val(other, 3) == -3);
+  ipasir_release(solver);
+  ipasir_release(other);
+}
+
 int main(int argc, char **argv) {
   assert(argc == 2);
   constraints_and_checkpoints(argv[1]);
+  weights_order_and_simplification();
   return 0;
 }

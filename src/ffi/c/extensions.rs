@@ -1,17 +1,18 @@
 //! The functions of `include/linesat.h`, which documents them. An error is returned as a code, and
 //! leaves the solver usable.
 
+use std::borrow::Cow;
 use std::ffi::{CStr, OsStr, c_char, c_int, c_void};
 use std::fs::File;
-use std::os::unix::ffi::OsStrExt;
 use std::panic::catch_unwind;
-use std::path::Path;
 use std::time::Duration;
 
 use super::propagator::CPropagator;
 use super::{
-    FILE_ERROR, Failure, Handle, INTERNAL_ERROR, INVALID_ARGUMENT, literals, try_with_handle,
+    FILE_ERROR, Failure, Handle, INTERNAL_ERROR, INVALID_ARGUMENT, Instance, literals,
+    try_with_handle,
 };
+use crate::system::files::os_str_from_bytes;
 use crate::{Answer, Error, ProofFormat, Solver, Verdict};
 
 /// Defines functions that take a solver first, and return their body's value or an error code.
@@ -30,12 +31,16 @@ fn invalid(message: String) -> Failure {
     Failure { code: INVALID_ARGUMENT, message }
 }
 
+fn null_callback() -> Failure {
+    invalid("the callback is null".into())
+}
+
 /// # Safety
 /// `string` must be null, which counts as empty, or end in 0.
-unsafe fn os_str<'a>(string: *const c_char) -> &'a OsStr {
+unsafe fn os_str<'a>(string: *const c_char) -> Cow<'a, OsStr> {
     // SAFETY: it ends in 0.
     let string = if string.is_null() { c"" } else { unsafe { CStr::from_ptr(string) } };
-    OsStr::from_bytes(string.to_bytes())
+    os_str_from_bytes(string.to_bytes())
 }
 
 solver_functions! {
@@ -59,7 +64,7 @@ solver_functions! {
     }
 
     fn linesat_counter(handle, name: *const c_char) -> i64 {
-        let name = os_str(name).to_string_lossy();
+        let name = os_str(name).to_string_lossy().into_owned();
         let count = handle.solver.stats().get(&name);
         count.ok_or_else(|| invalid(format!("there is no counter '{name}'")))? as i64
     }
@@ -85,11 +90,12 @@ solver_functions! {
 
     fn linesat_restore(handle, path: *const c_char, proof: *const c_char) -> c_int {
         let file = File::open(os_str(path)).map_err(|error| Error::Restore(error.into()))?;
-        let solver = if proof.is_null() {
+        let mut solver = if proof.is_null() {
             Solver::restore(file)?
         } else {
             Solver::restore_with_proof(file, os_str(proof))?
         };
+        solver.control().interrupter = handle.solver.interrupter();
         *handle = Handle { solver, ..Handle::default() };
         0
     }
@@ -109,18 +115,30 @@ solver_functions! {
         0
     }
 
+    fn linesat_add_weighted_at_most(handle, list: *const i32, weights: *const u64, bound: u64) -> c_int {
+        let list = literals(list);
+        if weights.is_null() && !list.is_empty() {
+            return Err(invalid("the weights are null".into()));
+        }
+        let terms: Vec<_> = (0..list.len()).map(|index| (list[index], *weights.add(index))).collect();
+        handle.solver.add_weighted_at_most(&terms, bound)?;
+        0
+    }
+
     fn linesat_clause_count(handle) -> i64 {
         handle.solver.clause_count() as i64
     }
 
     fn linesat_clauses(handle, data: *mut c_void, visit: Option<Visit>) -> c_int {
-        let visit = visit.ok_or_else(|| invalid("the callback is null".into()))?;
-        for mut clause in handle.solver.clauses()? {
-            clause.push(0);
-            if visit(data, clause.as_ptr()) != 0 {
-                break;
-            }
-        }
+        let visit = visit.ok_or_else(null_callback)?;
+        visit_each(handle.solver.clauses()?, data, visit);
+        0
+    }
+
+    fn linesat_simplified(handle, keep: *const i32, data: *mut c_void, visit: Option<Visit>) -> c_int {
+        let visit = visit.ok_or_else(null_callback)?;
+        handle.failed.clear();
+        visit_each(handle.solver.simplified(literals(keep))?, data, visit);
         0
     }
 
@@ -136,6 +154,15 @@ solver_functions! {
     fn linesat_clear_phase(handle, variable: i32) -> c_int {
         handle.solver.clear_phase(variable)?;
         0
+    }
+
+    fn linesat_set_decision_order(handle, variables: *const i32) -> c_int {
+        handle.solver.set_decision_order(literals(variables))?;
+        0
+    }
+
+    fn linesat_highest_variable(handle) -> i32 {
+        handle.solver.highest_variable()
     }
 
     fn linesat_constrain(handle, clause: *const i32) -> c_int {
@@ -178,7 +205,7 @@ solver_functions! {
     }
 
     fn linesat_models(handle, variables: *const i32, data: *mut c_void, visit: Option<Visit>) -> c_int {
-        let visit = visit.ok_or_else(|| invalid("the callback is null".into()))?;
+        let visit = visit.ok_or_else(null_callback)?;
         handle.solve(|solver, assumptions| {
             for model in solver.models(literals(variables), assumptions)? {
                 let mut model = match model {
@@ -212,10 +239,33 @@ solver_functions! {
 
 type Visit = unsafe extern "C" fn(*mut c_void, *const i32) -> c_int;
 
+/// Shows `visit` each clause, until it returns non-zero.
+///
+/// # Safety
+/// `visit` may be called with `data`.
+unsafe fn visit_each(clauses: Vec<Vec<i32>>, data: *mut c_void, visit: Visit) {
+    for mut clause in clauses {
+        clause.push(0);
+        // SAFETY: the clause ends in 0.
+        if unsafe { visit(data, clause.as_ptr()) } != 0 {
+            break;
+        }
+    }
+}
+
 impl Handle {
     fn show(&mut self, literals: Vec<i32>) {
         self.literals = literals;
         self.literals.push(0);
+    }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn linesat_interrupt(solver: *const c_void) {
+    if !solver.is_null() {
+        // SAFETY: it points to a live `Instance`. Only the interrupter is borrowed, so another thread
+        // may be using the handle.
+        unsafe { &(*solver.cast::<Instance>()).interrupter }.interrupt();
     }
 }
 
@@ -244,8 +294,7 @@ unsafe extern "C" fn linesat_error_message(solver: *const c_void) -> *const c_ch
 #[unsafe(no_mangle)]
 unsafe extern "C" fn linesat_check(formula: *const c_char, certificate: *const c_char) -> c_int {
     // SAFETY: each is null or ends in 0.
-    let [formula, certificate] =
-        [formula, certificate].map(|path| Path::new(unsafe { os_str(path) }));
+    let [formula, certificate] = [formula, certificate].map(|path| unsafe { os_str(path) });
     match catch_unwind(|| crate::check(formula, certificate)) {
         Ok(Ok(Verdict::Model)) => 10,
         Ok(Ok(Verdict::Refutation)) => 20,

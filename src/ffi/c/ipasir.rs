@@ -7,7 +7,7 @@
 use std::ffi::{c_char, c_int, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::{Failure, Handle, try_with_handle};
+use super::{Failure, Handle, Instance, try_with_handle};
 use crate::Solver;
 use crate::solver::control::Learner;
 
@@ -45,15 +45,15 @@ extern "C" fn ipasir_signature() -> *const c_char {
 
 #[unsafe(no_mangle)]
 extern "C" fn ipasir_init() -> *mut c_void {
-    catch_unwind(|| Box::into_raw(Box::<Handle>::default()).cast()).unwrap_or(std::ptr::null_mut())
+    catch_unwind(|| Box::into_raw(Box::new(Instance::new())).cast()).unwrap_or(std::ptr::null_mut())
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn ipasir_release(solver: *mut c_void) {
     if !solver.is_null() {
         // SAFETY: the pointer came from `ipasir_init`, and is not used again.
-        let handle = unsafe { Box::from_raw(solver.cast::<Handle>()) };
-        let _ = catch_unwind(AssertUnwindSafe(|| drop(handle)));
+        let instance = unsafe { Box::from_raw(solver.cast::<Instance>()) };
+        let _ = catch_unwind(AssertUnwindSafe(|| drop(instance)));
     }
 }
 

@@ -2,8 +2,9 @@
 //!
 //! # Safety
 //! Each `solver` is null or came from `ipasir_init`, is not yet released, and is used by one
-//! thread at a time. A callback may be called with its data until it is replaced, and does not
-//! call back into its solver. Each string or list of literals is null or ends in 0.
+//! thread at a time, other than in `linesat_interrupt`. A callback may be called with its data
+//! until it is replaced, and does not call back into its solver. Each string or list of literals is
+//! null or ends in 0, and a list of weights is as long as its literals.
 
 mod extensions;
 mod ipasir;
@@ -12,7 +13,7 @@ mod propagator;
 use std::ffi::{CString, c_int, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use crate::{Answer, Error, Solver};
+use crate::{Answer, Error, Interrupter, Solver};
 
 /// The error codes of `include/linesat.h`.
 const INVALID_ARGUMENT: c_int = -1;
@@ -21,8 +22,24 @@ const WRONG_STATE: c_int = -3;
 const FILE_ERROR: c_int = -4;
 const PROPAGATOR_ERROR: c_int = -5;
 const INTERNAL_ERROR: c_int = -6;
+const STOPPED: c_int = -7;
 
-/// What a `solver` pointer points to.
+/// What a `solver` pointer points to. The handle comes first, so the pointer is to that too.
+#[repr(C)]
+struct Instance {
+    handle: Handle,
+    /// That of the handle's solver. Any thread may use it while the handle is borrowed.
+    interrupter: Interrupter,
+}
+
+impl Instance {
+    fn new() -> Instance {
+        let handle = Handle::default();
+        Instance { interrupter: handle.solver.interrupter(), handle }
+    }
+}
+
+/// The solver, and what the C interface keeps between calls.
 #[derive(Default)]
 struct Handle {
     solver: Solver,
@@ -60,7 +77,8 @@ impl From<Error> for Failure {
             | Error::ModelsWithProof => WRONG_STATE,
             Error::Proof(_) | Error::Read { .. } | Error::Save(_) | Error::Restore(_) => FILE_ERROR,
             Error::Propagator(_) => PROPAGATOR_ERROR,
-            Error::Worker(_) | Error::Panicked | Error::Stopped(_) => INTERNAL_ERROR,
+            Error::Stopped(_) => STOPPED,
+            Error::Worker(_) | Error::Panicked => INTERNAL_ERROR,
         };
         Failure { code, message: error.to_string() }
     }

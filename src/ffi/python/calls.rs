@@ -79,11 +79,15 @@ pub(super) fn to_integer(number: &Object<'_>) -> PyResult<i32> {
     if number.is_exact_instance_of::<PyInt>() {
         return number.extract();
     }
+    to_index(number)?.extract()
+}
+
+/// The `int` that `number` stands for.
+pub(super) fn to_index<'py>(number: &Object<'py>) -> PyResult<Object<'py>> {
     // SAFETY: as in `call`.
     unsafe {
         Bound::from_owned_ptr_or_err(number.py(), guarded(|| PyNumber_Index(number.as_ptr())))
-    }?
-    .extract()
+    }
 }
 
 pub(super) fn is_true(object: &Object<'_>) -> PyResult<bool> {

@@ -3,6 +3,8 @@
 //!
 //! Every variable that it names is brought into the search by the next `prepare_call`, and is frozen.
 
+use std::collections::BTreeSet;
+
 use super::decision_order::DecisionOrder;
 use super::observed::Observed;
 use crate::formats::checkpoint::{Checkpoint, ClauseReader, Damaged, Encoder, Fields};
@@ -20,6 +22,8 @@ pub(crate) struct Steering {
     pub(crate) has_propagator: bool,
     /// The variables over which models are being listed, or that a simplification is to keep.
     pub(super) listed: Vec<OuterLit>,
+    /// The variables that the user has frozen by name.
+    pub(crate) frozen: BTreeSet<OuterVar>,
     /// Whether no variable may be removed any more.
     freezes_all: bool,
     /// Literals whose variables the next `prepare_call` brings into the search.
@@ -43,6 +47,15 @@ impl Steering {
     pub(crate) fn set_listed(&mut self, lits: Vec<OuterLit>) {
         self.wanted.extend(&lits);
         self.listed = lits;
+    }
+
+    #[cfg(feature = "rustsat")]
+    pub(crate) fn set_frozen(&mut self, var: OuterVar, is_frozen: bool) {
+        if !is_frozen {
+            self.frozen.remove(&var);
+        } else if self.frozen.insert(var) {
+            self.wanted.push(var.lit(true));
+        }
     }
 
     /// Brings back the removed variables that are not fixed, and freezes all for good.
@@ -108,6 +121,7 @@ impl Steering {
         frozen.extend(self.constraint_lits(numbering));
         let outer = self.listed.iter().chain(self.observed.lits()).chain(self.order.lits());
         frozen.extend(outer.filter_map(|&outer| numbering.inner(outer)));
+        frozen.extend(self.frozen.iter().filter_map(|var| numbering.inner(var.lit(true))));
         frozen.extend(search.phases.forced_lits());
         if self.freezes_all {
             let lits = Var::all(search.trail.vars()).map(|var| var.lit(true));
