@@ -37,12 +37,20 @@ impl Solver {
         to_outer(assumptions, self.engine.users_mut(), &mut outer)?;
         let answer = if self.last_model_holds(&outer) {
             self.status = Status::Satisfied;
-            Ok(Answer::Sat)
+            self.record_last_model(assumptions)
         } else {
             self.search(assumptions, &outer, None)
         };
         self.assumption_buffer = outer;
         answer
+    }
+
+    fn record_last_model(&mut self, assumptions: &[i32]) -> Result<Answer, Error> {
+        if self.engine.proof_mut().records_calls() {
+            self.record_call(assumptions, Answer::Sat);
+            self.engine.proof_mut().flush().map_err(Error::Proof)?;
+        }
+        Ok(Answer::Sat)
     }
 
     /// Whether the last model also satisfies the assumptions, the constraint and the pending
@@ -148,9 +156,7 @@ impl Solver {
             }
             Err(Halt::Unsat) => {
                 self.note_refutation();
-                if !std::mem::replace(&mut self.has_proved_refutation, true) {
-                    self.engine.proof_mut().add(&[]);
-                }
+                self.prove_refutation();
                 Answer::Unsat
             }
             Err(Halt::FailedAssumptions(failed)) => {
@@ -168,6 +174,7 @@ impl Solver {
             let model = (answer == Answer::Sat).then(|| self.true_literals());
             self.engine.proof_mut().end(model.as_deref());
         }
+        self.record_call(assumptions, answer);
         self.engine.proof_mut().flush().map_err(Error::Proof)?;
         if answer == Answer::Sat {
             self.status = Status::Satisfied;
@@ -177,6 +184,7 @@ impl Solver {
 
     /// The proof of a final call is of the clauses together with the assumptions as units.
     pub(super) fn end_input(&mut self, assumptions: &[i32]) {
+        debug_assert!(!self.engine.proof_mut().records_calls(), "LIDRUP has no final call");
         if !std::mem::replace(&mut self.has_ended_input, true) {
             for &assumption in assumptions {
                 self.engine.proof_mut().note_input(&[assumption]);

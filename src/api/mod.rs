@@ -16,6 +16,7 @@ pub(crate) mod models;
 mod pending;
 pub(crate) mod projection;
 mod proof_sink;
+mod proving;
 pub(crate) mod queries;
 #[cfg(any(test, feature = "mpi"))]
 pub(crate) mod ranks;

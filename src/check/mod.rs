@@ -1,4 +1,4 @@
-//! Checks a certificate, which is a model or a DRAT or LRAT proof, against a formula.
+//! Checks a certificate, which is a model or a DRAT, LRAT or LIDRUP proof, against a formula.
 //!
 //! The checkers share only `formats` with the solver, so that a bug in the solver's propagation or
 //! clause storage cannot also hide in the check.
@@ -6,19 +6,24 @@
 pub(crate) mod derivation;
 mod drat;
 mod importer;
+mod lidrup;
 mod lrat;
 pub(crate) mod model;
 mod replay;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use lidrup::Calls;
+
 use crate::formats::certificate::{self, Certificate};
 use crate::formats::decompress::Input;
+use crate::formats::dimacs::Reader;
 use crate::formats::drat::{Encoding, Step};
 use crate::formats::error::ReadError;
 use crate::formats::packed::PackedFormula;
 use crate::formats::proof_reader::{ProofKind, ProofLine, ProofReader};
 use derivation::Derivation;
+use lidrup::Session;
 use replay::Replay;
 
 /// The number of proof steps between two progress reports. Guessed.
@@ -49,6 +54,9 @@ pub(crate) struct Request {
     pub(crate) keep_derivation: bool,
     /// Whether to check every step and ask for no empty clause. The last step may be cut off.
     pub(crate) every_step: bool,
+    /// So many of the formula's last clauses are units that stand for assumptions. Only LIDRUP tells
+    /// them from the others.
+    pub(crate) assumptions: u64,
 }
 
 /// What an accepted certificate was.
@@ -58,6 +66,8 @@ pub(crate) enum Verified {
     Refutation(Derivation, Summary),
     /// Every step follows, as was requested. This shows nothing about the formula.
     Steps(Summary),
+    /// The answers of a LIDRUP proof are right.
+    Calls(Calls),
 }
 
 /// What was read of a proof.
@@ -117,11 +127,20 @@ pub(crate) fn check(
             model::check_model(formula, |literal| claim.is_true(literal)).map_err(Rejection)?;
             return Ok(Verified::Model);
         }
+        _ if !formula.xors.is_empty() => {
+            let reason = "a proof knows only clauses, and the formula has 'x' lines";
+            return Err(Rejection(reason.into()));
+        }
+        _ if !formula.at_mosts.is_empty() => {
+            let reason = "a proof knows only clauses, and the formula has cardinality constraints";
+            return Err(Rejection(reason.into()));
+        }
+        Certificate::Calls(proof) => {
+            let session = Session::new(proof, request.every_step, progress);
+            return session.check_formula(formula, request.assumptions).map(Verified::Calls);
+        }
         Certificate::Proof(proof) => proof,
     };
-    if !formula.xors.is_empty() {
-        return Err(Rejection("a proof knows only clauses, and the formula has 'x' lines".into()));
-    }
     let format = Format { kind: proof.kind(), encoding: proof.encoding() };
     check_steps(formula, proof, request, progress).or_else(|Rejection(reason)| {
         let other = if format.kind == ProofKind::Drat { ProofKind::Lrat } else { ProofKind::Drat };
@@ -130,6 +149,30 @@ pub(crate) fn check(
             .and_then(|input| check_as(other, formula, input, request, progress))
             .ok_or_else(|| Rejection(format!("{reason} (read as {format})")))
     })
+}
+
+/// Checks a LIDRUP proof against the clauses and queries of an iCNF `formula`, with `assumptions`
+/// added to each query. Without a formula, the proof's own are taken for granted.
+pub(crate) fn check_calls(
+    formula: Option<&mut Reader<'_>>,
+    assumptions: &[i32],
+    certificate: Input<'_>,
+    request: &Request,
+    progress: Progress<'_>,
+) -> Result<Verified, Rejection> {
+    let Certificate::Calls(proof) = certificate::open(certificate, 0, request.kind)? else {
+        let reason = match formula {
+            Some(_) => "iCNF is a series of formulas, for which only LIDRUP is a certificate",
+            None => "only LIDRUP can be checked alone; name the formula first",
+        };
+        return Err(Rejection(reason.into()));
+    };
+    let session = Session::new(proof, request.every_step, progress);
+    let calls = match formula {
+        Some(formula) => session.check_queries(formula, assumptions),
+        None => session.check_alone(),
+    };
+    calls.map(Verified::Calls)
 }
 
 /// The second reading of a proof that the first has rejected.

@@ -1,4 +1,4 @@
-//! Checks a model against the clauses and XOR constraints exactly as they were read.
+//! Checks a model against the clauses and constraints exactly as they were read.
 
 use std::collections::HashSet;
 
@@ -46,7 +46,7 @@ fn is_tautology(clause: &[i32]) -> bool {
 }
 
 /// Checks that a possibly partial assignment satisfies `formula`. The error names the first
-/// violated XOR constraint or, if there is none, the first violated clause.
+/// violated constraint or, if there is none, the first violated clause.
 ///
 /// A clause needs a true literal, unless it is a tautology. An XOR constraint needs all of its
 /// variables assigned, and an odd number of true literals.
@@ -54,6 +54,9 @@ pub(crate) fn check_model(
     formula: &PackedFormula,
     is_true: impl Fn(i32) -> bool,
 ) -> Result<(), String> {
+    if let Some(index) = formula.at_mosts.iter().position(|it| !it.is_satisfied(&is_true)) {
+        return Err(format!("cardinality constraint {} is not satisfied", index + 1));
+    }
     for xor in &formula.xors {
         let is_assigned = xor.iter().all(|&literal| is_true(literal) || is_true(-literal));
         if !is_assigned || xor.iter().filter(|&&literal| is_true(literal)).count() % 2 == 0 {
@@ -73,6 +76,8 @@ pub(crate) fn check_model(
 pub(crate) fn needed_variables(formula: &PackedFormula, is_true: impl Fn(i32) -> bool) -> Vec<u32> {
     let mut needed: foldhash::HashSet<u32> =
         formula.xors.iter().flatten().map(|literal| literal.unsigned_abs()).collect();
+    let terms = formula.at_mosts.iter().flat_map(|at_most| &at_most.terms);
+    needed.extend(terms.map(|(literal, _)| literal.unsigned_abs()));
     formula.for_each(|clause| {
         let mut true_vars = clause
             .iter()

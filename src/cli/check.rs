@@ -19,7 +19,7 @@ use super::output::{
 use super::paths::{is_standard_stream, is_stdout};
 use super::watchdog::{Progress, StopReason, Watchdog};
 use crate::check::derivation::Derivation;
-use crate::check::{Rejection, Request, Summary, Verified, check};
+use crate::check::{Calls, Rejection, Request, Summary, Verified, check, check_calls};
 use crate::formats::packed::PackedFormula;
 
 /// Under `--verbose`, the checker's status is printed at most this often. Guessed.
@@ -31,6 +31,7 @@ pub(super) fn run(args: &CheckArgs, started: Instant) -> Result<i32, Failure> {
         comments: Channel::avoiding_stdout(writes_stdout),
         json: args.common.json,
         statistics: args.common.statistics,
+        is_derivation: args.derivation,
         started,
     };
     let fallback = Box::new(move |_: &StopReason| {
@@ -48,11 +49,12 @@ struct Style {
     comments: Channel,
     json: bool,
     statistics: bool,
+    is_derivation: bool,
     started: Instant,
 }
 
 impl Style {
-    /// Returns the exit code. Only a model or a refutation gets the word VERIFIED alone.
+    /// Returns the exit code. Only a certificate of an answer gets the word VERIFIED alone.
     fn print(mut self, verdict: &Result<Verified, Rejection>) -> Result<i32, Failure> {
         let (result, remark) = match verdict {
             Err(Rejection(reason)) => ("NOT VERIFIED", Some(reason.clone())),
@@ -63,6 +65,15 @@ impl Style {
                 let remark =
                     format!("all {steps} steps follow{cut}; that makes no claim about the formula");
                 ("DERIVATION CHECKED", Some(remark))
+            }
+            Ok(Verified::Calls(calls)) => {
+                let Calls { models, cores, unknown, .. } = calls;
+                let cut =
+                    if calls.is_cut_off { "; the file ends in the middle of a line" } else { "" };
+                let remark = format!(
+                    "answers: {models} satisfiable, {cores} unsatisfiable, {unknown} unknown{cut}"
+                );
+                (if self.is_derivation { "DERIVATION CHECKED" } else { "VERIFIED" }, Some(remark))
             }
             Ok(_) => ("VERIFIED", None),
         };
@@ -92,15 +103,24 @@ impl Style {
 
 /// The format of an accepted certificate, and the sizes of a proof and of its core if that was kept.
 fn facts(verified: &Verified) -> Vec<(&'static str, Value)> {
-    let (Verified::Refutation(_, summary) | Verified::Steps(summary)) = verified else {
-        return vec![("format", "model".into())];
+    let (format, size) = match verified {
+        Verified::Model => return vec![("format", "model".into())],
+        Verified::Calls(calls) => ("text LIDRUP".to_owned(), calls.size),
+        Verified::Refutation(_, summary) | Verified::Steps(summary) => {
+            (summary.format.to_string(), summary.size)
+        }
     };
     let mut facts = vec![
-        ("format", summary.format.to_string().into()),
-        ("proof-lemmas", summary.size.lemmas.into()),
-        ("proof-literals", summary.size.literals.into()),
-        ("proof-deletions", summary.size.deletions.into()),
+        ("format", format.into()),
+        ("proof-lemmas", size.lemmas.into()),
+        ("proof-literals", size.literals.into()),
+        ("proof-deletions", size.deletions.into()),
     ];
+    if let Verified::Calls(calls) = verified {
+        facts.push(("models", calls.models.into()));
+        facts.push(("cores", calls.cores.into()));
+        facts.push(("unknown", calls.unknown.into()));
+    }
     if let Verified::Refutation(derivation, _) = verified
         && derivation.is_kept()
     {
@@ -117,28 +137,21 @@ fn verify(
     style: Style,
     progress: &Progress,
 ) -> Result<Result<Verified, Rejection>, Failure> {
-    let certificate: Option<std::path::PathBuf> = args.certificate.clone().into();
-    let certificate = certificate.ok_or("a CERTIFICATE must follow the formula")?;
-    if is_standard_stream(&args.formula) && is_standard_stream(&certificate) {
+    let certificate = args.certificate.as_deref();
+    if is_standard_stream(&args.formula) && certificate.is_some_and(is_standard_stream) {
         return Err("only one of FORMULA and CERTIFICATE can be standard input".into());
     }
     let input = InputFile::open(Some(&args.formula))?;
-    let certificate = InputFile::open(Some(&certificate))?;
-    check_output_paths(args, &[&input, &certificate])?;
+    let certificate = certificate.map(|path| InputFile::open(Some(path))).transpose()?;
+    check_output_paths(args, &[&input].into_iter().chain(&certificate).collect::<Vec<_>>())?;
 
-    let mut file = FormulaFile::new(input, &args.common, progress, false)?;
-    let mut formula = read_formula(&mut file)?;
-    let mut variables = file.reader.variables();
-    for assumption in concat_literals(&args.assume) {
-        formula.push(&[assumption]);
-        variables = variables.max(assumption.unsigned_abs());
-    }
-
+    let assumptions = concat_literals(&args.assume);
     let has_outputs = args.lrat.is_some() || args.core.is_some();
     let request = Request {
         kind: args.format,
         keep_derivation: (has_outputs || args.common.statistics) && !args.derivation,
         every_step: args.derivation,
+        assumptions: assumptions.len() as u64,
     };
     let report = |text: &str| {
         if args.common.is_verbose() {
@@ -147,7 +160,6 @@ fn verify(
             let _ = progress.suspend(|| { style.comments }.write_all(line.as_bytes()));
         }
     };
-    report(&format!("read {variables} variables and {} clauses", formula.len()));
     let last_report = Cell::new(Instant::now());
     let show = |status: std::fmt::Arguments<'_>| {
         progress.set_status(status.to_string());
@@ -156,7 +168,27 @@ fn verify(
             report(&status.to_string());
         }
     };
-    let verified = match check(&formula, Box::new(certificate.file), &request, &show) {
+    let mut formula = PackedFormula::default();
+    let mut variables = 0;
+    let verdict = if let Some(certificate) = certificate {
+        let certificate = Box::new(certificate.file);
+        let mut file = FormulaFile::new(input, &args.common, progress, false)?;
+        if file.reader.is_incremental() {
+            check_calls(Some(&mut file.reader), &assumptions, certificate, &request, &show)
+        } else {
+            formula = read_formula(&mut file)?;
+            assumptions.chunks(1).for_each(|unit| formula.push(unit));
+            let assumed = assumptions.iter().map(|literal| literal.unsigned_abs());
+            variables = assumed.fold(file.reader.variables(), u32::max);
+            report(&format!("read {variables} variables and {} clauses", formula.len()));
+            check(&formula, certificate, &request, &show)
+        }
+    } else if assumptions.is_empty() {
+        check_calls(None, &[], Box::new(input.file), &request, &show)
+    } else {
+        return Err("--assume needs both a FORMULA and a CERTIFICATE".into());
+    };
+    let verified = match verdict {
         Ok(verified) => verified,
         Err(rejection) => return Ok(Err(rejection)),
     };
@@ -167,6 +199,7 @@ fn verify(
     };
     report(&match &verified {
         Verified::Model => "the model satisfies every clause".to_owned(),
+        Verified::Calls(calls) => format!("checked {} lemmas of LIDRUP", calls.size.lemmas),
         Verified::Refutation(_, summary) | Verified::Steps(summary) => {
             format!("checked {} lemmas of {}", summary.size.lemmas, summary.format)
         }
@@ -178,7 +211,12 @@ fn verify(
         Verified::Model if has_outputs => {
             say("warning: a model has no core and no LRAT proof, so none is written");
         }
-        Verified::Model => {}
+        Verified::Calls(_) if has_outputs => {
+            say(
+                "warning: --lrat and --core are for a refutation, not for LIDRUP, so none is written",
+            );
+        }
+        Verified::Model | Verified::Calls(_) => {}
         Verified::Refutation(_, summary) | Verified::Steps(summary) => {
             if summary.is_second_reading {
                 say(&format!(
@@ -242,12 +280,13 @@ fn check_output_paths(args: &CheckArgs, inputs: &[&InputFile]) -> Result<(), Fai
 }
 
 fn read_formula(file: &mut FormulaFile<'_>) -> Result<PackedFormula, Failure> {
-    file.reject_icnf("a certificate")?;
+    file.takes_cardinality = true;
     let mut formula = PackedFormula::default();
     file.read(|clause| {
         formula.push(clause);
         Ok(())
     })?;
     formula.xors.append(&mut file.xors);
+    formula.at_mosts.append(&mut file.reader.at_mosts);
     Ok(formula)
 }

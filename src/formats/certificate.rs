@@ -1,7 +1,7 @@
 //! Opens a certificate, and guesses from its content and the formula whether it is a model, a DRAT
-//! proof or an LRAT proof, in text or in binary.
+//! proof or an LRAT proof, in text or in binary, or a LIDRUP proof.
 //!
-//! The proof formats have no header, and some short files are well formed in both. A wrong guess
+//! DRAT and LRAT have no header, and some short files are well formed in both. A wrong guess
 //! cannot make a wrong answer pass, because the checkers are sound whatever steps they are given.
 
 use std::collections::VecDeque;
@@ -11,6 +11,7 @@ use super::decompress::{Decompressed, Input, decompressed};
 use super::drat::Step;
 use super::encoding::to_utf8;
 use super::error::ReadError;
+use super::lidrup::{self, LidrupReader};
 use super::proof_reader::{ProofKind, ProofLine, ProofReader};
 use super::scanner::Scanner;
 use super::solution::{self, Solution};
@@ -29,6 +30,7 @@ const MAX_DRAT_STEPS_PER_LRAT_ADDITION: usize = 2;
 pub(crate) enum Certificate<'a> {
     Model(Vec<i32>),
     Proof(ProofReader<'a>),
+    Calls(LidrupReader<'a>),
 }
 
 /// Reads a model whole, or prepares to read a proof, of this `kind` if one is given. `input` may be
@@ -51,6 +53,11 @@ pub(crate) fn open(
              (cargo install veripb)",
         ));
     }
+    if matches!(sample.first(), Some(b'i' | b'q')) && sample.contains(&0) {
+        return Err(ReadError::new(
+            "this is binary LIDRUP, and linesat checks only its text; give the solver --no-binary",
+        ));
+    }
     let is_json = sample.trim_ascii_start().starts_with(b"{");
     let binary_kind =
         is_binary(&sample).then(|| kind.unwrap_or_else(|| guess_binary_kind(&sample, clauses)));
@@ -62,6 +69,9 @@ pub(crate) fn open(
         return model_of(solution::read_json(bytes)?).map(Certificate::Model);
     }
     let mut scanner = Scanner::new(Decompressed { bytes, is_compressed })?;
+    if kind.is_none() && scanner.skip_to_word()?.is_some_and(lidrup::may_start_with) {
+        return LidrupReader::new(scanner).map(Certificate::Calls);
+    }
     if scanner.skip_to_word()?.is_some_and(solution::may_start_with) {
         let answer = solution::read(&mut scanner)?;
         // A text proof may follow the answer that it proves.

@@ -135,6 +135,18 @@ pub(crate) fn sort_and_merge(clause: &mut Vec<i32>) -> bool {
     clause.windows(2).any(|pair| pair[0] == -pair[1])
 }
 
+#[inline]
+pub(crate) fn has_repeated_variable(clause: &[i32]) -> bool {
+    /// Up to this length, comparing all pairs is quicker than sorting a copy. Guessed.
+    const MAX_PAIRWISE_LEN: usize = 16;
+    if clause.len() <= MAX_PAIRWISE_LEN {
+        let repeats = |at: usize| clause[..at].iter().any(|other| other.abs() == clause[at].abs());
+        return (1..clause.len()).any(repeats);
+    }
+    let mut merged = clause.to_vec();
+    sort_and_merge(&mut merged) || merged.len() < clause.len()
+}
+
 /// Every `i32` is a literal but 0, and `i32::MIN`, which has no negation.
 #[inline]
 pub(crate) fn is_literal(literal: i32) -> bool {

@@ -10,6 +10,7 @@ pub mod dimacs;
 pub(crate) mod drat;
 mod encoding;
 pub(crate) mod error;
+pub(crate) mod lidrup;
 pub(crate) mod lit;
 pub(crate) mod lrat;
 pub(crate) mod map;

@@ -74,7 +74,7 @@ impl<'a> ProofReader<'a> {
     /// Reads the next step into `line`, and returns whether it adds or deletes. Returns `None` at
     /// the end of the proof.
     pub(crate) fn next(&mut self, line: &mut ProofLine) -> Result<Option<Step>, ReadError> {
-        self.read_step(line).inspect_err(|error| self.is_cut_off = error.message() == CUT_OFF)
+        self.read_step(line).inspect_err(|error| self.is_cut_off = is_cut_off(error))
     }
 
     #[inline]
@@ -94,12 +94,13 @@ impl<'a> ProofReader<'a> {
     }
 }
 
-enum Source<'a> {
+/// The numbers of a proof.
+pub(super) enum Source<'a> {
     Text(Text<'a>),
     Binary(BufReader<Input<'a>>),
 }
 
-struct Text<'a> {
+pub(super) struct Text<'a> {
     scanner: Box<Scanner<'a>>,
     /// Words that come before the scanner's next one.
     lookahead: VecDeque<Word>,
@@ -111,7 +112,19 @@ struct StepStart {
     first_literal: Option<i64>,
 }
 
-impl Source<'_> {
+impl<'a> Source<'a> {
+    pub(super) fn text(scanner: Scanner<'a>) -> Source<'a> {
+        Source::Text(Text { scanner: Box::new(scanner), lookahead: VecDeque::new() })
+    }
+
+    /// A binary proof has no words.
+    pub(super) fn next_word(&mut self) -> io::Result<Option<Word>> {
+        match self {
+            Source::Text(text) => text.next_word(),
+            Source::Binary(_) => Ok(None),
+        }
+    }
+
     /// Reads what comes before a step's lists, and stores an LRAT step's id in `id`. Returns `None`
     /// at the end of the input, and at the `s` line that follows a proof on standard output.
     fn read_step_start(
@@ -140,7 +153,7 @@ impl Source<'_> {
     }
 
     #[inline]
-    fn read_number(&mut self) -> Result<i64, ReadError> {
+    pub(super) fn read_number(&mut self) -> Result<i64, ReadError> {
         match self {
             Source::Text(text) => {
                 let word = text.next_word()?.ok_or_else(cut_off)?;
@@ -171,7 +184,7 @@ impl Source<'_> {
 
     /// Reads literals up to a closing 0, starting with `first` if that has been read already.
     #[inline]
-    fn read_literals(
+    pub(super) fn read_literals(
         &mut self,
         mut first: Option<i64>,
         literals: &mut Vec<i32>,
@@ -204,7 +217,7 @@ impl Source<'_> {
     }
 
     /// Reads clause ids up to a closing 0.
-    fn read_hints(&mut self, hints: &mut Vec<i64>) -> Result<(), ReadError> {
+    pub(super) fn read_hints(&mut self, hints: &mut Vec<i64>) -> Result<(), ReadError> {
         loop {
             match self.read_number()? {
                 0 => return Ok(()),
@@ -253,8 +266,12 @@ impl Text<'_> {
     }
 }
 
+pub(super) fn is_cut_off(error: &ReadError) -> bool {
+    error.message() == CUT_OFF
+}
+
 #[cold]
-fn cut_off() -> ReadError {
+pub(super) fn cut_off() -> ReadError {
     ReadError::new(CUT_OFF)
 }
 

@@ -33,6 +33,10 @@ impl Word {
         &self.bytes[..self.len]
     }
 
+    pub(super) fn line(&self) -> u64 {
+        self.position.line
+    }
+
     /// Whether the word is `keyword`, in either case.
     pub(super) fn is(&self, keyword: &str) -> bool {
         self.bytes().eq_ignore_ascii_case(keyword.as_bytes())

@@ -2,14 +2,17 @@
 //!
 //! Steps travel in blocks through a bounded queue, so a slow writer holds the search up and memory
 //! stays bounded. The search never reads a result, so the proof does not depend on timing.
+//!
+//! All else waits for the queue to drain, and then happens on the caller's thread. So a call to
+//! solve that fills no block never wakes the other thread.
 
 use std::io;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender, SyncSender};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 
-use super::{Entry, Steps, Writer};
+use super::{Entry, Notice, Steps, Writer};
 
 /// Steps are sent in blocks of at least this many words. Guessed.
 const BLOCK_WORDS: usize = 1 << 14;
@@ -18,88 +21,110 @@ const QUEUED_BLOCKS: usize = 1 << 10;
 
 enum Request {
     Write(Steps),
-    Flush(Sender<io::Result<()>>),
-    Save(Sender<io::Result<Vec<u8>>>),
+    /// Asks for a reply once the blocks so far are written.
+    Drain(Sender<()>),
+}
+
+struct Shared {
+    writer: Mutex<Box<dyn Writer>>,
+    has_failed: AtomicBool,
 }
 
 pub(super) struct Background {
+    shared: Arc<Shared>,
     block: Steps,
+    /// Whether the thread has written all that it was sent.
+    is_drained: bool,
     /// Both are `None` only during `drop`.
     requests: Option<SyncSender<Request>>,
     thread: Option<JoinHandle<()>>,
-    has_failed: Arc<AtomicBool>,
 }
 
-fn serve(mut writer: impl Writer, requests: Receiver<Request>, has_failed: &AtomicBool) {
+impl Shared {
+    /// Writes `steps`, and then runs `action`. `None` if the writer has panicked before.
+    fn write<T>(&self, steps: &Steps, action: impl FnOnce(&mut dyn Writer) -> T) -> Option<T> {
+        let mut writer = self.writer.lock().ok()?;
+        writer.write_all(steps);
+        let result = action(&mut **writer);
+        self.has_failed.fetch_or(writer.has_failed(), Ordering::Relaxed);
+        Some(result)
+    }
+}
+
+fn serve(shared: &Shared, requests: Receiver<Request>) {
     for request in requests {
         match request {
-            Request::Write(steps) => writer.write_all(&steps),
+            Request::Write(steps) => drop(shared.write(&steps, |_| ())),
             // The sender waits for the reply, so it cannot have gone.
-            Request::Flush(reply) => drop(reply.send(writer.flush())),
-            Request::Save(reply) => {
-                let mut state = Vec::new();
-                let _ = reply.send(writer.save(&mut state).map(|()| state));
-            }
+            Request::Drain(reply) => drop(reply.send(())),
         }
-        has_failed.store(writer.has_failed(), Ordering::Relaxed);
     }
 }
 
 impl Background {
     pub(super) fn start(writer: impl Writer) -> io::Result<Background> {
         let (sender, receiver) = mpsc::sync_channel(QUEUED_BLOCKS);
-        let has_failed = Arc::new(AtomicBool::new(false));
-        let flag = Arc::clone(&has_failed);
+        let writer: Box<dyn Writer> = Box::new(writer);
+        let shared = Arc::new(Shared { writer: writer.into(), has_failed: false.into() });
+        let for_thread = Arc::clone(&shared);
         let builder = thread::Builder::new().name("proof".into());
-        let thread = builder.spawn(move || serve(writer, receiver, &flag))?;
+        let thread = builder.spawn(move || serve(&for_thread, receiver))?;
         Ok(Background {
+            shared,
             block: Steps::default(),
+            is_drained: true,
             requests: Some(sender),
             thread: Some(thread),
-            has_failed,
         })
     }
 
     fn send(&mut self, request: Request) {
         if self.requests.as_ref().is_some_and(|requests| requests.send(request).is_err()) {
-            self.has_failed.store(true, Ordering::Relaxed);
+            self.shared.has_failed.store(true, Ordering::Relaxed);
         }
     }
 
-    /// Sends the steps so far and then a request, and waits for its reply.
-    fn ask<T>(&mut self, request: fn(Sender<io::Result<T>>) -> Request) -> io::Result<T> {
-        self.send_block();
-        let (sender, reply) = mpsc::channel();
-        self.send(request(sender));
-        reply.recv().unwrap_or_else(|_| Err(io::Error::other("its thread has failed")))
-    }
-
-    fn send_block(&mut self) {
-        let next = Steps { words: Vec::with_capacity(2 * BLOCK_WORDS) };
-        let block = std::mem::replace(&mut self.block, next);
-        self.send(Request::Write(block));
+    /// Runs `action` on the writer, once that has all steps so far.
+    fn with_writer<T>(&mut self, action: impl FnOnce(&mut dyn Writer) -> T) -> io::Result<T> {
+        if !std::mem::replace(&mut self.is_drained, true) {
+            let (sender, reply) = mpsc::channel();
+            self.send(Request::Drain(sender));
+            // If the thread has panicked instead, it has poisoned the lock.
+            let _ = reply.recv();
+        }
+        let result = self.shared.write(&self.block, action);
+        self.block.clear();
+        result.ok_or_else(|| io::Error::other("its thread has failed"))
     }
 }
 
 impl Writer for Background {
     #[inline]
     fn write(&mut self, entry: Entry<'_>) {
-        self.block.push(entry);
         if self.block.size() >= BLOCK_WORDS {
-            self.send_block();
+            let next = Steps { words: Vec::with_capacity(2 * BLOCK_WORDS) };
+            let block = std::mem::replace(&mut self.block, next);
+            self.is_drained = false;
+            self.send(Request::Write(block));
         }
+        self.block.push(entry);
+    }
+
+    fn notify(&mut self, notice: Notice<'_>) {
+        // The next `flush` reports a failure.
+        let _ = self.with_writer(|writer| writer.notify(notice));
     }
 
     fn has_failed(&self) -> bool {
-        self.has_failed.load(Ordering::Relaxed)
+        self.shared.has_failed.load(Ordering::Relaxed)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.ask(Request::Flush)
+        self.with_writer(|writer| writer.flush())?
     }
 
     fn save(&mut self, state: &mut Vec<u8>) -> io::Result<()> {
-        self.ask(Request::Save).map(|saved| state.extend(saved))
+        self.with_writer(|writer| writer.save(state))?
     }
 }
 

@@ -8,7 +8,9 @@ use std::io::{self, Write};
 use super::background::Background;
 use super::deferred::Deferred;
 use super::drat::DratWriter;
-use super::lrat::LratWriter;
+use super::hinted::HintedWriter;
+use super::lidrup::Lidrup;
+use super::lrat::Lrat;
 use super::output::Output;
 use super::veripb::VeriPbWriter;
 use super::{Proof, ProofFormat};
@@ -16,12 +18,17 @@ use crate::formats::checkpoint::{Checkpoint, Damaged, Section};
 use crate::formats::error::ReadError;
 use crate::formats::varint;
 
+/// The code of a VeriPB proof whose writer has saved its clauses. Under the format's own code, a
+/// checkpoint has the older layout, without them.
+const VERIPB_WITH_IDS: usize = 64;
+
 /// The proof that a checkpoint belongs to.
 pub(crate) struct SavedProof<'a> {
     pub(crate) format: ProofFormat,
     /// In bytes, before any compression.
     pub(crate) length: u64,
     keeps_irredundant: bool,
+    code: usize,
     state: Section<'a>,
 }
 
@@ -30,9 +37,13 @@ pub(crate) fn saved_proof(checkpoint: &Checkpoint) -> Result<Option<SavedProof<'
     if state.is_empty() {
         return Ok(None);
     }
-    let format = *ProofFormat::ALL.get(state.number::<usize>()?).ok_or(Damaged)?;
+    let code = state.number()?;
+    let format = match code {
+        VERIPB_WITH_IDS => ProofFormat::VeriPb,
+        _ => *ProofFormat::ALL.get(code).ok_or(Damaged)?,
+    };
     let keeps_irredundant = state.number::<u8>()? != 0;
-    Ok(Some(SavedProof { format, length: state.number()?, keeps_irredundant, state }))
+    Ok(Some(SavedProof { format, length: state.number()?, keeps_irredundant, code, state }))
 }
 
 /// Reads the numbers that `vars` variables have in the proof.
@@ -54,12 +65,20 @@ impl SavedProof<'_> {
                 Proof::with_format(DratWriter { output, encoding }, format)
             }
             ProofFormat::BinaryLrat | ProofFormat::TextLrat => {
-                let writer = Background::start(LratWriter::restore(output, encoding, state)?)?;
-                Proof::with_format(Deferred::restore(writer, state)?, format)
+                let writer = HintedWriter::restore(output, Lrat(encoding), state)?;
+                Proof::with_format(Deferred::restore(Background::start(writer)?, state)?, format)
             }
             ProofFormat::VeriPb => {
-                let writer = VeriPbWriter::restore(output, state)?;
-                Proof::with_format(Deferred::restore(writer, state)?, format)
+                let writer = if self.code == VERIPB_WITH_IDS {
+                    VeriPbWriter::restore(output, state)?
+                } else {
+                    VeriPbWriter::restore_without_ids(output, state)?
+                };
+                Proof::with_format(Deferred::restore(Background::start(writer)?, state)?, format)
+            }
+            ProofFormat::Lidrup => {
+                let writer = HintedWriter::restore(output, Lidrup, state)?;
+                Proof::with_format(Background::start(writer)?, format)
             }
         };
         proof.keeps_irredundant = self.keeps_irredundant;
@@ -72,10 +91,13 @@ impl Proof {
     pub(crate) fn save(&mut self) -> io::Result<Vec<u8>> {
         let mut state = Vec::new();
         if let Some(writer) = &mut self.writer {
-            varint::push(&mut state, self.format as u8);
+            let is_veripb = self.format == ProofFormat::VeriPb;
+            let code = if is_veripb { VERIPB_WITH_IDS } else { self.format as usize };
+            varint::push(&mut state, code as u8);
             varint::push(&mut state, self.keeps_irredundant);
             writer.save(&mut state)?;
         }
+        self.has_been_saved = true;
         Ok(state)
     }
 

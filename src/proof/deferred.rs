@@ -78,6 +78,7 @@ impl<W: Writer> Deferred<W> {
         while !state.is_empty() {
             let step = Step::from_code(state.number()?).ok_or(Damaged)?;
             let clause = state.literals()?;
+            Damaged::unless(!step.is_of_call())?;
             Damaged::unless(step != Step::Define || !clause.is_empty())?;
             deferred.write(Entry { step, clause: &clause, hints: &state.list()? });
         }
@@ -118,7 +119,7 @@ impl<W: Writer> Writer for Deferred<W> {
 
     fn notify(&mut self, notice: Notice<'_>) {
         match notice {
-            Notice::PreambleEnds => self.release(),
+            Notice::PreambleEnds => return self.release(),
             Notice::PreambleRefutes | Notice::Ends { .. } => self.held = None,
             Notice::Structure { .. } => debug_assert!(self.held.is_some() || self.has_failed()),
         }

@@ -8,9 +8,12 @@
 //! clauses are never added, because a checker reads them from the formula.
 
 mod background;
+mod calls;
 mod checkpoint;
 mod deferred;
 mod drat;
+mod hinted;
+mod lidrup;
 pub(crate) mod log;
 mod lrat;
 mod output;
@@ -31,7 +34,9 @@ use crate::formats::lit::{Lit, Var};
 use background::Background;
 use deferred::Deferred;
 use drat::DratWriter;
-use lrat::LratWriter;
+use hinted::HintedWriter;
+use lidrup::Lidrup;
+use lrat::Lrat;
 use output::Output;
 use structure::StructureStep;
 use unforked::Unforked;
@@ -52,14 +57,20 @@ pub enum ProofFormat {
     TextLrat,
     /// VeriPB 3.0, the only format that leaves no technique out.
     VeriPb,
+    /// LIDRUP, which records every call with its model or its failed assumptions.
+    Lidrup,
 }
 
 impl ProofFormat {
     /// All formats, by the codes that they have in checkpoints and in C.
-    pub(crate) const ALL: [ProofFormat; 5] = {
+    pub(crate) const ALL: [ProofFormat; 6] = {
         use ProofFormat::*;
-        [Binary, Text, BinaryLrat, TextLrat, VeriPb]
+        [Binary, Text, BinaryLrat, TextLrat, VeriPb, ProofFormat::Lidrup]
     };
+
+    fn is_lrat(self) -> bool {
+        matches!(self, ProofFormat::BinaryLrat | ProofFormat::TextLrat)
+    }
 
     fn encoding(self) -> Encoding {
         let is_binary = matches!(self, ProofFormat::Binary | ProofFormat::BinaryLrat);
@@ -84,6 +95,14 @@ pub(crate) enum Step {
     Import,
     /// Only in a rank's log: the clause, which is live, goes to other ranks under this `Origin`.
     Export,
+    /// This and the rest are only in LIDRUP. The literals are a call's assumptions.
+    Query,
+    /// The literals satisfy the last query and all inputs.
+    Model,
+    /// The literals are of the last query, and their negation follows by unit propagation.
+    Core,
+    /// The last query has no answer.
+    Unknown,
 }
 
 /// What a writer is told besides steps on clauses. `deferred.rs` explains the preamble.
@@ -154,7 +173,7 @@ pub(crate) struct Proof {
     wants_hints: bool,
     /// Whether the format has the steps of counting and symmetry breaking.
     takes_structure: bool,
-    /// Whether irredundant clauses stay in the proof for now. See `veripb::HEADER`.
+    /// Whether irredundant clauses stay in the proof for now. See `veripb/mod.rs`.
     keeps_irredundant: bool,
     /// Each inner variable's number in the proof; empty without a writer.
     numbers: Vec<i32>,
@@ -162,6 +181,10 @@ pub(crate) struct Proof {
     buffer: Vec<i32>,
     /// The hints for the next step.
     hints: Vec<ClauseHash>,
+    /// The steps that delete the lemmas of `add_core`.
+    core_deletions: Steps,
+    /// Whether a checkpoint belongs to this proof.
+    has_been_saved: bool,
 }
 
 /// The steps on clauses.
@@ -301,7 +324,7 @@ impl Proof {
 
     /// Promises that `note_input` will not be called any more.
     pub(crate) fn end_input(&mut self) {
-        if self.wants_hints {
+        if self.format.is_lrat() {
             self.notify(Notice::PreambleEnds);
         }
     }
@@ -359,18 +382,23 @@ impl Proof {
 impl Proof {
     /// Fails if the format needs a thread, and none can be started.
     pub(crate) fn new(sink: Box<dyn Write + Send>, format: ProofFormat) -> io::Result<Proof> {
-        let output = Output::new(sink);
+        let mut output = Output::new(sink);
         let encoding = format.encoding();
         Ok(match format {
             ProofFormat::Binary | ProofFormat::Text => {
                 Proof::with_format(DratWriter { output, encoding }, format)
             }
             ProofFormat::BinaryLrat | ProofFormat::TextLrat => {
-                let writer = Background::start(LratWriter::new(output, encoding))?;
+                let writer = Background::start(HintedWriter::new(output, Lrat(encoding)))?;
                 Proof::with_format(Deferred::new(writer), format)
             }
             ProofFormat::VeriPb => {
-                Proof::with_format(Deferred::new(VeriPbWriter::new(output)), format)
+                let writer = Background::start(VeriPbWriter::new(output))?;
+                Proof::with_format(Deferred::new(writer), format)
+            }
+            ProofFormat::Lidrup => {
+                output.block.extend_from_slice(lidrup::HEADER);
+                Proof::with_format(Background::start(HintedWriter::new(output, Lidrup))?, format)
             }
         })
     }
@@ -379,23 +407,45 @@ impl Proof {
         Proof {
             writer: Some(Box::new(Unforked::new(writer))),
             format,
-            wants_hints: matches!(format, ProofFormat::BinaryLrat | ProofFormat::TextLrat),
+            wants_hints: !matches!(format, ProofFormat::Binary | ProofFormat::Text),
             takes_structure: format == ProofFormat::VeriPb,
             keeps_irredundant: format == ProofFormat::VeriPb,
             ..Proof::default()
         }
     }
 
-    /// Text LRAT that is written without a thread, so that a test can count its work.
+    /// A proof that is written without a thread, so that a test can count its work.
+    #[cfg(test)]
+    pub(crate) fn on_this_thread(sink: Box<dyn Write + Send>, format: ProofFormat) -> Proof {
+        if matches!(format, ProofFormat::Binary | ProofFormat::Text) {
+            return Proof::new(sink, format).unwrap();
+        }
+        let output = Output::new(sink);
+        match format {
+            ProofFormat::VeriPb => {
+                Proof::with_format(Deferred::new(VeriPbWriter::new(output)), format)
+            }
+            ProofFormat::Lidrup => Proof::with_format(HintedWriter::new(output, Lidrup), format),
+            _ => {
+                let writer = HintedWriter::new(output, Lrat(format.encoding()));
+                Proof::with_format(Deferred::new(writer), format)
+            }
+        }
+    }
+
     #[cfg(test)]
     pub(crate) fn lrat_on_this_thread(sink: Box<dyn Write + Send>) -> Proof {
-        let writer = Deferred::new(LratWriter::new(Output::new(sink), Encoding::Text));
-        Proof::with_format(writer, ProofFormat::TextLrat)
+        Proof::on_this_thread(sink, ProofFormat::TextLrat)
     }
 
     /// A proof in the same format, whose steps go to `writer`. It has no variable numbers yet.
     pub(crate) fn with_writer(&self, writer: Box<dyn Writer>) -> Proof {
-        Proof { writer: Some(writer), wants_hints: self.wants_hints, ..Proof::default() }
+        Proof {
+            writer: Some(writer),
+            wants_hints: self.wants_hints,
+            keeps_irredundant: self.keeps_irredundant,
+            ..Proof::default()
+        }
     }
 
     /// States a step whose clause is in the proof's numbers already.

@@ -3,19 +3,37 @@
 //! Each step is two header words, its literals and its hints, all in one array:
 //!
 //! ```text
-//! | hints << 3, kind | literals | literal ... | hint ... |
+//! | hints << 4, kind | literals | literal ... | hint ... |
 //! ```
 
 use super::{ClauseHash, Step};
 
 /// By their codes, which checkpoints hold too.
-const KINDS: [Step; 7] = {
+const KINDS: [Step; 11] = {
     use Step::*;
-    [Input, Derive, Define, DeleteIrredundant, DeleteRedundant, Import, Export]
+    [
+        Input,
+        Derive,
+        Define,
+        DeleteIrredundant,
+        DeleteRedundant,
+        Import,
+        Export,
+        Query,
+        Model,
+        Core,
+        Unknown,
+    ]
 };
-const KIND_BITS: u32 = 3;
+const KIND_BITS: u32 = 4;
 
 impl Step {
+    /// Whether it is a query or an answer, whose literals are no clause.
+    #[inline]
+    pub(super) fn is_of_call(self) -> bool {
+        matches!(self, Step::Query | Step::Model | Step::Core | Step::Unknown)
+    }
+
     pub(super) fn from_code(code: u8) -> Option<Step> {
         KINDS.get(usize::from(code)).copied()
     }
@@ -73,8 +91,8 @@ impl Steps {
 fn steps_come_out_as_they_went_in() {
     let mut steps = Steps::default();
     for (len, step) in KINDS.into_iter().enumerate() {
-        steps.push(Entry { step, clause: &[-7; 6][..len], hints: &[i32::MIN; 6][len..] });
+        steps.push(Entry { step, clause: &[-7; 10][..len], hints: &[i32::MIN; 10][len..] });
     }
     let read = steps.iter().map(|entry| (entry.step, entry.clause.len(), entry.hints.len()));
-    assert!(read.eq(KINDS.into_iter().enumerate().map(|(len, step)| (step, len, 6 - len))));
+    assert!(read.eq(KINDS.into_iter().enumerate().map(|(len, step)| (step, len, 10 - len))));
 }

@@ -36,6 +36,34 @@ impl Search {
             self.analyzer.walk_reasons(lemma, conflict, &self.trail, &self.clauses.arena, proof);
         }
     }
+
+    /// Adds to the proof that the `decisions` make each of `false_lits` false, in place of the lemmas
+    /// of the last such call. Requires that they are all the decisions behind those literals.
+    pub(crate) fn prove_failure(
+        &mut self,
+        false_lits: &[Lit],
+        decisions: &[Lit],
+        proof: &mut Proof,
+    ) {
+        if !proof.is_on() {
+            return;
+        }
+        proof.delete_cores();
+        let mut lemma: Vec<Lit> = decisions.iter().map(|&lit| !lit).collect();
+        for &lit in false_lits {
+            let &Assigned { level, reason, .. } = self.trail.of(lit);
+            // If the literal is the negation of a decision, the lemma is a tautology.
+            if level > Level::ROOT && reason.is_no_reason() {
+                continue;
+            }
+            lemma.push(!lit);
+            if level > Level::ROOT {
+                self.hint_implications(&lemma, Conflict { lit: !lit, watch: reason }, proof);
+            }
+            proof.add_core(&lemma);
+            lemma.pop();
+        }
+    }
 }
 
 impl Analyzer {

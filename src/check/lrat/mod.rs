@@ -76,7 +76,7 @@ pub(super) fn check(
 }
 
 #[derive(Default)]
-struct Checker {
+pub(super) struct Checker {
     store: Store,
     highest_id: i64,
     /// The literals that a live clause was written with more than once. cake_lpr does not merge
@@ -96,14 +96,14 @@ struct Checker {
 }
 
 impl Checker {
-    fn grow(&mut self, vars: usize) {
+    pub(super) fn grow(&mut self, vars: usize) {
         self.is_false.resize(2 * vars, false);
         if let Some(occurrences) = &mut self.occurrences {
             occurrences.resize(2 * vars, 0);
         }
     }
 
-    fn add(&mut self, id: i64, lits: &[Lit], repeated: &[Lit]) -> Result<(), Rejection> {
+    pub(super) fn add(&mut self, id: i64, lits: &[Lit], repeated: &[Lit]) -> Result<(), Rejection> {
         if !repeated.is_empty() {
             self.repeated.insert(id, repeated.to_vec());
         }
@@ -119,7 +119,7 @@ impl Checker {
         self.store.add(id, lits)
     }
 
-    fn delete(&mut self, id: i64) {
+    pub(super) fn delete(&mut self, id: i64) {
         let Some(lits) = self.store.get(id) else {
             self.deviation = Some("it deletes a clause that does not exist");
             return;
@@ -153,8 +153,12 @@ impl Checker {
     }
 
     #[inline]
-    fn clause(&self, id: i64) -> Result<&[Lit], String> {
+    pub(super) fn clause(&self, id: i64) -> Result<&[Lit], String> {
         self.store.get(id).ok_or_else(|| format!("hint {id} names no clause"))
+    }
+
+    pub(super) fn has(&self, id: i64) -> bool {
+        self.store.get(id).is_some()
     }
 
     #[inline]
@@ -195,9 +199,22 @@ impl Checker {
         Ok(false)
     }
 
+    /// Checks that `hints` refute the negation of `lemma`, with no RAT.
+    pub(super) fn check_rup(
+        &mut self,
+        mut lemma: impl Iterator<Item = Lit>,
+        hints: &[i64],
+    ) -> Result<(), String> {
+        self.backtrack(0);
+        if lemma.any(|lit| self.falsify(lit)) || self.propagate_hints(hints)? {
+            return Ok(());
+        }
+        Err("its hints end in no conflict".into())
+    }
+
     /// Checks that the lemma is RUP or RAT, and fills `used_hints`.
     fn check_lemma(&mut self, id: i64, lits: &[Lit], hints: &[i64]) -> Result<(), String> {
-        if id <= 0 || self.store.get(id).is_some() {
+        if id <= 0 || self.has(id) {
             return Err("its id is not positive, or is in use".into());
         }
         self.backtrack(0);

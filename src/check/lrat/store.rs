@@ -19,7 +19,7 @@ const ABSENT: u32 = u32::MAX;
 const TABLE_IDS_PER_CLAUSE: usize = 8;
 const MIN_TABLE_IDS: usize = 1 << 10;
 /// Deleted clauses are not collected while they take fewer words than this. Guessed.
-const MIN_GARBAGE_WORDS: usize = if cfg!(test) { 1 << 8 } else { 1 << 18 };
+const MIN_GARBAGE_WORDS: usize = 1 << 8;
 
 #[derive(Default)]
 pub(super) struct Store {

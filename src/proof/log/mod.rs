@@ -1,7 +1,7 @@
 //! A rank's log: its own steps with their hints, in a temporary file, from which the ranks' one proof
 //! is joined (Michaelson, Schreiber, Heule, Kiesl-Reiter and Whalen, 2023).
 //!
-//! The LRAT writer writes it. Each record has the next id, from 1, and is the step's code, a list of
+//! The `HintedWriter` writes it. Each record has the next id, from 1, and is the step's code, a list of
 //! literals and a list of hints, as in binary LRAT. An import or export has its origin as a third
 //! list. Inputs and imports have no hints, and there are no deletions.
 
@@ -17,7 +17,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 pub(crate) use pruning::Pruning;
 
 use super::background::Background;
-use super::lrat::LratWriter;
+use super::hinted::{HintedWriter, Syntax};
 use super::output::Output;
 use super::{Entry, Proof, ProofFormat, Step, Steps, Writer};
 use crate::formats::varint;
@@ -48,15 +48,24 @@ impl Origin {
     }
 }
 
-/// Appends the record of `entry`, which follows from the clauses `hints`.
-pub(super) fn encode(entry: Entry<'_>, hints: &[i64], bytes: &mut Vec<u8>) {
-    bytes.push(entry.step as u8);
-    varint::push_list(bytes, entry.clause);
-    varint::push_list(bytes, hints);
-    if matches!(entry.step, Step::Import | Step::Export) {
-        let Origin { rank, index } = Origin::from_words(entry.hints);
-        varint::push_list(bytes, &[rank as i64 + 1, index as i64 + 1]);
+struct Records;
+
+impl Syntax for Records {
+    fn given(&self, id: i64, entry: Entry<'_>, bytes: &mut Vec<u8>) {
+        self.addition(id, entry, &[], bytes);
     }
+
+    fn addition(&self, _id: i64, entry: Entry<'_>, hints: &[i64], bytes: &mut Vec<u8>) {
+        bytes.push(entry.step as u8);
+        varint::push_list(bytes, entry.clause);
+        varint::push_list(bytes, hints);
+        if matches!(entry.step, Step::Import | Step::Export) {
+            let Origin { rank, index } = Origin::from_words(entry.hints);
+            varint::push_list(bytes, &[rank as i64 + 1, index as i64 + 1]);
+        }
+    }
+
+    fn deletion(&self, _last_id: i64, _ids: &[i64], _bytes: &mut Vec<u8>) {}
 }
 
 /// A handle on a log. The steps of all its clones are in the order in which they were written.
@@ -69,7 +78,7 @@ pub(crate) struct Log {
 impl Log {
     pub(crate) fn new() -> io::Result<Log> {
         let file = Arc::new(tempfile::tempfile()?);
-        let writer = LratWriter::for_log(Output::new(Box::new(Arc::clone(&file))));
+        let writer = HintedWriter::new(Output::new(Box::new(Arc::clone(&file))), Records);
         Ok(Log { writer: Arc::new(Mutex::new(Background::start(writer)?)), file })
     }
 

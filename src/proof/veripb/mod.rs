@@ -1,62 +1,66 @@
 //! The writer of VeriPB proofs, version 3.0 (Bogaerts, Gocht, McCreesh and Nordström, 2023).
 //!
-//! A clause is the constraint that the sum of its literals is at least 1. Clauses are deleted by
-//! their literals and other constraints are named by labels, so the writer needs only the
-//! ids of the formula. A proof ends in a conclusion, after which nothing is written.
+//! A clause is the constraint that the sum of its literals is at least 1. A `HintedWriter` writes
+//! the steps on clauses, and this file all others. Each constraint takes the checker's next id, so
+//! every rule that is written here tells that writer how many it adds. A proof ends in a
+//! conclusion, after which nothing is written.
 //!
 //! `veripb` merges the repeated literals of a DIMACS clause, but the verified checker CakePB adds
-//! them up, and reads `1 1 2` as `2 x1 + x2 >= 1`. So such a clause gets a copy without repeats,
-//! and is deleted before a symmetry, which need not map it to anything.
+//! them up, and reads `1 1 2` as `2 x1 + x2 >= 1`. So such a clause gets a copy without repeats.
 
+mod clauses;
 mod counting;
 mod symmetry;
 mod text;
 
 use std::io;
 
+use super::hinted::HintedWriter;
 use super::output::Output;
 use super::structure::StructureStep;
-use super::{Entry, Notice, Step, Writer};
+use super::{Entry, Notice, Step, Steps, Writer};
 use crate::formats::checkpoint::{Damaged, Section};
-use crate::formats::lit::sort_and_merge;
+use crate::formats::lit::{Lit, has_repeated_variable, sort_and_merge};
 use crate::formats::varint;
-use text::{Text, push_clause, push_literal};
+use clauses::{VeriPb, push_conclusion, push_without_ids};
+use text::Text;
+
+const HEADER: &[u8] = b"pseudo-Boolean proof version 3.0\n";
 
 /// VeriPB tries to derive each deleted clause of the formula again, until that fails once. A
 /// refutation does not need that, and version 3.0.2 can miss propagations after such a check. So
-/// the proof opens with a deletion that cannot be derived.
+/// the first such deletion is preceded by one that cannot be derived.
 ///
-/// Anything can be derived from a formula that unit propagation refutes. So no other clause of the
-/// formula is deleted until that is ruled out.
-const HEADER: &[u8] = b"pseudo-Boolean proof version 3.0
-red 1 unchecked >= 1 : unchecked 1;
+/// Anything can be derived from a formula that unit propagation refutes, and CakePB refuses what
+/// `veripb` then makes of this. So no clause of the formula is deleted until that is ruled out.
+const END_OF_CHECKED_DELETION: &[u8] = b"red 1 unchecked >= 1 : unchecked 1;
 core id -1;
 del id -1;
 ";
 
 pub(super) struct VeriPbWriter {
-    output: Output,
-    has_concluded: bool,
+    clauses: HintedWriter,
+    /// False in a proof that goes on from a checkpoint without ids. `clauses` then holds none, and
+    /// steps name their clauses by the literals.
+    has_ids: bool,
+    /// Whether `END_OF_CHECKED_DELETION` is still to be written.
+    checks_deletion: bool,
     /// How many orders have been defined.
     orders: usize,
-    /// How many clauses the formula has.
-    inputs: i64,
-    /// The ids of its live clauses that repeat a variable.
-    repeating_inputs: Vec<i64>,
-    /// The literals of the current input, sorted by variable.
-    sorted: Vec<i32>,
+    /// The ids of the formula's live clauses that repeat a variable or an earlier clause. `clauses`
+    /// holds none of them.
+    spare_inputs: Vec<i64>,
 }
 
 impl VeriPbWriter {
     pub(super) fn new(mut output: Output) -> VeriPbWriter {
         output.block.extend_from_slice(HEADER);
         VeriPbWriter {
-            output,
-            has_concluded: false,
+            clauses: HintedWriter::new(output, VeriPb),
+            has_ids: true,
+            checks_deletion: true,
             orders: 0,
-            inputs: 0,
-            repeating_inputs: Vec::new(),
-            sorted: Vec::new(),
+            spare_inputs: Vec::new(),
         }
     }
 
@@ -66,51 +70,128 @@ impl VeriPbWriter {
         state: &mut Section<'_>,
     ) -> Result<VeriPbWriter, Damaged> {
         Ok(VeriPbWriter {
-            has_concluded: state.number::<u8>()? != 0,
+            clauses: HintedWriter::restore(output, VeriPb, state)?,
+            has_ids: state.number::<u8>()? != 0,
+            checks_deletion: state.number::<u8>()? != 0,
             orders: state.number::<u32>()? as usize,
-            inputs: state.number()?,
-            repeating_inputs: state.list()?,
-            sorted: Vec::new(),
-            output,
+            spare_inputs: state.list()?,
         })
     }
 
-    fn note_input(&mut self, clause: &[i32]) {
-        self.inputs += 1;
-        let sorted = &mut self.sorted;
-        clause.clone_into(sorted);
-        let is_tautology = sort_and_merge(sorted);
-        if is_tautology || sorted.len() < clause.len() {
-            self.repeating_inputs.push(self.inputs);
+    /// Reads the older layout, of a proof that opens with `END_OF_CHECKED_DELETION`: whether it has
+    /// concluded, the number of orders and of inputs, and the inputs that repeat a variable.
+    pub(super) fn restore_without_ids(
+        output: Output,
+        state: &mut Section<'_>,
+    ) -> Result<VeriPbWriter, Damaged> {
+        let mut clauses = HintedWriter::new(output, VeriPb);
+        clauses.has_ended = state.number::<u8>()? != 0;
+        let orders = state.number::<u32>()? as usize;
+        clauses.skip_inputs(state.number::<u32>()?.into());
+        let spare_inputs = state.list()?;
+        Ok(VeriPbWriter { clauses, has_ids: false, checks_deletion: false, orders, spare_inputs })
+    }
+
+    /// Writes whole rules, which add so many constraints.
+    fn write_rules(&mut self, rules: &[u8], constraints: i64) {
+        self.clauses.output.block.extend_from_slice(rules);
+        self.clauses.skip_lemmas(constraints);
+    }
+
+    fn write_clause(&mut self, entry: Entry<'_>) {
+        if self.has_ids {
+            return self.clauses.write(entry);
         }
-        if !is_tautology && sorted.len() < clause.len() {
-            let bytes = &mut self.output.block;
-            bytes.extend_from_slice(b"rup");
-            push_clause(bytes, sorted.iter().copied());
-            bytes.extend_from_slice(b";\ncore id -1;\n");
-            self.output.end_step();
+        push_without_ids(entry, &mut self.clauses.output.block);
+        self.clauses.output.end_step();
+        self.clauses.has_ended = entry.step == Step::Derive && entry.clause.is_empty();
+    }
+
+    /// Adds a clause that the checker is to find by propagation. Returns whether that took a rule.
+    fn state(&mut self, clause: &[i32]) -> bool {
+        if self.has_ids {
+            return self.clauses.add_without_hints(clause);
+        }
+        self.write_clause(Entry { step: Step::Derive, clause, hints: &[] });
+        true
+    }
+
+    fn state_lits(&mut self, lits: &[Lit], numbers: &[i32]) {
+        let numbered = lits.iter().map(|lit| lit.signed(numbers[lit.var().index()]));
+        self.state(&numbered.collect::<Vec<_>>());
+    }
+
+    fn note_input(&mut self, entry: Entry<'_>) {
+        if !has_repeated_variable(entry.clause) {
+            if !self.has_ids {
+                self.clauses.skip_inputs(1);
+            } else if !self.clauses.add_input(entry) {
+                self.spare_inputs.push(self.clauses.last_input_id());
+            }
+            return;
+        }
+        self.clauses.skip_inputs(1);
+        self.spare_inputs.push(self.clauses.last_input_id());
+        let mut merged = entry.clause.to_vec();
+        let is_tautology = sort_and_merge(&mut merged);
+        if !is_tautology && self.state(&merged) {
+            self.write_rules(b"core id -1;\n", 0);
+        }
+    }
+
+    fn end_checked_deletion(&mut self) {
+        if std::mem::take(&mut self.checks_deletion) {
+            self.write_rules(END_OF_CHECKED_DELETION, 1);
+        }
+    }
+
+    /// Deletes the clauses that a symmetry need not map to anything. Symmetry breaking runs only
+    /// once clauses of the formula may be deleted.
+    fn prepare_for_symmetry(&mut self) {
+        self.end_checked_deletion();
+        for id in std::mem::take(&mut self.spare_inputs) {
+            self.write_rules(format!("del id {id};\n").as_bytes(), 0);
+        }
+    }
+
+    /// Has `write` write rules that add no clause of the search.
+    fn write_text(&mut self, numbers: &[i32], write: impl FnOnce(&mut Text<'_>)) {
+        if !self.clauses.has_ended {
+            let mut text = Text { output: &mut self.clauses.output, numbers, constraints: 0 };
+            write(&mut text);
+            let constraints = text.constraints;
+            self.clauses.skip_lemmas(constraints);
         }
     }
 
     fn write_structure(&mut self, step: &StructureStep, numbers: &[i32]) {
-        let text = &mut Text { output: &mut self.output, numbers };
-        // Symmetry breaking runs only once clauses of the formula may be deleted; see `HEADER`.
-        if matches!(step, StructureStep::Fix { .. } | StructureStep::LexLeaders { .. }) {
-            for id in self.repeating_inputs.drain(..) {
-                text.words(&format!("del id {id}")).end();
-            }
-        }
         match step {
-            StructureStep::Conjunctions(list) => counting::write_conjunctions(list, text),
-            StructureStep::Sum(constraints) => counting::write_sum(constraints, text),
-            StructureStep::Fix { lit, cases } => symmetry::write_fix(*lit, cases, text),
+            StructureStep::Conjunctions(list) => {
+                self.write_text(numbers, |text| counting::write_conjunctions(list, text));
+            }
+            StructureStep::Sum(constraints) => {
+                self.write_text(numbers, |text| counting::write_sum(constraints, text));
+            }
+            StructureStep::Fix { lit, cases } => {
+                self.prepare_for_symmetry();
+                self.write_text(numbers, |text| symmetry::write_cases(*lit, cases, text));
+                self.state_lits(&[*lit], numbers);
+                self.write_text(numbers, |text| symmetry::delete_cases(cases, text));
+            }
             StructureStep::LexLeaders { order, constraints } => {
+                self.prepare_for_symmetry();
+                // A symmetry may hold only under the units. `veripb` and CakePB differ in which
+                // images they then take for granted, but both accept one that is a clause.
+                self.clauses.remove_fixed();
                 self.orders += 1;
-                symmetry::write_lex_leaders(self.orders, order, constraints, text);
+                let number = self.orders;
+                self.write_text(numbers, |text| {
+                    symmetry::write_lex_leaders(number, order, constraints, text);
+                });
             }
             StructureStep::Clauses(clauses) => {
                 for clause in clauses.iter() {
-                    text.words("rup").clause(clause).end();
+                    self.state_lits(clause, numbers);
                 }
             }
         }
@@ -118,81 +199,73 @@ impl VeriPbWriter {
 
     /// Ends the proof with the conclusion `claim`, and the `model` that shows it if there is one.
     fn conclude(&mut self, claim: &str, model: &[i32]) {
-        self.has_concluded = true;
-        let bytes = &mut self.output.block;
-        bytes.extend_from_slice(b"output NONE;\nconclusion ");
-        bytes.extend_from_slice(claim.as_bytes());
-        for &literal in model {
-            push_literal(bytes, literal);
-        }
-        bytes.extend_from_slice(b";\nend pseudo-Boolean proof;\n");
+        self.clauses.has_ended = true;
+        push_conclusion(claim, model, &mut self.clauses.output.block);
     }
 }
 
 impl Writer for VeriPbWriter {
-    fn write(&mut self, Entry { step, clause, .. }: Entry<'_>) {
-        let rule: &[u8] = match step {
-            _ if self.has_concluded => return,
-            Step::Input => return self.note_input(clause),
-            Step::Import | Step::Export => return,
-            Step::Derive => b"rup",
-            Step::Define => b"red",
-            Step::DeleteIrredundant | Step::DeleteRedundant => b"del spec",
+    fn write(&mut self, entry: Entry<'_>) {
+        match entry.step {
+            _ if self.clauses.has_ended => {}
+            Step::Input => self.note_input(entry),
+            Step::DeleteIrredundant => {
+                self.end_checked_deletion();
+                self.write_clause(entry);
+            }
+            _ => self.write_clause(entry),
+        }
+    }
+
+    fn write_all(&mut self, steps: &Steps) {
+        let is_plain = |entry: Entry<'_>| match entry.step {
+            Step::Input => false,
+            Step::DeleteIrredundant => !self.checks_deletion,
+            _ => true,
         };
-        let bytes = &mut self.output.block;
-        bytes.extend_from_slice(rule);
-        push_clause(bytes, clause.iter().copied());
-        if step == Step::Define {
-            // The witness makes the first literal true.
-            bytes.extend_from_slice(b" :");
-            push_literal(bytes, clause[0].abs());
-            bytes.extend_from_slice(if clause[0] > 0 { b" 1" } else { b" 0" });
+        if self.has_ids && steps.iter().all(is_plain) {
+            self.clauses.write_all(steps);
+        } else {
+            steps.iter().for_each(|entry| self.write(entry));
         }
-        bytes.extend_from_slice(b";\n");
-        if step == Step::Derive && clause.is_empty() {
-            self.conclude("UNSAT : -1", &[]);
-        }
-        self.output.end_step();
     }
 
     fn notify(&mut self, notice: Notice<'_>) {
         match notice {
-            _ if self.has_concluded => {}
+            _ if self.clauses.has_ended => {}
             Notice::Structure { step, numbers } => self.write_structure(step, numbers),
             Notice::PreambleEnds => {}
-            Notice::PreambleRefutes => {
-                self.write(Entry { step: Step::Derive, clause: &[], hints: &[] });
-            }
+            Notice::PreambleRefutes => drop(self.state(&[])),
             Notice::Ends { model: Some(model) } => self.conclude("SAT :", model),
             Notice::Ends { model: None } => self.conclude("NONE", &[]),
         }
     }
 
     fn save(&mut self, state: &mut Vec<u8>) -> io::Result<()> {
-        self.output.save(state)?;
-        varint::push(state, self.has_concluded);
+        self.clauses.save(state)?;
+        varint::push(state, self.has_ids);
+        varint::push(state, self.checks_deletion);
         varint::push(state, self.orders as i64);
-        varint::push(state, self.inputs);
-        varint::push_list(state, &self.repeating_inputs);
+        varint::push_list(state, &self.spare_inputs);
         Ok(())
     }
 
     fn has_failed(&self) -> bool {
-        self.output.has_failed()
+        self.clauses.has_failed()
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.output.flush()
+        self.clauses.flush()
     }
 }
 
-/// A proof without a conclusion is malformed, and a library's user never says which call is last.
+/// A proof without a conclusion is malformed, and a library's user need not say which call is last.
 impl Drop for VeriPbWriter {
     fn drop(&mut self) {
-        if !self.has_concluded {
+        if !self.clauses.has_ended {
             self.conclude("NONE", &[]);
         }
         // There is no one to report a failure to. The solver has flushed any proof of a claim.
-        let _ = self.output.flush();
+        let _ = self.clauses.flush();
     }
 }

@@ -12,15 +12,22 @@ use super::text::Text;
 use crate::formats::lit::{Lit, Var};
 use crate::proof::structure::{LexLeader, Move, Witness};
 
-/// Derives the unit `lit`. A model in which `lit` is false and an image of it is true maps to one
-/// in which `lit` is true, so each image may be taken to imply `lit`.
-pub(super) fn write_fix(lit: Lit, cases: &[Witness], text: &mut Text<'_>) {
-    for witness in cases {
+/// Adds clauses from which the unit `lit` follows. A model in which `lit` is false and an image of
+/// it is true maps to one in which `lit` is true, so each image may be taken to imply `lit`.
+pub(super) fn write_cases(lit: Lit, cases: &[Witness], text: &mut Text<'_>) {
+    for (index, witness) in cases.iter().enumerate() {
         let moved = witness.iter().find(|entry| entry.from.var() == lit.var());
         let image = moved.expect("each case moves the literal").to ^ lit.is_negative();
-        text.words("red").clause(&implication(None, image, lit)).witness(witness).end();
+        text.words(&format!("@f{index} red"));
+        text.clause(&implication(None, image, lit)).witness(witness).end();
     }
-    text.words("rup").clause(&[lit]).end();
+}
+
+/// Deletes the clauses of `write_cases`, which a later symmetry need not map to anything.
+pub(super) fn delete_cases(cases: &[Witness], text: &mut Text<'_>) {
+    for index in 0..cases.len() {
+        text.words(&format!("del id @f{index}")).end_adding(0);
+    }
 }
 
 /// The clause that `from` implies `to`, if `condition` holds.
@@ -58,14 +65,14 @@ fn define_order(number: usize, weights: &[String], text: &mut Text<'_>) {
         (0..weights.len()).map(|index| format!(" {letter}{index}")).collect()
     };
     text.words(&format!("def_order lex{number} vars left{}; right{}; end", names('u'), names('v')));
-    text.end();
+    text.end_adding(0);
     text.words("def");
     for (index, weight) in weights.iter().enumerate() {
         text.words(&format!("{weight} v{index} -{weight} u{index}"));
     }
-    text.words(">= 0; end").end();
-    text.words(&format!("transitivity vars fresh_right{}; end", names('w'))).end();
-    text.words("proof proofgoal #1 pol 1 2 + 3 +; qed : -1; qed; end; end").end();
+    text.words(">= 0; end").end_adding(0);
+    text.words(&format!("transitivity vars fresh_right{}; end", names('w'))).end_adding(0);
+    text.words("proof proofgoal #1 pol 1 2 + 3 +; qed : -1; qed; end; end").end_adding(0);
 }
 
 /// A literal of the order that a symmetry moves.
@@ -100,7 +107,7 @@ pub(super) fn write_lex_leaders(
     for &lit in order {
         text.lit(lit);
     }
-    text.end();
+    text.end_adding(0);
     for (index, LexLeader { symmetry, .. }) in constraints.iter().enumerate() {
         text.words(&format!("@l{index} dom"));
         for Term { rank, comparison } in terms(symmetry, order, &ranks) {
@@ -109,10 +116,11 @@ pub(super) fn write_lex_leaders(
         }
         // The second goal is that the image is strictly less, as the negated constraint says.
         text.words(">= 0").witness(symmetry);
-        text.words(": subproof proofgoal #2 pol -1 -2 +; qed : -1; qed").end();
+        // The negated constraint, the goal and their sum take an id each, before the constraint.
+        text.words(": subproof proofgoal #2 pol -1 -2 +; qed : -1; qed").end_adding(4);
     }
     // While an order is loaded, each definition would have to respect it.
-    text.words("load_order").end();
+    text.words("load_order").end_adding(0);
     for (index, constraint) in constraints.iter().enumerate() {
         let terms = terms(&constraint.symmetry, order, &ranks);
         write_comparisons(&format!("@l{index}"), constraint, &terms, &weights, text);
@@ -146,11 +154,11 @@ fn write_comparisons(
             format!("@{relation}{earlier}")
         };
         text.words(&format!("@old pol {label}")).end();
-        text.words(&format!("del id {label}")).end();
+        text.words(&format!("del id {label}")).end_adding(0);
         text.words(&format!("{label} pol @old {cancelling} {} * +", weights[rank])).end();
-        text.words("del id @old").end();
+        text.words("del id @old").end_adding(0);
     }
-    text.words(&format!("del id {label}")).end();
+    text.words(&format!("del id {label}")).end_adding(0);
 }
 
 /// Defines `equal` as: `before` holds, and the comparison's `from` is at least its `to`.

@@ -27,6 +27,8 @@ pub(super) struct Text<'a> {
     pub(super) output: &'a mut Output,
     /// The number of each variable. Any further ones exist in the proof alone.
     pub(super) numbers: &'a [i32],
+    /// How many ids the rules so far take.
+    pub(super) constraints: i64,
 }
 
 impl Text<'_> {
@@ -72,8 +74,14 @@ impl Text<'_> {
         self
     }
 
-    /// Ends the rule.
+    /// Ends a rule that adds a constraint.
     pub(super) fn end(&mut self) {
+        self.end_adding(1);
+    }
+
+    /// Ends a rule that takes so many ids.
+    pub(super) fn end_adding(&mut self, constraints: i64) {
+        self.constraints += constraints;
         self.output.block.extend_from_slice(b";\n");
         self.output.end_step();
     }

@@ -37,6 +37,7 @@ impl Engine {
             return Ok(());
         }
         let failed = self.decisions_behind(&lits);
+        self.search.prove_failure(&lits, &failed, &mut self.context.proof);
         Err(Halt::FailedConstraint(failed.iter().map(|&lit| self.numbering.outer(lit)).collect()))
     }
 }

@@ -227,7 +227,12 @@ fn a_veripb_proof_deletes_clauses_of_the_formula_only_if_propagation_cannot_refu
             solver.promise_final_call();
         }
         assert_eq!(solver.solve_assuming(assumptions).unwrap(), Answer::Unsat);
-        String::from_utf8(proof.contents()).unwrap().contains("del spec")
+        let proof = String::from_utf8(proof.contents()).unwrap();
+        let deleted = proof.lines().filter_map(|line| line.strip_prefix("del id "));
+        // A lemma is named by a negative distance.
+        let deletes = deleted.flat_map(|ids| ids.split(' ')).any(|id| !id.starts_with('-'));
+        assert_eq!(proof.contains("unchecked"), deletes);
+        deletes
     };
     assert!(deletes(true, &[]) && !deletes(true, &[4]) && !deletes(false, &[]));
 }

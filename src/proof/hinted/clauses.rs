@@ -1,4 +1,4 @@
-//! The LRAT writer's copy of the live clauses, found by their hash.
+//! The `HintedWriter`'s copy of the live clauses, found by their hash.
 //!
 //! Equal clauses are stored once, with a count, and so have one id. The index is a table with
 //! linear probing, written out here because a library's table cannot prefetch a slot.
@@ -29,9 +29,9 @@ const LEN: usize = 5;
 const HEADER_WORDS: usize = 6;
 
 /// The number of slots in a new index. Guessed.
-const INITIAL_SLOTS: usize = 1 << 10;
+const INITIAL_SLOTS: usize = 1 << 6;
 /// Deleted clauses are not collected while they take fewer words than this. Guessed.
-const MIN_GARBAGE_WORDS: usize = if cfg!(test) { 1 << 8 } else { 1 << 18 };
+const MIN_GARBAGE_WORDS: usize = 1 << 8;
 
 #[derive(Clone, Copy)]
 struct Slot {
@@ -108,6 +108,13 @@ impl Clauses {
 
     pub(super) fn end(&self) -> ClauseRef {
         ClauseRef(self.words.len() as u32)
+    }
+
+    /// The live clauses from `start` on, oldest first.
+    pub(super) fn live_from(&self, start: ClauseRef) -> impl Iterator<Item = ClauseRef> {
+        let within = |clause: ClauseRef| (clause < self.end()).then_some(clause);
+        std::iter::successors(within(start), move |&clause| within(self.after(clause)))
+            .filter(|&clause| self.is_live(clause))
     }
 
     pub(super) fn copies(&self, clause: ClauseRef) -> u32 {
@@ -230,9 +237,11 @@ impl Clauses {
         true
     }
 
-    /// Whether the deleted clauses take much more room than the live ones.
-    pub(super) fn has_much_garbage(&self) -> bool {
-        self.garbage_words > MIN_GARBAGE_WORDS + 2 * (self.words.len() - self.garbage_words)
+    /// Whether the deleted clauses take much more room than the live ones and the watch lists of
+    /// so many variables, which a collection has to rebuild.
+    pub(super) fn has_much_garbage(&self, vars: usize) -> bool {
+        let live_words = self.words.len() - self.garbage_words;
+        self.garbage_words > MIN_GARBAGE_WORDS + 2 * live_words + vars
     }
 
     /// Frees the deleted clauses. Every `ClauseRef` from before becomes invalid.

@@ -1,9 +1,9 @@
-//! The assignment under which the LRAT writer justifies one step, and the hints that it collects.
+//! The assignment under which the `HintedWriter` justifies one step, and the hints that it collects.
 //!
 //! A checker starts each step with nothing assigned. Here the literals of unit clauses stay true
 //! throughout, and a unit clause's id becomes a hint when a step first relies on it.
 
-use crate::formats::lit::Lit;
+use crate::formats::lit::{Lit, Var};
 use crate::formats::work::count_work;
 use crate::store::memory::HugeVec;
 
@@ -57,6 +57,11 @@ impl Assignment {
     #[inline(always)]
     pub(super) fn is_false(&self, lit: Lit) -> bool {
         matches!(self.value(lit), Value::False | Value::FalseByUnit)
+    }
+
+    #[inline(always)]
+    pub(super) fn is_fixed(&self, var: Var) -> bool {
+        self.unit_ids[var.index()] != 0
     }
 
     /// Between steps: each fixed literal, with the id of its unit clause.

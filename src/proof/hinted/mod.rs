@@ -1,12 +1,11 @@
-//! The writer of LRAT. It keeps a copy of the live clauses, gives them ids, and turns the solver's
-//! hints into those of the format.
+//! The writer of all formats with clause ids and hints. It keeps a copy of the live clauses, gives
+//! them ids, and turns the solver's hints into those of the format. A `Syntax` spells the steps.
 //!
 //! It replays each step as a checker would, so what it writes is valid whatever the hints were. If
 //! they do not end in a conflict, unit propagation finds the rest. It writes as it goes, and its
 //! memory follows the live clauses, not the proof.
 //!
-//! Requires that all `Step::Input`s come first. Unit clauses are never deleted, and a lemma that
-//! one of them satisfies is left out.
+//! Unit clauses are never deleted, and a lemma that one of them satisfies is left out.
 //!
 //! cake_lpr does not merge repeated literals, so to it `1 1` is no unit. An input with a repeat is
 //! therefore hinted only once, to derive the same clause without the repeat.
@@ -14,16 +13,19 @@
 mod assignment;
 mod checkpoint;
 mod clauses;
+mod neighbours;
+mod preamble;
+mod syntax;
 mod watches;
 
 use std::collections::HashMap;
 use std::io;
 
+pub(super) use syntax::{SEPARATE_LEMMA_IDS, Syntax};
+
 use super::output::Output;
-use super::{ClauseHash, Entry, Step, Steps, Writer, hash_clause, log};
-use crate::formats::drat::Encoding;
+use super::{ClauseHash, Entry, Step, Steps, Writer, hash_clause};
 use crate::formats::lit::Lit;
-use crate::formats::lrat::{encode_addition, encode_deletion};
 use crate::formats::var_map::VarMap;
 use assignment::{Assignment, Effect, Value};
 use clauses::{ClauseRef, Clauses};
@@ -35,12 +37,14 @@ const PREFETCH_BATCH: usize = 32;
 /// The proof takes no more steps: it has reached the empty clause, or has failed.
 struct Ended;
 
-pub(super) struct LratWriter {
-    output: Output,
-    /// `None` if it writes a rank's log in place of LRAT; see `proof/log`.
-    encoding: Option<Encoding>,
-    has_ended: bool,
+pub(super) struct HintedWriter {
+    pub(super) output: Output,
+    syntax: Box<dyn Syntax>,
+    /// Whether it takes no more steps on clauses.
+    pub(super) has_ended: bool,
     last_id: i64,
+    /// The id of the last input, if the syntax numbers those apart.
+    last_input_id: Option<i64>,
     /// The id of the empty clause, once there is one.
     refutation_id: i64,
     /// The ids that are to be deleted before the next addition.
@@ -70,13 +74,15 @@ struct Definition {
     id: i64,
 }
 
-impl LratWriter {
-    pub(super) fn new(output: Output, encoding: Encoding) -> LratWriter {
-        LratWriter {
+impl HintedWriter {
+    pub(super) fn new(output: Output, syntax: impl Syntax + 'static) -> HintedWriter {
+        let is_apart = syntax.numbers_lemmas_apart();
+        HintedWriter {
             output,
-            encoding: Some(encoding),
+            syntax: Box::new(syntax),
             has_ended: false,
-            last_id: 0,
+            last_id: if is_apart { SEPARATE_LEMMA_IDS } else { 0 },
+            last_input_id: is_apart.then_some(0),
             refutation_id: 0,
             deleted: Vec::new(),
             repeating_inputs: Vec::new(),
@@ -92,10 +98,6 @@ impl LratWriter {
         }
     }
 
-    pub(super) fn for_log(output: Output) -> LratWriter {
-        LratWriter { encoding: None, ..LratWriter::new(output, Encoding::Binary) }
-    }
-
     #[cold]
     fn fail(&mut self, reason: &str) -> Ended {
         self.output.fail(reason);
@@ -105,16 +107,41 @@ impl LratWriter {
     /// `hash` is that of the entry's clause.
     #[inline]
     fn write_hashed(&mut self, entry: Entry<'_>, hash: ClauseHash) {
-        if self.has_ended && entry.step == Step::Export {
-            // Other ranks may still rely on the clause, which follows from the empty one.
-            log::encode(entry, &[self.refutation_id], &mut self.output.block);
-        }
-        if entry.step != Step::Input && !self.repeating_inputs.is_empty() {
+        let is_given = matches!(entry.step, Step::Input | Step::Import);
+        if !is_given && !self.repeating_inputs.is_empty() {
             for (id, clause) in std::mem::take(&mut self.repeating_inputs) {
                 self.with_imported(&clause, |writer, lits| writer.copy_input(id, &clause, lits));
             }
         }
+        if is_given {
+            *self.last_input_id.as_mut().unwrap_or(&mut self.last_id) += 1;
+            self.syntax.given(self.last_input_id(), entry, &mut self.output.block);
+            self.output.end_step();
+        } else if entry.step.is_of_call() {
+            return self.write_call(entry);
+        } else if self.has_ended && entry.step == Step::Export {
+            self.export_after_refutation(entry);
+        }
         self.with_imported(entry.clause, |writer, lits| writer.take_step(entry, hash, lits));
+    }
+
+    pub(super) fn last_input_id(&self) -> i64 {
+        self.last_input_id.unwrap_or(self.last_id)
+    }
+
+    /// Writes a query or its answer.
+    fn write_call(&mut self, entry: Entry<'_>) {
+        if entry.step == Step::Core {
+            let lemma: Vec<i32> = entry.clause.iter().map(|literal| -literal).collect();
+            let hash = hash_clause(lemma.iter().copied());
+            self.with_imported(&lemma, |writer, lits| writer.justify(hash, lits));
+            if self.has_ended {
+                self.assignment.hints = vec![self.refutation_id];
+            }
+        }
+        self.syntax.call(entry, &self.assignment.hints, &mut self.output.block);
+        self.assignment.hints.clear();
+        self.output.end_step();
     }
 
     /// Runs `step` on the literals of `clause`, which are marked meanwhile.
@@ -122,7 +149,7 @@ impl LratWriter {
     fn with_imported(
         &mut self,
         clause: &[i32],
-        step: impl FnOnce(&mut LratWriter, &[Lit]) -> Result<(), Ended>,
+        step: impl FnOnce(&mut HintedWriter, &[Lit]) -> Result<(), Ended>,
     ) {
         if !self.has_ended {
             let mut lits = std::mem::take(&mut self.lits);
@@ -165,17 +192,10 @@ impl LratWriter {
         mut hash: ClauseHash,
         lits: &[Lit],
     ) -> Result<(), Ended> {
-        if matches!(entry.step, Step::Input | Step::Import) {
-            self.last_id += 1;
-            if self.encoding.is_none() {
-                log::encode(entry, &[], &mut self.output.block);
-                self.output.end_step();
-            }
-        }
         if lits.len() < entry.clause.len() {
             let without_repeats = self.export(lits);
             if entry.step == Step::Input {
-                self.repeating_inputs.push((self.last_id, without_repeats));
+                self.repeating_inputs.push((self.last_input_id(), without_repeats));
                 return Ok(());
             }
             hash = hash_clause(without_repeats.into_iter());
@@ -187,12 +207,13 @@ impl LratWriter {
                 Ok(())
             }
             (Step::Derive, _) if lits.is_empty() => self.derive(entry, hash, lits),
-            (Step::Export, equal) => self.export_to_ranks(entry, equal, lits),
+            (Step::Export, _) => self.export_to_ranks(entry, hash, lits),
+            (Step::Query | Step::Model | Step::Core | Step::Unknown, _) => Ok(()),
             (Step::Input | Step::Import | Step::Derive | Step::Define, Some(clause)) => {
                 self.clauses.add_copy(clause);
                 Ok(())
             }
-            (Step::Input | Step::Import, None) => self.store(hash, lits),
+            (Step::Input | Step::Import, None) => self.store(self.last_input_id(), hash, lits),
             (Step::Derive, None) => self.derive(entry, hash, lits),
             (Step::Define, None) => self.define(entry, hash, lits),
         }
@@ -220,15 +241,14 @@ impl LratWriter {
         lits.iter().map(|lit| lit.signed(self.vars.number(lit.var()) as i32)).collect()
     }
 
-    /// Keeps the clause `last_id`.
     #[inline]
-    fn store(&mut self, hash: ClauseHash, lits: &[Lit]) -> Result<(), Ended> {
+    fn store(&mut self, id: i64, hash: ClauseHash, lits: &[Lit]) -> Result<(), Ended> {
         if let [unit] = *lits
             && self.assignment.value(unit) == Value::Unassigned
         {
-            self.assignment.fix(unit, self.last_id);
+            self.assignment.fix(unit, id);
             self.unpropagated.push(unit);
-        } else if self.clauses.add(hash, self.last_id, lits).is_none() {
+        } else if self.clauses.add(hash, id, lits).is_none() {
             return Err(self.fail("its live clauses are above the limit of 16 GiB"));
         }
         Ok(())
@@ -238,29 +258,32 @@ impl LratWriter {
     fn delete(&mut self, hash: ClauseHash, clause: ClauseRef) {
         if self.clauses.lits(clause).len() > 1 && self.clauses.remove_copy(hash, clause) {
             self.deleted.push(self.clauses.id(clause));
-            if self.clauses.has_much_garbage() {
-                self.clauses.collect_garbage();
-                self.watches = Watches::default();
-            }
+            self.collect_garbage_if_due();
+        }
+    }
+
+    fn collect_garbage_if_due(&mut self) {
+        if self.clauses.has_much_garbage(self.vars.len()) {
+            self.clauses.collect_garbage();
+            self.watches = Watches::default();
+        }
+    }
+
+    #[inline]
+    fn write_deletions(&mut self) {
+        if !self.deleted.is_empty() {
+            self.syntax.deletion(self.last_id, &self.deleted, &mut self.output.block);
+            self.deleted.clear();
         }
     }
 
     /// Writes the entry's clause with the hints that have been collected.
     #[inline]
     fn emit(&mut self, entry: Entry<'_>) -> Result<(), Ended> {
-        let bytes = &mut self.output.block;
-        let hints = &mut self.assignment.hints;
-        if let Some(encoding) = self.encoding {
-            if !self.deleted.is_empty() {
-                encode_deletion(encoding, self.last_id, &self.deleted, bytes);
-            }
-            encode_addition(encoding, self.last_id + 1, entry.clause, hints, bytes);
-        } else {
-            log::encode(entry, hints, bytes);
-        }
+        self.write_deletions();
         self.last_id += 1;
-        self.deleted.clear();
-        hints.clear();
+        self.syntax.addition(self.last_id, entry, &self.assignment.hints, &mut self.output.block);
+        self.assignment.hints.clear();
         self.output.end_step();
         if entry.clause.is_empty() {
             self.refutation_id = self.last_id;
@@ -283,26 +306,36 @@ impl LratWriter {
         } else {
             self.emit(Entry { step, clause: &self.export(lits), hints: &[] })?
         }
-        self.store(hash, lits)
+        self.store(self.last_id, hash, lits)
     }
 
-    /// Writes a clause once more, for other ranks to name. This copy is not kept.
+    /// Collects the hints for a clause that is not to be kept, and most likely is live already.
+    fn justify(&mut self, hash: ClauseHash, lits: &[Lit]) -> Result<(), Ended> {
+        if let Some(equal) = self.find_equal(hash, lits) {
+            self.assignment.hints.push(self.clauses.id(equal));
+            return Ok(());
+        }
+        if !self.is_satisfied(lits) {
+            self.propagate_units()?;
+        }
+        self.find_hints(lits)
+    }
+
+    /// Writes a clause once more, for other ranks to name.
     fn export_to_ranks(
         &mut self,
         entry: Entry<'_>,
-        equal: Option<ClauseRef>,
+        hash: ClauseHash,
         lits: &[Lit],
     ) -> Result<(), Ended> {
-        if let Some(equal) = equal {
-            self.assignment.hints.push(self.clauses.id(equal));
-        } else {
-            if !self.is_satisfied(lits) && self.propagate_units().is_err() {
-                log::encode(entry, &[self.refutation_id], &mut self.output.block);
-                return Err(Ended);
-            }
-            self.find_hints(lits)?;
-        }
+        self.justify(hash, lits).inspect_err(|Ended| self.export_after_refutation(entry))?;
         self.emit(entry)
+    }
+
+    /// Other ranks may still rely on the clause, which follows from the empty one.
+    fn export_after_refutation(&mut self, entry: Entry<'_>) {
+        self.last_id += 1;
+        self.syntax.addition(self.last_id, entry, &[self.refutation_id], &mut self.output.block);
     }
 
     fn is_satisfied(&self, lits: &[Lit]) -> bool {
@@ -328,7 +361,7 @@ impl LratWriter {
     /// Collects the hints for `lits` from the solver's, and returns whether they are complete.
     #[inline]
     fn follow_hints(&mut self, lits: &[Lit], hints: &[ClauseHash]) -> bool {
-        let LratWriter { assignment, clauses, .. } = self;
+        let HintedWriter { assignment, clauses, .. } = self;
         let is_complete = assignment.falsify(lits)
             || hints.iter().any(|&hash| {
                 // Among millions of clauses, a long chain of hints often meets a hash collision.
@@ -413,9 +446,15 @@ impl LratWriter {
     }
 }
 
-impl Writer for LratWriter {
+/// The hash of the entry's clause. A query or a model is none, and may be long.
+#[inline]
+fn hash_of_step(entry: Entry<'_>) -> ClauseHash {
+    if entry.step.is_of_call() { 0 } else { hash_clause(entry.clause.iter().copied()) }
+}
+
+impl Writer for HintedWriter {
     fn write(&mut self, entry: Entry<'_>) {
-        self.write_hashed(entry, hash_clause(entry.clause.iter().copied()));
+        self.write_hashed(entry, hash_of_step(entry));
     }
 
     /// Takes the steps in batches. In a big formula each lookup misses the cache twice, in the
@@ -428,7 +467,7 @@ impl Writer for LratWriter {
             while hashes.len() < PREFETCH_BATCH
                 && let Some(entry) = entries.next()
             {
-                let hash = hash_clause(entry.clause.iter().copied());
+                let hash = hash_of_step(entry);
                 batch.push((entry, hash));
                 hashes.push(hash);
                 hashes.extend_from_slice(entry.hints);

@@ -3,17 +3,29 @@
 //! Such steps are few, so watching a clause must be cheap and visiting it may be slow. A clause is
 //! watched only once a step needs propagation, by its first two literals, in lists that are linked
 //! through the clauses. A deleted clause leaves a list when it is next met there.
+//!
+//! Propagation takes turns with a look at the lemma's neighbours, and each turn is longer than the
+//! last. So a step costs at most a few times what the better of the two ways does.
 
 use foldhash::HashMap;
 
 use super::assignment::{Assignment, Value};
 use super::clauses::{ClauseRef, Clauses};
+use super::neighbours::Neighbours;
 use crate::formats::lit::Lit;
 use crate::formats::work::count_work;
 use crate::store::memory::HugeVec;
 
 /// A longer clause remembers where the last search for a watch ended (Gent, 2013). Guessed.
 const MAX_SHORT_LEN: usize = 64;
+
+/// The watches that propagation visits in its first turn, and the factor between turns. Guessed.
+const FIRST_TURN_VISITS: usize = 1024;
+const TURN_GROWTH: usize = 4;
+/// The neighbours get one literal for so many visits of the turn before. Guessed.
+const VISITS_PER_NEAR_LITERAL: usize = 4;
+/// How often the neighbours are read in search of units. Guessed.
+const MAX_NEAR_PASSES: usize = 6;
 
 pub(super) struct Watches {
     /// By literal: the first clause that watches it.
@@ -26,6 +38,13 @@ pub(super) struct Watches {
     is_needed: Vec<bool>,
     /// For a long clause, that position.
     search_starts: HashMap<ClauseRef, usize>,
+    /// `visit` stops when this reaches 0.
+    visits_left: usize,
+    neighbours: Neighbours,
+    /// The buffer of `propagate_near`.
+    near: Vec<ClauseRef>,
+    /// Whether the neighbours have found the last conflict, and so take the first turn.
+    prefers_near: bool,
 }
 
 impl Default for Watches {
@@ -36,6 +55,10 @@ impl Default for Watches {
             reasons: Vec::new(),
             is_needed: Vec::new(),
             search_starts: HashMap::default(),
+            visits_left: usize::MAX,
+            neighbours: Neighbours::default(),
+            near: Vec::new(),
+            prefers_near: false,
         }
     }
 }
@@ -113,7 +136,8 @@ impl Watches {
         // The last clause that stays in the list, and the position of `false_lit` in it.
         let mut previous = None;
         let mut clause = self.heads[false_lit.index()];
-        while clause != ClauseRef::NONE {
+        while clause != ClauseRef::NONE && self.visits_left > 0 {
+            self.visits_left -= 1;
             let position = usize::from(clauses.lits(clause)[1] == false_lit);
             count_work(1);
             let next = clauses.next_watcher(clause, position);
@@ -146,14 +170,42 @@ impl Watches {
         assignment: &mut Assignment,
     ) -> Option<Vec<ClauseRef>> {
         let assumed = assignment.trail.len();
+        self.reasons.clear();
+        let mut visits = FIRST_TURN_VISITS;
+        let mut near_size = visits / VISITS_PER_NEAR_LITERAL;
+        let mut propagated = 0;
+        let conflict = loop {
+            if self.prefers_near
+                && let Some(conflict) = self.propagate_near(assumed, near_size, clauses, assignment)
+            {
+                break Some(conflict);
+            }
+            self.visits_left = visits;
+            let conflict = self.propagate(&mut propagated, clauses, assignment);
+            self.prefers_near = conflict.is_none();
+            if conflict.is_some() || propagated == assignment.trail.len() {
+                break conflict;
+            }
+            near_size = visits / VISITS_PER_NEAR_LITERAL;
+            visits *= TURN_GROWTH;
+        };
+        self.visits_left = usize::MAX;
+        let implied = &assignment.trail[assumed..];
+        let chain = conflict.map(|conflict| self.explain(conflict, implied, clauses));
+        assignment.backtrack(assumed);
+        chain
+    }
+
+    /// Propagates the trail from `propagated` on, until there is a conflict or no visit is left.
+    fn propagate(
+        &mut self,
+        propagated: &mut usize,
+        clauses: &mut Clauses,
+        assignment: &mut Assignment,
+    ) -> Option<ClauseRef> {
         let mut reasons = std::mem::take(&mut self.reasons);
-        reasons.clear();
         let mut conflict = None;
-        let mut next = 0;
-        while conflict.is_none()
-            && let Some(&lit) = assignment.trail.get(next)
-        {
-            next += 1;
+        while let Some(&lit) = assignment.trail.get(*propagated) {
             self.visit(!lit, clauses, assignment, |clause, other, assignment| {
                 if assignment.is_false(other) {
                     conflict = Some(clause);
@@ -163,12 +215,45 @@ impl Watches {
                 }
                 conflict.is_some()
             });
+            if conflict.is_some() || self.visits_left == 0 {
+                break;
+            }
+            *propagated += 1;
         }
         self.reasons = reasons;
-        let implied = &assignment.trail[assumed..];
-        let chain = conflict.map(|conflict| self.explain(conflict, implied, clauses));
-        assignment.backtrack(assumed);
-        chain
+        conflict
+    }
+
+    /// Propagates through `size` literals of the clauses near the first `assumed` of the trail.
+    fn propagate_near(
+        &mut self,
+        assumed: usize,
+        size: usize,
+        clauses: &Clauses,
+        assignment: &mut Assignment,
+    ) -> Option<ClauseRef> {
+        let start = &assignment.trail[..assumed];
+        self.neighbours.collect(start, size, clauses, assignment, &mut self.near);
+        for _ in 0..MAX_NEAR_PASSES {
+            let assigned = assignment.trail.len();
+            for &clause in &self.near {
+                count_work(1);
+                let mut open =
+                    clauses.lits(clause).iter().filter(|&&lit| !assignment.is_false(lit));
+                match (open.next(), open.next()) {
+                    (None, _) => return Some(clause),
+                    (Some(&unit), None) if assignment.value(unit) == Value::Unassigned => {
+                        assignment.assign(unit);
+                        self.reasons.push(clause);
+                    }
+                    _ => {}
+                }
+            }
+            if assignment.trail.len() == assigned {
+                break;
+            }
+        }
+        None
     }
 
     /// Returns `conflict`, and then the reasons of those `implied` literals that it depends on.
