@@ -53,7 +53,7 @@ pub mod unstable {
     pub use crate::walk::vector::evaluator::Evaluator;
 }
 
-pub use api::files::{Verdict, check};
+pub use api::files::{Verdict, check, check_assuming, check_calls};
 pub use api::models::Models;
 pub use api::queries::{Backbone, Propagation};
 pub use api::{Answer, Solver};

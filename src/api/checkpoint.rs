@@ -5,9 +5,10 @@
 //! one literal for each of that clause.
 
 use std::fs::File;
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 use std::path::Path;
 
+use super::proof_sink::ProofSink;
 use super::{Solver, Status};
 use crate::error::Error;
 use crate::formats::checkpoint::mark::Mark;
@@ -18,10 +19,14 @@ use crate::options::OPTIONS;
 use crate::proof::{Proof, saved_proof};
 use crate::system::replacement::Replacement;
 
+/// The field with the checksum of the proof's `Mark`.
+const PROOF_CHECKSUM: &str = "library.proof-tail";
+
 impl Solver {
     /// Writes a checkpoint: the formula, the options, the counters and what the search has learnt.
     /// Every later version can [`restore`](Self::restore) it. The last answer, the limits and the
-    /// callbacks are not part of it. A proof is flushed first.
+    /// callbacks are not part of it. A proof is flushed first, and synced to disk if it was given as
+    /// a `File` or a `BufWriter<File>`.
     ///
     /// ```
     /// use linesat::{Answer, Solver};
@@ -35,11 +40,17 @@ impl Solver {
     /// # Ok::<(), linesat::Error>(())
     /// ```
     pub fn save(&mut self, mut output: impl Write) -> Result<(), Error> {
-        let proof_state = self.engine.proof_mut().save().map_err(Error::Proof)?;
-        self.save_with(&proof_state, &mut output)
+        let proof_state =
+            self.marking_panics(|solver| solver.engine.proof_mut().save()).map_err(Error::Proof)?;
+        let mut fields = Fields::default();
+        if let Some(sink) = &self.proof_sink {
+            fields.set(PROOF_CHECKSUM, sink.sync().map_err(Error::Proof)?.into());
+        }
+        self.save_with(&proof_state, fields, &mut output)
     }
 
-    /// Like `save`, to a file that is replaced only once the new one is complete.
+    /// Like `save`, to a file that is replaced only once the new one is complete. A symbolic link
+    /// is followed, and the file keeps its permissions.
     pub fn save_to(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
         let mut file = Replacement::begin(path.as_ref()).map_err(Error::Save)?;
         self.save(file.file())?;
@@ -50,10 +61,10 @@ impl Solver {
     pub(crate) fn save_with(
         &mut self,
         proof_state: &[u8],
+        mut fields: Fields,
         output: &mut dyn Write,
     ) -> Result<(), Error> {
         self.check_usable()?;
-        let mut fields = Fields::default();
         let mut encoder = Encoder::new(output);
         self.persist(&mut fields);
         self.engine.save(self.status == Status::Refuted, &mut encoder, &mut fields);
@@ -77,7 +88,8 @@ impl Solver {
     }
 
     /// Like `restore`, for a solver that was writing a proof to the file `proof`. That is cut back
-    /// to where it stood when the checkpoint was saved, and goes on from there.
+    /// to where it stood when the checkpoint was saved, and goes on from there. Any other file is
+    /// refused, and stays as it is.
     pub fn restore_with_proof(input: impl Read, proof: impl AsRef<Path>) -> Result<Solver, Error> {
         Solver::restore_from(input, Some(proof.as_ref())).map_err(Error::Restore)
     }
@@ -94,8 +106,18 @@ impl Solver {
         if let Some(path) = proof_path {
             let saved = saved_proof(&checkpoint)?
                 .ok_or_else(|| ReadError::new("the checkpoint was saved without a proof"))?;
-            let file = reopen_proof(path, Mark { length: saved.length, checksum: None })?;
-            *solver.engine.proof_mut() = saved.resume(Box::new(file))?;
+            let checksum = checkpoint.fields.get(PROOF_CHECKSUM).map(|field| field as u32);
+            let file = File::options().read(true).write(true).open(path)?;
+            let tail =
+                Mark { length: saved.length, checksum }.cut_back(&file).map_err(|error| {
+                    ReadError::from(io::Error::new(
+                        error.kind(),
+                        format!("its proof cannot go on: {error}"),
+                    ))
+                })?;
+            let (sink, output) = ProofSink::follow(file, tail);
+            *solver.engine.proof_mut() = saved.resume(output)?;
+            solver.proof_sink = Some(sink);
         }
         solver.restore_state(&mut checkpoint, proof_path.is_some())?;
         Ok(solver)
@@ -142,11 +164,4 @@ impl Solver {
         self.has_ended_input = true;
         self.restore_state(&mut checkpoint, has_proof)
     }
-}
-
-/// Opens the proof that `mark` belongs to, and cuts it back to there.
-fn reopen_proof(path: &Path, mark: Mark) -> Result<File, ReadError> {
-    let file = File::options().read(true).write(true).open(path)?;
-    mark.cut_back(&file)?;
-    Ok(file)
 }

@@ -6,6 +6,7 @@ use std::fs::File;
 use rand::RngExt;
 
 use super::*;
+use crate::formats::checkpoint::mark::TAIL_BYTES;
 use crate::formats::checkpoint::{Checkpoint, Encoder, Fields};
 use crate::testing::*;
 
@@ -84,6 +85,67 @@ fn a_library_proof_goes_on_after_each_restore() {
         refuted_after_stops += u64::from(!is_sat && stops > 1);
     }
     assert!(refuted_after_stops > 10, "{refuted_after_stops}");
+}
+
+#[test]
+fn a_restore_cuts_back_its_own_proof_and_no_other_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let [own, other] = ["proof", "other"].map(|name| folder.path().join(name));
+    let mut rng = rng(3);
+    let formula: Formula = (0..1500).map(|_| random_clause(&mut rng, 300, 3)).collect();
+    // The proofs are empty, shorter than what the checksum covers, and longer.
+    for conflicts in [None, Some(20), Some(1500)] {
+        let mut solver = Solver::new();
+        solver.write_proof(File::create(&own).unwrap(), ProofFormat::Text).unwrap();
+        add_formula(&mut solver, &formula);
+        let run = |solver: &mut Solver, conflicts| {
+            solver.set_limits(Limits { conflicts, ..Limits::default() });
+            assert_eq!(solver.solve().unwrap(), Answer::Unknown(Stop::Conflicts));
+        };
+        if conflicts.is_some() {
+            run(&mut solver, conflicts);
+        }
+        let bytes = saved(&mut solver);
+        let proof = std::fs::read(&own).unwrap();
+        assert_eq!(proof.len() > TAIL_BYTES, conflicts == Some(1500));
+        run(&mut solver, Some(10));
+        drop(solver);
+
+        let mut strangers = vec![b"p cnf 1 1\n1 0\n".repeat(20_000), b"my notes".to_vec()];
+        if let Some(last_digit) = proof.len().checked_sub("1 0\n".len()) {
+            strangers.push(proof.clone());
+            strangers[2][last_digit] ^= 1;
+        }
+        for stranger in strangers {
+            std::fs::write(&other, &stranger).unwrap();
+            let error = Solver::restore_with_proof(&bytes[..], &other).unwrap_err();
+            assert!(error.to_string().contains("another file"), "{error}");
+            assert!(std::fs::read(&other).unwrap() == stranger);
+        }
+        Solver::restore_with_proof(&bytes[..], &own).unwrap();
+        assert!(std::fs::read(&own).unwrap() == proof);
+    }
+}
+
+/// The first releases saved no checksum of the proof.
+#[test]
+fn a_checkpoint_without_a_checksum_takes_its_proof_but_no_formula() {
+    let folder = tempfile::tempdir().unwrap();
+    let [own, other] = ["proof", "other"].map(|name| folder.path().join(name));
+    std::fs::write(&other, b"p cnf 1 1\n1 0\n".repeat(20_000)).unwrap();
+    for format in ProofFormat::ALL.into_iter().take(5) {
+        let mut rng = rng(3);
+        let mut solver = Solver::new();
+        solver.write_proof(File::create(&own).unwrap(), format).unwrap();
+        (0..1500).for_each(|_| solver.add_clause(&random_clause(&mut rng, 300, 3)).unwrap());
+        solver.set_limits(Limits { conflicts: Some(20), ..Limits::default() });
+        solver.solve().unwrap();
+        solver.proof_sink = None;
+        let bytes = saved(&mut solver);
+        drop(solver);
+        assert!(Solver::restore_with_proof(&bytes[..], &other).is_err(), "{format:?}");
+        Solver::restore_with_proof(&bytes[..], &own).unwrap();
+    }
 }
 
 fn solver_with_a_history() -> Solver {

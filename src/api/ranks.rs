@@ -10,7 +10,7 @@ use std::sync::mpsc;
 
 use super::{Answer, Solver, Status};
 use crate::error::Error;
-use crate::formats::checkpoint::Checkpoint;
+use crate::formats::checkpoint::{Checkpoint, Fields};
 use crate::formats::lit::{Lit, OuterVar};
 use crate::limits::Stop;
 #[cfg(feature = "mpi")]
@@ -173,7 +173,7 @@ impl Solver {
         assumptions: &[i32],
     ) -> Result<(), ClusterFailure> {
         node.broadcast(Some(&[&[self.engine.proof_mut().is_on().into()], assumptions].concat()));
-        self.save_with(&[], &mut Broadcast(node))?;
+        self.save_with(&[], Fields::default(), &mut Broadcast(node))?;
         node.broadcast(None);
         Ok(())
     }

@@ -175,7 +175,7 @@ impl Common {
 
 #[derive(clap::Args)]
 pub(super) struct SolveArgs {
-    /// DIMACS or iCNF formula, plain or packed by gzip, xz, lzma, bzip2 or zstd [default: standard input]
+    /// DIMACS, iCNF, KNF or CNF+ formula, plain or packed by gzip, xz, lzma, bzip2 or zstd [default: standard input]
     pub(super) input: Option<PathBuf>,
     /// Write a proof here, as DRAT by default; packed if it ends in .gz, .xz, .bz2 or .zst
     pub(super) proof: Option<PathBuf>,
@@ -192,11 +192,14 @@ pub(super) struct SolveArgs {
     /// Write PROOF for the checker VeriPB, which keeps every technique on
     #[arg(long)]
     pub(super) veripb: bool,
+    /// Write PROOF as LIDRUP, which certifies each answer to an iCNF file
+    #[arg(long, conflicts_with_all = ["lrat", "veripb", "checkpoint", "minimal"])]
+    pub(super) lidrup: bool,
     /// Solve with these literals true; if there is no model, an `f` line lists those to blame
     #[arg(long, value_name = "LITERALS", value_parser = parse_literals, allow_hyphen_values = true)]
     pub(super) assume: Vec<Literals>,
     /// Shrink that list until none of its literals can be left out
-    #[arg(long, conflicts_with_all = ["proof", "models"])]
+    #[arg(long, conflicts_with = "models")]
     pub(super) minimal: bool,
     /// Print up to N distinct models; 0 means all
     #[arg(long, value_name = "N", value_parser = parse_count)]
@@ -204,6 +207,9 @@ pub(super) struct SolveArgs {
     /// Print models over these variables only, such as 1-20,25 or all
     #[arg(long, value_name = "VARIABLES", value_parser = parse_variables)]
     pub(super) project: Vec<Variables>,
+    /// Decide these variables first, in this order, such as 9,1-4
+    #[arg(long, value_name = "VARIABLES", value_parser = parse_variables)]
+    pub(super) decide: Vec<Variables>,
     /// Take the queries of an iCNF file as cubes: stop at the first model, and exit with 20 only if all fail
     #[arg(long)]
     pub(super) until_sat: bool,
@@ -275,6 +281,11 @@ impl SolveArgs {
         }
     }
 
+    /// Whether a flag asks for another proof format than DRAT.
+    pub(super) fn names_proof_format(&self) -> bool {
+        self.lrat || self.veripb || self.lidrup
+    }
+
     /// A proof for a terminal is text, whatever the flags say. So is DRAT on standard output, as in
     /// Kissat, unless `--binary` is given: the answer follows it there, for line tools to find.
     pub(super) fn proof_format(&self, is_terminal: bool) -> ProofFormat {
@@ -283,6 +294,7 @@ impl SolveArgs {
             && !self.common.json
             && self.borrowed.proof_text.is_none();
         match (self.lrat, self.no_binary || is_terminal || precedes_answer) {
+            _ if self.lidrup => ProofFormat::Lidrup,
             _ if self.veripb => ProofFormat::VeriPb,
             (true, true) => ProofFormat::TextLrat,
             (true, false) => ProofFormat::BinaryLrat,

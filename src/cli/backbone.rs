@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::args::BackboneArgs;
 use super::failure::{Failure, ignore_closed_pipe, print_message};
-use super::input::{FormulaFile, InputFile};
+use super::input::{FormulaFile, InputFile, add_constraints};
 use super::print::{Printer, Style, Verdict};
 use super::values::concat_literals;
 use super::watchdog::{StopReason, Watchdog};
@@ -62,10 +62,9 @@ fn find(
     let mut file =
         FormulaFile::new(input, &args.common, &watchdog.progress, solver.uses_threads())?;
     file.reject_icnf("a backbone")?;
+    file.takes_cardinality = true;
     file.read(|clause| Ok(solver.add_clause(clause)?))?;
-    for xor in &file.xors {
-        solver.add_xor(xor)?;
-    }
+    add_constraints(solver, &file.xors, &file.reader.at_mosts)?;
     let assumptions = concat_literals(&args.assume);
     let variables = solver.named_variables_with(&assumptions);
     watchdog.set_interrupter(solver.interrupter());

@@ -9,8 +9,9 @@ use super::failure::{Failure, print_message};
 use super::paths::{display_name, is_standard_stream};
 use super::pipeline::decompress_on_thread;
 use super::watchdog::Progress;
+use crate::Solver;
 use crate::formats::decompress::decompressed;
-use crate::formats::dimacs::{Item, Reader};
+use crate::formats::dimacs::{AtMost, Item, Reader};
 use crate::formats::error::ReadError;
 use crate::system::files::stream_as_file;
 
@@ -127,4 +128,19 @@ impl<'a> FormulaFile<'a> {
         }
         Ok(None)
     }
+}
+
+/// Gives `solver` the constraints of a file that are no clauses.
+pub(super) fn add_constraints(
+    solver: &mut Solver,
+    xors: &[Vec<i32>],
+    at_mosts: &[AtMost],
+) -> Result<(), Failure> {
+    for xor in xors {
+        solver.add_xor(xor)?;
+    }
+    for constraint in at_mosts {
+        solver.add_weighted_at_most(&constraint.terms, constraint.bound)?;
+    }
+    Ok(())
 }

@@ -53,6 +53,8 @@ impl Root {
             reject("--deterministic", "they exchange clauses by the clock")
         } else if args.minimal {
             reject("--minimal", "the first answer ends all ranks")
+        } else if args.lidrup {
+            reject("--lidrup", "their logs are joined only into a refutation")
         } else if is_icnf {
             reject("iCNF", "the first answer ends all ranks")
         } else {

@@ -15,11 +15,26 @@ pub(super) fn concat_literals(lists: &[Literals]) -> Vec<i32> {
     lists.iter().flat_map(|Literals(list)| list).copied().collect()
 }
 
-/// The value of one `--project`.
+/// The value of one `--project` or `--decide`.
 #[derive(Clone)]
 pub(super) enum Variables {
     All,
     Ranges(Vec<RangeInclusive<u32>>),
+}
+
+/// The variables of `lists` in the order given, without those above `highest`.
+pub(super) fn concat_variables(lists: &[Variables], highest: u32) -> Vec<i32> {
+    let mut variables = Vec::new();
+    for list in lists {
+        let ranges = match list {
+            Variables::All => &[1..=highest][..],
+            Variables::Ranges(ranges) => ranges,
+        };
+        for range in ranges {
+            variables.extend(*range.start() as i32..=highest.min(*range.end()) as i32);
+        }
+    }
+    variables
 }
 
 /// The value of one `--set`.

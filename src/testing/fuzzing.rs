@@ -236,7 +236,7 @@ pub fn checkpoint(bytes: &[u8]) -> bool {
         assert_eq!(solver.value(1).is_some(), answer == Answer::Sat);
     }
     let mut saved = Vec::new();
-    solver.save_with(&[], &mut saved).unwrap();
+    solver.save_with(&[], Default::default(), &mut saved).unwrap();
     Solver::new().resume(Checkpoint::read(&saved[..]).unwrap(), Default::default()).unwrap();
     true
 }

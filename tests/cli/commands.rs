@@ -113,3 +113,17 @@ fn completions_and_the_manual_know_the_arguments() {
             .all(|part| page.contains(part))
     );
 }
+
+#[test]
+fn simplifying_keeps_the_projected_models() {
+    let folder = Folder::new();
+    let formula = folder.file("f.cnf", "p cnf 4 3\nc p show 1 4 0\n1 2 0\n-2 3 0\n-3 4 0\n");
+    let [small, map] = ["small.cnf", "map"].map(|name| folder.path(name));
+    linesat(&["simplify", &formula, &small, "--map", &map], "").exits(0);
+    let values = linesat(&["--models=0", &small], "").exits(10).values();
+    let mut models: Vec<_> = values.chunks(3).collect();
+    models.sort();
+    assert_eq!(models, [[-1, 4, 0], [1, -4, 0], [1, 4, 0]]);
+    let solution = linesat(&["--assume=-1", &small], "").exits(10).out;
+    assert_eq!(linesat(&["extend", &map], solution).exits(10).values(), [-1, 2, 3, 4, 0]);
+}

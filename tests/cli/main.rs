@@ -1,5 +1,6 @@
 //! End-to-end tests of the binary.
 
+mod cardinality;
 mod checking;
 mod checkpoints;
 mod commands;

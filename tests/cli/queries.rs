@@ -240,3 +240,36 @@ fn a_projection_is_read_in_either_case_and_partial_models_are_not_listed() {
         assert!(run.values().len() == 4 && run.err.contains("ignoring --partial"), "{run:?}");
     }
 }
+
+#[test]
+fn the_named_variables_are_decided_first() {
+    let at_most_one = "p cnf 3 3\n-1 -2 0\n-1 -3 0\n-2 -3 0\n";
+    for (order, model) in
+        [("2,3", [-1, 2, -3, 0]), ("3-2000000000,1", [-1, -2, 3, 0]), ("all", [1, -2, -3, 0])]
+    {
+        assert_eq!(linesat(&["--phase=true", "--decide", order], at_most_one).values(), model);
+    }
+}
+
+#[test]
+fn each_query_is_certified_and_so_is_a_minimal_core() {
+    let folder = Folder::new();
+    let proof = folder.path("proof");
+    let queries = folder.file("f.icnf", "p inccnf\n1 2 0\na -1 0\n-2 3 0\na -1 -3 0\n4 0\n");
+    // The second run overwrites the proof of the first.
+    for _ in 0..2 {
+        linesat(&["--lidrup", &queries, &proof], "").exits(20);
+        linesat(&["check", &queries, &proof], "").exits(0);
+    }
+    let run = linesat(&["--lidrup", &queries, "-"], "").exits(20);
+    assert!(run.err.contains("s SATISFIABLE\nv "));
+    linesat(&["check", &queries, "-"], run.out).exits(0);
+    linesat(&[&queries, &proof], "").fails_with(&["--lidrup"]);
+
+    let formula = folder.file("f.cnf", "p cnf 5 3\n-1 4 0\n-2 -4 5 0\n-2 -4 -5 0\n");
+    for format in ["--no-binary", "--lrat"] {
+        let run = linesat(&["--minimal", "--assume=3,1,2", format, &formula, &proof], "").exits(20);
+        assert!(run.out.ends_with("f 1 2 0\n"), "{run:?}");
+        linesat(&["check", "--assume=1,2", &formula, &proof], "").exits(0);
+    }
+}

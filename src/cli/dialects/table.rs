@@ -22,7 +22,7 @@ pub(super) enum Meaning {
 /// Each entry's names are separated by spaces.
 pub(super) type Table = [(&'static str, Meaning)];
 
-const FORMATS: &str = "linesat writes DRAT, or LRAT with --lrat, or VeriPB with --veripb";
+const FORMATS: &str = "linesat writes DRAT, or other formats with --lrat, --veripb or --lidrup";
 
 /// A lower-case letter takes a value, as in `-c 100` or `-c100`. A capital never takes the next
 /// word, only an attached number, as in `-P3`.
@@ -36,7 +36,7 @@ pub(super) const KISSAT_AND_CADICAL: &Table = &[
         Refused("'linesat simplify' writes a map, with which 'linesat extend' rebuilds a model"),
     ),
     ("-r -L -O -P", Ignored),
-    ("--frat --idrup --lidrup", Refused(FORMATS)),
+    ("--frat --idrup", Refused(FORMATS)),
     ("--binary", Either(&["--proof-text=false"], &["--proof-text=true"])),
     ("--witness", Either(&[], &["--no-witness"])),
     ("--default --color --colors --colour --colours", Same(&[])),

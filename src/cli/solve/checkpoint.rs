@@ -16,6 +16,7 @@ use crate::cli::watchdog::{LastSave, Watchdog};
 use crate::formats::checkpoint::mark::Mark;
 use crate::formats::checkpoint::{Checkpoint, Damaged, Fields};
 use crate::formats::error::ReadError;
+use crate::formats::packed::PackedFormula;
 use crate::proof::{Proof, saved_proof};
 use crate::solver::engine::Checkpointer;
 use crate::system::lock::ReplacementLock;
@@ -52,10 +53,19 @@ impl Fingerprint {
         }
     }
 
-    /// Ends the hash of the clauses with the parity constraints and the assumptions.
-    pub(super) fn finish(mut self, xors: &[Vec<i32>], assumptions: &[i32]) -> Fingerprint {
+    /// Ends the hash of the clauses with the other constraints and the assumptions.
+    pub(super) fn finish(mut self, formula: &PackedFormula, assumptions: &[i32]) -> Fingerprint {
         self.add(&[i32::MIN]);
-        xors.iter().for_each(|xor| self.add(xor));
+        formula.xors.iter().for_each(|xor| self.add(xor));
+        let halves = |number: u64| [(number >> u32::BITS) as i32, number as i32];
+        for constraint in &formula.at_mosts {
+            self.add(&[i32::MIN]);
+            self.add(&halves(constraint.bound));
+            for &(literal, weight) in &constraint.terms {
+                let [high, low] = halves(weight);
+                self.add(&[literal, high, low]);
+            }
+        }
         self.add(assumptions);
         self
     }

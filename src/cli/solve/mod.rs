@@ -12,13 +12,13 @@ use std::time::Instant;
 use super::allocator::set_out_of_memory_exit;
 use super::args::SolveArgs;
 use super::failure::{EXIT_ERROR, Failure};
-use super::input::FormulaFile;
+use super::input::{FormulaFile, add_constraints};
 use super::paths::is_stdout;
 use super::pipeline::consume_on_thread;
 use super::print::{Channel, Printer, Style, Verdict, true_literals};
 #[cfg(feature = "mpi")]
 use super::ranks::Root;
-use super::values::{Variables, concat_literals};
+use super::values::{Variables, concat_literals, concat_variables};
 use super::watchdog::{Saving, StopReason, Watchdog};
 use super::{help, locked};
 use crate::api::projection::Projection;
@@ -118,7 +118,7 @@ fn style(args: &SolveArgs) -> Style {
     let minisat = args.borrowed.minisat_protocol;
     Style {
         answers: Channel::avoiding_stdout(
-            has_proof && (args.common.json || args.lrat || args.veripb),
+            has_proof && (args.common.json || args.names_proof_format()),
         ),
         comments: Channel::avoiding_stdout(has_proof),
         follows_binary: has_proof
@@ -137,6 +137,7 @@ impl Run<'_> {
     fn read_and_solve(&mut self) -> Result<Option<Reply>, Failure> {
         let watchdog = Arc::clone(&self.watchdog);
         let mut file = self.open_formula(&watchdog.progress)?;
+        file.takes_cardinality = true;
         self.configure(&file)?;
         let mut has_answered = false;
         let mut has_open_query = false;
@@ -145,6 +146,10 @@ impl Run<'_> {
             let is_at_end = query.is_none();
             // An iCNF file without any query is solved at its end, like a DIMACS file.
             if is_at_end && has_answered {
+                // The clauses after the last query belong in the proof too.
+                if self.args.proof.is_some() {
+                    self.solver.finish_proof().map_err(|error| self.failure(error))?;
+                }
                 if has_open_query && self.args.until_sat {
                     self.exit_code = Verdict::Unknown.exit_code();
                 }
@@ -185,10 +190,11 @@ impl Run<'_> {
         } else {
             file.read(add_clause)?
         };
-        for xor in file.xors.iter().filter(|_| self.saved.is_none()) {
-            self.solver.add_xor(xor)?;
+        if self.saved.is_none() {
+            add_constraints(&mut self.solver, &file.xors, &file.reader.at_mosts)?;
         }
         self.formula.xors.append(&mut file.xors);
+        self.formula.at_mosts.append(&mut file.reader.at_mosts);
         Ok(query)
     }
 
@@ -198,6 +204,10 @@ impl Run<'_> {
         let mut assumptions = concat_literals(&self.args.assume);
         assumptions.extend_from_slice(query.unwrap_or_default());
         let mut projection = self.projection(file, &assumptions);
+        if !self.args.decide.is_empty() {
+            let order = concat_variables(&self.args.decide, file.reader.variables());
+            self.solver.set_decision_order(&order)?;
+        }
         self.watchdog.set_interrupter(self.solver.interrupter());
         let answer = match self.args.models {
             Some(max_models) => self.enumerate(&assumptions, &projection, max_models)?,
@@ -245,10 +255,15 @@ impl Run<'_> {
         self.watchdog.saving.set_awaited(self.args.checkpoint.is_some());
         let answer = self.call_solver(assumptions, is_final);
         self.watchdog.saving.set_awaited(false);
-        answer.map_err(|error| match (error, self.shared.proof.get()) {
+        answer.map_err(|error| self.failure(error))
+    }
+
+    /// Names the proof's file in an error that is about it.
+    fn failure(&self, error: Error) -> Failure {
+        match (error, self.shared.proof.get()) {
             (Error::Proof(error), Some(proof)) => proof.failure(error),
             (error, _) => error.into(),
-        })
+        }
     }
 
     fn call_solver(&mut self, assumptions: &[i32], is_final: bool) -> Result<Answer, Error> {
@@ -257,9 +272,14 @@ impl Run<'_> {
             return root.solve(&mut self.solver, assumptions);
         }
         if self.args.minimal && !assumptions.is_empty() {
-            return self.solver.solve_minimal(assumptions);
+            let answer = self.solver.solve_minimal(assumptions)?;
+            if answer == Answer::Unsat && self.args.proof.is_some() {
+                self.solver.finish_proof()?;
+            }
+            return Ok(answer);
         }
-        if is_final {
+        // A final call may drop models and treat assumptions as clauses, which LIDRUP cannot state.
+        if is_final && !self.args.lidrup {
             self.solver.promise_final_call();
         }
         self.solver.solve_assuming(assumptions)

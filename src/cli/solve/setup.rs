@@ -11,7 +11,7 @@ use crate::Limits;
 use crate::api::simplify::in_user_numbers;
 use crate::cli::args::SolveArgs;
 use crate::cli::failure::{Failure, print_message};
-use crate::cli::input::{FormulaFile, InputFile};
+use crate::cli::input::{FormulaFile, InputFile, add_constraints};
 use crate::cli::locked;
 use crate::cli::output::{
     Output, OutputStream, check_destinations, check_proof_name, is_named_like, is_special,
@@ -90,11 +90,15 @@ impl Run<'_> {
             file.reject_icnf("--checkpoint")?;
         }
         if let Some(path) = &args.proof {
-            file.reject_icnf("PROOF")?;
+            if file.reader.is_incremental() && !args.lidrup {
+                return Err(Failure::from(
+                    "iCNF is a series of queries, and a PROOF in this format is for one; use --lidrup",
+                ));
+            }
             if self.saved.is_none() {
                 self.start_proof(path)?;
             }
-        } else if (args.lrat || args.veripb) && !args.common.quiet {
+        } else if args.names_proof_format() && !args.common.quiet {
             print_message(
                 "warning: no proof is written, because no PROOF is named after the formula",
             );
@@ -130,9 +134,11 @@ impl Run<'_> {
         };
         self.shared.proof.get_or_init(|| proof.clone());
         let args = self.args;
-        for (suffix, flag, is_given) in
-            [("lrat", "lrat", args.lrat), ("pbp", "veripb", args.veripb)]
-        {
+        for (suffix, flag, is_given) in [
+            ("lrat", "lrat", args.lrat),
+            ("pbp", "veripb", args.veripb),
+            ("lidrup", "lidrup", args.lidrup),
+        ] {
             if is_named_like(path, &[suffix]) && !is_given && !args.common.quiet {
                 let name = display_name(path);
                 print_message(format_args!(
@@ -153,7 +159,7 @@ impl Run<'_> {
         };
         let mut saver = Saver {
             path: path.clone(),
-            fingerprint: fingerprint.finish(&self.formula.xors, &concat_literals(&args.assume)),
+            fingerprint: fingerprint.finish(&self.formula, &concat_literals(&args.assume)),
             interval: args.checkpoint_interval,
             watchdog: Arc::clone(&self.watchdog),
             proof: self.shared.proof.get().cloned(),
@@ -187,9 +193,7 @@ impl Run<'_> {
     pub(super) fn write_simplified(&mut self, path: &Path, variables: u32) -> Result<(), Failure> {
         let mut solver = self.args.tuning.solver()?;
         self.formula.try_for_each(|_, clause| solver.add_clause(clause))?;
-        for xor in &self.formula.xors {
-            solver.add_xor(xor)?;
-        }
+        add_constraints(&mut solver, &self.formula.xors, &self.formula.at_mosts)?;
         let (formula, highest) = in_user_numbers(&Map { variables, ..solver.simplify() });
         if formula.has_empty_clause() {
             if self.args.proof.is_some() {
