@@ -175,6 +175,7 @@ impl Engine {
     pub(super) fn assume(&mut self, lit: Lit) -> Result<(), Halt> {
         if self.search.trail.values.is_false(lit) {
             let mut failed = self.decisions_behind(&[lit]);
+            self.search.prove_failure(&[lit], &failed, &mut self.context.proof);
             failed.push(lit);
             let failed = failed.into_iter().map(|lit| self.numbering.outer(lit)).collect();
             return Err(Halt::FailedAssumptions(failed));
