@@ -99,6 +99,7 @@ impl Solver {
             return Err(Halt::Unsat);
         }
         self.engine.check_room_for(self.pending.size())?;
+        self.renew_duplicate_inputs();
         let clauses = self.pending.take();
         self.engine.steering.set_constraint(self.constraint.clone());
         if propagator.is_none() && self.constraint.is_none() {

@@ -82,7 +82,6 @@ pub fn check_assuming(
 }
 
 /// Checks a LIDRUP proof against the clauses and queries that it records itself.
-#[allow(dead_code)]
 pub fn check_calls(proof: impl AsRef<Path>) -> Result<Verdict, Error> {
     check_files(None, proof.as_ref(), &[], &|_| {})
 }

@@ -1,5 +1,5 @@
 //! Holds the user's clauses until the next call to solve, in outer numbering, with no repeated
-//! variable. Proof checkers read a clause as a set, so dropping a repeat needs no proof step.
+//! variable. The proof has been given each clause as it was, and deals with repeats itself.
 
 use crate::error::Error;
 use crate::formats::lit::{MAX_VARS, Outer, OuterLit, is_literal};

@@ -18,6 +18,7 @@ pub(crate) mod log;
 mod lrat;
 mod output;
 mod recorder;
+mod repeats;
 mod steps;
 pub(crate) mod structure;
 mod unforked;
@@ -30,7 +31,7 @@ pub(crate) use checkpoint::{read_proof_numbers, saved_proof};
 pub(crate) use steps::{Entry, Steps};
 
 use crate::formats::drat::Encoding;
-use crate::formats::lit::{Lit, Var};
+use crate::formats::lit::{Lit, Var, has_repeated_variable};
 use background::Background;
 use deferred::Deferred;
 use drat::DratWriter;
@@ -67,6 +68,10 @@ impl ProofFormat {
         use ProofFormat::*;
         [Binary, Text, BinaryLrat, TextLrat, VeriPb, ProofFormat::Lidrup]
     };
+
+    fn is_drat(self) -> bool {
+        matches!(self, ProofFormat::Binary | ProofFormat::Text)
+    }
 
     fn is_lrat(self) -> bool {
         matches!(self, ProofFormat::BinaryLrat | ProofFormat::TextLrat)
@@ -173,7 +178,8 @@ pub(crate) struct Proof {
     wants_hints: bool,
     /// Whether the format has the steps of counting and symmetry breaking.
     takes_structure: bool,
-    /// Whether irredundant clauses stay in the proof for now. See `veripb/mod.rs`.
+    /// Whether irredundant clauses stay in the proof. Only a checkpoint of a VeriPB proof without
+    /// ids asks for that, where the writer cannot tell which are the formula's.
     keeps_irredundant: bool,
     /// Each inner variable's number in the proof; empty without a writer.
     numbers: Vec<i32>,
@@ -183,6 +189,8 @@ pub(crate) struct Proof {
     hints: Vec<ClauseHash>,
     /// The steps that delete the lemmas of `add_core`.
     core_deletions: Steps,
+    /// The hashes of the inputs that `merge_repeats` has replaced since the last search.
+    merged_inputs: foldhash::HashSet<ClauseHash>,
     /// Whether a checkpoint belongs to this proof.
     has_been_saved: bool,
 }
@@ -192,7 +200,11 @@ impl Proof {
     /// Notes a clause of the user's formula.
     #[inline]
     pub(crate) fn note_input(&mut self, clause: &[i32]) {
-        self.write_entry(Entry { step: Step::Input, clause, hints: &[] });
+        let Some(writer) = &mut self.writer else { return };
+        writer.write(Entry { step: Step::Input, clause, hints: &[] });
+        if self.format.is_drat() && has_repeated_variable(clause) {
+            self.merge_repeats(clause);
+        }
     }
 
     /// Adds a clause that follows by unit propagation.
@@ -407,9 +419,8 @@ impl Proof {
         Proof {
             writer: Some(Box::new(Unforked::new(writer))),
             format,
-            wants_hints: !matches!(format, ProofFormat::Binary | ProofFormat::Text),
+            wants_hints: !format.is_drat(),
             takes_structure: format == ProofFormat::VeriPb,
-            keeps_irredundant: format == ProofFormat::VeriPb,
             ..Proof::default()
         }
     }
@@ -417,7 +428,7 @@ impl Proof {
     /// A proof that is written without a thread, so that a test can count its work.
     #[cfg(test)]
     pub(crate) fn on_this_thread(sink: Box<dyn Write + Send>, format: ProofFormat) -> Proof {
-        if matches!(format, ProofFormat::Binary | ProofFormat::Text) {
+        if format.is_drat() {
             return Proof::new(sink, format).unwrap();
         }
         let output = Output::new(sink);

@@ -1,6 +1,11 @@
 //! What the proof says of whole calls: LIDRUP records each one, and another format can end with the
 //! failed assumptions of the last.
 
+#[cfg(test)]
+mod scaling_tests;
+#[cfg(test)]
+mod tests;
+
 use super::{Answer, Solver, Status};
 use crate::error::Error;
 use crate::proof::Step;
@@ -57,6 +62,24 @@ impl Solver {
             proof.add(&[]);
         }
         Ok(())
+    }
+
+    /// See `proof/repeats.rs`.
+    pub(super) fn renew_duplicate_inputs(&mut self) {
+        if !self.engine.proof_mut().has_merged_inputs() {
+            return;
+        }
+        let mut proof = std::mem::take(self.engine.proof_mut());
+        let numbering = self.engine.numbering();
+        proof.renew_duplicates(&|visit| {
+            let mut literals = Vec::new();
+            self.pending.for_each(|clause| {
+                literals.clear();
+                literals.extend(clause.iter().map(|&lit| numbering.user(lit)));
+                visit(&literals);
+            });
+        });
+        *self.engine.proof_mut() = proof;
     }
 
     /// Adds the empty clause, unless the proof has it.

@@ -257,7 +257,10 @@ impl HintedWriter {
     #[inline]
     fn delete(&mut self, hash: ClauseHash, clause: ClauseRef) {
         if self.clauses.lits(clause).len() > 1 && self.clauses.remove_copy(hash, clause) {
-            self.deleted.push(self.clauses.id(clause));
+            let id = self.clauses.id(clause);
+            if self.syntax.deletes(id) {
+                self.deleted.push(id);
+            }
             self.collect_garbage_if_due();
         }
     }

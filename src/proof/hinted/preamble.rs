@@ -23,10 +23,8 @@ impl HintedWriter {
         entry.clause.len() == 1 || self.clauses.end() > end
     }
 
-    /// Adds a clause that follows from constraints which this writer does not know. Returns false
-    /// if it has written nothing, because an equal clause is live.
-    pub(in crate::proof) fn add_without_hints(&mut self, clause: &[i32]) -> bool {
-        let last_id = self.last_id;
+    /// Adds a clause that follows from constraints which this writer does not know.
+    pub(in crate::proof) fn add_without_hints(&mut self, clause: &[i32]) {
         self.with_imported(clause, |writer, lits| {
             let hash = hash_clause(writer.export(lits).into_iter());
             match writer.find_equal(hash, lits).filter(|_| !lits.is_empty()) {
@@ -35,7 +33,6 @@ impl HintedWriter {
             }
             Ok(())
         });
-        self.last_id > last_id
     }
 
     /// Deletes the clauses that the units satisfy, and drops the false literals of the others.

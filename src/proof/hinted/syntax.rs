@@ -12,6 +12,11 @@ pub(in crate::proof) trait Syntax: Send {
         false
     }
 
+    /// Whether the deletion of the clause `id` is written.
+    fn deletes(&self, _id: i64) -> bool {
+        true
+    }
+
     /// An input or an import, which most checkers read from elsewhere.
     fn given(&self, _id: i64, _entry: Entry<'_>, _bytes: &mut Vec<u8>) {}
 

@@ -20,7 +20,7 @@ use crate::store::memory::HugeVec;
 const MAX_SHORT_LEN: usize = 64;
 
 /// The watches that propagation visits in its first turn, and the factor between turns. Guessed.
-const FIRST_TURN_VISITS: usize = 1024;
+const FIRST_TURN_VISITS: usize = 256;
 const TURN_GROWTH: usize = 4;
 /// The neighbours get one literal for so many visits of the turn before. Guessed.
 const VISITS_PER_NEAR_LITERAL: usize = 4;
@@ -43,8 +43,9 @@ pub(super) struct Watches {
     neighbours: Neighbours,
     /// The buffer of `propagate_near`.
     near: Vec<ClauseRef>,
-    /// Whether the neighbours have found the last conflict, and so take the first turn.
-    prefers_near: bool,
+    /// If the neighbours have found the last conflict: after a turn of how many visits. Otherwise 0.
+    /// In the next step, propagation sits out its turns up to that length.
+    skipped_visits: usize,
 }
 
 impl Default for Watches {
@@ -58,7 +59,7 @@ impl Default for Watches {
             visits_left: usize::MAX,
             neighbours: Neighbours::default(),
             near: Vec::new(),
-            prefers_near: false,
+            skipped_visits: 0,
         }
     }
 }
@@ -172,21 +173,21 @@ impl Watches {
         let assumed = assignment.trail.len();
         self.reasons.clear();
         let mut visits = FIRST_TURN_VISITS;
-        let mut near_size = visits / VISITS_PER_NEAR_LITERAL;
         let mut propagated = 0;
         let conflict = loop {
-            if self.prefers_near
-                && let Some(conflict) = self.propagate_near(assumed, near_size, clauses, assignment)
-            {
+            if visits > self.skipped_visits {
+                self.visits_left = visits;
+                let conflict = self.propagate(&mut propagated, clauses, assignment);
+                if conflict.is_some() || propagated == assignment.trail.len() {
+                    self.skipped_visits = 0;
+                    break conflict;
+                }
+            }
+            let size = visits / VISITS_PER_NEAR_LITERAL;
+            if let Some(conflict) = self.propagate_near(assumed, size, clauses, assignment) {
+                self.skipped_visits = visits;
                 break Some(conflict);
             }
-            self.visits_left = visits;
-            let conflict = self.propagate(&mut propagated, clauses, assignment);
-            self.prefers_near = conflict.is_none();
-            if conflict.is_some() || propagated == assignment.trail.len() {
-                break conflict;
-            }
-            near_size = visits / VISITS_PER_NEAR_LITERAL;
             visits *= TURN_GROWTH;
         };
         self.visits_left = usize::MAX;

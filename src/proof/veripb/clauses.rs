@@ -44,6 +44,12 @@ impl Syntax for VeriPb {
         true
     }
 
+    /// The checker reads only the clauses that are hinted, so an input costs it less than its
+    /// deletion would.
+    fn deletes(&self, id: i64) -> bool {
+        id > SEPARATE_LEMMA_IDS
+    }
+
     fn addition(&self, id: i64, entry: Entry<'_>, hints: &[i64], bytes: &mut Vec<u8>) {
         let clause = entry.clause;
         let is_definition = entry.step == Step::Define;

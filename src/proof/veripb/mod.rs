@@ -32,7 +32,8 @@ const HEADER: &[u8] = b"pseudo-Boolean proof version 3.0\n";
 /// the first such deletion is preceded by one that cannot be derived.
 ///
 /// Anything can be derived from a formula that unit propagation refutes, and CakePB refuses what
-/// `veripb` then makes of this. So no clause of the formula is deleted until that is ruled out.
+/// `veripb` then makes of this. But only symmetry breaking deletes clauses of the formula, and it
+/// never meets such a one.
 const END_OF_CHECKED_DELETION: &[u8] = b"red 1 unchecked >= 1 : unchecked 1;
 core id -1;
 del id -1;
@@ -107,13 +108,13 @@ impl VeriPbWriter {
         self.clauses.has_ended = entry.step == Step::Derive && entry.clause.is_empty();
     }
 
-    /// Adds a clause that the checker is to find by propagation. Returns whether that took a rule.
-    fn state(&mut self, clause: &[i32]) -> bool {
+    /// Adds a clause that the checker is to find by propagation.
+    fn state(&mut self, clause: &[i32]) {
         if self.has_ids {
-            return self.clauses.add_without_hints(clause);
+            self.clauses.add_without_hints(clause);
+        } else {
+            self.write_clause(Entry { step: Step::Derive, clause, hints: &[] });
         }
-        self.write_clause(Entry { step: Step::Derive, clause, hints: &[] });
-        true
     }
 
     fn state_lits(&mut self, lits: &[Lit], numbers: &[i32]) {
@@ -134,21 +135,16 @@ impl VeriPbWriter {
         self.spare_inputs.push(self.clauses.last_input_id());
         let mut merged = entry.clause.to_vec();
         let is_tautology = sort_and_merge(&mut merged);
-        if !is_tautology && self.state(&merged) {
-            self.write_rules(b"core id -1;\n", 0);
+        if !is_tautology {
+            self.state(&merged);
         }
     }
 
-    fn end_checked_deletion(&mut self) {
+    /// Deletes the clauses that a symmetry need not map to anything.
+    fn prepare_for_symmetry(&mut self) {
         if std::mem::take(&mut self.checks_deletion) {
             self.write_rules(END_OF_CHECKED_DELETION, 1);
         }
-    }
-
-    /// Deletes the clauses that a symmetry need not map to anything. Symmetry breaking runs only
-    /// once clauses of the formula may be deleted.
-    fn prepare_for_symmetry(&mut self) {
-        self.end_checked_deletion();
         for id in std::mem::take(&mut self.spare_inputs) {
             self.write_rules(format!("del id {id};\n").as_bytes(), 0);
         }
@@ -209,21 +205,12 @@ impl Writer for VeriPbWriter {
         match entry.step {
             _ if self.clauses.has_ended => {}
             Step::Input => self.note_input(entry),
-            Step::DeleteIrredundant => {
-                self.end_checked_deletion();
-                self.write_clause(entry);
-            }
             _ => self.write_clause(entry),
         }
     }
 
     fn write_all(&mut self, steps: &Steps) {
-        let is_plain = |entry: Entry<'_>| match entry.step {
-            Step::Input => false,
-            Step::DeleteIrredundant => !self.checks_deletion,
-            _ => true,
-        };
-        if self.has_ids && steps.iter().all(is_plain) {
+        if self.has_ids && steps.iter().all(|entry| entry.step != Step::Input) {
             self.clauses.write_all(steps);
         } else {
             steps.iter().for_each(|entry| self.write(entry));
@@ -235,7 +222,7 @@ impl Writer for VeriPbWriter {
             _ if self.clauses.has_ended => {}
             Notice::Structure { step, numbers } => self.write_structure(step, numbers),
             Notice::PreambleEnds => {}
-            Notice::PreambleRefutes => drop(self.state(&[])),
+            Notice::PreambleRefutes => self.state(&[]),
             Notice::Ends { model: Some(model) } => self.conclude("SAT :", model),
             Notice::Ends { model: None } => self.conclude("NONE", &[]),
         }

@@ -201,6 +201,27 @@ fn veripb_accepts_the_proofs_of_several_calls() {
 
 #[test]
 #[ignore = "needs the path of the veripb checker in LINESAT_VERIPB"]
+fn veripb_accepts_a_proof_that_ends_with_failed_assumptions() {
+    let mut with_assumptions = 0;
+    for seed in 0..cases(200) {
+        let (formula, mut solver) = case(seed);
+        let proof = SharedBytes::default();
+        solver.write_proof(proof.clone(), ProofFormat::VeriPb).unwrap();
+        let added = formula[..formula.len() / 2].to_vec();
+        add_formula(&mut solver, &added);
+        if solver.solve_assuming(&random_clause(&mut rng(seed), 30, 12)).unwrap() == Answer::Unsat {
+            solver.finish_proof().unwrap();
+            with_assumptions += solver.failed_assumptions().len();
+            let refuted = with_units(&added, solver.failed_assumptions());
+            let verdict = veripb(&refuted, &proof.contents());
+            assert_eq!(verdict, Ok("UNSATISFIABLE".into()), "seed {seed}");
+        }
+    }
+    assert!(with_assumptions > 0);
+}
+
+#[test]
+#[ignore = "needs the path of the veripb checker in LINESAT_VERIPB"]
 fn veripb_accepts_the_proof_of_a_formula_that_propagation_refutes() {
     // With its shortened clauses deleted, the checker loses the consequences of -2.
     let text = "-8 5 / -5 4 / 12 -6 / 2 1 -4 / 3 -4 5 / 2 4 -7 / 8 7 12 / -12 -7 / -5 6 / 2 -4 7 \
@@ -212,7 +233,7 @@ fn veripb_accepts_the_proof_of_a_formula_that_propagation_refutes() {
 }
 
 #[test]
-fn a_veripb_proof_deletes_clauses_of_the_formula_only_if_propagation_cannot_refute_it() {
+fn without_symmetries_a_veripb_proof_deletes_no_clause_of_the_formula() {
     let deletes = |is_final: bool, assumptions: &[i32]| {
         let mut solver = Solver::new();
         let proof = SharedBytes::default();
@@ -231,16 +252,38 @@ fn a_veripb_proof_deletes_clauses_of_the_formula_only_if_propagation_cannot_refu
         let deleted = proof.lines().filter_map(|line| line.strip_prefix("del id "));
         // A lemma is named by a negative distance.
         let deletes = deleted.flat_map(|ids| ids.split(' ')).any(|id| !id.starts_with('-'));
+        // CakePB refuses the switch to unchecked deletion if propagation refutes the formula.
         assert_eq!(proof.contains("unchecked"), deletes);
         deletes
     };
-    assert!(deletes(true, &[]) && !deletes(true, &[4]) && !deletes(false, &[]));
+    assert!(!deletes(true, &[]) && !deletes(true, &[4]) && !deletes(false, &[]));
+}
+
+/// CakePB takes fewer images of clauses for granted than `veripb` does.
+#[test]
+fn a_symmetry_that_needs_the_units_finds_the_formula_simplified() {
+    let bytes = SharedBytes::default();
+    let mut proof = Proof::new(Box::new(bytes.clone()), ProofFormat::VeriPb).unwrap();
+    let formula: [&[i32]; 6] = [&[1, 3, -5], &[2, 3], &[4], &[-4, 5], &[1, 5], &[-5, 3, 1]];
+    formula.iter().for_each(|clause| proof.note_input(clause));
+    let [a, b] = [1, 2].map(Lit::from_dimacs);
+    let swap = vec![Move { from: a, to: b }, Move { from: b, to: a }];
+    let lex_leader =
+        LexLeader { comparisons: swap[..1].to_vec(), symmetry: swap, equal_so_far: vec![] };
+    let step = StructureStep::LexLeaders { order: vec![a, b], constraints: vec![lex_leader] };
+    proof.add_structure(&step, &[1, 2, 3, 4, 5]);
+    drop(proof);
+    let text = String::from_utf8(bytes.contents()).unwrap();
+    let simplified =
+        "del id 6;\nrup 1 x5 >= 1 : ~ 3 4;\nrup 1 x1 1 x3 >= 1 : ~ -1 1;\ndel id 1 4 5;\n";
+    assert!(text.contains(&format!("{simplified}def_order")), "{text}");
 }
 
 /// Whether `veripb` accepts `step` on a formula over the variables 1 to 4. A sum must refute it.
 fn accepts(formula: &[&[i32]], step: &StructureStep) -> bool {
     let bytes = SharedBytes::default();
     let mut proof = Proof::new(Box::new(bytes.clone()), ProofFormat::VeriPb).unwrap();
+    formula.iter().for_each(|clause| proof.note_input(clause));
     proof.add_structure(step, &[1, 2, 3, 4]);
     if matches!(step, StructureStep::Sum(_)) {
         proof.refute_by_structure();
