@@ -1,4 +1,6 @@
-//! End-to-end tests of the binary.
+//! End-to-end tests of the binary. They need bash and signals.
+
+#![cfg(unix)]
 
 mod cardinality;
 mod checking;
