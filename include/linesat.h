@@ -54,11 +54,15 @@ enum linesat_proof_format {
   LINESAT_TEXT_DRAT,
   LINESAT_LRAT,
   LINESAT_TEXT_LRAT,
-  LINESAT_VERIPB
+  LINESAT_VERIPB,
+  LINESAT_LIDRUP /* records every call, with its model or its failed assumptions */
 };
 
 /* Writes a proof to a file. It must come before any clause or variable. */
 int linesat_write_proof(void *solver, const char *path, int format);
+/* Ends the proof and closes its file. Unless the format is LIDRUP, the last call must have returned
+ * 20. The proof then refutes the clauses under the failed assumptions, in the order of assuming. */
+int linesat_finish_proof(void *solver);
 /* Adds the formula of a DIMACS file. */
 int linesat_load(void *solver, const char *path);
 /* Saves a checkpoint between calls. The file is replaced only once the new one is complete. */
@@ -66,9 +70,13 @@ int linesat_save(void *solver, const char *path);
 /* Makes `solver` the one that was saved, without limits or callbacks. `proof_path` is null, or the
  * file that the saved solver was writing, which is cut back to the checkpoint and goes on. */
 int linesat_restore(void *solver, const char *path, const char *proof_path);
-/* Checks a file: 10 if it is a model of the formula, 20 if it is a DRAT or LRAT refutation, and 0
- * if it is neither. */
+/* Checks a file: 10 if it is a model of the formula, 20 if it is a DRAT or LRAT refutation, 30 if it
+ * is a LIDRUP proof whose answers are all right, and 0 otherwise. For LIDRUP the formula may be an
+ * iCNF file, or null. */
 int linesat_check(const char *formula_path, const char *certificate_path);
+/* The same, for the formula followed by `assumptions` as unit clauses. */
+int linesat_check_assuming(const char *formula_path, const char *certificate_path,
+                           const int32_t *assumptions);
 
 /* ---- Before a call */
 

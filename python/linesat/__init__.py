@@ -24,17 +24,25 @@ class Verdict:
     """What `check` makes of a certificate. It is true if the certificate is verified."""
 
     kind: str | None
-    """Either "model" or "refutation"; None if it is neither."""
+    """One of "model", "refutation" and, for LIDRUP, "calls"; None if it is none of them."""
     reason: str | None
-    """Why it is neither."""
+    """Why it is rejected."""
 
     def __bool__(self) -> bool:
         return self.kind is not None
 
 
-def check(formula: str | os.PathLike[str], certificate: str | os.PathLike[str]) -> Verdict:
-    """Checks a file with any solver's model, DRAT or LRAT proof against a DIMACS file."""
-    return Verdict(*_native.check(formula, certificate))
+def check(
+    formula: str | os.PathLike[str] | None,
+    certificate: str | os.PathLike[str],
+    assumptions: Iterable[int] = (),
+) -> Verdict:
+    """Checks a file with any solver's model, DRAT, LRAT or LIDRUP proof against a DIMACS file.
+
+    `assumptions` count as further unit clauses; see `Solver.finish_proof`. A LIDRUP proof records
+    its own clauses and queries, so for that the formula may be None, or an iCNF file.
+    """
+    return Verdict(*_native.check(formula, certificate, assumptions))
 
 
 class Propagator:

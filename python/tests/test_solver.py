@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import threading
+import warnings
 from itertools import product
 
 import numpy
@@ -256,3 +257,72 @@ def test_constraints_the_current_formula_and_named_values():
 def test_a_memory_limit_gives_none():
     solver = linesat.Solver(hard_formula())
     assert solver.solve(memory=1000) is None and solver.stop_reason() == "memory"
+
+
+def test_weights_count_and_bad_ones_add_nothing():
+    solver = linesat.Solver()
+    for weights, error in [
+        ([1], ValueError),
+        ([1, -1], ValueError),
+        ([1, 2**64], OverflowError),
+        ([1, 0.5], TypeError),
+        ({1: 5, 2: 5}, TypeError),
+    ]:
+        with pytest.raises(error):
+            solver.add_at_most([1, 2], 0, weights=weights)
+    solver.add_at_most([1, 2, -3], 7500, weights=numpy.array([5000, 3000, 2500]))
+    assert len(all_models(solver)) == 6 and not solver.solve([1, 2])
+
+
+def test_an_order_decides_which_phase_wins():
+    solver = linesat.Solver([[-1, -2]])
+    solver.set_phase(1)
+    solver.set_phase(2)
+    for order, model in [([1, 2], [1, -2]), ([2], [-1, 2])]:
+        solver.set_decision_order(order)
+        pytest.raises(ValueError, solver.set_decision_order, [1, 0])
+        assert solver.solve() and solver.model() == model
+
+
+def test_lists_of_models_can_take_turns_with_each_other_and_with_new_clauses():
+    solver = linesat.Solver(random_formula(1, 10, 15))
+    expected = all_models(solver)
+    pairs = list(zip(solver.models(), solver.models()))
+    assert [sorted(side) for side in zip(*pairs)] == [expected, expected]
+    models = solver.models()
+    first = next(models)
+    solver.add_clause([-first[0]])
+    assert sorted(models) == [model for model in expected if model[0] != first[0]]
+
+
+@pytest.mark.parametrize("proof_format", ["drat", "text-lrat"])
+def test_a_proof_under_assumptions_is_finished_or_warns(proof_format, tmp_path):
+    formula, proof = tmp_path / "f.cnf", tmp_path / "proof"
+    formula.write_text("p cnf 3 2\n1 2 0\n1 -2 0\n")
+
+    def refuting_solver():
+        solver = linesat.Solver.from_file(formula, proof=proof, proof_format=proof_format)
+        pytest.raises(ValueError, solver.finish_proof)
+        assert solver.solve([3, -1]) is False
+        return solver
+
+    with pytest.warns(RuntimeWarning, match="finish_proof"):
+        refuting_solver().close()
+    with pytest.warns(RuntimeWarning, match="finish_proof"):
+        refuting_solver()
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        with refuting_solver() as solver:
+            solver.finish_proof()
+            core = solver.core()
+    assert linesat.check(formula, proof, core).kind == "refutation"
+    assert not linesat.check(formula, proof)
+
+
+def test_lidrup_certifies_every_call(tmp_path):
+    proof = tmp_path / "proof"
+    with linesat.Solver(random_formula(2, 20, 70), proof=proof, proof_format="lidrup") as solver:
+        answers = {solver.solve([a, b, -20]) for a, b in product(range(1, 5), range(-9, -4))}
+    assert answers == {True, False} and linesat.check(None, proof).kind == "calls"
+    proof.write_text(proof.read_text() + "q 0\ns UNSATISFIABLE\nu 0 0\n")
+    assert not linesat.check(None, proof)

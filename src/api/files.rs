@@ -86,15 +86,6 @@ pub fn check_calls(proof: impl AsRef<Path>) -> Result<Verdict, Error> {
     check_files(None, proof.as_ref(), &[], &|_| {})
 }
 
-#[cfg(feature = "python")]
-pub(crate) fn check_with_progress(
-    formula_path: &Path,
-    certificate_path: &Path,
-    progress: Progress<'_>,
-) -> Result<Verdict, Error> {
-    check_files(Some(formula_path), certificate_path, &[], progress)
-}
-
 pub(crate) fn check_files(
     formula_path: Option<&Path>,
     certificate_path: &Path,

@@ -30,11 +30,7 @@ fn shapes(n: i32) -> [(&'static str, Formula); 5] {
 fn work(formula: &Formula, format: ProofFormat) -> usize {
     let mut solver = Solver::new();
     let proof = SharedBytes::default();
-    if format == ProofFormat::TextLrat {
-        *solver.engine.proof_mut() = Proof::lrat_on_this_thread(Box::new(proof.clone()));
-    } else {
-        solver.write_proof(proof.clone(), format).unwrap();
-    }
+    *solver.engine.proof_mut() = Proof::on_this_thread(Box::new(proof.clone()), format);
     take_work();
     assert_eq!(solve_and_check_model(formula, &mut solver, &mut Totals::new()), Answer::Unsat);
     let proof = proof.contents();
@@ -106,5 +102,5 @@ fn a_users_blocking_clauses_are_shortened_and_not_repaired() {
     }
     assert_eq!(solver.stats().repair_models, 0);
     let literals: usize = solver.clauses().unwrap().iter().map(Vec::len).sum();
-    assert!(literals < 50 * models.len(), "{literals}");
+    assert!(literals < 10 * models.len(), "{literals}");
 }

@@ -444,11 +444,6 @@ impl Proof {
         }
     }
 
-    #[cfg(test)]
-    pub(crate) fn lrat_on_this_thread(sink: Box<dyn Write + Send>) -> Proof {
-        Proof::on_this_thread(sink, ProofFormat::TextLrat)
-    }
-
     /// A proof in the same format, whose steps go to `writer`. It has no variable numbers yet.
     pub(crate) fn with_writer(&self, writer: Box<dyn Writer>) -> Proof {
         Proof {

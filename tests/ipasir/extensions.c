@@ -68,9 +68,33 @@ static void weights_order_and_simplification(void) {
   ipasir_release(other);
 }
 
+static void proofs_under_assumptions(const char *folder) {
+  char formula[4096], proof[4096];
+  snprintf(formula, sizeof formula, "%s/client.cnf", folder);
+  snprintf(proof, sizeof proof, "%s/client.proof", folder);
+  FILE *file = fopen(formula, "w");
+  assert(file && fputs("p cnf 2 2\n1 2 0\n1 -2 0\n", file) >= 0 && !fclose(file));
+  for (int format = LINESAT_LRAT; format <= LINESAT_LIDRUP; format += LINESAT_LIDRUP - LINESAT_LRAT) {
+    void *solver = ipasir_init();
+    assert(linesat_finish_proof(solver) == LINESAT_WRONG_STATE);
+    assert(linesat_write_proof(solver, proof, format) == 0 && linesat_load(solver, formula) == 0);
+    assert(linesat_solve(solver) == 10);
+    ipasir_assume(solver, -1);
+    assert(linesat_solve(solver) == 20 && linesat_finish_proof(solver) == 0);
+    if (format == LINESAT_LIDRUP) {
+      assert(linesat_check(NULL, proof) == 30);
+    } else {
+      assert(linesat_check_assuming(formula, proof, (int32_t[]){-1, 0}) == 20);
+      assert(linesat_check(formula, proof) == 0);
+    }
+    ipasir_release(solver);
+  }
+}
+
 int main(int argc, char **argv) {
   assert(argc == 2);
   constraints_and_checkpoints(argv[1]);
   weights_order_and_simplification();
+  proofs_under_assumptions(argv[1]);
   return 0;
 }

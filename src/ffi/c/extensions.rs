@@ -5,13 +5,14 @@ use std::borrow::Cow;
 use std::ffi::{CStr, OsStr, c_char, c_int, c_void};
 use std::fs::File;
 use std::panic::catch_unwind;
+use std::path::Path;
 use std::time::Duration;
 
 use super::propagator::CPropagator;
 use super::{
-    FILE_ERROR, Failure, Handle, INTERNAL_ERROR, INVALID_ARGUMENT, Instance, literals,
-    try_with_handle,
+    Failure, Handle, INTERNAL_ERROR, INVALID_ARGUMENT, Instance, literals, try_with_handle,
 };
+use crate::api::files::check_files;
 use crate::system::files::os_str_from_bytes;
 use crate::{Answer, Error, ProofFormat, Solver, Verdict};
 
@@ -75,6 +76,11 @@ solver_functions! {
         // This check comes first, so that a call that is too late does not empty the file.
         handle.solver.check_proof_in_time()?;
         handle.solver.write_proof(File::create(os_str(path)).map_err(Error::Proof)?, format)?;
+        0
+    }
+
+    fn linesat_finish_proof(handle) -> c_int {
+        handle.solver.finish_proof()?;
         0
     }
 
@@ -294,14 +300,26 @@ unsafe extern "C" fn linesat_error_message(solver: *const c_void) -> *const c_ch
 #[unsafe(no_mangle)]
 unsafe extern "C" fn linesat_check(formula: *const c_char, certificate: *const c_char) -> c_int {
     // SAFETY: each is null or ends in 0.
-    let [formula, certificate] = [formula, certificate].map(|path| unsafe { os_str(path) });
-    match catch_unwind(|| crate::check(formula, certificate)) {
+    unsafe { linesat_check_assuming(formula, certificate, std::ptr::null()) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn linesat_check_assuming(
+    formula: *const c_char,
+    certificate: *const c_char,
+    assumptions: *const i32,
+) -> c_int {
+    // SAFETY: each is null or ends in 0.
+    let [formula_path, certificate] = [formula, certificate].map(|path| unsafe { os_str(path) });
+    // SAFETY: so is this.
+    let assumptions = unsafe { literals(assumptions) };
+    let formula = (!formula.is_null()).then(|| Path::new(&formula_path));
+    match catch_unwind(|| check_files(formula, Path::new(&certificate), assumptions, &|_| {})) {
         Ok(Ok(Verdict::Model)) => 10,
         Ok(Ok(Verdict::Refutation)) => 20,
+        Ok(Ok(Verdict::Calls { .. })) => 30,
         Ok(Ok(Verdict::Rejected(_))) => 0,
-        #[allow(unreachable_patterns)]
-        Ok(Ok(_)) => 30,
-        Ok(Err(_)) => FILE_ERROR,
+        Ok(Err(error)) => Failure::from(error).code,
         Err(_) => INTERNAL_ERROR,
     }
 }

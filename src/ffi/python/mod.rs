@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 use pyo3::exceptions::{PyOSError, PyOverflowError, PyRuntimeError, PyTimeoutError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::api::files::check_with_progress;
+use crate::api::files::check_files;
 use crate::{Error, Verdict};
 use callbacks::SignalClock;
 
@@ -63,9 +63,11 @@ impl From<Error> for PyErr {
 #[pyfunction]
 fn check(
     py: Python<'_>,
-    formula: PathBuf,
+    formula: Option<PathBuf>,
     certificate: PathBuf,
+    assumptions: &Bound<'_, PyAny>,
 ) -> PyResult<(Option<&'static str>, Option<String>)> {
+    let assumptions = literals::read(Some(assumptions))?;
     let verdict = py.detach(|| {
         let clock = std::cell::RefCell::new(SignalClock::new());
         // A progress callback cannot fail, so an exception leaves the checker by unwinding.
@@ -74,15 +76,16 @@ fn check(
                 resume_unwind(Box::new(exception));
             }
         };
-        catch_unwind(AssertUnwindSafe(|| check_with_progress(&formula, &certificate, &progress)))
-            .map_err(|payload| *payload.downcast::<PyErr>().unwrap_or_else(|it| resume_unwind(it)))
+        catch_unwind(AssertUnwindSafe(|| {
+            check_files(formula.as_deref(), &certificate, &assumptions, &progress)
+        }))
+        .map_err(|payload| *payload.downcast::<PyErr>().unwrap_or_else(|it| resume_unwind(it)))
     })??;
     Ok(match verdict {
         Verdict::Model => (Some("model"), None),
         Verdict::Refutation => (Some("refutation"), None),
         Verdict::Rejected(reason) => (None, Some(reason)),
-        #[allow(unreachable_patterns)]
-        _ => (Some("calls"), None),
+        Verdict::Calls { .. } => (Some("calls"), None),
     })
 }
 

@@ -1,7 +1,7 @@
 //! What listing models needs of the trail: the decisions that lead to a model, and short clauses
 //! that forbid it.
 //!
-//! Everything here requires that the last call has found a model.
+//! All but `delete_subsumed_blocking_clauses` require that the last call has found a model.
 
 use foldhash::HashSet;
 
@@ -9,6 +9,20 @@ use super::Engine;
 use crate::formats::lit::{Lit, OuterLit, OuterVar};
 use crate::search::trail::Level;
 use crate::solver::schedule::repairing::is_much_of;
+
+/// Freeing deleted clauses reads the list of all clauses, so it waits for so many. Guessed.
+const DELETIONS_PER_COLLECTION: usize = 256;
+
+/// What is known of the user's clauses that forbid models.
+#[derive(Default)]
+pub(super) struct Blocking {
+    /// The length of such a clause that has come since the last call, as it was given; or 0.
+    pub(super) given_len: usize,
+    /// That clause after shortening, if it is false on the trail. Its last literal is the latest.
+    shortened: Vec<OuterLit>,
+    /// How many clauses have been deleted since they were last freed.
+    deletions: usize,
+}
 
 impl Engine {
     /// The model's literals of the `listed` variables.
@@ -80,7 +94,7 @@ impl Engine {
         if clause.iter().any(|&lit| self.value(lit) != Some(false)) {
             return;
         }
-        self.model.blocked_len = clause.len();
+        self.model.blocking.given_len = clause.len();
         // A propagator's reasons are no part of the formula.
         if self.context.proof.is_on() || self.context.stats.propagator_implications > 0 {
             return;
@@ -109,5 +123,52 @@ impl Engine {
         }
         context.stats.ticks += trail.lits().len() as u64;
         clause.retain(|&lit| !numbering.inner(lit).is_some_and(|it| is_implied[it.var().index()]));
+
+        let position = |&lit: &OuterLit| {
+            let inner = numbering.inner(lit).filter(|&it| trail.values.is_false(it));
+            inner.map(|it| trail.of(it).position)
+        };
+        if clause.iter().all(|lit| position(lit).is_some()) {
+            clause.sort_unstable_by_key(position);
+            clause.dedup();
+            self.model.blocking.shortened.clone_from(clause);
+        }
+    }
+
+    /// Deletes the clauses that the last shortened one subsumes, which must be about to be loaded.
+    ///
+    /// The search tends to repeat its decisions, so once it has listed the models below some of them,
+    /// the clause over those subsumes the longer ones before it. These watch its latest literal.
+    pub(super) fn delete_subsumed_blocking_clauses(&mut self) {
+        let shortened = std::mem::take(&mut self.model.blocking.shortened);
+        let subsuming = self.inner_lits(&shortened);
+        let Some(&latest) = subsuming.last().filter(|_| subsuming.len() == shortened.len()) else {
+            return;
+        };
+        let Engine { search, context, model, .. } = self;
+        let clauses = &mut search.clauses;
+        let mut lits = Vec::new();
+        let mut subsumed = Vec::new();
+        for &watch in &clauses.watches[latest] {
+            let Some(clause) = watch.clause() else { continue };
+            let meta = clauses.arena.meta(clause);
+            if meta.len() > subsuming.len() && !meta.is_garbage() {
+                context.stats.ticks += 1;
+                clauses.arena.copy_lits(clause, &mut lits);
+                if subsuming.iter().rev().all(|lit| lits.contains(lit))
+                    && !clauses.is_reason(clause, &search.trail)
+                {
+                    subsumed.push(watch);
+                }
+            }
+        }
+        for watch in subsumed {
+            clauses.delete(latest, watch, &mut context.proof);
+            model.blocking.deletions += 1;
+        }
+        if model.blocking.deletions >= DELETIONS_PER_COLLECTION {
+            model.blocking.deletions = 0;
+            clauses.collect_garbage();
+        }
     }
 }

@@ -3,6 +3,7 @@
 
 use std::sync::OnceLock;
 
+use super::listing::Blocking;
 use super::{Engine, Halt};
 use crate::formats::lit::{Lit, Outer, OuterLit};
 use crate::search::trail::{Level, Trail};
@@ -46,8 +47,7 @@ pub(super) struct Model {
     pub(super) repair: Option<Box<Repair>>,
     /// With the removed variables too: made when one of those is asked for, or found elsewhere.
     pub(super) complete: OnceLock<FullModel>,
-    /// The length of a long clause with which the user has forbidden it, or 0.
-    pub(super) blocked_len: usize,
+    pub(super) blocking: Blocking,
 }
 
 impl Model {
@@ -136,12 +136,13 @@ impl Engine {
             && self.steering.listed.is_empty()
     }
 
-    /// Prepares the decisions of a call: starts the user's order afresh, drops the repair if this
-    /// call may not use it, and sets its conflict budget.
+    /// Begins a call: starts the user's order afresh, drops the repair if this call may not use it,
+    /// and sets its conflict budget. The call's new clauses must be loaded next.
     pub(super) fn plan_repair(&mut self) {
         self.steering.order.forget_levels();
+        self.delete_subsumed_blocking_clauses();
         let vars = self.numbering.inner_count();
-        let named = self.assumptions.len().max(std::mem::take(&mut self.model.blocked_len));
+        let named = self.assumptions.len().max(std::mem::take(&mut self.model.blocking.given_len));
         let must_rest = self.schedule.repairing.note_named(named, vars);
         if must_rest || !self.may_repair() {
             self.model.repair = None;

@@ -1,4 +1,4 @@
-//! The solver's methods that make it from a file, save it and restore it.
+//! The solver's methods that make it from a file, end its proof, save it and restore it.
 
 use std::fs::File;
 use std::path::PathBuf;
@@ -47,6 +47,14 @@ impl PySolver {
         Ok(this)
     }
 
+    /// Ends the proof and closes its file. The solver goes on without a proof.
+    ///
+    /// Unless the format is "lidrup", `solve` must just have returned False. The proof then refutes the
+    /// clauses under the assumptions of `core()`, which `linesat.check` must be given.
+    fn finish_proof(&self, py: Python<'_>) -> PyResult<()> {
+        self.with(|State { solver, .. }| py.detach(|| solver.finish_proof()))
+    }
+
     /// Saves a checkpoint: the formula, the options, the counters and what the search has learnt, but
     /// not the last answer. The file is replaced only once the new one is complete.
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
@@ -75,7 +83,9 @@ impl PySolver {
     /// For `pickle` and `copy`. The copy writes no proof.
     fn __getstate__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
         let mut bytes = Vec::new();
-        self.with(|State { solver, .. }| py.detach(|| solver.save_with(&[], &mut bytes)))?;
+        self.with(|State { solver, .. }| {
+            py.detach(|| solver.save_with(&[], Default::default(), &mut bytes))
+        })?;
         Ok(PyBytes::new(py, &bytes))
     }
 

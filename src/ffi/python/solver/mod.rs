@@ -4,8 +4,6 @@
 //! Its state is behind a mutex that is only ever tried, so that a second thread or a callback gets an
 //! exception and never waits.
 
-#![allow(unexpected_cfgs, reason = "`pymethods` expands to tests for systems that rustc lacks")]
-
 mod answers;
 mod files;
 mod formula;
@@ -16,7 +14,7 @@ use std::fs::File;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
 
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyRuntimeError, PyRuntimeWarning, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict, PyInt, PyString, PyTuple};
 
@@ -41,8 +39,8 @@ pub(super) struct State {
 /// An incremental SAT solver. Literals are non-zero integers, as in DIMACS.
 ///
 /// `clauses` is as for `add_clauses`. With `proof`, a proof is written to that file, as "drat",
-/// "text-drat", "lrat", "text-lrat" or "veripb". Other keywords set options, such as `threads=2`;
-/// `linesat --list-options` lists them.
+/// "text-drat", "lrat", "text-lrat", "veripb" or "lidrup". Other keywords set options, such as
+/// `threads=2`; `linesat --list-options` lists them.
 #[pyclass(frozen, name = "Solver", module = "linesat")]
 pub(super) struct PySolver {
     /// `None` once it is closed.
@@ -57,8 +55,9 @@ fn proof_format(name: &str) -> PyResult<ProofFormat> {
         "lrat" => ProofFormat::BinaryLrat,
         "text-lrat" => ProofFormat::TextLrat,
         "veripb" => ProofFormat::VeriPb,
+        "lidrup" => ProofFormat::Lidrup,
         _ => {
-            let known = "drat, text-drat, lrat, text-lrat and veripb";
+            let known = "drat, text-drat, lrat, text-lrat, veripb and lidrup";
             return Err(PyValueError::new_err(format!("'{name}' is none of {known}")));
         }
     })
@@ -74,6 +73,31 @@ fn option_value(name: &str, value: &Object<'_>) -> PyResult<u64> {
     index.ok_or_else(|| {
         PyValueError::new_err(format!("{name} is one of {}, not '{word}'", names.join(", ")))
     })
+}
+
+fn warn_of_unfinished_proof(py: Python<'_>) -> PyResult<()> {
+    let message = c"the proof refutes nothing, because the last call had assumptions; call \
+                    finish_proof(), or use proof_format='lidrup'";
+    PyErr::warn(py, &py.get_type::<PyRuntimeWarning>(), message, 1)
+}
+
+impl Drop for PySolver {
+    fn drop(&mut self) {
+        if let Ok(Some(state)) = self.state.get_mut()
+            && state.solver.has_unfinished_proof()
+        {
+            Python::try_attach(|py| {
+                // An object may be freed while an exception is on its way.
+                let raised = PyErr::take(py);
+                if let Err(error) = warn_of_unfinished_proof(py) {
+                    error.write_unraisable(py, None);
+                }
+                if let Some(raised) = raised {
+                    raised.restore(py);
+                }
+            });
+        }
+    }
 }
 
 impl PySolver {
@@ -130,10 +154,13 @@ impl PySolver {
         Ok(this)
     }
 
-    /// Frees the solver and completes its proof. Closing it again does nothing.
-    fn close(&self) -> PyResult<()> {
-        *self.lock()? = None;
-        Ok(())
+    /// Frees the solver and completes its proof. Closing it again does nothing. It warns if the last
+    /// answer was False and the proof does not show that; see `finish_proof`.
+    fn close(&self, py: Python<'_>) -> PyResult<()> {
+        let mut state = self.lock()?.take();
+        let is_unfinished = state.as_mut().is_some_and(|state| state.solver.has_unfinished_proof());
+        drop(state);
+        if is_unfinished { warn_of_unfinished_proof(py) } else { Ok(()) }
     }
 
     fn __enter__(this: Py<Self>) -> Py<Self> {
@@ -142,7 +169,7 @@ impl PySolver {
 
     #[pyo3(signature = (*_exception))]
     fn __exit__(&self, _exception: &Bound<'_, PyTuple>) -> PyResult<()> {
-        self.close()
+        self.close(_exception.py())
     }
 
     /// Sets an option. In its name, "_" may stand for "-". A value that has a name may be given by
