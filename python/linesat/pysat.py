@@ -7,6 +7,7 @@ PySAT's tools. PySAT has no registry of solvers, so importing this wraps methods
 from __future__ import annotations
 
 import functools
+import operator
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from time import process_time
@@ -14,6 +15,7 @@ from typing import Any, TextIO
 
 try:
     from pysat import solvers
+    from pysat.formula import IDPool
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError("linesat.pysat needs PySAT: pip install python-sat") from error
 
@@ -31,12 +33,17 @@ def _do_nothing(*_arguments: object, **_keywords: object) -> None:
     return None
 
 
+def _is_atmost(item: object) -> bool:
+    sequences = (list, tuple)
+    return isinstance(item, sequences) and len(item) in (2, 3) and isinstance(item[0], sequences)
+
+
 class Linesat:
     """The back end. Each method does what PySAT documents for that of its `Solver`.
 
     `incr` and `warm_start` change nothing, since linesat always keeps what it can between calls.
-    Nor do `native_card` and `sync_with`: at-most-k constraints need no activation, and the solver's
-    own variables have no numbers.
+    Nor does `native_card`, since at-most-k constraints need no activation. A pool of variables
+    matters only to `process`, since the solver's own variables have no numbers otherwise.
     """
 
     def __init__(
@@ -47,7 +54,7 @@ class Linesat:
         with_proof: bool = False,
         warm_start: bool = False,
         native_card: bool = False,
-        sync_with: object = None,
+        sync_with: IDPool | None = None,
     ) -> None:
         self._proof: TextIO | None = None
         if with_proof:
@@ -67,8 +74,15 @@ class Linesat:
         self._is_running = False
         self._bridge: Bridge | None = None
         self._clause_count = 0
+        # Whether something was added that `status` does not know of.
+        self._has_grown = False
+        # The variables of the formula that `process` has returned, without the solver's own.
+        self._processed: set[int] | None = None
+        self._seconds_budget: float | None = None
         self._call_time = 0.0
         self._total_time = 0.0
+        self._is_deleted = False
+        self.attach_vpool(sync_with)
         if bootstrap_with is not None:
             self.append_formula(bootstrap_with)
 
@@ -78,13 +92,20 @@ class Linesat:
     def __exit__(self, *_exception: object) -> None:
         self.delete()
 
+    def new(self, bootstrap_with: Any = None, use_timer: bool = False, **keywords: Any) -> None:
+        """Starts afresh after `delete`, and does nothing otherwise."""
+        if self._is_deleted:
+            vars(self).clear()
+            Linesat.__init__(self, bootstrap_with, use_timer, **keywords)
+
     def delete(self) -> None:
         """As with PySAT's solvers, every method then does nothing."""
         self._solver.close()
         if self._proof:
             self._proof.close()
+        self._is_deleted = True
         for name in dir(type(self)):
-            if not name.startswith("_") and name != "enum_models":
+            if not name.startswith("_") and name not in ("enum_models", "new"):
                 setattr(self, name, _do_nothing)
 
     def configure(self, parameters: Mapping[str, int | str]) -> None:
@@ -92,28 +113,81 @@ class Linesat:
         for name, value in parameters.items():
             self._solver.set_option(_CADICAL_OPTIONS.get(name, name), value)
 
-    def start_mode(self, warm: bool = False) -> None:
-        """Does nothing."""
+    def set_rnd_seed(self, seed: float) -> None:
+        self._solver.set_option("seed", int(seed) % 2**64)
+
+    def set_rnd_pol(self, to_enable: bool) -> None:
+        self._solver.set_option("random-phases", int(to_enable))
+
+    def set_rnd_freq(self, freq: float) -> None:
+        """Any frequency above 0 means linesat's own."""
+        self._solver.set_option("random-decisions", int(freq > 0))
+
+    # These tune heuristics that linesat lacks, and change no answer.
+    start_mode = set_activities = set_rnd_init_act = set_rnd_first_descent = _do_nothing
+    apply_jw = set_xscope = xpin = xunpin = _do_nothing
+
+    def xpairs(self) -> list[Any]:
+        """No variable that the solver adds is visible."""
+        return []
+
+    def get_activities(self, variables: Iterable[int] = ()) -> dict[int, float]:
+        raise NotImplementedError("linesat does not show its variables' scores")
+
+    def flip_bits(self, *_arguments: object, **_keywords: object) -> tuple[list[int], int]:
+        raise NotImplementedError("linesat's local search takes no preferences")
+
+    # Pools of variables
+
+    def attach_vpool(self, vpool: IDPool | None = None) -> None:
+        if vpool is not None and not isinstance(vpool, IDPool):
+            raise TypeError(f"expected an IDPool or None, not {type(vpool).__name__}")
+        self.sync_with = vpool
+        self.sync_vars()
+        self.sync_vpool()
+
+    def sync_vars(self) -> None:
+        if self.sync_with is not None:
+            self._solver.reserve_variables(max(self.sync_with.top - self.nof_vars(), 0))
+
+    def sync_vpool(self) -> None:
+        if self.sync_with is not None:
+            self.sync_with.top = max(self.sync_with.top, self.nof_vars())
 
     # Clauses
 
     def add_clause(self, clause: Iterable[int], no_return: bool = True) -> bool | None:
         self._solver.add_clause(clause)
         self._clause_count += 1
-        return None if no_return else self.propagate()[0]
+        self._has_grown = True
+        return None if no_return else self._is_consistent()
 
     def append_formula(self, formula: Any, no_return: bool = True) -> bool | None:
+        """An item may also be an at-most-k constraint: `[lits, k]` or `[lits, k, weights]`."""
         if getattr(formula, "atmosts", None):
             for constraint in formula.atmosts:
                 self.add_atmost(*constraint)
             formula = formula.clauses
-        clauses = formula if isinstance(formula, list) else list(formula)
-        self._solver.add_clauses(clauses)
-        self._clause_count += len(clauses)
-        return None if no_return else self.propagate()[0]
+        items = formula if isinstance(formula, list) else list(formula)
+        self._has_grown = True
+        # Looking at each item first would be most of the cost of a plain formula.
+        rest = iter(items)
+        while operator.length_hint(rest):
+            before = operator.length_hint(rest)
+            try:
+                self._solver.add_clauses(rest)
+                self._clause_count += before
+            except TypeError:
+                self._clause_count += before - operator.length_hint(rest) - 1
+                refused = items[-1 - operator.length_hint(rest)]
+                if not _is_atmost(refused):
+                    raise
+                self.add_atmost(*refused)
+        return None if no_return else self._is_consistent()
 
     def add_xor_clause(self, lits: Iterable[int], value: bool = True) -> None:
         literals = list(lits)
+        self._has_grown = True
         if literals or value:
             self._solver.add_xor(literals if value else [-literals[0], *literals[1:]])
 
@@ -130,21 +204,61 @@ class Linesat:
         weights: Mapping[int, int] | Iterable[int] = (),
         no_return: bool = True,
     ) -> bool | None:
-        """A weight is taken as so many repeats of its literal, which suits only small ones."""
         if self._proof:
             raise NotImplementedError("a proof knows only clauses; see pysat.card")
         literals = list(lits)
+        counts = [1] * len(literals)
         if weights:
-            counts = map(weights.__getitem__, literals) if isinstance(weights, Mapping) else weights
-            pairs = list(zip(literals, counts))
-            if len(pairs) < len(literals) or any(count < 0 for _, count in pairs):
+            given = map(weights.__getitem__, literals) if isinstance(weights, Mapping) else weights
+            counts = list(given)[: len(literals)]
+            if len(counts) < len(literals) or min(counts, default=0) < 0:
                 raise ValueError("each literal needs a weight that is not negative")
-            literals = [literal for literal, count in pairs for _ in range(min(count, k + 1))]
         if k < 0:
             self._solver.add_clause([])
         else:
-            self._solver.add_at_most(literals, k)
-        return None if no_return else self.propagate()[0]
+            self._solver.add_at_most(literals, k, weights=[min(it, k + 1) for it in counts])
+        self._has_grown = True
+        return None if no_return else self._is_consistent()
+
+    def _is_consistent(self) -> bool:
+        """Whether unit propagation finds no contradiction. If it finds one, so says `status`."""
+        self._keep_answer()
+        self._has_grown = False
+        if self._solver.solve(decisions=0) is not False:
+            return True
+        if self.status is not False:
+            self.status, self._kept_answer = False, []
+        return False
+
+    def process(
+        self, *arguments: object, freeze: Iterable[int] = (), **_keywords: object
+    ) -> tuple[int, list[list[int]]]:
+        """Returns 20 if the formula is refuted and 0 otherwise, and the simplified clauses.
+
+        The other parameters choose among CaDiCaL's techniques, and are ignored.
+        """
+        # It is the last parameter, but PySAT's solvers differ in how many come before it.
+        last = arguments[-1] if arguments else None
+        frozen = list(last if isinstance(last, Iterable) else freeze)
+        self._keep_answer()
+        self.sync_vars()
+        clauses = self._solver.simplified(frozen)
+        highest = self.nof_vars()
+        variables = {abs(literal) for clause in [frozen, *clauses] for literal in clause}
+        self._processed = {variable for variable in variables if variable <= highest}
+        if self.sync_with is not None:
+            self.sync_with.top = max(self.sync_with.top, highest, *variables)
+        return (20 if [] in clauses else 0), clauses
+
+    def restore(self, model: Iterable[int]) -> list[int]:
+        """Turns a model of the clauses that `process` has returned into one of the formula."""
+        if self._processed is None:
+            raise RuntimeError("there is nothing to restore, since process was not called")
+        self._keep_answer()
+        assumptions = [literal for literal in model if abs(literal) in self._processed]
+        if not self._solver.solve(assumptions):
+            raise ValueError("that is not a model of the processed formula")
+        return self._solver.model()
 
     def nof_vars(self) -> int:
         return self._solver.highest_variable
@@ -158,6 +272,7 @@ class Linesat:
         if self.use_timer or self._bridge or self._budget_ends:
             return self._solve(assumptions, is_limited=False)
         self.status = self._kept_answer = None
+        self._has_grown = False
         # An interrupted call is repeated, and an iterator can be read only once.
         if type(assumptions) is not list:
             assumptions = list(assumptions)
@@ -178,7 +293,10 @@ class Linesat:
         }
         is_spent = bool(budgets) and min(budgets.values()) <= 0
         assumptions = list(assumptions)
+        if is_limited and self._seconds_budget is not None:
+            budgets["time"] = self._seconds_budget
         self.status = self._kept_answer = None
+        self._has_grown = False
         started = process_time() if self.use_timer else 0.0
         self._is_running = True
         try:
@@ -212,6 +330,10 @@ class Linesat:
     def dec_budget(self, budget: int = -1) -> None:
         self._set_budget("decisions", budget)
 
+    def time_budget(self, budget: float = -1) -> None:
+        """Bounds the seconds of each limited call."""
+        self._seconds_budget = budget if budget > 0 else None
+
     def interrupt(self) -> None:
         self._is_interrupted = True
         if self._is_running:
@@ -234,7 +356,8 @@ class Linesat:
         self._note_time(started)
         return result
 
-    def set_phases(self, literals: Iterable[int] = ()) -> None:
+    def set_phases(self, literals: Iterable[int] = (), hard: bool = True) -> None:
+        """The phases always hold until they are set again."""
         for literal in literals:
             self._solver.set_phase(literal)
 
@@ -264,10 +387,13 @@ class Linesat:
             self._kept_answer = self._answer()
 
     def get_status(self) -> bool | None:
+        """As with MiniSat, it turns false once unit propagation refutes the added clauses."""
+        if self._has_grown and not self._is_running:
+            self._is_consistent()
         return self.status
 
     def get_model(self) -> list[int] | None:
-        return self._answer() if self.status else None
+        return self._answer() if self.get_status() else None
 
     def get_core(self) -> list[int] | None:
         return (self._answer() or None) if self.status is False else None
@@ -341,7 +467,10 @@ class Linesat:
 
 def _forward(name: str) -> None:
     """Lets a method through that PySAT allows only for some of its own solvers."""
-    original = getattr(solvers.Solver, name)
+    original = getattr(solvers.Solver, name, None)
+    if original is None:
+        # This version of PySAT lacks it.
+        return
 
     @functools.wraps(original)
     def method(self: Any, *arguments: Any, **keywords: Any) -> Any:
@@ -377,8 +506,10 @@ def _register() -> None:
         _forward(f"{verb}_propagator")
     for name in ("configure", "propagator_active", "observe", "ignore", "reset_observed"):
         _forward(name)
-    _forward("is_decision")
-    _forward("activate_atmost")
+    for name in ("is_decision", "activate_atmost", "attach_vpool", "sync_vars", "sync_vpool"):
+        _forward(name)
+    for name in ("set_activities", "set_xscope", "xpairs", "xpin", "xunpin", "apply_jw"):
+        _forward(name)
 
 
 _register()

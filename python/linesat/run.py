@@ -6,32 +6,20 @@ python -m linesat.run -m pysat.examples.rc2 [ARGUMENTS]
 
 from __future__ import annotations
 
-import contextlib
-import importlib
 import os
 import runpy
 import sys
-from collections.abc import Mapping
 
-from .pysat import Linesat
+from ._stand_in import StandIn, replace_solvers
 
-
-class StandIn(Linesat):
-    """linesat under the name of another solver."""
-
-    def configure(self, parameters: Mapping[str, int | str]) -> None:
-        """Does nothing, since the parameters are meant for that solver."""
+__all__ = ["StandIn", "main", "replace_solvers"]
 
 
-def replace_solvers() -> None:
-    """Makes each solver class of `pysat.solvers` mean linesat, and with it each solver's name."""
-    # The preprocessor is no solver, and keeps the class that it imports.
-    with contextlib.suppress(ImportError):
-        importlib.import_module("pysat.process")
-    solvers = importlib.import_module("pysat.solvers")
-    for name, value in list(vars(solvers).items()):
-        if isinstance(value, type) and hasattr(value, "solve") and name != "Solver":
-            setattr(solvers, name, StandIn)
+def _replace_solvers_in_children() -> None:
+    """A worker that is spawned starts a new interpreter, which imports PySAT afresh."""
+    startup = os.path.join(os.path.dirname(os.path.abspath(__file__)), "_startup")
+    paths = [startup, os.environ.get("PYTHONPATH", "")]
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
 
 
 def main() -> None:
@@ -40,6 +28,7 @@ def main() -> None:
     if not sys.argv or sys.argv[0].startswith("-"):
         sys.exit(__doc__)
     replace_solvers()
+    _replace_solvers_in_children()
     if is_module:
         runpy.run_module(sys.argv[0], run_name="__main__", alter_sys=True)
     else:

@@ -153,3 +153,23 @@ def test_a_program_that_names_other_solvers_runs_on_linesat(tmp_path):
         "-m", "linesat.run", "-m", "pysat.examples.rc2", "-s", "linesat", "-v", tmp_path / "f.wcnf"
     )
     assert "\no 1\n" in run.stdout
+
+
+@pytest.mark.parametrize("method", ["spawn", "forkserver"])
+def test_the_workers_of_a_program_run_on_linesat_too(method, tmp_path, monkeypatch):
+    program = """
+        import multiprocessing, sys
+        from pysat.solvers import Glucose3
+
+        def work(_):
+            return Glucose3.__module__, sys.modules["sitecustomize"].MARK
+
+        if __name__ == "__main__":
+            with multiprocessing.get_context(sys.argv[1]).Pool(1) as pool:
+                print(*pool.map(work, [0])[0])
+    """
+    (tmp_path / "program.py").write_text(textwrap.dedent(program))
+    (tmp_path / "sitecustomize.py").write_text("MARK = 'own'")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    run = python("-m", "linesat.run", tmp_path / "program.py", method)
+    assert (run.stdout, run.stderr) == ("linesat._stand_in own\n", "")

@@ -5,6 +5,7 @@ import threading
 
 import pytest
 from formulas import hard_formula, random_clause, random_formula, satisfies
+from pysat import solvers
 from pysat.engines import BooleanEngine, Propagator
 from pysat.examples.hitman import Hitman
 from pysat.examples.lbx import LBX
@@ -12,7 +13,7 @@ from pysat.examples.lsu import LSU
 from pysat.examples.mcsls import MCSls
 from pysat.examples.musx import MUSX
 from pysat.examples.rc2 import RC2, RC2Stratified
-from pysat.formula import CNF, WCNF, CNFPlus
+from pysat.formula import CNF, WCNF, CNFPlus, IDPool
 from pysat.solvers import Solver
 
 import linesat
@@ -227,3 +228,62 @@ def test_at_most_constraints_give_the_models_of_minicard(seed):
     with Solver("linesat") as solver:
         solver.add_atmost([1, 2, 3], 3, weights={1: 2, 2: 2, 3: 1})
         assert solver.solve([1, 3]) and not solver.solve([1, 2])
+
+
+@pytest.mark.parametrize("name", ["Cadical195", "CryptoMinisat", "Glucose42", "Minicard"])
+def test_every_public_method_of_pysats_solvers_exists(name):
+    methods = {it for it in vars(getattr(solvers, name)) if not it.startswith("_")}
+    assert "solve" in methods and methods <= set(dir(linesat.pysat.Linesat))
+
+
+@pytest.mark.parametrize("name", ["linesat", "minicard"])
+def test_constraints_in_a_clause_list_and_a_contradiction_do_what_minicard_does(name):
+    items = [[1, 2, 3], [[1, 2], 1], [-3], [[2, 4], 1], [4, 5]]
+    with Solver(name=name, bootstrap_with=items) as solver:
+        assert solver.solve([1, 2]) is False and solver.solve([2])
+        solver.add_clause([2])
+        assert solver.get_status() is True and solver.get_model() == [-1, 2, -3, -4, 5]
+        solver.add_clause([1])
+        assert solver.get_status() is False and solver.get_model() is None
+        pytest.raises(TypeError, solver.append_formula, [[1, "2"]])
+
+
+def test_a_deleted_solver_can_be_made_new():
+    solver = linesat.pysat.Linesat([[1]])
+    solver.new([[-1]])
+    solver.set_rnd_seed(7.0)
+    assert solver.solve() and solver.get_model() == [1]
+    solver.delete()
+    solver.new([[-1]])
+    assert solver.solve() and solver.get_model() == [-1]
+
+
+def test_a_pool_knows_the_solvers_variables():
+    pool = IDPool()
+    with Solver(name="linesat", bootstrap_with=[[1, 5]]) as solver:
+        solver.attach_vpool(pool)
+        assert pool.id("new") == 6
+        solver.sync_vars()
+        assert solver.nof_vars() == 6
+        pytest.raises(TypeError, solver.attach_vpool, 3)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_model_of_the_processed_formula_is_restored(seed):
+    clauses = random_formula(seed, 20, 60 + 4 * seed)
+    solver = linesat.pysat.Linesat(clauses)
+    status, processed = solver.process(freeze=[1, 2])
+    with Solver("g3", processed) as other, Solver("g3", clauses) as original:
+        assert other.solve([1, -2]) == original.solve([1, -2])
+        assert status == 0 or not original.solve()
+        if other.get_status():
+            assert satisfies(solver.restore(other.get_model()), [*clauses, [1], [-2]])
+
+
+def test_big_weights_make_a_small_formula():
+    rng = random.Random(1)
+    weights = {item: rng.randint(1, 10**9) for item in range(1, 31)}
+    bound = sum(weights[item] for item in range(1, 16))
+    with Solver("linesat") as solver:
+        solver.add_atmost(list(weights), bound, weights=weights)
+        assert solver.solve(range(1, 16)) and not solver.solve([*range(1, 16), 30])
