@@ -45,7 +45,7 @@ impl From<ReadError> for Rejection {
 }
 
 /// How a certificate is to be checked.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct Request {
     /// The proof's format. Without one it is guessed, and if that fails the other is tried.
     pub(crate) kind: Option<ProofKind>,
@@ -57,6 +57,21 @@ pub(crate) struct Request {
     /// So many of the formula's last clauses are units that stand for assumptions. Only LIDRUP tells
     /// them from the others.
     pub(crate) assumptions: u64,
+    /// The DRAT checker does not search a longer watch list for each clause that leaves it.
+    pub(crate) max_searched_watches: usize,
+}
+
+impl Default for Request {
+    fn default() -> Request {
+        Request {
+            kind: None,
+            keep_derivation: false,
+            every_step: false,
+            assumptions: 0,
+            // Guessed.
+            max_searched_watches: 1 << 12,
+        }
+    }
 }
 
 /// What an accepted certificate was.
@@ -205,9 +220,8 @@ fn check_steps(
     progress: Progress<'_>,
 ) -> Result<Verified, Rejection> {
     let format = Format { kind: reader.kind(), encoding: reader.encoding() };
-    let may_be_cut_off = request.every_step;
     let mut steps =
-        Steps { reader, progress, may_be_cut_off, size: Size::default(), deviation: None };
+        Steps { reader, progress, request: *request, size: Size::default(), deviation: None };
     let derivation = match format.kind {
         ProofKind::Lrat => lrat::check(formula, &mut steps, request)?,
         ProofKind::Drat if request.every_step => {
@@ -234,8 +248,7 @@ fn check_steps(
 struct Steps<'a> {
     reader: ProofReader<'a>,
     progress: Progress<'a>,
-    /// Whether half a step counts as the end, and not as an error.
-    may_be_cut_off: bool,
+    request: Request,
     size: Size,
     deviation: Option<String>,
 }
@@ -244,7 +257,7 @@ impl Steps<'_> {
     #[inline]
     fn next(&mut self, line: &mut ProofLine) -> Result<Option<Step>, ReadError> {
         let step = match self.reader.next(line) {
-            Err(_) if self.may_be_cut_off && self.reader.is_cut_off() => None,
+            Err(_) if self.request.every_step && self.reader.is_cut_off() => None,
             result => result?,
         };
         match step {
@@ -264,7 +277,8 @@ impl Steps<'_> {
     fn no_empty_clause(&self) -> Rejection {
         let steps = self.size.steps();
         Rejection(format!(
-            "the proof ends after {steps} steps without the empty clause; it may be cut off"
+            "the proof ends after {steps} steps without the empty clause; it may be cut off, or be \
+             of calls under assumptions and lack `finish_proof`"
         ))
     }
 }

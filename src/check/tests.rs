@@ -10,7 +10,7 @@ fn verdict(formula: &[Vec<i32>], certificate: impl AsRef<[u8]>) -> Result<Verifi
     check(
         &packed(formula),
         Box::new(certificate.as_ref()),
-        &Request { keep_derivation: true, ..Request::default() },
+        &Request { keep_derivation: true, ..varied_request(certificate.as_ref()) },
         &|_| {},
     )
     .map_err(|Rejection(message)| message)

@@ -152,6 +152,7 @@ fn verify(
         keep_derivation: (has_outputs || args.common.statistics) && !args.derivation,
         every_step: args.derivation,
         assumptions: assumptions.len() as u64,
+        ..Request::default()
     };
     let report = |text: &str| {
         if args.common.is_verbose() {

@@ -18,13 +18,23 @@ pub(crate) fn packed(formula: &[Vec<i32>]) -> PackedFormula {
     packed
 }
 
+/// The default request, or for every other proof one in which a short watch list counts as long.
+pub(crate) fn varied_request(proof: &[u8]) -> Request {
+    let mut request = Request::default();
+    if proof.len().is_multiple_of(2) {
+        request.max_searched_watches = 8;
+    }
+    request
+}
+
 /// Whether a text DRAT proof refutes the formula. Panics if any step is wrong, or if the built-in
 /// checker disagrees.
 pub(crate) fn check_proof(formula: &[Vec<i32>], proof: &[u8]) -> bool {
     let is_refuted = check_every_step(formula, proof);
-    let verdict = check(&packed(formula), Box::new(proof), &Request::default(), &|_| {});
+    let request = varied_request(proof);
+    let verdict = check(&packed(formula), Box::new(proof), &request, &|_| {});
     assert_eq!(verdict.is_ok(), is_refuted, "{:?}", verdict.err());
-    let request = Request { kind: Some(ProofKind::Drat), every_step: true, ..Request::default() };
+    let request = Request { kind: Some(ProofKind::Drat), every_step: true, ..request };
     check(&packed(formula), Box::new(proof), &request, &|_| {}).unwrap();
     is_refuted
 }

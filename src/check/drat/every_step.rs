@@ -19,6 +19,7 @@ pub(in crate::check) fn check_every_step(
 ) -> Result<(), Rejection> {
     let mut importer = Importer::default();
     let mut checker = Checker::default();
+    checker.pass.propagator.max_searched_watches = steps.request.max_searched_watches;
     importer.import_formula(formula, |lits, importer| {
         checker.pass.propagator.grow(importer.vars());
         checker.add(lits)

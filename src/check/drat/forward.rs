@@ -46,6 +46,7 @@ pub(super) fn apply_proof(
     importer: &mut Importer,
 ) -> Result<AppliedProof, Rejection> {
     let mut pass = ForwardPass::default();
+    pass.propagator.max_searched_watches = proof.request.max_searched_watches;
     let mut has_empty_clause = false;
     importer.import_formula(formula, |lits, importer| {
         has_empty_clause |= lits.is_empty();

@@ -11,9 +11,6 @@ use super::store::{ClauseRef, ClauseStore};
 use crate::formats::lit::Lit;
 use crate::formats::work::count_work;
 
-/// A longer watch list is not searched for each clause that leaves it. Guessed.
-const MAX_SEARCHED_LEN: usize = if cfg!(test) { 8 } else { 1 << 12 };
-
 /// A literal's value. The order matters: a greater value makes a better watch.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Value {
@@ -56,6 +53,8 @@ pub(super) struct VarInfo {
 #[derive(Default)]
 pub(super) struct UnitPropagator {
     pub(super) store: ClauseStore,
+    /// See `Request::max_searched_watches`.
+    pub(super) max_searched_watches: usize,
     /// Indexed by whether the clauses are in the core, and then by the watched literal.
     watches: [Vec<Vec<Watch>>; 2],
     /// For a long list, by its two indices: how many watches of each clause are to leave it before
@@ -167,7 +166,7 @@ impl UnitPropagator {
         let is_core = self.store.is_core(clause);
         for &lit in watched {
             let list = &mut self.watches[usize::from(is_core)][lit.index()];
-            if list.len() > MAX_SEARCHED_LEN {
+            if list.len() > self.max_searched_watches {
                 *self.stale.entry((is_core, lit)).or_default().entry(clause).or_default() += 1;
                 continue;
             }
@@ -224,7 +223,7 @@ impl UnitPropagator {
     #[inline(always)]
     fn visit_watches<const CORE: bool>(&mut self, false_lit: Lit, mut next: usize) -> Visit {
         let mut list = std::mem::take(&mut self.watches[usize::from(CORE)][false_lit.index()]);
-        if list.len() > MAX_SEARCHED_LEN {
+        if list.len() > self.max_searched_watches {
             self.drop_stale_watches(CORE, false_lit, &mut list);
         }
         let outcome = loop {
