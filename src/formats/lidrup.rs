@@ -10,6 +10,9 @@
 //! s UNSATISFIABLE                               u LITS 0 IDS 0, the core with its hints
 //! s UNKNOWN
 //! ```
+//!
+//! As in lidrup-check, `a` may stand for `q`. A line without a letter is a lemma within a query, and
+//! otherwise an input.
 
 use super::error::ReadError;
 use super::proof_reader::{ProofLine, Source, cut_off, is_cut_off};
@@ -33,6 +36,7 @@ pub(crate) struct LidrupReader<'a> {
     source: Source<'a>,
     /// The number of the line that was read last.
     line_number: u64,
+    is_in_query: bool,
     is_cut_off: bool,
 }
 
@@ -52,7 +56,12 @@ impl<'a> LidrupReader<'a> {
                 return Err(p.unexpected("a certificate, of which only LIDRUP has a 'p' line"));
             }
         }
-        Ok(LidrupReader { source: Source::text(scanner), line_number: 0, is_cut_off: false })
+        Ok(LidrupReader {
+            source: Source::text(scanner),
+            line_number: 0,
+            is_in_query: false,
+            is_cut_off: false,
+        })
     }
 
     pub(crate) fn line_number(&self) -> u64 {
@@ -74,18 +83,26 @@ impl<'a> LidrupReader<'a> {
         line.hints.clear();
         let Some(word) = self.source.next_word()? else { return Ok(None) };
         self.line_number = word.line();
+        let bare_id = word.number().filter(|&id| id < i64::MAX);
         let kind = match word.bytes() {
+            _ if bare_id.is_some() && self.is_in_query => Line::Lemma,
+            _ if bare_id.is_some() => Line::Input,
             b"i" => Line::Input,
             b"l" => Line::Lemma,
             b"d" => Line::Delete,
             b"w" => Line::Weaken,
             b"r" => Line::Restore,
-            b"q" => Line::Query,
+            b"q" | b"a" => Line::Query,
             b"s" => self.read_status()?,
             _ => return Err(word.unexpected("one of the letters i, l, d, w, r, q and s")),
         };
-        if matches!(kind, Line::Input | Line::Lemma) {
-            line.id = self.source.read_number()?;
+        match kind {
+            Line::Input | Line::Lemma => {
+                line.id = bare_id.map_or_else(|| self.source.read_number(), Ok)?;
+            }
+            Line::Query => self.is_in_query = true,
+            Line::Model | Line::Core | Line::Unknown => self.is_in_query = false,
+            Line::Delete | Line::Weaken | Line::Restore => {}
         }
         if matches!(kind, Line::Input | Line::Lemma | Line::Query | Line::Model | Line::Core) {
             self.source.read_literals(None, &mut line.literals)?;

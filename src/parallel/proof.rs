@@ -14,6 +14,7 @@ use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::proof::{Entry, Notice, Proof, Step, Steps, Writer};
+use crate::solver::engine::Engine;
 use crate::store::clause_list::ClauseList;
 
 /// A thread passes its steps on once they have so many words. Guessed.
@@ -172,6 +173,19 @@ pub(super) fn deletions_of(proof: &Proof, clauses: &ClauseList) -> Steps {
         }
     }
     steps
+}
+
+/// Deletes the learnt clauses of a worker that ends without a refutation, so that those of many calls
+/// do not pile up in the writer and the checker.
+#[allow(dead_code)]
+pub(super) fn delete_learnts(worker: &mut Engine) {
+    if worker.proof_mut().is_on() {
+        let learnts = worker.search().learnts();
+        for clause in learnts.clauses.iter() {
+            worker.proof_mut().delete_redundant(clause.iter().copied());
+        }
+        flush_steps(worker.proof_mut());
+    }
 }
 
 #[cfg(test)]

@@ -256,3 +256,32 @@ fn an_answer_in_json_may_have_a_byte_order_mark_or_be_utf_16() {
         assert_eq!(linesat(&["check", &formula, "-"], bytes).exits(0).out, "s VERIFIED\n");
     }
 }
+
+#[test]
+fn lidrup_is_checked_with_its_queries_with_a_formula_or_alone() {
+    let folder = Folder::new();
+    let proof = folder.path("proof");
+    let queries = folder.file("f.icnf", "p icnf\ni 1 2 0\nq -1 0\ns SATISFIABLE\nq -1 -2 0\n");
+    linesat(&["--lidrup", &queries, &proof], "").exits(20);
+    let verified = "c answers: 1 satisfiable, 1 unsatisfiable, 0 unknown\ns VERIFIED\n";
+    assert_eq!(linesat(&["check", &queries, &proof], "").exits(0).out, verified);
+    assert_eq!(linesat(&["check", &proof], "").exits(0).out, verified);
+    assert!(linesat(&["check", "--json", &proof], "").out.contains("\"cores\":1"));
+
+    let formula = folder.file("f.cnf", "p cnf 2 1\n1 2 0\n");
+    linesat(&["check", "--assume=-2,-1", &formula, &proof], "").exits(0);
+    let rejects = |args: &[&str], input: &str, reason: &str| {
+        let run = linesat(&[&["check"], args].concat(), input).exits(1);
+        assert!(run.out.contains(reason) && run.out.ends_with("s NOT VERIFIED\n"), "{run:?}");
+    };
+    rejects(&[&formula, &proof], "", "ends before the formula's query 1");
+    rejects(&[&queries, "-"], "0\n", "only LIDRUP is a certificate");
+    rejects(&["-"], "1 0\n0\n", "name the formula first");
+    rejects(&["-"], "i\x02\x02\0", "binary LIDRUP");
+
+    let text = fs::read_to_string(&proof).unwrap();
+    let cut = &text[..text.len() - 3];
+    rejects(&[&queries, "-"], cut, "cut off");
+    let run = linesat(&["check", "--derivation", &queries, "-"], cut).exits(0);
+    assert!(run.out.ends_with("s DERIVATION CHECKED\n"), "{run:?}");
+}

@@ -172,3 +172,25 @@ fn the_answer_after_a_proof_on_standard_output_has_a_line_of_its_own() {
         assert!(run.out.contains(format), "{run:?}");
     }
 }
+
+/// The checkpoint has no ids of the proof's clauses, so the proof goes on without hints.
+#[test]
+fn a_stored_veripb_proof_goes_on_from_its_checkpoint() {
+    let folder = Folder::new();
+    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/7e13fa8/adder-miter");
+    let start = fs::read_to_string(format!("{stored}.pbp")).unwrap();
+    let proof = folder.file("proof", &start);
+    let checkpoint = folder.file("saved", fs::read(format!("{stored}.checkpoint")).unwrap());
+    let formula = instance("adder-miter.cnf");
+    let resume = ["--veripb", "--checkpoint", &checkpoint, &formula, &proof];
+    // This saves the same kind of proof in today's layout.
+    linesat(&[&["--conflicts=1"], &resume[..]].concat(), "").exits(0);
+    assert!(linesat(&resume, "").exits(20).err.contains("resumed"));
+    let whole = fs::read_to_string(&proof).unwrap();
+    assert!(whole.starts_with(&start[..start.find("output").unwrap()]));
+    assert!(whole.contains("conclusion UNSAT") && !whole.contains(": ~"));
+    if let Ok(veripb) = std::env::var("LINESAT_VERIPB") {
+        let run = shell(&format!("{veripb} {formula} {proof}")).exits(0);
+        assert!(run.out.contains("s VERIFIED UNSATISFIABLE"), "{run:?}");
+    }
+}

@@ -45,6 +45,8 @@ fn a_proof_is_accepted_alone_and_with_its_queries() {
     assert_eq!(verdict_of(None, PROOF, false), Ok([1, 2]));
     assert_eq!(verdict_of(Some(QUERIES), PROOF, false), Ok([1, 2]));
     assert_eq!(verdict_of(Some(QUERIES), &PROOF["p lidrup\n".len()..], false), Ok([1, 2]));
+    let bare = PROOF.replace("\ni ", "\n").replace("\nl ", "\n").replace("\nq ", "\na ");
+    assert_eq!(verdict_of(Some(QUERIES), &bare, false), Ok([1, 2]));
 }
 
 #[test]
