@@ -5,13 +5,13 @@
 //! Between conflicts no variable is marked, and `open` is empty.
 
 use super::clauses::with_reason_lits;
-use super::hints::Visit;
 use super::intervals::Delay;
 use super::position_set::PositionSet;
 use super::propagate::Conflict;
 use super::tiers::Tiers;
 use super::trail::{Assigned, Level, Trail};
 use crate::formats::lit::Lit;
+use crate::proof::ClauseHash;
 use crate::store::arena::{Arena, ClauseRef};
 use crate::store::memory::HugeVec;
 use crate::store::watch::Watch;
@@ -71,6 +71,15 @@ impl Key {
 pub(super) struct SubsumedReason {
     pub(super) pivot: Lit,
     pub(super) reason: Watch,
+}
+
+/// An entry on the stack of the depth-first walk that finds a proof's hints.
+#[derive(Clone, Copy)]
+pub(super) enum Visit {
+    /// This false literal is still to be explained.
+    Lit(Lit),
+    /// All that this clause needs to become unit has been hinted.
+    Reason(ClauseHash),
 }
 
 #[derive(Default)]
@@ -266,25 +275,16 @@ impl Analyzer {
     }
 
     /// Reason-side bumping (Liang and others, 2016): adds the variables in the reasons of the
-    /// learnt clause's literals to `analyzed`, and those in their reasons in turn, up to
-    /// `layers`. It leaves out a layer that would make them too many, and returns false
-    /// if that is the first.
-    pub(super) fn add_reason_side(&mut self, layers: usize, trail: &Trail, arena: &Arena) -> bool {
+    /// learnt clause's literals to `analyzed`. Returns false, and adds none, if they are too many.
+    pub(super) fn add_reason_side(&mut self, trail: &Trail, arena: &Arena) -> bool {
         self.unmark_unanalyzed();
-        let max_len = self.analyzed.len() * MAX_REASON_SIDE_FACTOR;
-        // The learnt clause is the layer before the first. Its literals are in `analyzed` already.
-        let mut layer = 0..self.learnt.len();
-        for depth in 0..layers {
-            let start = self.analyzed.len();
-            for index in layer {
-                let lit = if depth == 0 { self.learnt[index] } else { self.analyzed[index] };
-                self.add_reason_of(lit, trail, arena);
-                if self.analyzed.len() > max_len {
-                    self.marked.extend(self.analyzed.drain(start..));
-                    return depth > 0;
-                }
+        let start = self.analyzed.len();
+        for index in 0..self.learnt.len() {
+            self.add_reason_of(self.learnt[index], trail, arena);
+            if self.analyzed.len() > start * MAX_REASON_SIDE_FACTOR {
+                self.marked.extend(self.analyzed.drain(start..));
+                return false;
             }
-            layer = start..self.analyzed.len();
         }
         true
     }

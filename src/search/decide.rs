@@ -66,7 +66,6 @@ impl Search {
         let var = if stable { None } else { self.random_var(context) };
         self.order.note_propagated(&self.trail, stable, false);
         let var = var.unwrap_or_else(|| self.next_var());
-        self.order.note_decision(var, stable);
         context.stats.ticks += self.order.take_ticks();
         self.assume(var.lit(self.phase(var, &context.options)), &mut context.stats);
     }

@@ -4,23 +4,14 @@
 //! again here keeps those loops free of the proof, so a run without one pays nothing.
 
 use super::Search;
-use super::analyze::{Analyzer, Mark};
+use super::analyze::{Analyzer, Mark, Visit};
 use super::clauses::with_reason_lits;
 use super::propagate::Conflict;
 use super::trail::{Assigned, Level, Trail};
 use crate::formats::lit::Lit;
-use crate::proof::{ClauseHash, Proof};
+use crate::proof::Proof;
 use crate::store::arena::Arena;
 use crate::store::watch::Watch;
-
-/// An entry on the stack of the depth-first walk.
-#[derive(Clone, Copy)]
-pub(super) enum Visit {
-    /// This false literal is still to be explained.
-    Lit(Lit),
-    /// All that this clause needs to become unit has been hinted.
-    Reason(ClauseHash),
-}
 
 impl Search {
     /// Hints the clauses that lead from the negation of `lemma` to `conflict`. That may also be a

@@ -18,13 +18,6 @@ use crate::store::watch::Watch;
 /// little about which variables matter. Guessed.
 const MAX_DECISION_RATE_TO_BUMP_REASONS: f64 = 10.0;
 
-/// How many layers of reasons are bumped in stable mode. Measured: arithmetic formulas need a tenth
-/// fewer conflicts with two layers than with one, and three are at least as good.
-const STABLE_REASON_LAYERS: usize = 3;
-/// The same in focused mode. Measured: with none, a division circuit needs five times the
-/// conflicts. Three help that further, but cost a tenth on unrolled hardware.
-const FOCUSED_REASON_LAYERS: usize = 2;
-
 /// The highest level in a false clause.
 struct ConflictLevel {
     level: Level,
@@ -59,6 +52,7 @@ impl Search {
         let glue = self.derive_learnt(conflict, context);
         self.restarter.note_conflict(glue, self.mode.is_stable(), context.stats.decisions);
         self.mode.note_conflict(level, glue);
+        self.order.note_glue(glue, self.mode.is_stable());
         self.bump_analyzed(context);
         self.analyzer.unmark();
         if self.uses_target(&context.options) {
@@ -129,8 +123,7 @@ impl Search {
             && self.restarter.decision_rate(stable) < MAX_DECISION_RATE_TO_BUMP_REASONS
             && !self.analyzer.reason_side_delay.skips_turn()
         {
-            let layers = if stable { STABLE_REASON_LAYERS } else { FOCUSED_REASON_LAYERS };
-            let added = self.analyzer.add_reason_side(layers, &self.trail, &self.clauses.arena);
+            let added = self.analyzer.add_reason_side(&self.trail, &self.clauses.arena);
             self.analyzer.reason_side_delay.note(added);
             context.stats.bumped_reasons += u64::from(added);
         }

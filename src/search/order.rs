@@ -132,9 +132,9 @@ impl Order {
     }
 
     #[inline(always)]
-    pub(super) fn note_decision(&mut self, var: Var, stable: bool) {
+    pub(super) fn note_glue(&mut self, glue: usize, stable: bool) {
         if stable && let Some(chb) = &mut self.chb {
-            chb.note_decision(var);
+            chb.note_glue(glue);
         }
     }
 

@@ -1,10 +1,10 @@
 //! Reduction: deletes the learnt clauses that are least likely to help again (Audemard and Simon,
 //! 2009).
 //!
-//! A first-tier clause is kept for many reductions after its last use, and a reason always. The
-//! others are ranked by glue and length together, and by how long they have been unused. A long
-//! clause costs more to watch and propagates more rarely, however low its glue. Measured: Kissat's
-//! rule, which also protects the second tier, needs a tenth fewer conflicts but a quarter more ticks.
+//! As in Kissat 4, a first-tier clause is kept for many reductions after its last use, a second-tier
+//! one for two, and a reason always. The others are ranked by glue and length together, and by how
+//! long they have been unused: a long clause costs more to watch and propagates more rarely, however
+//! low its glue. Measured: ranked by glue first, as in Kissat, refutations take a tenth more conflicts.
 
 use super::Search;
 use crate::context::Context;
@@ -12,9 +12,10 @@ use crate::formats::checkpoint::Fields;
 use crate::stats::Stats;
 use crate::store::arena::ClauseRef;
 
-/// How many reductions a first-tier clause survives unused. Measured: with 3, long runs take a
-/// third more conflicts than with 30, and from there to 250 little changes.
-const FIRST_TIER_GRACE: u8 = 100;
+/// How many reductions a clause of the first tier survives unused, and one of the second. As in
+/// Kissat 4. Measured: without the second, refutations take a fifth more conflicts.
+const FIRST_TIER_GRACE: u8 = 31;
+const SECOND_TIER_GRACE: u8 = 2;
 /// The same for an imported clause that has never been used, as most never are. Guessed.
 const IMPORT_GRACE: u8 = 2;
 
@@ -77,7 +78,7 @@ impl Search {
 
     /// Lists the unprotected learnt clauses, and counts one more idle reduction for every clause.
     fn collect_reduce_candidates(&mut self) -> Vec<Candidate> {
-        let bounds = self.tiers.of_mode(self.mode.is_stable()).bounds();
+        let bounds = self.tiers.bounds_for_reduction();
         let mut candidates = Vec::new();
         for (younger, &clause) in self.clauses.learnts.iter().rev().enumerate() {
             let meta = self.clauses.arena.meta_mut(clause);
@@ -85,9 +86,14 @@ impl Search {
             meta.idle = idle.saturating_add(1);
             let glue = meta.glue();
             let len = meta.len();
-            let grace = if meta.is_unused_import() { IMPORT_GRACE } else { FIRST_TIER_GRACE };
-            let protected = glue <= bounds.first && idle < grace;
-            if !protected && !meta.is_garbage() && !self.clauses.is_reason(clause, &self.trail) {
+            let grace = if glue <= bounds.first {
+                if meta.is_unused_import() { IMPORT_GRACE } else { FIRST_TIER_GRACE }
+            } else if glue <= bounds.second && !meta.is_unused_import() {
+                SECOND_TIER_GRACE
+            } else {
+                0
+            };
+            if idle >= grace && !meta.is_garbage() && !self.clauses.is_reason(clause, &self.trail) {
                 let age = (younger / CLAUSES_PER_AGE).min(MAX_AGE);
                 let cost = (GLUE_WEIGHT * glue + len) * (IDLE_TO_DOUBLE + usize::from(idle));
                 let badness = (cost as u64) << AGE_BITS | age as u64;

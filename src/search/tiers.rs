@@ -36,6 +36,12 @@ impl TiersByMode {
         }
     }
 
+    /// Whichever mode is running, so that a switch does not drop what the other mode has kept. As
+    /// in Kissat 4.
+    pub(super) fn bounds_for_reduction(&self) -> TierBounds {
+        TierBounds { first: self.focused.bounds().first, second: self.stable.bounds().second }
+    }
+
     #[inline(always)]
     pub(super) fn of_mode(&mut self, stable: bool) -> &mut Tiers {
         if stable { &mut self.stable } else { &mut self.focused }
