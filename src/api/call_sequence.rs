@@ -350,7 +350,6 @@ pub(crate) fn run_sequence(
 }
 
 impl Solver {
-    #[allow(dead_code)]
     pub(crate) fn options_mut(&mut self) -> &mut crate::options::Options {
         &mut self.engine.context_mut().options
     }

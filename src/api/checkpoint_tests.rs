@@ -171,7 +171,7 @@ fn options_counters_learnt_clauses_and_schedules_come_back() {
     let learnts = |solver: &Solver| solver.engine.search().learnts().metas.len();
     assert!(learnts(&solver) > 1000 && learnts(&copy) == learnts(&solver));
     let [before, after] = [bytes, saved(&mut copy)].map(|it| Checkpoint::read(&it[..]).unwrap());
-    for name in ["mode.switches", "reduce.count", "probing.rounds", "inprocessing.due-ticks"] {
+    for name in ["mode.switches", "reduce.count", "probing.rounds", "inprocessing.last-ticks"] {
         assert!(
             before.fields.get(name) > Some(0) && before.fields.get(name) == after.fields.get(name),
             "{name}"

@@ -27,7 +27,6 @@ use crate::simplify::database::Database;
 use crate::solver::control::Control;
 use crate::solver::engine::{Engine, Halt};
 use crate::solver::hooks::Hooks;
-use crate::solver::schedule::elimination::EliminationBudget;
 use crate::solver::walk_engine::WalkTask;
 use crate::stats::Stats;
 use crate::store::clause_runs::ClauseRuns;
@@ -83,12 +82,12 @@ impl Hooks for ParallelStepHooks {
     fn before_first_elimination(
         &mut self,
         database: &mut Database<'_>,
-        budget: EliminationBudget,
+        pass_ticks: u64,
         control: &mut Control,
-    ) -> Result<u64, Unsat> {
+    ) -> Result<(), Unsat> {
         match parts::plan(database) {
-            Some(ranges) => parts::eliminate(database, ranges, budget, control),
-            None => Ok(0),
+            Some(ranges) => parts::eliminate(database, ranges, pass_ticks, control),
+            None => Ok(()),
         }
     }
 

@@ -10,6 +10,7 @@ use crate::structure::simulation::{Simulated, Simulation};
 /// The calling thread takes part, and alone watches the limits. Unless those stop it, the result
 /// does not depend on the threads' speeds.
 pub(super) fn run(simulation: &Simulation, threads: u64, control: &Control) -> Simulated {
+    let first_chunk = simulation.next_chunk();
     let is_over = AtomicBool::new(false);
     let take_part = |must_stop: &dyn Fn() -> bool| {
         // The others still finish the chunks that they have taken.
@@ -30,7 +31,8 @@ pub(super) fn run(simulation: &Simulation, threads: u64, control: &Control) -> S
             }
         }
         if total.model.is_some() {
-            total.ticks = simulation.max_ticks() / simulation.chunks() * (total.chunk + 1);
+            total.ticks =
+                simulation.max_ticks() / simulation.chunks() * (total.chunk + 1 - first_chunk);
         }
         total
     })

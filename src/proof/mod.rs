@@ -329,11 +329,6 @@ impl Proof {
         }
     }
 
-    /// Promises that the user adds no more clauses, and that unit propagation does not refute them.
-    pub(crate) fn note_input_propagates(&mut self) {
-        self.keeps_irredundant = false;
-    }
-
     /// Promises that `note_input` will not be called any more.
     pub(crate) fn end_input(&mut self) {
         if self.format.is_lrat() {

@@ -12,12 +12,14 @@ use crate::formats::checkpoint::{Checkpoint, ClauseReader, Damaged, Encoder, Fie
 use crate::formats::lit::{Lit, Var};
 use crate::stats::Stats;
 use crate::store::arena::Meta;
+use crate::store::tried::Tried;
 
 /// The clauses of a checkpoint, read and not yet attached.
 #[derive(Default)]
 pub(crate) struct SavedClauses {
     irredundant: Batch,
     learnts: Learnts,
+    tried: Tried,
 }
 
 impl Search {
@@ -62,6 +64,7 @@ impl Search {
     /// - `learnts`: for each, its glue, the reductions since its last use, whether it is vivified,
     ///   and its list.
     /// - `phases`: a number for each variable; see `Phases::encode`.
+    /// - `tried`: a number for each variable; see `Flag`.
     pub(crate) fn save(&self, encoder: &mut Encoder<'_>) {
         encoder.section("clauses");
         self.for_each_premise(|clause| encoder.lits(clause));
@@ -74,6 +77,8 @@ impl Search {
         });
         encoder.section("phases");
         Var::all(self.trail.vars()).for_each(|var| encoder.number(self.phases.encode(var)));
+        encoder.section("tried");
+        Var::all(self.trail.vars()).for_each(|var| encoder.number(self.clauses.tried.bits(var)));
         self.order.save(self.trail.vars(), encoder);
     }
 
@@ -94,6 +99,7 @@ impl Search {
         for (var, code) in Var::all(vars).zip(checkpoint.section("phases").table(vars)?) {
             self.phases.decode(var, code);
         }
+        saved.tried = Tried::from_bits(checkpoint.section("tried").table(vars)?);
         self.order.restore(vars, checkpoint)?;
         Ok(saved)
     }
@@ -110,6 +116,7 @@ impl Search {
             clause.clone_into(&mut lits);
             self.insert(&mut lits, meta, context)?;
         }
+        self.clauses.tried = saved.tried;
         self.propagate_root(context)?;
         self.exporter.reset(self.trail.lits().len());
         self.check_invariants();

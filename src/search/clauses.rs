@@ -14,6 +14,7 @@ use crate::formats::lit::Lit;
 use crate::proof::Proof;
 use crate::store::arena::{Arena, ClauseRef, Meta};
 use crate::store::layout::INLINE_BINARIES;
+use crate::store::tried::Tried;
 use crate::store::watch::{Watch, Watched};
 use crate::store::watch_lists::WatchLists;
 
@@ -33,6 +34,7 @@ pub(crate) struct Clauses {
     /// Deleted clauses that are not yet freed, and perhaps still watched.
     garbage: Vec<ClauseRef>,
     pub(super) recent: RecentClauses,
+    pub(crate) tried: Tried,
 }
 
 /// Evaluates `$body` with `$lits` bound to an iterator over a reason's literals. The implied
@@ -88,12 +90,24 @@ impl Clauses {
         watch.clause().map_or(Meta::IRREDUNDANT, |clause| self.arena.meta(clause))
     }
 
+    /// Propagation reads the values and the lists of a clause's literals without bounds checks, and
+    /// its two watches must be in different lists.
+    #[inline(always)]
+    fn check_lits(&self, lits: &[Lit]) {
+        let highest = lits.iter().fold(0, |highest, lit| lit.var().index().max(highest));
+        assert!(highest < self.watches.vars() && lits[0].var() != lits[1].var());
+    }
+
     /// Adds a clause of two or more literals and watches the first two. Returns the first literal's
     /// watch, which can serve as its reason. The caller must add the clause to the proof.
     #[inline]
     pub(crate) fn attach(&mut self, lits: &[Lit], meta: Meta) -> Watch {
         let a = lits[0];
         let b = lits[1];
+        self.check_lits(lits);
+        if !meta.is_redundant() || lits.len() == 2 {
+            lits.iter().for_each(|&lit| self.tried.note_added(lit));
+        }
         let [from_a, from_b] = if INLINE_BINARIES && lits.len() == 2 {
             self.binaries += 1;
             [Watch::binary(b), Watch::binary(a)]
@@ -114,6 +128,7 @@ impl Clauses {
 
     /// Attaches an irredundant clause that lies at `offset` in the arena's shared, read-only list.
     pub(super) fn attach_shared(&mut self, lits: &[Lit], offset: usize) {
+        self.check_lits(lits);
         let clause = self.arena.add_shared(lits, offset);
         self.originals.push(clause);
         self.watches.push(lits[0], Watch::stored(lits[1], clause));
@@ -122,7 +137,9 @@ impl Clauses {
 
     #[inline]
     pub(crate) fn attach_inline_ternary(&mut self, [a, b, c]: [Lit; 3]) {
+        self.check_lits(&[a, b, c]);
         self.inline_ternaries += 1;
+        [a, b, c].into_iter().for_each(|lit| self.tried.note_added(lit));
         self.watches.push(a, Watch::ternary(b, c));
         self.watches.push(b, Watch::ternary(a, c));
         self.watches.push(c, Watch::ternary(a, b));
@@ -200,6 +217,7 @@ impl Clauses {
         } else {
             self.inline_ternaries -= 1;
         }
+        lits.iter().for_each(|&lit| self.tried.note_deleted(lit));
         proof.delete_irredundant(lits.iter().copied());
     }
 
@@ -210,6 +228,7 @@ impl Clauses {
         if self.arena.meta(clause).is_redundant() {
             proof.delete_redundant(self.arena.lits(clause));
         } else {
+            self.arena.lits(clause).for_each(|lit| self.tried.note_deleted(lit));
             proof.delete_irredundant(self.arena.lits(clause));
         }
         self.arena.meta_mut(clause).mark_garbage();
@@ -244,4 +263,12 @@ impl Clauses {
             |lit| trail.values.is_true(lit) && trail.of(lit).reason.clause() == Some(clause);
         self.arena.watched(clause).into_iter().any(implies)
     }
+}
+
+#[test]
+#[should_panic(expected = "highest < self.watches.vars()")]
+fn a_clause_with_an_unknown_variable_is_not_attached() {
+    let mut clauses = Clauses::default();
+    clauses.watches.grow(3);
+    clauses.attach(&[1, 2, 4].map(Lit::from_dimacs), Meta::IRREDUNDANT);
 }

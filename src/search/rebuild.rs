@@ -13,6 +13,7 @@ use crate::formats::lit::{Lit, Var};
 use crate::store::arena::Meta;
 use crate::store::clause_list::ClauseList;
 use crate::store::clause_runs::ClauseRuns;
+use crate::store::tried::Tried;
 
 /// Learnt clauses outside the arena, with one `Meta` for each.
 #[derive(Default)]
@@ -29,6 +30,7 @@ pub(crate) struct TakenFormula {
     /// The irredundant clauses.
     pub(crate) originals: ClauseRuns,
     pub(crate) learnts: Learnts,
+    pub(crate) tried: Tried,
 }
 
 /// A one-to-one map between some old variables and the new ones.
@@ -97,8 +99,9 @@ impl Search {
         self.clauses.for_each_irredundant(vars, |clause| originals.push(clause));
         let units = self.trail.lits().to_vec();
         let learnts = self.learnts();
+        let tried = std::mem::take(&mut self.clauses.tried);
         self.forget_clauses();
-        TakenFormula { vars, units, originals, learnts }
+        TakenFormula { vars, units, originals, learnts, tried }
     }
 
     /// Fills the search again after `forget_clauses` or `take_formula`.

@@ -11,12 +11,14 @@ use std::collections::BinaryHeap;
 
 use foldhash::HashSet;
 
-use super::budget::{Budget, Credit};
+use super::budget::{Budget, Outcome};
 use super::database::{Database, GatheredClauses, OccurrenceKind};
 use super::marks::Marks;
 use super::product::{Match, Product, ProductSearch};
 use crate::formats::lit::Lit;
 use crate::search::Unsat;
+use crate::store::clause_list::ClauseList;
+use crate::store::tried::Flag;
 
 /// Longer clauses are not factored. Guessed.
 const MAX_CLAUSE_LEN: usize = 5;
@@ -27,8 +29,6 @@ const MIN_SAVING: isize = 2;
 const MIN_OCCURRENCES: usize = 3;
 /// The most literals that `sample` tries. Guessed.
 const SAMPLE_SIZE: u32 = 100;
-/// What a saved clause earns. Measured: with 100, the run ends halfway through big at-most-one groups.
-const TICKS_PER_SAVED_CLAUSE: u64 = 600;
 const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
 /// The most matches for one start literal, which bounds the memory. Guessed.
 const MAX_MATCHES: usize = 1 << 20;
@@ -65,23 +65,22 @@ pub(crate) fn sample(
     100 * worth_factoring / tried.max(1)
 }
 
-/// Factors products, from the most frequent literal down. `trial` is the budget to start with, and
-/// each clause saved earns more. Returns the number of clauses saved.
+/// Factors products, from the most frequent literal down. It tries the literals that have gained a
+/// clause since they were last tried. Its finds are the clauses saved.
 pub(crate) fn run(
     database: &mut Database<'_>,
     elimination_bound: usize,
-    trial: &Budget<'_>,
-) -> Result<u64, Unsat> {
-    let now = database.stats.ticks;
-    let mut credit = Credit::new(now, trial.left(now), TICKS_PER_SAVED_CLAUSE);
-    let clauses_before = database.clause_count();
+    budget: &Budget<'_>,
+) -> Result<Outcome, Unsat> {
+    let mut saved = 0;
     let mut adder = Adder::default();
-    let mut queue: BinaryHeap<_> =
-        Lit::all(database.vars()).filter_map(|lit| Candidate::new(lit, database)).collect();
+    let mut queue: BinaryHeap<_> = Lit::all(database.vars())
+        .filter(|&lit| !database.tried.has(lit.var(), Flag::ADD.of(lit)))
+        .filter_map(|lit| Candidate::new(lit, database))
+        .collect();
     while let Some(Candidate { occurrences, lit: Reverse(lit) }) = queue.pop() {
-        let budget = &trial.with_credit(database.stats.ticks, &credit);
         if budget.is_spent(database.stats.ticks) {
-            break;
+            return Ok(Outcome::paused(saved));
         }
         if database.flush_list(lit) < occurrences {
             // The literal has lost clauses since it was queued, so its turn comes later.
@@ -89,16 +88,19 @@ pub(crate) fn run(
             continue;
         }
         let product = adder.find_product(lit, database, budget);
-        if product.saving() >= min_saving(elimination_bound) {
-            let Some(fresh) = database.add_var() else { break };
-            adder.factor(lit, &product, fresh.lit(true), database)?;
-            credit.earn(database.stats.ticks, product.saving() as u64);
-            for changed in [lit, fresh.lit(true), fresh.lit(false)] {
-                queue.extend(Candidate::new(changed, database));
-            }
+        if product.saving() < min_saving(elimination_bound) {
+            database.tried.set(lit.var(), Flag::ADD.of(lit));
+            continue;
+        }
+        let Some(fresh) = database.add_var() else { break };
+        adder.factor(lit, &product, fresh.lit(true), database)?;
+        budget.earn(database.stats.ticks, product.saving() as u64);
+        saved += product.saving() as u64;
+        for changed in [lit, fresh.lit(true), fresh.lit(false)] {
+            queue.extend(Candidate::new(changed, database));
         }
     }
-    Ok(clauses_before.saturating_sub(database.clause_count()) as u64)
+    Ok(Outcome::exhausted(saved))
 }
 
 /// A queued start literal. The most frequent comes first, and among equals the lowest.
@@ -240,18 +242,22 @@ impl Adder {
             join(!fresh, remainder, &mut clause);
             database.add_definition(&clause)?;
         }
+        let mut replaced = ClauseList::default();
+        let mut occurrences = Vec::new();
         for &remainder in &product.remainders {
-            let index = remainder as usize;
-            database.delete(self.clauses.clause(index), self.clauses.occurrence(index));
+            replaced.push(self.clauses.clause(remainder as usize));
+            occurrences.push(self.clauses.occurrence(remainder as usize));
         }
         self.marks.insert_all(&product.other_lits);
         for &Match { lit, remainder, occurrence } in &self.matches {
             if self.marks.has(lit) && product.remainders.binary_search(&remainder).is_ok() {
                 join(lit, remainder, &mut clause);
-                database.delete(&clause, occurrence);
+                replaced.push(&clause);
+                occurrences.push(occurrence);
             }
         }
         self.marks.remove_all(&product.other_lits);
+        database.delete_all(&replaced, &occurrences);
         database.stats.added_vars += 1;
         Ok(())
     }

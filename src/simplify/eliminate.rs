@@ -11,7 +11,7 @@
 
 use std::ops::ControlFlow;
 
-use super::budget::Budget;
+use super::budget::{Budget, Outcome};
 use super::database::{Database, GatheredClauses, NEGATIVE, POSITIVE};
 use super::definition::DefinitionFinder;
 use super::gates::{ClauseIndex, GateFinder, Kind};
@@ -19,6 +19,7 @@ use super::marks::Marks;
 use crate::formats::lit::{Lit, Var};
 use crate::search::Unsat;
 use crate::store::clause_list::ClauseList;
+use crate::store::tried::Flag;
 
 /// A variable in more clauses is not tried, unless it is pure. Guessed.
 const MAX_CLAUSES: usize = 1000;
@@ -34,17 +35,9 @@ const CLAUSES_PER_ADDED_LITERAL: usize = 4;
 /// How many variables ahead in the schedule the occurrence lists are prefetched. Guessed.
 const PREFETCH_DISTANCE: usize = 4;
 
-/// What one pass over the candidates achieved.
-pub(crate) struct Pass {
-    /// The number of variables eliminated.
-    pub(crate) eliminated: u64,
-    /// Whether every candidate was tried before the budget or the room for literals ran out.
-    pub(crate) is_complete: bool,
-}
-
 /// Apart from the first two, the fields are scratch space for the variable being tried, the pivot.
 #[derive(Default)]
-pub(crate) struct Eliminator {
+struct Eliminator {
     /// How many more clauses an elimination may add than it removes.
     bound: usize,
     /// How many more literals this pass may add than it removes.
@@ -120,7 +113,7 @@ fn schedule(database: &mut Database<'_>) -> Vec<Vec<Var>> {
     for var in Var::all(database.vars()) {
         if database.is_active(var)
             && !database.is_frozen(var)
-            && database.eliminate_candidates.has(var)
+            && !database.tried.has(var, Flag::ELIMINATE)
             && let Some(class) = cost_class(var, database)
         {
             classes[class].push(var);
@@ -129,19 +122,35 @@ fn schedule(database: &mut Database<'_>) -> Vec<Vec<Var>> {
     classes
 }
 
-/// The next of the bounds 0, 1, 2, 4, ..., but none beyond the option's.
-pub(crate) fn raised_bound(bound: usize, database: &Database<'_>) -> usize {
-    (2 * bound).max(1).min(database.options.eliminate_bound as usize)
+/// Goes on to the next of the bounds 0, 1, 2, 4, ..., if the options allow it by now. Under a new
+/// bound every variable is a candidate again.
+pub(crate) fn raise_bound(bound: &mut usize, database: &mut Database<'_>) {
+    let options = database.options;
+    let raised = (2 * *bound as u64).max(1).min(options.eliminate_bound);
+    if database.stats.conflicts >= raised * options.eliminate_interval
+        && std::mem::replace(bound, raised as usize) < raised as usize
+    {
+        database.tried.clear_all(Flag::ELIMINATE);
+    }
+}
+
+/// Tries, once, each variable whose clauses have changed since it was last tried. It pauses when
+/// the budget or the room for literals runs out. Its finds are the eliminated variables.
+pub(crate) fn run(
+    bound: usize,
+    database: &mut Database<'_>,
+    budget: &Budget<'_>,
+) -> Result<Outcome, Unsat> {
+    Eliminator::default().run(bound, database, budget)
 }
 
 impl Eliminator {
-    /// Tries, once, each variable whose clauses have changed since it was last tried.
-    pub(crate) fn run(
+    fn run(
         &mut self,
         bound: usize,
         database: &mut Database<'_>,
         budget: &Budget<'_>,
-    ) -> Result<Pass, Unsat> {
+    ) -> Result<Outcome, Unsat> {
         self.bound = bound;
         self.room =
             (MAX_ADDED_LITERALS + database.clause_count() / CLAUSES_PER_ADDED_LITERAL) as isize;
@@ -155,7 +164,7 @@ impl Eliminator {
             for (index, &var) in vars.iter().enumerate() {
                 database.prefetch(vars[(index + PREFETCH_DISTANCE).min(vars.len() - 1)]);
                 if budget.is_spent(database.stats.ticks) || self.room < 0 {
-                    return Ok(Pass { eliminated, is_complete: false });
+                    return Ok(Outcome::paused(eliminated));
                 }
                 if !database.is_active(var) {
                     continue;
@@ -166,15 +175,16 @@ impl Eliminator {
                     classes[current_class].push(var);
                 } else if self.try_eliminate(var, database)? {
                     eliminated += 1;
+                    budget.earn(database.stats.ticks, 1);
                 }
             }
         }
-        Ok(Pass { eliminated, is_complete: true })
+        Ok(Outcome::exhausted(eliminated))
     }
 
     /// Eliminates `pivot` if its resolvents are within the bounds, and returns whether it did.
     fn try_eliminate(&mut self, pivot: Var, database: &mut Database<'_>) -> Result<bool, Unsat> {
-        database.eliminate_candidates.remove(pivot);
+        database.tried.set(pivot, Flag::ELIMINATE);
         database.gather_both(pivot, &mut self.sides);
         let gate = if database.options.eliminate_gates { self.find_gate() } else { None };
         let pairs = if gate.is_some() { Pairs::GateWithRest } else { Pairs::All };
@@ -327,6 +337,7 @@ fn resolve(
 
 #[test]
 fn a_pass_stops_lengthening_the_formula_and_the_next_one_goes_on() {
+    use super::budget::Ending;
     use crate::context::Context;
     use crate::solver::numbering::Numbering;
     use crate::store::clause_runs::ClauseRuns;
@@ -349,8 +360,7 @@ fn a_pass_stops_lengthening_the_formula_and_the_next_one_goes_on() {
     let mut database = Database::new(&mut context, &mut numbering, PIVOTS + 160, &padding);
     database.fill(&[], &clauses).unwrap();
     let budget = Budget::new(0, u64::MAX, &|| false);
-    let [first, second] =
-        [(); 2].map(|()| Eliminator::default().run(0, &mut database, &budget).unwrap());
-    assert!(!first.is_complete && (1600..1800).contains(&first.eliminated));
-    assert!(second.is_complete && first.eliminated + second.eliminated == PIVOTS as u64);
+    let [first, second] = [(); 2].map(|()| run(0, &mut database, &budget).unwrap());
+    assert!(first.ending == Ending::Paused && (1600..1800).contains(&first.finds));
+    assert!(second.ending == Ending::Exhausted && first.finds + second.finds == PIVOTS as u64);
 }

@@ -6,7 +6,6 @@
 pub(crate) mod add;
 pub(crate) mod budget;
 pub(crate) mod congruence;
-pub(crate) mod cursor;
 pub(crate) mod database;
 mod definition;
 pub(crate) mod eliminate;

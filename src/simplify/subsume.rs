@@ -7,19 +7,16 @@
 
 use std::ops::Range;
 
-use super::budget::{Budget, Credit};
+use super::budget::{Budget, Outcome};
 use super::database::{Database, GatheredClauses};
 use super::marks::Marks;
 use crate::formats::lit::{Lit, Var};
 use crate::search::Unsat;
+use crate::store::tried::Flag;
 
 /// A variable in more clauses is skipped: the work is quadratic, and a clause nearly always has a
 /// rarer variable. Guessed.
 const MAX_CLAUSES: usize = 400;
-/// The ticks that a pass may spend without finding anything. Guessed.
-const TRIAL_TICKS: u64 = 500_000;
-/// The further ticks that a pass earns with each clause subsumed or strengthened. Guessed.
-const TICKS_PER_FIND: u64 = 1_000;
 /// Variables are visited in blocks of this many neighbours, for locality. Guessed.
 const BLOCK_VARS: usize = 256;
 
@@ -51,7 +48,7 @@ enum Reduction {
 
 /// Scratch space for the variable whose clauses are being compared.
 #[derive(Default)]
-pub(crate) struct Subsumer {
+struct Subsumer {
     sides: [GatheredClauses; 2],
     /// The clauses in `sides`, shortest first.
     entries: Vec<Entry>,
@@ -82,37 +79,27 @@ fn scattered_blocks(vars: usize) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
-impl Subsumer {
-    /// Makes one pass over the candidate variables, and ends it early if it finds little. Returns
-    /// the number of clauses subsumed or strengthened.
-    pub(crate) fn run(
-        &mut self,
-        database: &mut Database<'_>,
-        budget: &Budget<'_>,
-    ) -> Result<u64, Unsat> {
-        self.marks.grow(database.vars());
-        let mut credit = Credit::new(database.stats.ticks, TRIAL_TICKS, TICKS_PER_FIND);
-        let mut found = 0;
-        for block in scattered_blocks(database.vars()) {
-            if credit.is_spent(database.stats.ticks) {
-                break;
+/// Tries each variable that has gained a clause since it was last tried. Its finds are the clauses
+/// subsumed or strengthened.
+pub(crate) fn run(database: &mut Database<'_>, budget: &Budget<'_>) -> Result<Outcome, Unsat> {
+    let mut subsumer = Subsumer { marks: Marks::new(database.vars()), ..Subsumer::default() };
+    let mut found = 0;
+    for var in scattered_blocks(database.vars()).flatten().map(Var::new) {
+        if database.is_active(var) && !database.tried.has(var, Flag::SUBSUME) {
+            if budget.is_spent(database.stats.ticks) {
+                return Ok(Outcome::paused(found));
             }
-            for var in block.map(Var::new) {
-                if database.is_active(var) && database.subsume_candidates.has(var) {
-                    if budget.is_spent(database.stats.ticks) {
-                        return Ok(found);
-                    }
-                    database.subsume_candidates.remove(var);
-                    let finds = self.reduce_clauses_of(var, database)?;
-                    credit.earn(database.stats.ticks, finds);
-                    found += finds;
-                    database.propagate()?;
-                }
-            }
+            database.tried.set(var, Flag::SUBSUME);
+            let finds = subsumer.reduce_clauses_of(var, database)?;
+            budget.earn(database.stats.ticks, finds);
+            found += finds;
+            database.propagate()?;
         }
-        Ok(found)
     }
+    Ok(Outcome::exhausted(found))
+}
 
+impl Subsumer {
     /// Compares the clauses of `var` with each other. Returns the number subsumed or strengthened.
     fn reduce_clauses_of(&mut self, var: Var, database: &mut Database<'_>) -> Result<u64, Unsat> {
         if database.flush_list(var.lit(true)) + database.flush_list(var.lit(false)) > MAX_CLAUSES {

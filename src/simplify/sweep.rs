@@ -5,21 +5,21 @@
 //! Literals that have agreed in all models so far form a class of candidates. Each new model
 //! refines the classes, and what no model separates is proved pair by pair.
 
-use super::budget::Budget;
+use super::budget::{Budget, Outcome};
 use super::database::{Database, GatheredClauses};
 use super::marks::Marks;
 use super::subsolver::{Answer, Subsolver};
-use crate::formats::checkpoint::Fields;
 use crate::formats::lit::{Lit, Var};
 use crate::search::Unsat;
 use crate::store::clause_list::ClauseList;
+use crate::store::tried::Flag;
 
 /// The conflict limit of one call to the subsolver. Guessed.
 const CONFLICTS_PER_CALL: u64 = 100;
 /// An environment's limit on variables in the first pass over the formula. Guessed.
-const INITIAL_MAX_VARS: usize = 48;
-/// That limit doubles after each pass, up to this many times. Guessed.
-const MAX_DOUBLINGS: u32 = 3;
+const INITIAL_MAX_VARS: usize = 64;
+/// That limit doubles after each pass, up to this. As in Kissat 4.
+const MAX_VARS: usize = 8192;
 /// An environment stops growing at this many clauses for each variable that it may have. Guessed.
 const MAX_CLAUSES_PER_VAR: usize = 4;
 /// A variable is not expanded if its clauses number more than this many for each variable that the
@@ -42,16 +42,6 @@ struct Candidate {
     lit: Lit,
 }
 
-/// Remembers from one run to the next where sweeping stopped.
-#[derive(Default)]
-pub(crate) struct Sweeper {
-    /// How far the current pass has come, as a fraction of the variables. Unlike a variable's
-    /// number, that roughly survives renumbering.
-    progress: f64,
-    /// The number of completed passes over all variables.
-    passes: u32,
-}
-
 #[derive(Default)]
 struct Environment {
     subsolver: Subsolver,
@@ -69,52 +59,49 @@ struct Environment {
     unflippable: Marks<Var>,
 }
 
-impl Sweeper {
-    pub(crate) fn persist(&mut self, fields: &mut Fields) {
-        fields.real("progress", &mut self.progress, 0.0..=1.0);
-        fields.count("passes", &mut self.passes);
-    }
+/// The limit on an environment's variables after so many passes. Once it has reached `MAX_VARS` or
+/// the whole formula it starts again, because small environments are quick and the formula has changed.
+fn max_vars(passes: u32, active_vars: usize) -> usize {
+    let widest = active_vars.next_power_of_two().clamp(INITIAL_MAX_VARS, MAX_VARS);
+    INITIAL_MAX_VARS << (passes % ((widest / INITIAL_MAX_VARS).ilog2() + 1))
+}
 
-    /// Sweeps from where the last run stopped, at most once around all variables. Returns the
-    /// number of units and equivalences found.
-    pub(crate) fn run(
-        &mut self,
-        database: &mut Database<'_>,
-        budget: &Budget<'_>,
-    ) -> Result<u64, Unsat> {
-        let vars = database.vars();
-        let mut environment = Environment::new(vars);
-        // Representatives of new equivalences go first: one merge often enables the next.
-        let mut rescheduled = Vec::new();
-        // The variables that have been swept in this run, or lie close to one that has.
-        let mut covered = Marks::<Var>::new(vars);
-        let mut next = (self.progress * vars as f64) as usize;
-        let end = next + vars;
-        let mut found = 0;
-        while (next < end || !rescheduled.is_empty()) && !budget.is_spent(database.stats.ticks) {
-            let centre = rescheduled.pop().unwrap_or_else(|| {
-                let var = Var::new(next % vars);
-                next += 1;
-                if next == vars {
-                    self.passes += 1;
-                }
-                var
-            });
-            if !database.is_active(centre) || covered.has(centre) {
-                continue;
-            }
-            covered.insert(centre);
-            environment.build(centre, INITIAL_MAX_VARS << self.passes.min(MAX_DOUBLINGS), database);
-            let nearest_first = environment.subsolver.vars();
-            covered.insert_all(&nearest_first[..nearest_first.len() / COVERED_ONE_IN]);
-            environment.prove_candidates(database, budget)?;
-            let already_rescheduled = rescheduled.len();
-            found += environment.apply(database, &mut rescheduled)?;
-            covered.remove_all(&rescheduled[already_rescheduled..]);
+/// Sweeps around the variables that this pass has not covered yet. Its finds are units and
+/// equivalences.
+pub(crate) fn run(
+    database: &mut Database<'_>,
+    passes: u32,
+    budget: &Budget<'_>,
+) -> Result<Outcome, Unsat> {
+    let max_vars = max_vars(passes, database.active_vars());
+    let mut environment = Environment::new(database.vars());
+    // Representatives of new equivalences go first: one merge often enables the next.
+    let mut rescheduled = Vec::new();
+    let mut vars = Var::all(database.vars());
+    let mut found = 0;
+    while let Some(centre) = rescheduled.pop().or_else(|| vars.next()) {
+        if !database.is_active(centre) || database.tried.has(centre, Flag::SWEEP) {
+            continue;
         }
-        self.progress = (next % vars.max(1)) as f64 / vars.max(1) as f64;
-        Ok(found)
+        if budget.is_spent(database.stats.ticks) {
+            return Ok(Outcome::paused(found));
+        }
+        environment.build(centre, max_vars, database);
+        let nearest_first = environment.subsolver.vars();
+        for &var in &nearest_first[..(nearest_first.len() / COVERED_ONE_IN).max(1)] {
+            database.tried.set(var, Flag::SWEEP);
+        }
+        environment.prove_candidates(database, budget)?;
+        let already_rescheduled = rescheduled.len();
+        let finds = environment.apply(database, &mut rescheduled)?;
+        budget.earn(database.stats.ticks, finds);
+        found += finds;
+        for &var in &rescheduled[already_rescheduled..] {
+            database.tried.clear(var, Flag::SWEEP);
+        }
     }
+    database.tried.clear_all(Flag::SWEEP);
+    Ok(Outcome::exhausted(found))
 }
 
 impl Environment {
@@ -284,4 +271,10 @@ impl Environment {
         }
         Ok(found)
     }
+}
+
+#[test]
+fn environments_double_up_to_the_formula_or_the_limit_and_start_again() {
+    assert!((0..5).map(|passes| max_vars(passes, 200)).eq([64, 128, 256, 64, 128]));
+    assert!((6..9).map(|passes| max_vars(passes, 1_000_000)).eq([4096, 8192, 64]));
 }

@@ -10,8 +10,7 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::budget::Budget;
-use super::cursor::Cursor;
+use super::budget::{Budget, Outcome};
 use crate::context::Context;
 use crate::formats::lit::Lit;
 use crate::search::propagate::Conflict;
@@ -19,6 +18,7 @@ use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
 use crate::stats::Stats;
 use crate::store::arena::{ClauseRef, Meta};
+use crate::store::tried::Flag;
 use crate::store::watch::{Watch, Watched};
 
 /// About the least that a candidate costs, which bounds how many a budget can use. Guessed.
@@ -55,7 +55,7 @@ struct FinalClause {
 
 /// What becomes of a candidate.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Outcome {
+enum Verdict {
     Keep,
     /// It is replaced by `Vivifier::derived`.
     Shorten,
@@ -76,13 +76,13 @@ struct Vivifier {
     shortened: u64,
 }
 
-/// Vivifies learnt clauses, tier by tier, and returns how many it has shortened. Requires a
+/// Vivifies learnt clauses, tier by tier. Its finds are those that it shortens. Requires a
 /// propagated trail at the root.
 pub(crate) fn run_on_learnts(
     search: &mut Search,
     context: &mut Context,
     budget: &Budget<'_>,
-) -> Result<u64, Unsat> {
+) -> Result<Outcome, Unsat> {
     let bounds = search.tiers.focused.bounds();
     let second = bounds.second.max(bounds.first + 1);
     let tiers = [
@@ -96,7 +96,7 @@ pub(crate) fn run_on_learnts(
         shortened += run_on_tier(glues, search, context, &budget)?;
     }
     search.clauses.collect_garbage();
-    Ok(shortened)
+    Ok(Outcome::paused(shortened))
 }
 
 /// Vivifies the youngest untried learnt clauses whose glue is in `glues`, and returns how many it
@@ -130,28 +130,35 @@ fn run_on_tier(
     Ok(vivifier.shortened)
 }
 
-/// Vivifies irredundant clauses of three or more literals, and returns how many it has shortened.
-/// Requires a propagated trail at the root.
+/// Vivifies irredundant clauses of three or more literals, from the watch lists that this pass has
+/// not tried yet. Its finds are those that it shortens. Requires a propagated trail at the root.
 pub(crate) fn run_on_originals(
-    cursor: &mut Cursor,
     search: &mut Search,
     context: &mut Context,
     budget: &Budget<'_>,
-) -> Result<u64, Unsat> {
+) -> Result<Outcome, Unsat> {
     let mut shortened = 0;
-    let mut lits = cursor.lits(search.trail.vars()).peekable();
+    let mut lits = Lit::all(search.trail.vars()).peekable();
     while lits.peek().is_some() && !budget.is_spent(context.stats.ticks) {
         let affordable = budget.left(context.stats.ticks) / TICKS_PER_CANDIDATE;
         let limit = MAX_ORIGINALS_AT_ONCE.min(1 + (affordable / ORIGINALS_BUDGET_DIVISOR) as usize);
         let mut vivifier = Vivifier::default();
         while let Some(lit) = lits.next_if(|_| vivifier.candidates.len() < limit) {
-            vivifier.schedule_originals_of(lit, search, &mut context.stats);
+            if !search.clauses.tried.has(lit.var(), Flag::VIVIFY.of(lit)) {
+                search.clauses.tried.set(lit.var(), Flag::VIVIFY.of(lit));
+                vivifier.schedule_originals_of(lit, search, &mut context.stats);
+            }
         }
         vivifier.run(search, context, budget)?;
+        budget.earn(context.stats.ticks, vivifier.shortened);
         shortened += vivifier.shortened;
     }
     search.clauses.collect_garbage();
-    Ok(shortened)
+    if lits.peek().is_some() {
+        return Ok(Outcome::paused(shortened));
+    }
+    search.clauses.tried.clear_all(Flag::VIVIFY.of_both_lits());
+    Ok(Outcome::exhausted(shortened))
 }
 
 impl Vivifier {
@@ -244,23 +251,23 @@ impl Vivifier {
         context.stats.ticks += 2 + lits.len() as u64 / 4;
         let Some(last) = assume_false(lits, search, &mut context.stats) else { return Ok(()) };
         self.derive(&last, search, &mut context.stats);
-        let outcome = self.outcome(candidate, lits, &last, search);
-        if outcome == Outcome::Keep && last.implied.is_some() {
+        let verdict = self.verdict(candidate, lits, &last, search);
+        if verdict == Verdict::Keep && last.implied.is_some() {
             return Ok(());
         }
-        if outcome == Outcome::Shorten {
+        if verdict == Verdict::Shorten {
             let conflict = Conflict { lit: last.owner, watch: last.watch };
             search.hint_implications(&self.derived, conflict, &mut context.proof);
         }
         // Unassigning the latest derived literal undoes a conflict, and makes sure that the
         // candidate is no reason. A new clause needs its two latest unassigned, to watch them.
-        let unassigned = self.derived.get(usize::from(outcome == Outcome::Shorten));
+        let unassigned = self.derived.get(usize::from(verdict == Verdict::Shorten));
         let level = unassigned.map_or(Level::ROOT, |&lit| search.trail.of(lit).level.below());
         search.backtrack_without_phases(level);
-        match outcome {
-            Outcome::Keep => return Ok(()),
-            Outcome::Shorten => self.add_derived(meta, search, context)?,
-            Outcome::Drop => context.stats.vivify_dropped += 1,
+        match verdict {
+            Verdict::Keep => return Ok(()),
+            Verdict::Shorten => self.add_derived(meta, search, context)?,
+            Verdict::Drop => context.stats.vivify_dropped += 1,
         }
         search.clauses.delete(candidate.owner, candidate.watch, &mut context.proof);
         Ok(())
@@ -282,13 +289,13 @@ impl Vivifier {
     }
 
     /// Decides what becomes of the candidate, after `derive`.
-    fn outcome(
+    fn verdict(
         &self,
         candidate: &Candidate,
         lits: &[Lit],
         last: &FinalClause,
         search: &Search,
-    ) -> Outcome {
+    ) -> Verdict {
         let is_learnt = search.clauses.meta_of(candidate.watch).is_redundant();
         let last_is_subset =
             self.clause.len() <= lits.len() && self.clause.iter().all(|lit| lits.contains(lit));
@@ -302,13 +309,13 @@ impl Vivifier {
             && !last_is_candidate
             && (is_learnt || !search.clauses.meta_of(last.watch).is_redundant());
         if is_subsumed && self.derived.len() >= self.clause.len() {
-            Outcome::Drop
+            Verdict::Drop
         } else if self.derived.len() < lits.len() {
-            Outcome::Shorten
+            Verdict::Shorten
         } else if is_learnt && !last_is_candidate && last.implied.is_some() {
-            Outcome::Drop
+            Verdict::Drop
         } else {
-            Outcome::Keep
+            Verdict::Keep
         }
     }
 

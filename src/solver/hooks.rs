@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use super::control::Control;
 use super::engine::{Engine, Halt};
-use super::schedule::elimination::EliminationBudget;
 use super::walk_engine::WalkTask;
 use crate::context::Context;
 use crate::formats::lit::OuterLit;
@@ -34,15 +33,15 @@ pub(crate) trait Hooks {
         Arc::new(formula)
     }
 
-    /// May do some of the first round's variable elimination ahead of the schedule. Returns what
-    /// that is worth, in ticks.
+    /// May do some of the first round's variable elimination ahead of the schedule. `pass_ticks` is
+    /// enough to read the formula several times.
     fn before_first_elimination(
         &mut self,
         _database: &mut Database<'_>,
-        _budget: EliminationBudget,
+        _pass_ticks: u64,
         _control: &mut Control,
-    ) -> Result<u64, Unsat> {
-        Ok(0)
+    ) -> Result<(), Unsat> {
+        Ok(())
     }
 
     /// Runs local search until it has a model, if that is the chosen engine.

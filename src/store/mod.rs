@@ -13,6 +13,7 @@ pub(crate) mod layout;
 pub(crate) mod memory;
 pub(crate) mod planes;
 pub(crate) mod records;
+pub(crate) mod tried;
 pub(crate) mod values;
 pub(crate) mod watch;
 pub(crate) mod watch_lists;

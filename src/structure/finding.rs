@@ -3,6 +3,7 @@
 use super::simulation::Simulation;
 use super::symmetry::SymmetricWalk;
 use crate::formats::lit::Lit;
+use crate::options::Thresholds;
 use crate::proof::structure::StructureStep;
 use crate::store::clause_list::ClauseList;
 use crate::walk::domain::DomainWalk;
@@ -13,6 +14,7 @@ pub(crate) struct Attempt {
     pub(crate) seed: u64,
     /// The small budget that the technique may spend before it has seen signs of its structure.
     pub(crate) trial_ticks: u64,
+    pub(crate) thresholds: Thresholds,
 }
 
 /// The result of a run that did not refute the formula.

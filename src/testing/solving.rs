@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use rand::RngExt;
 
 use super::{Formula, Rng, SharedBytes, check_proof, satisfies};
+use crate::options::Thresholds;
 use crate::{Answer, OPTIONS, ProofFormat, Solver};
 
 /// A solver with random options, whose intervals and delays are so short that every technique runs
@@ -34,6 +35,10 @@ pub(crate) fn eager_solver(rng: &mut Rng) -> Solver {
             _ => rng.random_range(option.min..=option.max.min(option.min + 4)),
         };
         solver.set_option(option.name, value).unwrap();
+    }
+    let options = solver.options_mut();
+    if options.seed.is_multiple_of(2) {
+        options.thresholds = Thresholds::FOR_SMALL_FORMULAS;
     }
     solver
 }

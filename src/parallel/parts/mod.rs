@@ -21,7 +21,7 @@ use crate::proof::{Proof, Steps};
 use crate::search::Unsat;
 use crate::simplify::database::{Database, Progress, ReconstructionStack};
 use crate::solver::control::Control;
-use crate::solver::schedule::elimination::{self, EliminationBudget};
+use crate::solver::schedule::elimination;
 use crate::stats::Stats;
 use crate::store::records::Records;
 use cut::Part;
@@ -36,16 +36,15 @@ pub(super) fn plan(database: &Database<'_>) -> Option<Vec<Range<usize>>> {
     cut::ranges(database.view(), options.thread_count().min(by_size) as usize)
 }
 
-/// Eliminates in the parts that `plan` has chosen, and returns what that is worth, in ticks.
+/// Eliminates in the parts that `plan` has chosen.
 pub(super) fn eliminate(
     database: &mut Database<'_>,
     ranges: Vec<Range<usize>>,
-    budget: EliminationBudget,
+    pass_ticks: u64,
     control: &mut Control,
-) -> Result<u64, Unsat> {
+) -> Result<(), Unsat> {
     let count = ranges.len() as u64;
-    let budget =
-        EliminationBudget { ticks: budget.ticks / count, pass_ticks: budget.pass_ticks / count };
+    let pass_ticks = pass_ticks / count;
     let interrupter = Interrupter::default();
     let poll = || {
         if control.must_stop() {
@@ -64,15 +63,13 @@ pub(super) fn eliminate(
         let mut proof = proof::fork(database.proof, Deletions::Held(Steps::default()));
         proof.set_numbers(database.proof.numbers_of(&part.vars));
         let context = Context { options: database.options.clone(), proof, ..Context::default() };
-        jobs.push(Job { part, context, may_restore, budget, interrupter: interrupter.clone() });
+        jobs.push(Job { part, context, may_restore, pass_ticks, interrupter: interrupter.clone() });
     }
     let outcomes = map_on_threads(jobs, &poll, Job::run);
     proof::unshare(database.proof);
 
-    let mut gain = 0;
     let mut progress = Vec::new();
     for outcome in outcomes.into_iter().collect::<Result<Vec<Outcome>, Unsat>>()? {
-        gain += outcome.gain;
         database.stats.add(&outcome.stats);
         proof::write_steps(database.proof, &outcome.deletions);
         database.push_records(&outcome.records);
@@ -80,7 +77,7 @@ pub(super) fn eliminate(
     }
     database.refill(progress)?;
     control.report_database("parts", database);
-    Ok(gain)
+    Ok(())
 }
 
 /// One thread's work.
@@ -88,7 +85,7 @@ struct Job {
     part: Part,
     context: Context,
     may_restore: bool,
-    budget: EliminationBudget,
+    pass_ticks: u64,
     interrupter: Interrupter,
 }
 
@@ -98,7 +95,6 @@ struct Outcome {
     progress: Progress,
     deletions: Steps,
     stats: Stats,
-    gain: u64,
 }
 
 impl Job {
@@ -111,14 +107,14 @@ impl Job {
         let mut database = Database::new(&mut context, &mut stack, vars.len(), &frozen);
         let filled = database.fill(&[], &clauses);
         drop(clauses);
-        let gain =
-            filled.and_then(|()| elimination::run_alone(&mut database, self.budget, &mut control));
+        let result = filled
+            .and_then(|()| elimination::run_alone(&mut database, self.pass_ticks, &mut control));
         // Also after a refutation, whose steps the caller needs in the proof.
         proof::flush_steps(database.proof);
-        let gain = gain?;
+        result?;
         let progress = database.into_progress(&vars);
         let deletions = proof::hold_deletions(&mut context.proof);
-        Ok(Outcome { records: stack.records, progress, deletions, stats: context.stats, gain })
+        Ok(Outcome { records: stack.records, progress, deletions, stats: context.stats })
     }
 }
 

@@ -21,7 +21,6 @@ use crate::simplify::database::Database;
 use crate::solver::control::Control;
 use crate::solver::engine::{Engine, Halt};
 use crate::solver::hooks::Hooks;
-use crate::solver::schedule::elimination::EliminationBudget;
 use crate::stats::Stats;
 use crate::structure::simulation::{Simulated, Simulation};
 use protocol::{Lock, Queue};
@@ -168,10 +167,10 @@ impl Hooks for SharedPropagation<'_> {
     fn before_first_elimination(
         &mut self,
         database: &mut Database<'_>,
-        budget: EliminationBudget,
+        pass_ticks: u64,
         control: &mut Control,
-    ) -> Result<u64, Unsat> {
-        ParallelStepHooks.before_first_elimination(database, budget, control)
+    ) -> Result<(), Unsat> {
+        ParallelStepHooks.before_first_elimination(database, pass_ticks, control)
     }
 }
 

@@ -29,7 +29,6 @@ use crate::simplify::database::Database;
 use crate::solver::control::Control;
 use crate::solver::engine::{Engine, Halt};
 use crate::solver::hooks::Hooks;
-use crate::solver::schedule::elimination::EliminationBudget;
 use crate::solver::walk_engine::WalkTask;
 use crate::stats::Stats;
 use crate::store::clause_runs::ClauseRuns;
@@ -238,7 +237,7 @@ impl Team {
             context.proof = proof::fork(leader.proof_mut(), Deletions::Dropped);
             context.options = leader.options().clone();
             // The leader alone simplifies the irredundant clauses.
-            context.options.compact = false;
+            context.options.inprocess = false;
             context.options.lucky = false;
             context.options.probe = false;
             context.options.vivify_originals = false;
@@ -284,12 +283,12 @@ impl Hooks for Team {
     fn before_first_elimination(
         &mut self,
         database: &mut Database<'_>,
-        budget: EliminationBudget,
+        pass_ticks: u64,
         control: &mut Control,
-    ) -> Result<u64, Unsat> {
-        let Some(ranges) = parts::plan(database) else { return Ok(0) };
+    ) -> Result<(), Unsat> {
+        let Some(ranges) = parts::plan(database) else { return Ok(()) };
         let _workers_wait = self.shared.cores.write();
-        parts::eliminate(database, ranges, budget, control)
+        parts::eliminate(database, ranges, pass_ticks, control)
     }
 
     fn walk(

@@ -10,6 +10,7 @@ use crate::search::Unsat;
 use crate::simplify::marks::Marks;
 use crate::store::clause_runs::ClauseRuns;
 use crate::store::records::Records;
+use crate::store::tried::Flag;
 use crate::store::watch_lists::Lists;
 
 /// A database's clauses, to read.
@@ -107,10 +108,10 @@ impl Database<'_> {
                 continue;
             }
             active.push(own);
-            if !self.is_frozen(own) && !self.eliminate_candidates.has(own) {
+            if !self.is_frozen(own) && self.tried.has(own, Flag::ELIMINATE) {
                 progress.tried_to_eliminate.push(var);
             }
-            if !self.is_frozen(own) && !self.subsume_candidates.has(own) {
+            if !self.is_frozen(own) && self.tried.has(own, Flag::SUBSUME) {
                 progress.tried_to_subsume.push(var);
             }
         }
@@ -140,10 +141,10 @@ impl Database<'_> {
                 self.values.set(unit);
             }
             for var in progress.tried_to_eliminate {
-                self.eliminate_candidates.remove(var);
+                self.tried.set(var, Flag::ELIMINATE);
             }
             for var in progress.tried_to_subsume {
-                self.subsume_candidates.remove(var);
+                self.tried.set(var, Flag::SUBSUME);
             }
             clauses.append(&progress.clauses);
         }

@@ -22,13 +22,17 @@ use occurrence::Storage;
 pub(crate) use occurrence::{GatheredClauses, NEGATIVE, Occurrence, OccurrenceKind, POSITIVE};
 pub(crate) use reconstruction_stack::ReconstructionStack;
 
+use foldhash::HashMap;
+
 use super::marks::Marks;
 use crate::formats::lit::{Lit, MAX_VARS, Var};
 use crate::options::Options;
 use crate::proof::Proof;
 use crate::search::Unsat;
 use crate::stats::Stats;
+use crate::store::clause_list::ClauseList;
 use crate::store::memory::HugeVec;
+use crate::store::tried::Tried;
 use crate::store::values::Values;
 use crate::store::watch_lists::Lists;
 
@@ -59,10 +63,7 @@ pub(crate) struct Database<'a> {
     frozen: Marks<Var>,
     /// For each variable, the literal that replaced its positive literal, or else that literal.
     replacements: Vec<Lit>,
-    /// The variables that have gained a clause since subsumption last tried them.
-    pub(crate) subsume_candidates: Marks<Var>,
-    /// The variables that have gained or lost a clause since elimination last tried them.
-    pub(crate) eliminate_candidates: Marks<Var>,
+    pub(crate) tried: Tried,
     clause_count: usize,
     /// The buffer of `add`.
     scratch: Vec<Lit>,
@@ -141,8 +142,6 @@ impl Database<'_> {
         self.replacements.extend((self.vars()..vars).map(|index| Var::new(index).lit(true)));
         self.removed.grow(vars);
         self.frozen.grow(vars);
-        self.subsume_candidates.grow(vars);
-        self.eliminate_candidates.grow(vars);
     }
 }
 
@@ -263,10 +262,7 @@ impl Database<'_> {
             _ => {
                 prove(self.proof, &lits);
                 self.attach(&lits);
-                for lit in &lits {
-                    self.subsume_candidates.insert(lit.var());
-                    self.eliminate_candidates.insert(lit.var());
-                }
+                lits.iter().for_each(|&lit| self.tried.note_added(lit));
             }
         }
         self.scratch = lits;
@@ -348,13 +344,42 @@ impl Database<'_> {
         }
     }
 
+    /// Like `delete` for each of `clauses`, with its entry in `occurrences`. It reads each list
+    /// once, however many of the clauses are in it.
+    pub(crate) fn delete_all(&mut self, clauses: &ClauseList, occurrences: &[Occurrence]) {
+        let mut entries: HashMap<(Lit, Occurrence), usize> = HashMap::default();
+        for (clause, &occurrence) in clauses.iter().zip(occurrences) {
+            self.proof.delete_irredundant(clause.iter().copied());
+            self.mark_deleted(clause, occurrence);
+            if clause.len() <= MAX_SHORT_LEN {
+                for (position, &lit) in clause.iter().enumerate() {
+                    *entries.entry((lit, Occurrence::short(clause, position))).or_default() += 1;
+                }
+            }
+        }
+        let mut lits: Vec<Lit> = entries.keys().map(|&(lit, _)| lit).collect();
+        lits.sort_unstable();
+        lits.dedup();
+        for lit in lits {
+            self.stats.ticks += 1 + self.count(lit) as u64 / 4;
+            // A duplicate of a deleted clause stays.
+            self.lists.retain(lit, |entry| match entries.get_mut(&(lit, *entry)) {
+                Some(copies) if *copies > 0 => {
+                    *copies -= 1;
+                    false
+                }
+                _ => true,
+            });
+        }
+    }
+
     /// Does the bookkeeping for a deleted clause, and flags it if it is long. If it is short, the
     /// caller must remove either its entries or one of its variables.
     #[inline]
     fn mark_deleted(&mut self, clause: &[Lit], occurrence: Occurrence) {
         self.clause_count -= 1;
         for &lit in clause {
-            self.eliminate_candidates.insert(lit.var());
+            self.tried.note_deleted(lit);
             self.stale.insert(lit);
         }
         if let OccurrenceKind::Long(offset) = occurrence.kind() {

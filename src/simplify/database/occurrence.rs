@@ -11,7 +11,7 @@ use crate::formats::lit::Lit;
 /// | binary  | the other literal       | `Lit::NONE`                |
 /// | ternary | the lower other literal | the higher other literal   |
 /// | long    | `Lit::NONE`             | offset in `Database::long` |
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(crate) struct Occurrence(Lit, Lit);
 
 /// A decoded `Occurrence`: the other literals of a short clause, or the offset of a long one.

@@ -16,8 +16,8 @@ use crate::store::memory::HugeVec;
 const PREFETCH_DISTANCE: usize = 8;
 
 impl<'a> Database<'a> {
-    /// A database with no clauses, in which every variable is a candidate for subsumption and
-    /// elimination. It borrows the options, the counters and the proof of `context`.
+    /// A database with no clauses, in which no variable has been tried. It
+    /// borrows the options, the counters and the proof of `context`.
     pub(crate) fn new(
         context: &'a mut Context,
         stack: &'a mut dyn ReconstructionStack,
@@ -37,18 +37,13 @@ impl<'a> Database<'a> {
             stale: Default::default(),
             frozen: Default::default(),
             replacements: Vec::new(),
-            subsume_candidates: Default::default(),
-            eliminate_candidates: Default::default(),
+            tried: Default::default(),
             clause_count: 0,
             scratch: Vec::new(),
         };
         database.grow(vars);
         for lit in frozen {
             database.frozen.insert(lit.var());
-        }
-        for var in Var::all(vars) {
-            database.subsume_candidates.insert(var);
-            database.eliminate_candidates.insert(var);
         }
         database
     }
@@ -72,6 +67,7 @@ impl<'a> Database<'a> {
             self.attach(clause);
         } else {
             // The clause has a fixed variable, so it is either satisfied or shortened.
+            clause.iter().for_each(|&lit| self.tried.note_deleted(lit));
             self.proof.hint(clause.iter().copied());
             self.add(clause)?;
             self.proof.delete_irredundant(clause.iter().copied());

@@ -74,10 +74,10 @@ impl Engine {
         let outer_count = self.numbering.users.len();
         self.search.grow(vars, &self.context.options);
         let clauses = self.search.restore(checkpoint)?;
-        self.persist(&mut checkpoint.fields);
         self.schedule.structure =
             StructureDetection::restore(checkpoint, outer_count, has_proof)?.map(Box::new);
-        self.schedule.note_restored(&self.context.stats);
+        self.persist(&mut checkpoint.fields);
+        self.schedule.note_restored();
         self.steering.restore(checkpoint, outer_count)?;
         let context = &mut self.context;
         // With the same seed, every resumed run would draw the numbers of the first.

@@ -24,8 +24,8 @@ pub(crate) struct FormulaInfo {
     /// The number of each in the proof; empty if there is no proof.
     pub(crate) proof_numbers: Vec<i32>,
     pub(crate) assumptions: Vec<Lit>,
-    /// See `Walking::has_structure`.
-    pub(crate) has_structure: bool,
+    /// See `Walking::has_many_binaries`.
+    pub(crate) has_many_binaries: bool,
 }
 
 impl Engine {
@@ -104,12 +104,7 @@ impl Engine {
         }
         let formula = hooks.before_attach(batch, self);
         self.plan_structure_detection(&formula);
-        self.attach(&formula)?;
-        // The proof takes a final call's assumptions as units, and they are not propagated yet.
-        if self.numbering.is_final && self.assumptions.is_empty() {
-            self.context.proof.note_input_propagates();
-        }
-        Ok(())
+        self.attach(&formula)
     }
 
     pub(super) fn attach(&mut self, batch: &Batch) -> Result<(), Unsat> {
@@ -135,7 +130,7 @@ impl Engine {
         let fixed =
             search.trail.len_at(Level::ROOT).saturating_sub(self.schedule.inprocessing.kept_fixed);
         let round_cost = search.free_vars() + numbering.users.len() / USERS_PER_FIXED;
-        if context.options.compact && fixed > round_cost + MIN_FIXED_TO_COMPACT {
+        if context.options.inprocess && fixed > round_cost + MIN_FIXED_TO_COMPACT {
             self.inprocess(hooks)
         } else if search.remove_fixed_due(&context.stats) {
             search.remove_fixed(context)
@@ -161,6 +156,7 @@ impl Engine {
         let formula = hooks.before_attach(Batch::new(simplified.originals), self);
         let context = &mut self.context;
         self.search.rebuild(&simplified.renumbering, &formula, simplified.learnts, context)?;
+        self.search.clauses.tried = simplified.tried;
         self.control.other_bytes = self.numbering.reconstruction.bytes();
         self.schedule.inprocessing.kept_fixed = self.search.trail.lits().len();
         self.report("compact");
@@ -192,7 +188,7 @@ impl Engine {
             outer_vars: self.numbering.outer_vars().to_vec(),
             proof_numbers: self.context.proof.numbers().to_vec(),
             assumptions: self.assumptions.clone(),
-            has_structure: self.schedule.walking.has_structure,
+            has_many_binaries: self.schedule.walking.has_many_binaries,
         }
     }
 
@@ -203,7 +199,7 @@ impl Engine {
         formula: &Batch,
         info: &FormulaInfo,
     ) -> Result<(), Unsat> {
-        self.schedule.walking.has_structure |= info.has_structure;
+        self.schedule.walking.has_many_binaries |= info.has_many_binaries;
         self.search.return_to_root(&mut self.context)?;
         let renumbering = self.renumbering_to(&info.outer_vars);
         let units = self.search.trail.lits().to_vec();

@@ -9,10 +9,10 @@ use crate::search::load::Batch;
 use crate::simplify::database::ReconstructionStack;
 use crate::solver::control::{Event, Size};
 use crate::solver::hooks::Hooks;
+use crate::solver::schedule::side_searches::SimulationResult;
 use crate::solver::schedule::structure::{self, StructureDetection};
 use crate::store::clause_list::ClauseList;
 use crate::structure::finding::Finding;
-use crate::structure::simulation::Simulated;
 
 impl Engine {
     pub(super) fn plan_structure_detection(&mut self, formula: &Arc<Batch>) {
@@ -85,27 +85,24 @@ impl Engine {
     /// Runs the exhaustive simulation, and returns whether the engine now has a model.
     pub(super) fn simulate(&mut self, hooks: &mut dyn Hooks) -> Result<bool, Unsat> {
         let Engine { context, control, schedule, .. } = self;
-        let Some(simulation) = schedule.side_searches.take_simulation() else { return Ok(false) };
-        let Simulated { model, ticks, .. } = hooks.simulate(&simulation, context, control);
+        let result = schedule.side_searches.simulate(context, control, hooks);
         let stats = &mut context.stats;
-        stats.ticks += ticks;
-        stats.simplify_ticks += ticks;
-        stats.simulation_ticks += ticks;
-        if let Some(values) = model {
-            stats.simulation_models += 1;
-            stats.settled_by = Some("simulate");
-            return Ok(self.use_side_model(&values));
-        }
-        if !simulation.is_refuted() {
-            schedule.side_searches.postpone_simulation(simulation, stats.ticks);
-        } else if context.proof.is_on() {
-            let remark =
-                "exhaustive simulation finds no model but writes no proof, so the search goes on";
-            control.report(Event::Remark(remark), stats, Size::default());
-        } else {
-            stats.simulation_refutations += 1;
-            stats.settled_by = Some("simulate");
-            return Err(Unsat);
+        match result {
+            SimulationResult::Unfinished => {}
+            SimulationResult::Model(values) => {
+                stats.simulation_models += 1;
+                stats.settled_by = Some("simulate");
+                return Ok(self.use_side_model(&values));
+            }
+            SimulationResult::Refuted if context.proof.is_on() => {
+                let remark = "exhaustive simulation finds no model but writes no proof, so the search goes on";
+                control.report(Event::Remark(remark), stats, Size::default());
+            }
+            SimulationResult::Refuted => {
+                stats.simulation_refutations += 1;
+                stats.settled_by = Some("simulate");
+                return Err(Unsat);
+            }
         }
         Ok(false)
     }

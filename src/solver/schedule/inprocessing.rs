@@ -2,34 +2,37 @@
 //! techniques run there, and the variables that are left are renumbered densely (compaction).
 //!
 //! The first round waits until the search has spent about a third of what the round will cost,
-//! because some formulas need no more. A later one waits until the search has spent a multiple of
-//! what the last one cost, and longer if that one removed little.
+//! because some formulas need no more. Later ones follow the rule of every technique: the price of a
+//! round is what the last one cost, and it counts as a find if it removes many variables.
 
+use super::effort::{Effort, Terms};
 use super::elimination::Elimination;
 use super::occurrence_table::{Round, run_table};
-use super::state::RowState;
+use super::technique::persist_table;
 use super::techniques::INPROCESSING;
 use crate::context::Context;
 use crate::formats::checkpoint::Fields;
-use crate::formats::lit::{Lit, OuterLit, OuterVar, Var};
+use crate::formats::lit::{Lit, OuterLit, Var};
+use crate::options::Options;
 use crate::search::rebuild::{Learnts, Renumbering, TakenFormula};
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
+use crate::simplify::budget::Outcome;
 use crate::simplify::database::Database;
-use crate::simplify::sweep::Sweeper;
 use crate::solver::control::Control;
 use crate::solver::hooks::Hooks;
 use crate::solver::numbering::Numbering;
 use crate::stats::{MAX_RESTORED, Stats};
 use crate::store::clause_runs::ClauseRuns;
+use crate::store::tried::Tried;
 
 /// `Round::pass_ticks` is so much for each clause, and a fixed amount more. Guessed.
 const PASS_TICKS_PER_CLAUSE: u64 = 60;
 const PASS_GRANT: u64 = 100_000;
 /// A round that keeps more than this percentage of the variables has removed little. Guessed.
 const STALLED_PERCENT: usize = 97;
-/// Each such round in a row doubles the wait for the next, up to so many times. Guessed.
-const MAX_DOUBLINGS: u32 = 3;
+/// A formula is fresh if at least one in so many of its variables is new since the last round. Guessed.
+const VARS_PER_NEW_VAR: usize = 2;
 /// The wait for the next round counts at most this many passes of the last one's ticks. Guessed.
 const MAX_COUNTED_PASSES: u64 = 2;
 /// Towards the first round, the ticks of earlier calls count as this part. Measured: many easy
@@ -38,20 +41,18 @@ const EARLIER_CALLS_DIVISOR: u64 = 16;
 
 #[derive(Default)]
 pub(crate) struct Inprocessing {
-    rows: [RowState; INPROCESSING.len()],
+    efforts: [Effort; INPROCESSING.len()],
     elimination: Elimination,
     elimination_bound: usize,
-    /// The variables that the last round's pass of elimination has tried, if the budget has ended
-    /// it. The next round goes on from there; otherwise a costly pass would never be completed.
-    tried_to_eliminate: Vec<OuterVar>,
     /// How many fixed variables the last round has left in the search.
     pub(crate) kept_fixed: usize,
     rounds: u64,
     last_conflicts: u64,
-    /// The next round waits until the search's ticks reach this.
-    due_search_ticks: u64,
-    /// How many rounds in a row have removed little.
-    stalled_rounds: u32,
+    /// The account of the rounds themselves, and what the last one cost.
+    effort: Effort,
+    last_cost: u64,
+    /// How many variables the last round has left.
+    kept_vars: usize,
     /// The search's ticks when the running call began.
     call_start_ticks: u64,
 }
@@ -61,6 +62,7 @@ pub(crate) struct Simplified {
     pub(crate) renumbering: Renumbering,
     /// In the new numbering.
     pub(crate) originals: ClauseRuns,
+    pub(crate) tried: Tried,
     /// Still in the old numbering.
     pub(crate) learnts: Learnts,
     /// Literals that the search should try first.
@@ -75,19 +77,20 @@ impl Inprocessing {
     pub(super) fn persist(&mut self, fields: &mut Fields, stats: &Stats) {
         fields.count("kept-fixed", &mut self.kept_fixed);
         fields.count("rounds", &mut self.rounds);
-        fields.number("stalled-rounds", &mut self.stalled_rounds, MAX_DOUBLINGS.into());
+        fields.count("kept-variables", &mut self.kept_vars);
         fields.number("last-conflicts", &mut self.last_conflicts, stats.conflicts);
-        fields.number("due-ticks", &mut self.due_search_ticks, MAX_RESTORED);
+        fields.number("last-cost", &mut self.last_cost, MAX_RESTORED);
         fields.count("elimination-bound", &mut self.elimination_bound);
-        fields.scope("eliminate", |fields| self.elimination.persist(fields, stats));
-        for (technique, row) in INPROCESSING.iter().zip(&mut self.rows) {
-            fields.scope(technique.name, |fields| {
-                row.effort.persist(fields, stats);
-                if technique.name == "sweep" {
-                    row.state.get::<Sweeper>().persist(fields);
-                }
-            });
-        }
+        self.effort.persist(fields, stats);
+        self.elimination.persist(fields, stats);
+        persist_table(INPROCESSING, &mut self.efforts, fields, stats);
+    }
+
+    /// Rounds that remove much get twice `compact-effort`.
+    #[inline]
+    fn terms(&self, options: &Options) -> Terms {
+        let cost = self.last_cost;
+        Terms::new(2 * options.inprocess_effort, 0).price(cost).patience(cost - cost / 8)
     }
 
     pub(crate) fn begin_call(&mut self, context: &Context) {
@@ -100,14 +103,14 @@ impl Inprocessing {
         if !options.inprocesses() {
             false
         } else if self.rounds == 0 {
-            let delay = options.compact_delay * search.clauses.irredundant_count() as u64;
+            let delay = options.inprocess_delay * search.clauses.irredundant_count() as u64;
             let earlier = self.call_start_ticks;
             let ticks = stats.search_ticks() - earlier + earlier / EARLIER_CALLS_DIVISOR;
             stats.conflicts > 0 && hooks.effort_factor() * ticks >= delay
         } else {
-            let interval = options.compact_interval * self.rounds / 2;
-            stats.search_ticks() >= self.due_search_ticks
-                && stats.conflicts - self.last_conflicts >= interval
+            let interval = options.inprocess_interval * self.rounds / 2;
+            stats.conflicts - self.last_conflicts >= interval
+                && self.effort.is_due(&self.terms(options), stats)
         }
     }
 
@@ -124,34 +127,38 @@ impl Inprocessing {
         hooks: &mut dyn Hooks,
     ) -> Result<Simplified, Unsat> {
         search.return_to_root(context)?;
+        let is_first = !self.has_run();
+        let search_ticks = context.stats.search_ticks();
+        let new_vars = search.trail.vars().saturating_sub(self.kept_vars);
         let mut round = Round {
-            is_first: !self.has_run(),
-            search_ticks: context.stats.search_ticks(),
+            is_fresh: new_vars * VARS_PER_NEW_VAR >= search.trail.vars(),
+            is_incremental: !numbering.is_final && self.call_start_ticks > 0,
+            call_search_ticks: search_ticks.saturating_sub(self.call_start_ticks),
             elimination_bound: self.elimination_bound,
             ..Round::default()
         };
+        let mut run = self.effort.begin(self.terms(&context.options), &context.stats);
         self.rounds += 1;
         context.stats.inprocessing_rounds += 1;
-        let start = context.stats.ticks;
         let mut order = variable_order(search, context);
         hooks.check_refuted()?;
 
-        let TakenFormula { vars, units, originals, learnts } = search.take_formula();
-        let tried = self.tried_to_eliminate.drain(..);
-        let tried: Vec<Lit> = tried.filter_map(|var| numbering.inner(var.lit(true))).collect();
+        let TakenFormula { vars, units, originals, learnts, tried } = search.take_formula();
         let mut database = Database::new(context, numbering, vars, frozen);
-        for lit in tried {
-            database.eliminate_candidates.remove(lit.var());
-        }
+        database.tried = tried;
         database.fill(&units, &originals)?;
         drop(originals);
         // Ordering the variables and filling the database were not search.
-        database.stats.simplify_ticks = database.stats.ticks - round.search_ticks;
+        database.stats.simplify_ticks = database.stats.ticks - search_ticks;
         if database.options.inprocesses() {
             round.pass_ticks = PASS_TICKS_PER_CLAUSE * database.clause_count() as u64 + PASS_GRANT;
             control.report_database("occurrences", &database);
-            run_table(INPROCESSING, &mut self.rows, &mut round, &mut database, control)?;
-            self.elimination.run(&mut round, &mut database, control, hooks)?;
+            run_table(INPROCESSING, &mut self.efforts, &mut round, &mut database, control)?;
+            round.gates = Default::default();
+            if is_first {
+                hooks.before_first_elimination(&mut database, round.pass_ticks, control)?;
+            }
+            self.elimination.run(round.pass_ticks, &mut round, &mut database, control)?;
             self.elimination_bound = round.elimination_bound;
         }
         hooks.check_refuted()?;
@@ -161,14 +168,8 @@ impl Inprocessing {
         order.extend(Var::all(database.vars()).skip(vars));
         order.retain(|&var| database.is_kept(var));
         let renumbering = Renumbering::new(order, database.vars());
-        let mut tried = Vec::new();
-        if round.is_elimination_unfinished {
-            let candidates = &database.eliminate_candidates;
-            tried.extend(renumbering.kept.iter().filter(|&&var| !candidates.has(var)));
-        }
+        let tried = database.tried.renumbered(&renumbering.kept);
         let mut originals = database.into_clauses(&renumbering.kept);
-        self.tried_to_eliminate =
-            tried.into_iter().map(|var: Var| numbering.outer_vars()[var.index()]).collect();
         let to_outer = |lits: Vec<Lit>| lits.into_iter().map(|lit| numbering.outer(lit)).collect();
         let suggested_phases = round.suggested_phases.map(to_outer);
         numbering.renumber(&renumbering.kept);
@@ -178,31 +179,24 @@ impl Inprocessing {
             *lit = renumbering.map(*lit);
         }
 
-        context.stats.simplify_ticks = context.stats.ticks - round.search_ticks;
-        let is_stalled = renumbering.kept.len() * 100 > vars * STALLED_PERCENT;
-        // What the techniques have spent beyond a pass came out of their shares of the search.
-        // Waiting for that too would make the intervals grow geometrically.
-        let max_spent = MAX_COUNTED_PASSES * round.pass_ticks + learnts.clauses.end() as u64;
-        let spent = max_spent.min(context.stats.ticks - start);
-        self.plan_next_round(spent, is_stalled, context);
-        Ok(Simplified { renumbering, originals, learnts, suggested_phases })
-    }
-
-    fn plan_next_round(&mut self, spent: u64, is_stalled: bool, context: &Context) {
-        self.stalled_rounds =
-            if is_stalled { MAX_DOUBLINGS.min(self.stalled_rounds + 1) } else { 0 };
-        // After so much search, this round's ticks are `compact-effort` thousandths of it. A round
-        // that has removed much waits half as long.
-        let wait = spent * 1000 / context.options.compact_effort;
-        self.due_search_ticks = context.stats.search_ticks() + (wait << self.stalled_rounds) / 2;
+        context.stats.simplify_ticks = context.stats.ticks - search_ticks;
         self.last_conflicts = context.stats.conflicts;
+        self.kept_vars = renumbering.kept.len();
+        // What the techniques have spent beyond a pass came out of their own shares. Paying for that
+        // again would make the intervals grow geometrically.
+        let max_cost = MAX_COUNTED_PASSES * round.pass_ticks + learnts.clauses.end() as u64;
+        self.last_cost = max_cost.min(run.spent(&context.stats));
+        run.count_as(self.last_cost, &context.stats);
+        let has_removed_much = self.kept_vars * 100 <= vars * STALLED_PERCENT;
+        self.effort.end(run, Outcome::paused(has_removed_much.into()), &context.stats);
+        Ok(Simplified { renumbering, originals, tried, learnts, suggested_phases })
     }
 }
 
 /// The order in which the variables are to be numbered after the round. The order in which
 /// propagation reaches them puts watch lists that are read together next to each other.
 fn variable_order(search: &mut Search, context: &mut Context) -> Vec<Var> {
-    if !context.options.compact_order {
+    if !context.options.propagation_order {
         return Var::all(search.trail.vars()).collect();
     }
     search.assign_all_ignoring_conflicts(context);

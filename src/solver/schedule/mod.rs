@@ -1,8 +1,7 @@
 //! What interrupts the search, when, and for how long.
 //!
-//! `techniques.rs` lists every technique as a row of a table. The other files each run one kind of
-//! round over its table, and say when that round is due. Local search is a second way to search
-//! rather than a simplification, and has its own rule in `walking.rs`.
+//! `effort.rs` is the rule by which every technique gets its ticks, and `techniques.rs` lists them
+//! as the rows of tables. The other files each run one kind of round, and say when it is due.
 //!
 //! The schedule keeps its own state. Of the counters it reads only the clocks: conflicts,
 //! decisions and ticks.
@@ -13,9 +12,11 @@ pub(super) mod inprocessing;
 mod occurrence_table;
 pub(super) mod probing;
 pub(super) mod repairing;
+#[cfg(test)]
+mod scaling_tests;
 pub(crate) mod side_searches;
-mod state;
 pub(super) mod structure;
+mod technique;
 mod techniques;
 pub(super) mod walking;
 
@@ -39,11 +40,13 @@ impl Schedule {
         fields.scope("probing", |fields| self.probing.persist(fields, stats));
         fields.scope("inprocessing", |fields| self.inprocessing.persist(fields, stats));
         fields.scope("walking", |fields| self.walking.persist(fields, stats));
-        fields.flag("has-whole-problem", &mut self.side_searches.has_whole_problem);
+        self.side_searches.persist(fields, stats);
+        if let Some(detection) = &mut self.structure {
+            fields.scope("structure", |fields| detection.persist(fields, stats));
+        }
     }
 
-    pub(super) fn note_restored(&mut self, stats: &Stats) {
-        self.side_searches.restored_ticks = stats.ticks;
+    pub(super) fn note_restored(&mut self) {
         if let Some(detection) = &self.structure {
             self.side_searches.outer_vars = detection.outer_vars().to_vec();
         }

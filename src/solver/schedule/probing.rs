@@ -1,15 +1,15 @@
 //! The rounds of techniques that work on the search's watch lists, from the root level: the one
 //! before the first decision, and the probing rounds, which are due by conflicts.
 
-use super::effort::{Counter, Effort, charge_since};
-use super::state::{RowState, State};
+use super::effort::{Effort, Terms};
+use super::technique::{Technique, persist_table};
 use super::techniques::{BEFORE_SEARCH, PROBING};
 use crate::context::Context;
 use crate::formats::checkpoint::Fields;
 use crate::options::Options;
 use crate::search::trail::Level;
 use crate::search::{Search, Unsat};
-use crate::simplify::budget::Budget;
+use crate::simplify::budget::{Budget, Outcome};
 use crate::solver::control::Control;
 use crate::stats::Stats;
 
@@ -18,48 +18,38 @@ use crate::stats::Stats;
 const TICKS_PER_ASSIGNED: u64 = 100;
 const FREE_ASSIGNED: usize = 1000;
 
-/// A row of a table in `techniques.rs`.
-pub(super) struct WatchTechnique {
-    /// Its name in the running report.
-    pub(super) name: &'static str,
-    pub(super) switch: fn(&Options) -> bool,
-    /// The ticks for one run.
-    pub(super) budget: fn(&mut Effort, &Search, &Context) -> u64,
-    /// The ticks of search that one find is worth.
-    pub(super) ticks_per_find: u64,
-    pub(super) counter: Counter,
-    /// Runs the technique, and returns the number of its finds.
-    pub(super) run: fn(&mut State, &mut Search, &mut Context, &Budget<'_>) -> Result<u64, Unsat>,
-}
+pub(super) type WatchTechnique = Technique<
+    fn(&Search, &Options) -> Terms,
+    fn(&mut Search, &mut Context, &Budget<'_>) -> Result<Outcome, Unsat>,
+>;
 
-/// Runs each technique of `table` that is switched on.
+/// Runs each technique of `table` that is switched on and due.
 fn run_table(
     table: &[WatchTechnique],
-    rows: &mut [RowState],
+    efforts: &mut [Effort],
     search: &mut Search,
     context: &mut Context,
     control: &mut Control,
 ) -> Result<(), Unsat> {
-    for (technique, row) in table.iter().zip(rows) {
+    for (technique, effort) in table.iter().zip(efforts) {
         if !(technique.switch)(&context.options) {
             continue;
         }
-        let ticks = (technique.budget)(&mut row.effort, search, context);
-        let start = context.stats.ticks;
-        let must_stop = || control.must_stop();
-        let budget = Budget::new(start, ticks, &must_stop);
-        let finds = (technique.run)(&mut row.state, search, context, &budget);
-        let spent = charge_since(start, technique.counter, &mut context.stats);
-        let finds = finds.inspect_err(|Unsat| context.stats.settled_by = Some(technique.name))?;
-        row.effort.adapt(spent, finds * technique.ticks_per_find);
-        control.report_search(technique.name, search, &context.stats);
+        let terms = (technique.terms)(search, &context.options);
+        let Some(run) = effort.begin_if_due(terms, &context.stats) else { continue };
+        let outcome = (technique.run)(search, context, &run.budget(&|| control.must_stop()));
+        let stats = &mut context.stats;
+        run.charge(technique.counter, stats);
+        let outcome = outcome.inspect_err(|Unsat| stats.settled_by = Some(technique.name))?;
+        effort.end(run, outcome, stats);
+        control.report_search(technique.name, search, stats);
     }
     Ok(())
 }
 
 #[derive(Default)]
 pub(crate) struct BeforeSearch {
-    rows: [RowState; BEFORE_SEARCH.len()],
+    efforts: [Effort; BEFORE_SEARCH.len()],
     has_run: bool,
 }
 
@@ -80,13 +70,13 @@ impl BeforeSearch {
         control: &mut Control,
     ) -> Result<(), Unsat> {
         self.has_run = true;
-        run_table(BEFORE_SEARCH, &mut self.rows, search, context, control)
+        run_table(BEFORE_SEARCH, &mut self.efforts, search, context, control)
     }
 }
 
 #[derive(Default)]
 pub(crate) struct Probing {
-    rows: [RowState; PROBING.len()],
+    efforts: [Effort; PROBING.len()],
     rounds: u64,
     last_conflicts: u64,
     /// The search's ticks at the last round.
@@ -98,9 +88,7 @@ impl Probing {
         fields.count("rounds", &mut self.rounds);
         fields.number("last-conflicts", &mut self.last_conflicts, stats.conflicts);
         fields.number("last-ticks", &mut self.last_search_ticks, stats.search_ticks());
-        for (technique, row) in PROBING.iter().zip(&mut self.rows) {
-            fields.scope(technique.name, |fields| row.effort.persist(fields, stats));
-        }
+        persist_table(PROBING, &mut self.efforts, fields, stats);
     }
 
     /// Round `n` comes `probe-interval` times the square root of `n` conflicts after the previous.
@@ -127,7 +115,7 @@ impl Probing {
         self.last_conflicts = context.stats.conflicts;
         self.last_search_ticks = context.stats.search_ticks();
         search.return_to_root(context)?;
-        run_table(PROBING, &mut self.rows, search, context, control)?;
+        run_table(PROBING, &mut self.efforts, search, context, control)?;
         search.check_invariants();
         Ok(())
     }

@@ -3,13 +3,14 @@
 //!
 //! It waits until the search has spent some fifty times what one attempt costs, so an easy formula
 //! never pays for it. A technique gets a small trial budget, and the full one only once it has
-//! seen signs of its structure. One that has not finished tries again later with more.
+//! seen signs of its structure. One that has not finished tries again once it has earned more.
 
 use std::sync::Arc;
 
 use rand::RngExt;
 
-use super::effort::{Counter, charge_since};
+use super::effort::{Effort, Terms, charge_since};
+use super::technique::{Technique, persist_table};
 use super::techniques::STRUCTURE;
 use crate::context::Context;
 use crate::formats::checkpoint::{Checkpoint, ClauseReader, Damaged, Encoder, Fields};
@@ -18,7 +19,7 @@ use crate::options::Options;
 use crate::proof::read_proof_numbers;
 use crate::search::Unsat;
 use crate::search::load::Batch;
-use crate::simplify::budget::Budget;
+use crate::simplify::budget::{Budget, Outcome};
 use crate::solver::control::Control;
 use crate::stats::Stats;
 use crate::structure::finding::{Attempt, Finding};
@@ -34,28 +35,21 @@ pub(crate) const BYTES_PER_WORD: u64 = 80;
 /// The trial budget is this part of all ticks so far, and the grant. Guessed.
 const TRIAL_DIVISOR: u64 = 200;
 const TRIAL_GRANT: u64 = 20_000;
-/// The same for the full budget. Guessed.
-const FULL_DIVISOR: u64 = 3;
-const FULL_GRANT: u64 = 200_000;
-/// The next attempt comes when the ticks have grown to this percentage, or to the lower one once
-/// symmetry has fixed a literal. Guessed.
-const RETRY_PERCENT: u64 = 300;
-const PROMISING_RETRY_PERCENT: u64 = 150;
+
+/// An attempt counts as a find if it fixes more than one variable in so many. Guessed.
+const VARS_PER_FIXED: usize = 50;
 
 const NEVER: u64 = u64::MAX;
 
-/// A row of a table in `techniques.rs`.
-pub(super) struct StructureTechnique {
-    pub(super) name: &'static str,
-    pub(super) switch: fn(&Options) -> bool,
+pub(super) type StructureTechnique = Technique<Terms, StructureRun>;
+
+pub(super) struct StructureRun {
     /// If so, it runs only in a final call without assumptions.
     pub(super) removes_models: bool,
     /// If so, it has proof steps of its own, and runs only if the proof's format takes those.
     pub(super) derives: bool,
-    /// Its ticks, given the full budget of the attempt.
-    pub(super) budget: fn(u64) -> u64,
-    pub(super) counter: Counter,
-    pub(super) run: fn(&mut Residual, &Attempt, &mut Stats, &Budget<'_>) -> Result<Finding, Unsat>,
+    pub(super) attempt:
+        fn(&mut Residual, &Attempt, &mut Stats, &Budget<'_>) -> Result<Finding, Unsat>,
 }
 
 pub(crate) struct StructureDetection {
@@ -69,8 +63,9 @@ pub(crate) struct StructureDetection {
     residual: Option<Residual>,
     /// What a checkpoint says that they have fixed, until the residual formula is made again.
     restored_units: Vec<Lit>,
-    /// For each row of the table, the ticks at which its technique runs next, or `NEVER`.
+    /// For each row of the table, the ticks before which its technique does not run, or `NEVER`.
     due_ticks: [u64; STRUCTURE.len()],
+    efforts: [Effort; STRUCTURE.len()],
 }
 
 /// Whether the options ask for any structure technique.
@@ -93,7 +88,7 @@ impl StructureDetection {
         let options = &context.options;
         let words = formula.clauses.size();
         let may_run = |technique: &StructureTechnique| {
-            (technique.switch)(options) && (may_remove_models || !technique.removes_models)
+            (technique.switch)(options) && (may_remove_models || !technique.run.removes_models)
         };
         let max_words =
             if outer_vars.len() <= MAX_VARS_IF_DENSE { 2 * MAX_WORDS } else { MAX_WORDS };
@@ -103,6 +98,7 @@ impl StructureDetection {
             proof_numbers: context.proof.numbers().to_vec(),
             residual: None,
             restored_units: Vec::new(),
+            efforts: Default::default(),
             due_ticks: std::array::from_fn(|row| {
                 if may_run(&STRUCTURE[row]) {
                     options.structure_delay * words as u64
@@ -117,7 +113,7 @@ impl StructureDetection {
     pub(crate) fn drop_deriving(&mut self) -> bool {
         let before = self.due_ticks;
         for (technique, due_ticks) in STRUCTURE.iter().zip(&mut self.due_ticks) {
-            if technique.derives {
+            if technique.run.derives {
                 *due_ticks = NEVER;
             }
         }
@@ -126,7 +122,16 @@ impl StructureDetection {
 
     #[inline]
     pub(crate) fn is_due(&self, stats: &Stats) -> bool {
-        self.due_ticks.iter().any(|&due| stats.ticks >= due)
+        (0..STRUCTURE.len()).any(|row| self.is_row_due(row, stats))
+    }
+
+    #[inline]
+    fn is_row_due(&self, row: usize, stats: &Stats) -> bool {
+        stats.ticks >= self.due_ticks[row] && self.efforts[row].is_due(&STRUCTURE[row].terms, stats)
+    }
+
+    pub(super) fn persist(&mut self, fields: &mut Fields, stats: &Stats) {
+        persist_table(STRUCTURE, &mut self.efforts, fields, stats);
     }
 
     pub(crate) fn is_finished(&self) -> bool {
@@ -151,9 +156,13 @@ impl StructureDetection {
     ) -> Result<Vec<Finding>, Unsat> {
         let Context { options, stats, random, proof } = context;
         let start = stats.ticks;
-        let attempt =
-            Attempt { seed: random.random(), trial_ticks: start / TRIAL_DIVISOR + TRIAL_GRANT };
-        let full_ticks = start / FULL_DIVISOR + FULL_GRANT;
+        let attempt = Attempt {
+            seed: random.random(),
+            trial_ticks: start / TRIAL_DIVISOR + TRIAL_GRANT,
+            thresholds: options.thresholds,
+        };
+        let due_rows: Vec<usize> =
+            (0..STRUCTURE.len()).filter(|&row| self.is_row_due(row, stats)).collect();
         let residual = match &mut self.residual {
             Some(residual) => residual,
             None => {
@@ -171,32 +180,35 @@ impl StructureDetection {
         let must_stop = || control.must_stop();
         let mut findings = Vec::new();
         // Making the residual formula counts towards the first technique.
-        let mut charged = start;
-        for (technique, due_ticks) in STRUCTURE.iter().zip(&mut self.due_ticks) {
+        if let Some(&row) = due_rows.first() {
+            charge_since(start, STRUCTURE[row].counter, stats);
+        }
+        for row in due_rows {
+            let technique = &STRUCTURE[row];
             // It may have been switched off since the first call.
             if !(options.simplify && (technique.switch)(options)) {
-                *due_ticks = NEVER;
-            } else if *due_ticks <= start {
-                // Once symmetry has fixed literals, a refutation is only of the residual formula.
-                // But that is satisfiable if the user's is.
-                let budget = Budget::new(stats.ticks, (technique.budget)(full_ticks), &must_stop);
-                let finding = (technique.run)(residual, &attempt, stats, &budget);
-                charged += charge_since(charged, technique.counter, stats);
-                for step in residual.take_steps() {
-                    proof.add_structure(&step, &self.proof_numbers);
-                }
-                let finding =
-                    finding.inspect_err(|Unsat| stats.settled_by = Some(technique.name))?;
-                if !matches!(finding, Finding::Unfinished) {
-                    *due_ticks = NEVER;
-                }
-                findings.push(finding);
+                self.due_ticks[row] = NEVER;
+                continue;
             }
-        }
-
-        let percent = if residual.has_fixed() { PROMISING_RETRY_PERCENT } else { RETRY_PERCENT };
-        for due_ticks in self.due_ticks.iter_mut().filter(|due_ticks| **due_ticks <= start) {
-            *due_ticks = stats.ticks * percent / 100;
+            let units_before = residual.units().len();
+            let run = self.efforts[row].begin(technique.terms, stats);
+            // Once symmetry has fixed literals, a refutation is only of the residual formula. But
+            // that is satisfiable if the user's is.
+            let finding =
+                (technique.run.attempt)(residual, &attempt, stats, &run.budget(&must_stop));
+            run.charge(technique.counter, stats);
+            for step in residual.take_steps() {
+                proof.add_structure(&step, &self.proof_numbers);
+            }
+            let finding = finding.inspect_err(|Unsat| stats.settled_by = Some(technique.name))?;
+            let is_complete = !matches!(finding, Finding::Unfinished);
+            let fixed = residual.units().len() - units_before;
+            let has_paid = fixed * VARS_PER_FIXED > self.outer_vars.len();
+            self.efforts[row].end(run, Outcome::in_one_piece(has_paid.into(), is_complete), stats);
+            if is_complete {
+                self.due_ticks[row] = NEVER;
+            }
+            findings.push(finding);
         }
         if !residual.has_fixed() || self.is_finished() {
             self.residual = None;
@@ -214,7 +226,7 @@ impl StructureDetection {
     pub(crate) fn save(&self, to_repeat: &[&str], encoder: &mut Encoder<'_>, fields: &mut Fields) {
         for (technique, &due_ticks) in STRUCTURE.iter().zip(&self.due_ticks) {
             // The proof's preamble is over, so a technique with steps of its own cannot run again.
-            let may_repeat = !technique.derives || self.proof_numbers.is_empty();
+            let may_repeat = !technique.run.derives || self.proof_numbers.is_empty();
             if due_ticks != NEVER {
                 fields.set(&due_field(technique), due_ticks);
             } else if may_repeat && to_repeat.contains(&technique.name) {
@@ -266,6 +278,7 @@ impl StructureDetection {
             residual: None,
             restored_units,
             due_ticks,
+            efforts: Default::default(),
         }))
     }
 }

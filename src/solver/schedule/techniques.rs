@@ -1,230 +1,182 @@
-//! Every technique, as one row: its switch, its budget, its counter and its function.
+//! Every technique, as one row: its switch, its counter, its terms and its function.
 //!
-//! The techniques of a table run in the order of their rows. A function returns how many things it
-//! has found, and `ticks_per_find` says how much search one find is worth; `effort.rs` adapts the
-//! technique's share by that. All `ticks_per_find` are guessed.
+//! The techniques of a table run in the order of their rows, and `effort.rs` turns their terms into
+//! budgets. A figure is guessed unless its comment says otherwise.
 
-use super::effort::Effort;
+use super::effort::Terms;
 use super::occurrence_table::{OccurrenceTechnique, Round};
 use super::probing::WatchTechnique;
-use super::state::State;
-use super::structure::StructureTechnique;
-use crate::context::Context;
+use super::structure::{StructureRun, StructureTechnique};
+use super::technique::Technique;
 use crate::search::Unsat;
-use crate::simplify::budget::Budget;
+use crate::simplify::budget::{Budget, Ending, Outcome};
 use crate::simplify::database::Database;
-use crate::simplify::eliminate::{Eliminator, raised_bound};
 use crate::simplify::gate_list::GateList;
-use crate::simplify::subsume::Subsumer;
-use crate::simplify::sweep::Sweeper;
-use crate::simplify::{add, congruence, lucky, probe, substitute, vivify};
+use crate::simplify::{
+    add, congruence, eliminate, lucky, probe, substitute, subsume, sweep, vivify,
+};
 use crate::stats::Stats;
 use crate::structure::finding::{Attempt, Finding};
 use crate::structure::residual::Residual;
 use crate::structure::{circuit, counting, parity, simulation, symmetry};
 use crate::walk::domain::DomainWalk;
 
+const PROBING_GRANT: u64 = 2_000;
+const STRUCTURE_PATIENCE: u64 = 10_000_000;
+
 /// Once, before the first decision.
-pub(super) const BEFORE_SEARCH: &[WatchTechnique] = &[WatchTechnique {
+pub(super) const BEFORE_SEARCH: &[WatchTechnique] = &[Technique {
     name: "lucky",
     switch: |options| options.lucky && !options.random_phases && !options.is_walk_only(),
-    budget: |_, search, _| {
-        LUCKY_TICKS_PER_CLAUSE * search.clauses.irredundant_count() as u64 + LUCKY_GRANT
-    },
-    ticks_per_find: 0,
     counter: |stats| &mut stats.lucky_ticks,
-    run: |_, search, context, budget| lucky::run(search, context, budget),
+    // Enough for each of the four attempts to assign everything once.
+    terms: |search, _| Terms::new(0, 4 * search.clauses.irredundant_count() as u64 + 100_000),
+    run: |search, context, budget| lucky::run(search, context, budget).map(Outcome::exhausted),
 }];
 
 /// A probing round, on the watch lists.
 pub(super) const PROBING: &[WatchTechnique] = &[
-    WatchTechnique {
+    Technique {
         name: "probe",
         switch: |options| options.probe,
-        budget: |effort, _, context| share(effort, context.options.probe_effort, context),
-        ticks_per_find: 50_000,
         counter: |stats| &mut stats.probe_ticks,
-        run: |state, search, context, budget| probe::run(state.get(), search, context, budget),
+        terms: |_, options| Terms::new(options.probe_effort, PROBING_GRANT).reward(50_000, 200_000),
+        run: probe::run,
     },
-    WatchTechnique {
+    Technique {
         name: "vivify",
         switch: |options| options.vivify,
-        budget: |effort, _, context| share(effort, context.options.vivify_effort, context),
-        ticks_per_find: 5_000,
         counter: |stats| &mut stats.vivify_ticks,
-        run: |_, search, context, budget| vivify::run_on_learnts(search, context, budget),
+        terms: |_, options| Terms::new(options.vivify_effort, PROBING_GRANT),
+        run: vivify::run_on_learnts,
     },
-    WatchTechnique {
+    Technique {
         name: "vivify-orig",
         switch: |options| options.vivify_originals,
-        budget: |effort, _, context| {
-            share(effort, context.options.vivify_originals_effort, context)
-        },
-        ticks_per_find: 5_000,
         counter: |stats| &mut stats.vivify_ticks,
-        run: |state, search, context, budget| {
-            vivify::run_on_originals(state.get(), search, context, budget)
+        terms: |_, options| {
+            Terms::new(options.vivify_originals_effort, PROBING_GRANT).reward(2_000, 200_000)
         },
+        run: vivify::run_on_originals,
     },
 ];
 
 /// The first half of an inprocessing round, on occurrence lists.
 pub(super) const INPROCESSING: &[OccurrenceTechnique] = &[
-    OccurrenceTechnique {
+    Technique {
         name: "substitute",
-        switch: |options, _| options.substitute,
-        budget: |_, _, round| Some(round.pass_ticks),
-        ticks_per_find: 0,
-        max_runs: 1,
+        switch: |options| options.substitute,
         counter: |stats| &mut stats.substitute_ticks,
-        run: |_, database, _, budget| substitute::run(database, budget),
+        terms: |_, round| Some(one_pass_terms(round)),
+        run: |database, _, _, budget| substitute::run(database, budget).map(Outcome::exhausted),
     },
-    OccurrenceTechnique {
+    Technique {
         name: "congruence",
         // It also extracts the gates for `circuit`.
-        switch: |options, round| options.congruence || (options.circuit && round.is_first),
-        budget: |_, _, round| Some(round.pass_ticks),
-        ticks_per_find: 0,
-        max_runs: 1,
+        switch: |options| options.congruence || options.circuit,
         counter: |stats| &mut stats.congruence_ticks,
+        terms: |_, round| Some(one_pass_terms(round)),
         run: extract_gates_and_close,
     },
-    OccurrenceTechnique {
+    Technique {
         name: "parity",
-        switch: |options, _| options.parity,
-        budget: parity_budget,
-        ticks_per_find: 10_000,
-        max_runs: 1,
+        switch: |options| options.parity,
         counter: |stats| &mut stats.parity_ticks,
-        run: |_, database, round, budget| {
-            let outcome = parity::run(database, budget)?;
-            round.suggested_phases = outcome.solution;
-            Ok(outcome.finds)
+        terms: parity_terms,
+        run: |database, round, _, budget| {
+            let result = parity::run(database, budget)?;
+            round.suggested_phases = result.solution;
+            Ok(result.outcome)
         },
     },
-    OccurrenceTechnique {
+    Technique {
         name: "circuit",
-        // After the first round, elimination has broken the gates up.
-        switch: |options, round| options.circuit && round.is_first,
-        // It bounds itself, by `circuit-reward` ticks for each merge.
-        budget: |_, _, _| Some(u64::MAX),
-        ticks_per_find: 0,
-        max_runs: 1,
+        switch: |options| options.circuit,
         counter: |stats| &mut stats.circuit_ticks,
-        run: |_, database, round, budget| {
-            circuit::run(database, std::mem::take(&mut round.gates), budget)
+        terms: fraiging_terms,
+        run: |database, round, passes, budget| {
+            circuit::run(database, std::mem::take(&mut round.gates), passes, budget)
         },
     },
-    OccurrenceTechnique {
+    Technique {
         name: "sweep",
-        switch: |options, _| options.sweep,
-        budget: |effort, database, round| {
-            Some(effort.budget(round.search_ticks, database.options.sweep_effort, SWEEP_GRANT))
-        },
-        ticks_per_find: 8_000,
-        max_runs: 16,
+        switch: |options| options.sweep,
         counter: |stats| &mut stats.sweep_ticks,
-        run: |state, database, _, budget| state.get::<Sweeper>().run(database, budget),
+        terms: |database, round| {
+            let terms = Terms::new(database.options.sweep_effort, 500_000);
+            Some(terms.reward(20_000, 16_000_000 + round.call_search_ticks))
+        },
+        run: |database, _, passes, budget| sweep::run(database, passes, budget),
     },
-    OccurrenceTechnique {
+    Technique {
         name: "add",
-        switch: |options, _| options.add,
-        budget: addition_budget,
-        ticks_per_find: 1_000,
-        max_runs: 1,
+        switch: |options| options.add,
         counter: |stats| &mut stats.add_ticks,
-        run: |_, database, round, budget| add::run(database, round.elimination_bound, budget),
+        terms: addition_terms,
+        run: |database, round, _, budget| add::run(database, round.elimination_bound, budget),
     },
 ];
 
-/// The second half of an inprocessing round. `elimination.rs` repeats it, within one budget.
+/// The second half of an inprocessing round, which `elimination.rs` repeats.
 pub(super) const ELIMINATION: &[OccurrenceTechnique] = &[
-    OccurrenceTechnique {
+    Technique {
         name: "subsume",
-        switch: |options, _| options.subsume,
-        budget: |_, database, round| {
-            let left = round.elimination_end.saturating_sub(database.stats.ticks);
-            Some(left.max(round.pass_ticks / SUBSUME_MIN_PASS_DIVISOR) / 2)
-        },
-        ticks_per_find: 0,
-        max_runs: 1,
+        switch: |options| options.subsume,
         counter: |stats| &mut stats.subsume_ticks,
-        run: |state, database, _, budget| state.get::<Subsumer>().run(database, budget),
-    },
-    OccurrenceTechnique {
-        name: "eliminate",
-        switch: |options, _| options.eliminate,
-        budget: |_, database, round| {
-            Some(round.elimination_end.saturating_sub(database.stats.ticks))
+        terms: |_, round| {
+            let grant = (round.pass_ticks / 2).min(500_000);
+            Some(Terms::new(20, grant).reward(1_000, round.pass_ticks / 2))
         },
-        ticks_per_find: 10_000,
-        max_runs: 1,
+        run: |database, _, _, budget| subsume::run(database, budget),
+    },
+    Technique {
+        name: "eliminate",
+        switch: |options| options.eliminate,
         counter: |stats| &mut stats.eliminate_ticks,
-        run: eliminate,
+        terms: |database, round| {
+            let terms = Terms::new(database.options.eliminate_effort, round.elimination_grant?);
+            Some(terms.reward(10_000, if round.is_fresh { 0 } else { round.pass_ticks }))
+        },
+        run: eliminate_once,
     },
 ];
 
 /// Structure detection, on the clauses as the user gave them.
 pub(super) const STRUCTURE: &[StructureTechnique] = &[
-    StructureTechnique {
+    Technique {
         name: "counting",
         switch: |options| options.counting,
-        removes_models: false,
-        derives: true,
-        budget: |ticks| ticks / COUNTING_DIVISOR,
         counter: |stats| &mut stats.counting_ticks,
-        run: counting::run,
+        terms: Terms::new(125, 50_000).patience(STRUCTURE_PATIENCE),
+        run: StructureRun { removes_models: false, derives: true, attempt: counting::run },
     },
-    StructureTechnique {
+    Technique {
         name: "simulate",
         switch: |options| options.simulate,
-        removes_models: false,
-        derives: false,
-        budget: |ticks| ticks / SIMULATION_DIVISOR,
         counter: |stats| &mut stats.simulation_ticks,
-        run: simulation::plan,
+        terms: Terms::new(125, 50_000).patience(STRUCTURE_PATIENCE),
+        run: StructureRun { removes_models: false, derives: false, attempt: simulation::plan },
     },
-    StructureTechnique {
+    Technique {
         name: "domains",
         switch: |options| options.walks_domains(),
-        removes_models: false,
-        derives: false,
-        // It reads the formula a few times, and needs no budget.
-        budget: |ticks| ticks,
         counter: |stats| &mut stats.domain_ticks,
-        run: plan_domain_walk,
+        // It reads the formula a few times, whatever its budget.
+        terms: Terms::new(125, 50_000),
+        run: StructureRun { removes_models: false, derives: false, attempt: plan_domain_walk },
     },
-    StructureTechnique {
+    Technique {
         name: "symmetry",
         switch: |options| options.symmetry,
-        removes_models: true,
-        derives: true,
-        budget: |ticks| ticks,
         counter: |stats| &mut stats.symmetry_ticks,
-        run: symmetry::run,
+        terms: Terms::new(500, 200_000).patience(STRUCTURE_PATIENCE),
+        run: StructureRun { removes_models: true, derives: true, attempt: symmetry::run },
     },
 ];
 
-// A grant is ticks on top of a share, so that a technique gets somewhere even after a very short
-// search. All are guessed.
-const LUCKY_GRANT: u64 = 100_000;
-const PROBING_GRANT: u64 = 2_000;
-const SWEEP_GRANT: u64 = 500_000;
-const ADDITION_GRANT: u64 = 300_000;
-const PARITY_GRANT: u64 = 50_000;
-
-/// Enough for each of the four attempts to assign everything once. Guessed.
-const LUCKY_TICKS_PER_CLAUSE: u64 = 4;
-/// Subsumption gets half of what elimination has left, or of this part of a pass. Guessed.
-const SUBSUME_MIN_PASS_DIVISOR: u64 = 8;
-/// Counting gets this part of what symmetry breaking does. Guessed.
-const COUNTING_DIVISOR: u64 = 4;
-/// The same for planning a simulation. Guessed.
-const SIMULATION_DIVISOR: u64 = 4;
-
-/// The budget of a probing technique that gets `per_mille` thousandths of the search's ticks.
-fn share(effort: &mut Effort, per_mille: u64, context: &Context) -> u64 {
-    effort.budget(context.stats.search_ticks(), per_mille, PROBING_GRANT)
+/// For a technique that reads the whole formula, and gets nowhere with much less.
+fn one_pass_terms(round: &Round) -> Terms {
+    Terms::new(50, round.pass_ticks).price(round.pass_ticks / 2)
 }
 
 fn plan_domain_walk(
@@ -233,8 +185,12 @@ fn plan_domain_walk(
     stats: &mut Stats,
     _: &Budget<'_>,
 ) -> Result<Finding, Unsat> {
-    let Some(walk) = DomainWalk::new(&residual.formula(stats), attempt.seed, &mut stats.ticks)
-    else {
+    let Some(walk) = DomainWalk::new(
+        &residual.formula(stats),
+        attempt.seed,
+        &attempt.thresholds,
+        &mut stats.ticks,
+    ) else {
         return Ok(Finding::Nothing);
     };
     stats.domain_walks += 1;
@@ -242,85 +198,94 @@ fn plan_domain_walk(
 }
 
 fn extract_gates_and_close(
-    _: &mut State,
     database: &mut Database<'_>,
     round: &mut Round,
+    _: u32,
     budget: &Budget<'_>,
-) -> Result<u64, Unsat> {
-    /// The part of the budget that extraction may use. Guessed.
+) -> Result<Outcome, Unsat> {
+    /// The part of the budget that extraction may use.
     const EXTRACTION_PERCENT: u64 = 60;
     let gates = GateList::extract(database, &budget.part(database.stats.ticks, EXTRACTION_PERCENT));
     let mut merged = 0;
     if database.options.congruence {
         merged = congruence::run(database, &gates, budget)?;
     }
-    if database.options.circuit && round.is_first {
+    if database.options.circuit {
         round.gates = gates;
     }
-    Ok(merged)
+    Ok(Outcome::exhausted(merged))
 }
 
-/// Elimination may hide the parity constraints, so the first round is generous if they are many.
-fn parity_budget(effort: &mut Effort, database: &mut Database<'_>, round: &Round) -> Option<u64> {
-    // With so many percent of the variables in a constraint, the first round gets a whole pass,
-    // and then `PURE_GRANT` more. Guessed.
+/// Elimination may hide the parity constraints, so a fresh formula that has many gets a large grant.
+fn parity_terms(database: &mut Database<'_>, round: &Round) -> Option<Terms> {
+    // With so many percent of the variables in a constraint, the grant is a whole pass, and then
+    // `PURE_GRANT` more.
     const RICH_PERCENT: usize = 30;
     const PURE_PERCENT: usize = 90;
     const PURE_GRANT: u64 = 300_000_000;
-    /// Its share of the search's ticks, in thousandths. Guessed.
-    const PER_MILLE: u64 = 10;
-    /// A smaller budget would end before the constraints are extracted. Guessed.
+    /// A smaller budget would end before the constraints are extracted.
     const MIN_TICKS_PER_CLAUSE: u64 = 4;
 
-    let grant = match parity::sampled_percent(database) {
+    let (per_mille, grant) = match parity::sampled_percent(database) {
         0 => return None,
-        PURE_PERCENT.. if round.is_first => round.pass_ticks + PURE_GRANT,
-        RICH_PERCENT.. if round.is_first => round.pass_ticks,
-        _ => PARITY_GRANT,
+        PURE_PERCENT.. if round.is_fresh => (10, round.pass_ticks + PURE_GRANT),
+        RICH_PERCENT.. if round.is_fresh => (10, round.pass_ticks),
+        RICH_PERCENT.. => (50, 50_000),
+        _ => (10, 50_000),
     };
-    let ticks = effort.budget(round.search_ticks, PER_MILLE, grant);
-    (ticks > MIN_TICKS_PER_CLAUSE * database.clause_count() as u64).then_some(ticks)
+    Some(Terms::new(per_mille, grant).price(MIN_TICKS_PER_CLAUSE * database.clause_count() as u64))
+}
+
+/// The search alone does not solve a miter, so merges may earn any number of ticks. But most calls
+/// of an incremental client are easy, so there they earn no more than the call has spent on search.
+fn fraiging_terms(database: &mut Database<'_>, round: &Round) -> Option<Terms> {
+    /// The grant is so many ticks for each gate, and the reward of so many merges.
+    const GRANT_FACTOR: u64 = 20;
+    let reward = database.options.circuit_reward;
+    let gates = round.gates.gates.len() as u64;
+    let max_reward = if round.is_incremental { round.call_search_ticks } else { u64::MAX };
+    let terms = Terms::new(20, GRANT_FACTOR * (gates + reward)).reward(reward, max_reward);
+    (gates > 0).then_some(terms)
 }
 
 /// Variable addition gets a whole pass more if a sample says that it pays nearly everywhere. Where
 /// it pays only here and there, many new variables hinder elimination and the search.
-fn addition_budget(effort: &mut Effort, database: &mut Database<'_>, round: &Round) -> Option<u64> {
-    /// The sample gets this part of a pass. Guessed.
+fn addition_terms(database: &mut Database<'_>, round: &Round) -> Option<Terms> {
+    const GRANT: u64 = 300_000;
+    /// The sample gets this part of a pass.
     const SAMPLE_DIVISOR: u64 = 64;
-    /// The percentage of paying literals that earns the pass. Guessed.
+    /// The percentage of paying literals that earns the pass.
     const WIDESPREAD_PERCENT: u64 = 25;
+    /// Measured: with 100, a run ends halfway through big at-most-one groups.
+    const TICKS_PER_SAVED_CLAUSE: u64 = 600;
 
-    let sample_budget = Budget::new(
-        database.stats.ticks,
-        ADDITION_GRANT / 8 + round.pass_ticks / SAMPLE_DIVISOR,
-        &|| false,
-    );
+    let sample_ticks = GRANT / 8 + round.pass_ticks / SAMPLE_DIVISOR;
+    let sample_budget = Budget::new(database.stats.ticks, sample_ticks, &|| false);
     let percent = add::sample(database, round.elimination_bound, &sample_budget);
-    let ticks = effort.budget(round.search_ticks, database.options.add_effort, ADDITION_GRANT);
-    Some(if percent >= WIDESPREAD_PERCENT { ticks + round.pass_ticks } else { ticks })
+    let grant = if percent >= WIDESPREAD_PERCENT { GRANT + round.pass_ticks } else { GRANT };
+    Some(Terms::new(database.options.add_effort, grant).reward(TICKS_PER_SAVED_CLAUSE, u64::MAX))
 }
 
 /// One pass of elimination. A complete pass asks for another if it has removed much, and otherwise
 /// raises the bound for the next round.
-fn eliminate(
-    state: &mut State,
+fn eliminate_once(
     database: &mut Database<'_>,
     round: &mut Round,
+    _: u32,
     budget: &Budget<'_>,
-) -> Result<u64, Unsat> {
-    /// A pass that leaves at least this percentage of the variables has removed little. Guessed.
+) -> Result<Outcome, Unsat> {
+    /// A pass that leaves at least this percentage of the variables has removed little.
     const STALLED_PERCENT: usize = 98;
 
-    let eliminator: &mut Eliminator = state.get();
     let vars_before = database.active_vars();
-    let pass = eliminator.run(round.elimination_bound, database, budget)?;
-    round.is_elimination_unfinished = !pass.is_complete;
-    if pass.is_complete {
+    let outcome = eliminate::run(round.elimination_bound, database, budget)?;
+    round.elimination_grant = None;
+    if outcome.ending == Ending::Exhausted {
         if database.active_vars() * 100 >= vars_before * STALLED_PERCENT {
-            round.elimination_bound = raised_bound(round.elimination_bound, database);
+            eliminate::raise_bound(&mut round.elimination_bound, database);
         } else {
-            round.repeats_elimination = true;
+            round.elimination_grant = Some(budget.left(database.stats.ticks));
         }
     }
-    Ok(pass.eliminated)
+    Ok(outcome)
 }

@@ -2,16 +2,18 @@
 //!
 //! On any formula, a short walk is one kind of rephasing. On a formula without gates or counting,
 //! where a walk may well win, the walks also have turns of their own. Those that come close to a
-//! model are kept, go on where they stopped, and get a growing share of the ticks. The others start
-//! afresh from the search's phases next time, and their share shrinks.
+//! model are kept, go on where they stopped, and get a large share of the ticks. The others start
+//! afresh from the search's phases next time, on a small one. A walk's find is an assignment with
+//! fewer false clauses than any before it.
 
 use rand::RngExt;
 
-use super::effort::charge_since;
+use super::effort::{Effort, Terms, charge_since};
 use crate::context::Context;
 use crate::formats::checkpoint::Fields;
 use crate::formats::lit::{OuterLit, OuterVar};
 use crate::search::Search;
+use crate::simplify::budget::Outcome;
 use crate::solver::control::Control;
 use crate::solver::numbering::Numbering;
 use crate::solver::walk_formula::{SLICE_TICKS, WalkFormula};
@@ -40,27 +42,28 @@ const CLAUSES_PER_BINARY: usize = 20;
 const CLOSE_FALSE_CLAUSES: usize = 8;
 const CLAUSES_PER_FALSE_CLAUSE: usize = 50;
 
-// The share of `walk-effort` is scaled by a factor. It is multiplied by `GROWTH` after a walk that
-// came close and by `DECAY` after another, within the bounds. All are guessed.
-const GROWTH: f64 = 3.0;
-const DECAY: f64 = 0.5;
-const MIN_SCALE: f64 = 0.25;
-const MAX_SCALE: f64 = 100.0;
-/// The factor may always reach this, and more only while the mean glue is high.
-const MAX_SCALE_AT_LOW_GLUE: f64 = 2.0;
-/// Its ceiling is the mean glue divided by `TYPICAL_GLUE`, to the power of `GLUE_EXPONENT`.
+// The share `walk-effort` is multiplied by a factor. High glue says that clause learning is getting
+// nowhere, so for walks that are close it is the mean glue divided by `TYPICAL_GLUE`, to the power
+// of `GLUE_EXPONENT`, within the bounds. All are guessed.
+const FAR_FACTOR: f64 = 0.25;
+const MIN_CLOSE_FACTOR: f64 = 2.0;
+const MAX_CLOSE_FACTOR: f64 = 100.0;
 const TYPICAL_GLUE: f64 = 5.5;
 const GLUE_EXPONENT: i32 = 4;
-/// Rounds without progress lower that ceiling, to half after so many.
-const MAX_STALLED_ROUNDS: u32 = 100;
+/// A walk's share decays after this many ticks, some three seconds, in which it has come no closer.
+/// So walks that never find a model take about a tenth of the first minute.
+pub(super) const PATIENCE: u64 = 180_000_000;
 
-/// A rephasing walk gets this many thousandths of the search's ticks since the last one, and at
-/// least the second number of ticks. As in Kissat 4.
+/// A rephasing walk gets this many thousandths of the search's ticks, as in Kissat 4, and this
+/// grant.
 const REPHASING_PER_MILLE: u64 = 50;
-const MIN_REPHASING_TICKS: u64 = 500_000;
-
-/// A bigger formula gets only the warm-up, because the walk's copy would double the memory. Guessed.
-const MAX_REPHASING_CLAUSES: usize = 1 << 20;
+const REPHASING_GRANT: u64 = 300_000;
+/// A walk's copy doubles the memory of a big formula, which is worth it only for a long walk. So
+/// each clause beyond this many adds the second number to the price. Guessed.
+const MAX_CHEAP_CLAUSES: usize = 1 << 20;
+const PRICE_PER_FURTHER_CLAUSE: u64 = 200;
+/// About what the copy and the walk take for each clause. Guessed.
+const BYTES_PER_CLAUSE: u64 = 100;
 
 /// Why the walks run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -89,6 +92,7 @@ struct Symmetric {
     outer_vars: Vec<OuterVar>,
 }
 
+#[derive(Default)]
 pub(crate) struct Walking {
     /// The walks of the last round, if they came close to a model.
     kept: Option<Walks>,
@@ -96,31 +100,15 @@ pub(crate) struct Walking {
     /// Whether the formula seems to have gates or counting, which show as binary clauses, at least
     /// before elimination. Few false clauses then mean little: one wrong gate can put a walk as
     /// far from a model as a thousand.
-    pub(crate) has_structure: bool,
+    pub(crate) has_many_binaries: bool,
     has_walked: bool,
-    scale: f64,
-    last_search_ticks: u64,
+    effort: Effort,
+    rephasing_effort: Effort,
     last_conflicts: u64,
-    /// The search's ticks at the last rephasing walk.
-    last_rephasing_ticks: u64,
-    /// Rounds since the kept walks last came closer.
-    stalled_rounds: u32,
-}
-
-impl Default for Walking {
-    fn default() -> Walking {
-        Walking {
-            kept: None,
-            symmetric: None,
-            has_structure: false,
-            has_walked: false,
-            scale: 1.0,
-            last_search_ticks: 0,
-            last_conflicts: 0,
-            last_rephasing_ticks: 0,
-            stalled_rounds: 0,
-        }
-    }
+    /// The factor on the share, once the walks have had a turn.
+    factor: f64,
+    /// The fewest false clauses that they have reached.
+    record: Option<usize>,
 }
 
 /// Counts ticks that a walk has spent. Walks return their cost rather than add it themselves.
@@ -132,12 +120,15 @@ pub(crate) fn charge_walk(stats: &mut Stats, ticks: u64) {
 
 impl Walking {
     pub(super) fn persist(&mut self, fields: &mut Fields, stats: &Stats) {
-        fields.flag("has-structure", &mut self.has_structure);
+        fields.flag("has-structure", &mut self.has_many_binaries);
         fields.flag("has-walked", &mut self.has_walked);
-        fields.real("scale", &mut self.scale, MIN_SCALE..=MAX_SCALE);
+        fields.real("scale", &mut self.factor, FAR_FACTOR..=MAX_CLOSE_FACTOR);
         fields.number("last-conflicts", &mut self.last_conflicts, stats.conflicts);
-        fields.number("last-ticks", &mut self.last_search_ticks, stats.search_ticks());
-        fields.number("last-rephasing-ticks", &mut self.last_rephasing_ticks, stats.search_ticks());
+        let mut record = self.record.unwrap_or(0);
+        fields.count("record", &mut record);
+        self.record = (record > 0).then_some(record);
+        self.effort.persist(fields, stats);
+        fields.scope("rephasing", |fields| self.rephasing_effort.persist(fields, stats));
     }
 
     pub(super) fn has_symmetric_walk(&self) -> bool {
@@ -148,7 +139,7 @@ impl Walking {
     pub(crate) fn note_new_formula(&mut self, search: &Search) {
         self.kept = None;
         let clauses = &search.clauses;
-        self.has_structure |=
+        self.has_many_binaries |=
             clauses.binary_count() * CLAUSES_PER_BINARY > clauses.irredundant_count();
     }
 
@@ -157,20 +148,23 @@ impl Walking {
         self.symmetric = Some(Symmetric { walk, outer_vars: outer_vars.to_vec() });
     }
 
-    fn budget(&self, context: &Context) -> u64 {
-        let searched = context.stats.search_ticks() - self.last_search_ticks;
-        (searched as f64 * context.options.walk_effort as f64 / 1000.0 * self.scale) as u64
+    /// New walks wait until starting them would take at most half of the budget.
+    #[inline]
+    fn terms(&self, search: &Search, context: &Context) -> Terms {
+        let factor = if self.has_walked { self.factor } else { 1.0 };
+        let start_ticks = START_TICKS_PER_CLAUSE * search.clauses.irredundant_count() as u64;
+        let price = if self.kept.is_some() { 0 } else { 2 * start_ticks };
+        let per_mille = (context.options.walk_effort as f64 * factor) as u64;
+        Terms::new(per_mille, 0).price(price).patience(PATIENCE)
     }
 
-    /// New walks wait until starting them would take at most half of the budget.
     #[inline]
     pub(crate) fn is_due(&self, search: &Search, context: &Context) -> bool {
         let options = &context.options;
-        let start_ticks = || START_TICKS_PER_CLAUSE * search.clauses.irredundant_count() as u64;
         context.stats.conflicts - self.last_conflicts >= options.walk_interval
+            && (!self.has_many_binaries || self.symmetric.is_some())
             && options.walks()
-            && (!self.has_structure || self.symmetric.is_some())
-            && (self.kept.is_some() || self.budget(context) >= 2 * start_ticks())
+            && self.effort.is_due(&self.terms(search, context), &context.stats)
     }
 
     /// Walks for one budget. Requires a propagated trail that holds just the assumptions and what
@@ -197,31 +191,33 @@ impl Walking {
         context: &mut Context,
         control: &Control,
     ) -> Walked {
-        let searched = context.stats.search_ticks() - self.last_rephasing_ticks;
-        let budget = MIN_REPHASING_TICKS.max(searched / 1000 * REPHASING_PER_MILLE);
         let start = context.stats.ticks;
         search.warm_up(context);
         charge_since(start, |stats| &mut stats.walk_ticks, &mut context.stats);
         let clauses = search.clauses.irredundant_count();
         let mut spent = START_TICKS_PER_CLAUSE * clauses as u64;
-        if spent > budget || clauses > MAX_REPHASING_CLAUSES {
-            return Walked::Nothing;
-        }
-        self.last_rephasing_ticks = context.stats.search_ticks();
+        let price =
+            spent + PRICE_PER_FURTHER_CLAUSE * clauses.saturating_sub(MAX_CHEAP_CLAUSES) as u64;
+        let terms = Terms::new(REPHASING_PER_MILLE, REPHASING_GRANT).price(price);
+        let bytes = search.bytes() as u64 + BYTES_PER_CLAUSE * clauses as u64;
+        let run = self.rephasing_effort.begin_if_due(terms, &context.stats);
+        let Some(run) = run.filter(|_| control.affords(bytes)) else { return Walked::Nothing };
         let copy = WalkFormula::copy(search, numbering, &context.options);
         let mut walk = ProbSat::new(&copy.formula, copy.start.clone(), context.random.random());
         let false_at_start = walk.fewest_false();
-        while spent < budget && walk.fewest_false() > 0 && !control.must_stop() {
+        while spent < run.ticks && walk.fewest_false() > 0 && !control.must_stop() {
             let cost = walk.run(&copy.formula, SLICE_TICKS);
             spent += cost.ticks;
             context.stats.walk_steps += cost.steps;
         }
         charge_walk(&mut context.stats, spent);
         context.stats.walks += 1;
+        let has_improved = walk.fewest_false() < false_at_start;
+        self.rephasing_effort.end(run, Outcome::paused(has_improved.into()), &context.stats);
         if walk.fewest_false() == 0 {
             context.stats.walk_models += 1;
             Walked::Model(copy.outer_lits(walk.best()))
-        } else if walk.fewest_false() < false_at_start {
+        } else if has_improved {
             Walked::Improved(copy.outer_lits(walk.best()))
         } else {
             Walked::Nothing
@@ -235,18 +231,17 @@ impl Walking {
         context: &mut Context,
         control: &Control,
     ) -> Walked {
-        let budget = self.budget(context);
-        self.last_search_ticks = context.stats.search_ticks();
+        let run = self.effort.begin(self.terms(search, context), &context.stats);
+        let budget = run.ticks;
         self.last_conflicts = context.stats.conflicts;
         let mut spent = 0;
         if let Some(model) = self.walk_symmetrically(budget / 2, &mut spent, control) {
             charge_walk(&mut context.stats, spent);
+            self.effort.end(run, Outcome::paused(1), &context.stats);
             context.stats.symmetric_walk_models += 1;
             return Walked::Model(model);
         }
 
-        let fewest_before =
-            self.kept.as_ref().map_or(usize::MAX, |kept| kept.scalar.fewest_false());
         let mut walks = self.kept.take().unwrap_or_else(|| {
             let walks = self.start(search, numbering, context);
             spent += START_TICKS_PER_CLAUSE * walks.copy.formula.len() as u64;
@@ -271,10 +266,17 @@ impl Walking {
         } else {
             Walked::Nothing
         };
-        self.stalled_rounds = if fewest < fewest_before { 0 } else { self.stalled_rounds + 1 };
-        let is_close = !self.has_structure
+        let is_record = self.record.is_none_or(|record| fewest < record);
+        if is_record {
+            // After a model, the next call's walks start again.
+            self.record = (fewest > 0).then_some(fewest);
+        }
+        self.effort.end(run, Outcome::paused(is_record.into()), &context.stats);
+        let is_close = !self.has_many_binaries
             && fewest <= CLOSE_FALSE_CLAUSES + clauses / CLAUSES_PER_FALSE_CLAUSE;
-        self.adapt_share(is_close, search.mean_glue());
+        let by_glue = (search.mean_glue() / TYPICAL_GLUE).powi(GLUE_EXPONENT);
+        self.factor =
+            if is_close { by_glue.clamp(MIN_CLOSE_FACTOR, MAX_CLOSE_FACTOR) } else { FAR_FACTOR };
         if is_close && fewest > 0 {
             self.kept = Some(walks);
         }
@@ -321,16 +323,5 @@ impl Walking {
         }
         let scalar = copy.start_scalar_walks(seed, &context.options);
         Walks { copy, scalar }
-    }
-
-    /// High glue says that clause learning is getting nowhere, and a long stall that the walks are
-    /// not either.
-    fn adapt_share(&mut self, is_close: bool, mean_glue: f64) {
-        let by_glue = (mean_glue / TYPICAL_GLUE).powi(GLUE_EXPONENT).min(MAX_SCALE);
-        let stall =
-            f64::from(self.stalled_rounds.min(MAX_STALLED_ROUNDS)) / f64::from(MAX_STALLED_ROUNDS);
-        let ceiling = (by_glue / (1.0 + stall)).max(MAX_SCALE_AT_LOW_GLUE);
-        let factor = if is_close { GROWTH } else { DECAY };
-        self.scale = (self.scale * factor).clamp(MIN_SCALE, ceiling);
     }
 }

@@ -56,6 +56,11 @@ impl<T: Copy> Lists<T> {
     }
 
     #[inline(always)]
+    pub(crate) fn vars(&self) -> usize {
+        self.headers.len() / 2
+    }
+
+    #[inline(always)]
     pub(crate) fn push(&mut self, lit: Lit, entry: T) {
         self.headers[lit.index()].push(entry, &mut self.spill);
     }

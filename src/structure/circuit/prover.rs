@@ -16,8 +16,9 @@ use crate::structure::clause_set::is_tautology;
 
 /// The sizes of the successive windows, in signals, breadth first from the pair. Guessed.
 const WINDOWS: [usize; 4] = [12, 80, 600, usize::MAX];
-/// The conflict limit of one SAT call. Guessed.
+/// The conflict limit of one SAT call. It doubles with each pass, up to so many times. Guessed.
 const CONFLICTS_PER_CALL: u64 = 1000;
+const MAX_DOUBLINGS: u32 = 5;
 
 pub(super) enum Verdict {
     Proved,
@@ -31,6 +32,7 @@ pub(super) struct Prover<'a> {
     /// By variable, what it has been proved to equal.
     proved: Vec<Partner>,
     subsolver: Subsolver,
+    max_conflicts: u64,
     scratch: Vec<Lit>,
 }
 
@@ -62,11 +64,12 @@ fn mapping_hints(proved: &[Partner], clause: &[Lit], proof: &Proof) -> Vec<Claus
 }
 
 impl<'a> Prover<'a> {
-    pub(super) fn new(netlist: &'a Netlist, vars: usize) -> Prover<'a> {
+    pub(super) fn new(netlist: &'a Netlist, vars: usize, passes: u32) -> Prover<'a> {
         Prover {
             netlist,
             proved: vec![Partner::None; vars],
             subsolver: Subsolver::default(),
+            max_conflicts: CONFLICTS_PER_CALL << passes.min(MAX_DOUBLINGS),
             scratch: Vec::new(),
         }
     }
@@ -100,7 +103,7 @@ impl<'a> Prover<'a> {
                 expanded += 1;
             }
             let has_whole_cones = expanded == self.subsolver.vars().len();
-            match self.subsolver.solve(question, CONFLICTS_PER_CALL, database)? {
+            match self.subsolver.solve(question, self.max_conflicts, database)? {
                 Answer::Refuted => {
                     database.proof.add(&question.iter().map(|&lit| !lit).collect::<Vec<_>>());
                     questions.pop();

@@ -12,9 +12,6 @@ use crate::stats::Stats;
 use crate::store::clause_list::ClauseList;
 use crate::structure::residual::Residual;
 
-/// Both halves of a clause must occur in at least this many clauses of four literals. It is above
-/// the eight of an XOR constraint. Guessed.
-const MIN_PAIR_CLAUSES: u32 = if cfg!(test) { 3 } else { 9 };
 /// The clauses that become binary must be at least this percentage of all. Guessed.
 const MIN_SPLIT_PERCENT: usize = 25;
 /// What hashing the pairs of one clause costs. Guessed.
@@ -38,7 +35,11 @@ fn splits([a, b, c, d]: [Lit; 4]) -> [[Pair; 2]; 3] {
 }
 
 /// Returns `None` unless many clauses consist of two frequent halves.
-pub(super) fn rewrite(residual: &Residual, stats: &mut Stats) -> Option<Rewritten> {
+pub(super) fn rewrite(
+    residual: &Residual,
+    min_pair_clauses: u32,
+    stats: &mut Stats,
+) -> Option<Rewritten> {
     let mut fours: Vec<[Lit; 4]> = Vec::new();
     let mut total = 0;
     residual.for_each_clause(&mut |clause| {
@@ -70,7 +71,7 @@ pub(super) fn rewrite(residual: &Residual, stats: &mut Stats) -> Option<Rewritte
     for clause in fours {
         let rarer = |halves: &[Pair; 2]| counts[&halves[0]].min(counts[&halves[1]]);
         match splits(clause).into_iter().max_by_key(rarer) {
-            Some(halves) if rarer(&halves) >= MIN_PAIR_CLAUSES => {
+            Some(halves) if rarer(&halves) >= min_pair_clauses => {
                 rewritten.clauses.push(&halves.map(|half| !name(half)));
                 split_count += 1;
             }

@@ -59,7 +59,9 @@ pub(crate) fn run(
         stats.cliques += 1;
         count(set_of(residual.vars(), &clauses), Vec::new(), residual, trial_ticks, stats, budget)?;
     }
-    if let Some(Rewritten { definitions, clauses }) = conjunctions::rewrite(residual, stats) {
+    if let Some(Rewritten { definitions, clauses }) =
+        conjunctions::rewrite(residual, attempt.thresholds.min_pair_clauses, stats)
+    {
         stats.conjunctions += definitions.len() as u64;
         let set = set_of(residual.vars() + definitions.len(), &clauses);
         if let Finding::Unfinished = count(set, definitions, residual, trial_ticks, stats, budget)?

@@ -15,7 +15,7 @@ mod row;
 use super::partition::Partition;
 use crate::formats::lit::{Lit, Var};
 use crate::search::Unsat;
-use crate::simplify::budget::Budget;
+use crate::simplify::budget::{Budget, Outcome};
 use crate::simplify::database::Database;
 use extract::Scope;
 use join::Group;
@@ -30,9 +30,9 @@ const TICKS_PER_PIECE: u64 = 20;
 const SOLUTION_CLAUSE_PERCENT: usize = 50;
 
 /// The result of a run that did not refute the formula.
-pub(crate) struct Outcome {
-    /// The number of units and equivalences found.
-    pub(crate) finds: u64,
+pub(crate) struct Eliminated {
+    /// Its finds are units and equivalences.
+    pub(crate) outcome: Outcome,
     /// A literal for each variable, which together satisfy the XOR constraints, if those are most
     /// of the formula and the budget sufficed. They may falsify other clauses.
     pub(crate) solution: Option<Vec<Lit>>,
@@ -57,9 +57,9 @@ pub(crate) fn sampled_percent(database: &mut Database<'_>) -> usize {
 }
 
 /// Extracts and reduces the XOR constraints, and applies the units and equivalences that follow.
-pub(crate) fn run(database: &mut Database<'_>, budget: &Budget<'_>) -> Result<Outcome, Unsat> {
+pub(crate) fn run(database: &mut Database<'_>, budget: &Budget<'_>) -> Result<Eliminated, Unsat> {
     let Some(pieces) = extract_pieces(database, budget) else {
-        return Ok(Outcome { finds: 0, solution: None });
+        return Ok(Eliminated { outcome: Outcome::in_one_piece(0, false), solution: None });
     };
     let groups = join::groups(&pieces, database);
     database.stats.parity_rows += pieces.len() as u64;
@@ -71,6 +71,7 @@ pub(crate) fn run(database: &mut Database<'_>, budget: &Budget<'_>) -> Result<Ou
     let Reduction { consequences, values } = reduce(&pieces, &groups, database, budget);
     let finds = apply(consequences, &pieces, database, budget)?;
 
+    let outcome = Outcome::in_one_piece(finds, values.is_some());
     let mut solution = None;
     if is_mostly_xor && let Some(mut values) = values {
         for group in &groups {
@@ -79,7 +80,7 @@ pub(crate) fn run(database: &mut Database<'_>, budget: &Budget<'_>) -> Result<Ou
         database.stats.parity_solutions += 1;
         solution = Some(Var::all(values.len()).map(|var| var.lit(values[var.index()])).collect());
     }
-    Ok(Outcome { finds, solution })
+    Ok(Eliminated { outcome, solution })
 }
 
 /// Returns all directly encoded constraints, or `None` if the budget is too small.

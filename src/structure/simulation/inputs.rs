@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 
 use super::definitions::Definitions;
 use crate::formats::lit::{Lit, Var};
+use crate::options::Thresholds;
 use crate::simplify::budget::Budget;
 use crate::simplify::marks::Marks;
 use crate::stats::Stats;
@@ -15,11 +16,6 @@ use crate::store::formula::Formula;
 
 /// With more picks than this, dropping some is unlikely to leave few enough. Guessed.
 const MAX_PICKS: usize = 100;
-/// A formula with fewer variables than this for each pick is no circuit. Guessed.
-const MIN_VARS_PER_PICK: usize = if cfg!(test) { 1 } else { 4 };
-
-/// With so few inputs the simulation costs less than looking for fewer. Guessed.
-const FEW_INPUTS: usize = if cfg!(test) { 4 } else { 22 };
 
 /// The budget has run out.
 pub(super) struct Unfinished;
@@ -38,6 +34,7 @@ enum Evidence {
 /// choice, and `budget` its improvement.
 pub(super) fn choose(
     formula: &Formula,
+    thresholds: &Thresholds,
     stats: &mut Stats,
     trial: &Budget<'_>,
     budget: &Budget<'_>,
@@ -57,12 +54,14 @@ pub(super) fn choose(
         }
         stats.ticks += vars.len() as u64;
         let budget_to_pick = if best.is_some() { budget } else { trial };
-        let Some(mut inputs) = pick(formula, &vars, stats, budget_to_pick)? else { continue };
+        let Some(mut inputs) = pick(formula, thresholds, &vars, stats, budget_to_pick)? else {
+            continue;
+        };
         if best.as_ref().is_some_and(|best| inputs.len() >= best.len()) {
             continue;
         }
         for var in inputs.clone() {
-            if inputs.len() <= FEW_INPUTS {
+            if inputs.len() <= thresholds.few_inputs {
                 return Ok(Some(inputs));
             }
             let others: Vec<Var> = inputs.iter().copied().filter(|&other| other != var).collect();
@@ -92,6 +91,7 @@ enum Guess {
 /// Goes through `vars`, and picks those that the earlier picks do not determine.
 fn pick(
     formula: &Formula,
+    thresholds: &Thresholds,
     vars: &[Var],
     stats: &mut Stats,
     budget: &Budget<'_>,
@@ -102,7 +102,7 @@ fn pick(
         if definitions.is_placed(var) {
             continue;
         }
-        if picks.len() == MAX_PICKS.min(vars.len() / MIN_VARS_PER_PICK) {
+        if picks.len() == MAX_PICKS.min(vars.len() / thresholds.min_vars_per_input) {
             return Ok(None);
         }
         if budget.is_spent(stats.ticks) {

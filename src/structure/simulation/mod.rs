@@ -21,6 +21,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::finding::{Attempt, Finding};
 use super::residual::Residual;
 use crate::formats::lit::{Lit, Var};
+use crate::options::Thresholds;
 use crate::search::Unsat;
 use crate::simplify::budget::Budget;
 use crate::stats::Stats;
@@ -34,8 +35,6 @@ use program::Program;
 const MAX_INPUTS: usize = 48;
 /// The instructions that take as long as a tick of search. Guessed.
 const INSTRUCTIONS_PER_TICK: u64 = 4;
-/// A chunk has at most about this many instructions, some 20 ms. Guessed.
-const CHUNK_INSTRUCTIONS: u64 = if cfg!(test) { 1 << 10 } else { 1 << 23 };
 /// The first choice of inputs gets this many times the trial ticks. Guessed.
 const TRIAL_FACTOR: u64 = 3;
 /// What compiling costs for each node, in ticks. Guessed.
@@ -51,6 +50,8 @@ pub(crate) struct Simulation {
     /// The first chunk that no thread has taken, and how many have been found to hold no model.
     next_chunk: AtomicU64,
     cleared_chunks: AtomicU64,
+    /// No thread takes this chunk or a later one.
+    end_chunk: u64,
 }
 
 /// What one thread has found and spent.
@@ -71,12 +72,12 @@ pub(crate) fn plan(
     budget: &Budget<'_>,
 ) -> Result<Finding, Unsat> {
     let formula = residual.formula(stats);
+    let thresholds = &attempt.thresholds;
     let trial = budget.within(stats.ticks, TRIAL_FACTOR * attempt.trial_ticks);
-    let simulation = match inputs::choose(&formula, stats, &trial, budget) {
+    let simulation = match inputs::choose(&formula, thresholds, stats, &trial, budget) {
         Err(inputs::Unfinished) => return Ok(Finding::Unfinished),
-        Ok(inputs) => {
-            inputs.and_then(|inputs| Simulation::new(&formula, &inputs, residual.units()))
-        }
+        Ok(inputs) => inputs
+            .and_then(|inputs| Simulation::new(&formula, &inputs, residual.units(), thresholds)),
     };
     let Some(simulation) = simulation else { return Ok(Finding::Nothing) };
     stats.ticks += TICKS_PER_NODE * simulation.logic.nodes.len() as u64;
@@ -85,7 +86,12 @@ pub(crate) fn plan(
 
 impl Simulation {
     /// Requires that `inputs` determine all variables of `formula`, which has none of `units`.
-    fn new(formula: &Formula, inputs: &[Var], units: &[Lit]) -> Option<Simulation> {
+    fn new(
+        formula: &Formula,
+        inputs: &[Var],
+        units: &[Lit],
+        thresholds: &Thresholds,
+    ) -> Option<Simulation> {
         log::debug!("a circuit of {} inputs", inputs.len());
         if inputs.len() > MAX_INPUTS {
             return None;
@@ -129,7 +135,7 @@ impl Simulation {
                 .push(clause.iter().fold(FALSE, |any, &lit| logic.or(any, signal(&signals, lit))));
         }
         let program = compile::compile(&mut logic, inputs.len(), constraints)?;
-        let fits = |&bits: &usize| program.max_instructions(bits) <= CHUNK_INSTRUCTIONS;
+        let fits = |&bits: &usize| program.max_instructions(bits) <= thresholds.chunk_instructions;
         let chunk_bits = (0..=program.counter_bits).rfind(fits).unwrap_or(0);
         Some(Simulation {
             logic,
@@ -138,6 +144,7 @@ impl Simulation {
             chunk_bits,
             next_chunk: AtomicU64::new(0),
             cleared_chunks: AtomicU64::new(0),
+            end_chunk: u64::MAX,
         })
     }
 
@@ -155,6 +162,16 @@ impl Simulation {
         1 << (self.program.counter_bits - self.chunk_bits)
     }
 
+    pub(crate) fn next_chunk(&self) -> u64 {
+        self.next_chunk.load(Ordering::Relaxed)
+    }
+
+    /// Lets the next run take the chunks that cost about `ticks`, and at least one.
+    pub(crate) fn allow(&mut self, ticks: u64) {
+        let chunks = ticks / (self.max_ticks() / self.chunks()).max(1);
+        self.end_chunk = self.next_chunk.get_mut().saturating_add(chunks.max(1));
+    }
+
     /// Takes chunks until it has a model, none is left, or `must_stop` says so. Several threads may
     /// do so at once, and a later call goes on from there.
     pub(crate) fn run(&self, must_stop: &dyn Fn() -> bool) -> Simulated {
@@ -164,10 +181,13 @@ impl Simulation {
     fn run_with(&self, kernel: Kernel, must_stop: &dyn Fn() -> bool) -> Simulated {
         let mut simulated = Simulated::default();
         while !must_stop() {
-            let chunk = self.next_chunk.fetch_add(1, Ordering::Relaxed);
-            if chunk >= self.chunks() {
+            let end = self.end_chunk.min(self.chunks());
+            let take = |next: u64| (next < end).then_some(next + 1);
+            let Ok(chunk) =
+                self.next_chunk.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take)
+            else {
                 break;
-            }
+            };
             let counters = chunk << self.chunk_bits..(chunk + 1) << self.chunk_bits;
             let outcome = self.program.run(counters, kernel);
             simulated.ticks += 1 + outcome.instructions / INSTRUCTIONS_PER_TICK;

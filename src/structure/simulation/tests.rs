@@ -7,6 +7,8 @@ use super::*;
 use crate::testing::{self, Rng, Totals, cases, random_clause, rng, satisfies};
 use crate::{Answer, Preset, ProofFormat, Solver};
 
+const SMALL: &Thresholds = &Thresholds::FOR_SMALL_FORMULAS;
+
 /// The clauses of one random gate over the signals before `output`, in one of many encodings.
 fn gate(output: i32, rng: &mut Rng) -> testing::Formula {
     let mut inputs: Vec<i32> = (1..output).collect();
@@ -68,8 +70,9 @@ fn simulation_of(clauses: &testing::Formula) -> Option<Simulation> {
         }
     });
     let budget = Budget::new(0, u64::MAX, &|| false);
-    let inputs = inputs::choose(&set.formula, &mut Stats::default(), &budget, &budget).ok()??;
-    Simulation::new(&set.formula, &inputs, &[])
+    let inputs =
+        inputs::choose(&set.formula, SMALL, &mut Stats::default(), &budget, &budget).ok()??;
+    Simulation::new(&set.formula, &inputs, &[], SMALL)
         .filter(|simulation| simulation.max_ticks() < 1 << 18)
 }
 
@@ -155,7 +158,7 @@ fn a_single_model_is_found_at_any_pattern_and_its_twin_is_refuted() {
                     }
                 });
             let inputs: Vec<Var> = Var::all(LOCK_INPUTS as usize).collect();
-            let simulation = Simulation::new(&clauses.formula, &inputs, &[]).unwrap();
+            let simulation = Simulation::new(&clauses.formula, &inputs, &[], SMALL).unwrap();
             assert!(simulation.chunks() > 1);
             assert_eq!(has_model(&formula, &simulation, kernel), !is_jammed, "key {key:b}");
         }

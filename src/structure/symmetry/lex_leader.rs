@@ -8,6 +8,7 @@
 use super::permutation::{Move, Symmetry};
 use super::rows::{self, Row};
 use crate::formats::lit::{Lit, Var};
+use crate::options::Thresholds;
 use crate::proof::structure::{LexLeader, StructureStep};
 use crate::simplify::budget::Budget;
 use crate::stats::Stats;
@@ -20,19 +21,13 @@ use crate::structure::partition::Partition;
 /// would hardly ever be reached. Guessed.
 const MAX_COMPARISONS: usize = 50;
 
-/// With a proof, the comparisons of overlapping symmetries use only so many variables. A checker's
-/// time for each symmetry grows with the square of that number. Guessed.
-const MAX_ORDER_VARS: usize = if cfg!(test) { 24 } else { 4096 };
-/// Sets of symmetries that do not overlap share an order in the proof until it has so many
-/// variables, because loading an order costs a checker a pass over the formula. Guessed.
-const MIN_ORDER_VARS: usize = if cfg!(test) { 8 } else { 256 };
-
 /// Returns `clauses` with those for `symmetries` and for the row swaps that they reveal.
 pub(super) fn add_clauses(
     mut symmetries: Vec<Symmetry>,
     set: &ClauseSet,
     mut clauses: ClauseList,
     has_proof: bool,
+    thresholds: &Thresholds,
     stats: &mut Stats,
     budget: &Budget<'_>,
 ) -> Finding {
@@ -49,7 +44,7 @@ pub(super) fn add_clauses(
         }
     }
     let mut constraints: Vec<LexLeader> = symmetries.iter().map(|s| order.constraint(s)).collect();
-    let groups = if has_proof { order.group(&mut constraints) } else { Vec::new() };
+    let groups = if has_proof { order.group(&mut constraints, thresholds) } else { Vec::new() };
     let clauses_before = clauses.len();
     let mut vars = set.formula.vars();
     for constraint in &mut constraints {
@@ -132,8 +127,8 @@ impl Order {
     }
 
     /// Divides the constraints into groups with a short order each. It drops the comparisons that
-    /// are beyond `MAX_ORDER_VARS`, and leaves out a constraint that then has none.
-    fn group(&self, constraints: &mut [LexLeader]) -> Vec<Group> {
+    /// are beyond `max_order_vars`, and leaves out a constraint that then has none.
+    fn group(&self, constraints: &mut [LexLeader], thresholds: &Thresholds) -> Vec<Group> {
         let mut components = Partition::new(self.ranks.len());
         let first_var = |constraint: &LexLeader| constraint.symmetry[0].from.var().index();
         for constraint in constraints.iter() {
@@ -150,10 +145,11 @@ impl Order {
             let mut order: Vec<Lit> = compared.map(|entry| entry.from).collect();
             order.sort_unstable_by_key(|&lit| self.rank(lit));
             order.dedup();
-            order.truncate(MAX_ORDER_VARS);
+            order.truncate(thresholds.max_order_vars);
             let last_rank = self.rank(order[order.len() - 1]);
-            let mut group =
-                groups.pop_if(|last| last.order.len() < MIN_ORDER_VARS).unwrap_or_default();
+            let mut group = groups
+                .pop_if(|last| last.order.len() < thresholds.min_order_vars)
+                .unwrap_or_default();
             group.order.extend(order);
             for &index in component {
                 let comparisons = &mut constraints[index].comparisons;

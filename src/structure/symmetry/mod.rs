@@ -77,7 +77,13 @@ pub(crate) fn run(
             let clauses = units_and_clauses(residual, &set);
             let has_proof = residual.has_proof();
             return Ok(lex_leader::add_clauses(
-                generators, &set, clauses, has_proof, stats, budget,
+                generators,
+                &set,
+                clauses,
+                has_proof,
+                &attempt.thresholds,
+                stats,
+                budget,
             ));
         }
         stats.symmetry_units += to_fix.len() as u64;

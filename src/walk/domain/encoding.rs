@@ -28,8 +28,6 @@ const SAMPLED_CLAUSES: usize = 64;
 
 /// How many literals are compared to extend a one-hot group. Guessed.
 const MAX_TRIED_EXTENSIONS: usize = 24;
-/// The search for groups gives up after this many ticks for each literal of the formula. Guessed.
-const MAX_TICKS_PER_LITERAL: u64 = if cfg!(test) { 40 } else { 4 };
 
 pub(super) struct Group {
     /// The number of its values.
@@ -80,9 +78,13 @@ pub(super) struct Encoding {
 
 impl Encoding {
     /// Returns `None` unless most variables belong to groups.
-    pub(super) fn find(formula: &Formula, ticks: &mut u64) -> Option<Encoding> {
+    pub(super) fn find(
+        formula: &Formula,
+        ticks_per_literal: u64,
+        ticks: &mut u64,
+    ) -> Option<Encoding> {
         let mut encoding = Encoding { members: vec![None; formula.vars()], ..Encoding::default() };
-        let max_ticks = *ticks + MAX_TICKS_PER_LITERAL * formula.size() as u64;
+        let max_ticks = *ticks + ticks_per_literal * formula.size() as u64;
         let mut finder = Finder { formula, marks: Marks::new(formula.vars()), ticks };
         let used: Vec<Var> =
             Var::all(formula.vars()).filter(|&var| formula.occurrence_count(var) > 0).collect();

@@ -14,6 +14,7 @@ use rand::RngExt;
 
 use super::Cost;
 use crate::context::Random;
+use crate::options::Thresholds;
 use crate::store::bits::set_bits;
 use crate::store::formula::Formula;
 use encoding::{Condition, Encoding};
@@ -57,8 +58,13 @@ struct ClauseState {
 
 impl DomainWalk {
     /// Returns `None` unless most variables belong to groups. Adds its cost to `ticks`.
-    pub(crate) fn new(formula: &Formula, seed: u64, ticks: &mut u64) -> Option<DomainWalk> {
-        let encoding = Encoding::find(formula, ticks)?;
+    pub(crate) fn new(
+        formula: &Formula,
+        seed: u64,
+        thresholds: &Thresholds,
+        ticks: &mut u64,
+    ) -> Option<DomainWalk> {
+        let encoding = Encoding::find(formula, thresholds.domain_ticks_per_literal, ticks)?;
         let mut random = Random::new(seed);
         let values =
             encoding.groups.iter().map(|group| random.random_range(0..group.size)).collect();

@@ -84,8 +84,8 @@ fn each_encoding_is_recognised_and_the_costs_stay_right_up_to_a_model() {
                 add(&clause.iter().map(|&literal| Lit::from_dimacs(literal)).collect::<Vec<_>>());
             }
         });
-        let mut walk =
-            DomainWalk::new(&formula, seed, &mut 0).unwrap_or_else(|| panic!("{style:?}"));
+        let mut walk = DomainWalk::new(&formula, seed, &Thresholds::FOR_SMALL_FORMULAS, &mut 0)
+            .unwrap_or_else(|| panic!("{style:?}"));
         if !matches!(style, Style::AtMostOne) {
             let sizes = walk.encoding.groups.iter().map(|group| i32::from(group.size));
             assert!(sizes.eq([VALUES; VARIABLES as usize]), "{style:?}");

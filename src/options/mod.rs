@@ -3,6 +3,10 @@
 //! Names are promises to users: a retired option stays in the table and does nothing. Defaults
 //! follow Kissat 4, unless a race of `docs/performance.md` has shown others to be faster.
 
+mod thresholds;
+
+pub(crate) use thresholds::Thresholds;
+
 use crate::error::Error;
 
 /// One row of the option table. Switches have the range 0 to 1.
@@ -34,8 +38,9 @@ impl OptionInfo {
 }
 
 /// The names of some options' values, from 0 up.
-const VALUE_NAMES: [(&str, &[&str]); 3] = [
+const VALUE_NAMES: [(&str, &[&str]); 4] = [
     ("engine", &["auto", "cdcl", "walk", "bitwalk"]),
+    ("kernel", &["fastest", "portable", "avx2"]),
     ("mode", &["focused", "alternate", "stable"]),
     ("target", &["never", "stable", "always"]),
 ];
@@ -50,11 +55,12 @@ macro_rules! options {
         #[derive(Clone, Debug)]
         pub(crate) struct Options {
             $(pub(crate) $field: $type,)*
+            pub(crate) thresholds: Thresholds,
         }
 
         impl Default for Options {
             fn default() -> Options {
-                Options { $($field: $default,)* }
+                Options { $($field: $default,)* thresholds: Thresholds::default() }
             }
         }
 
@@ -100,6 +106,7 @@ options! {
     deterministic "deterministic": bool = false, "make a run on several threads reproducible";
     ternary_limit "ternary-limit": u64 = 4 in 0..=1_000_000, "a ternary clause is inline if one of its literals is in at most this many";
     long_lists "long-lists": u64 = 4 in 0..=1_000_000, "the mean length of watch lists from which propagation visits clauses without branches; more in a big formula";
+    kernel "kernel": u64 = 0 in 0..=2, "the code for propagation, for benchmarks; 0: fastest; 1: portable; 2: avx2, with no wider vectors";
 
     minimize "minimize": bool = true, "remove literals of a learnt clause that the others imply";
     shrink "shrink": bool = true, "replace a learnt clause's literals of one level by one literal";
@@ -120,7 +127,8 @@ options! {
     reuse_trail "reuse-trail": bool = true, "keep the decisions that a restart would repeat";
     bandit "bandit": bool = true, "in stable mode, let a bandit pick VSIDS or CHB at each restart";
     random_decisions "random-decisions": bool = true, "in focused mode, decide random variables for a few conflicts now and then";
-    random_interval "random-interval": u64 = 500 in 1..=1_000_000_000, "base number of conflicts between sequences of random decisions";
+    // Measured: with 500, as in Kissat, refutations take a tenth more ticks.
+    random_interval "random-interval": u64 = 4000 in 1..=1_000_000_000, "base number of conflicts between sequences of random decisions";
     reorder "reorder": bool = true, "from time to time, rank the variables of many short clauses highest";
     reorder_interval "reorder-interval": u64 = 10_000 in 1..=1_000_000_000, "base number of conflicts between reorderings";
 
@@ -143,15 +151,15 @@ options! {
     probe "probe": bool = true, "find literals that fail by propagation";
     probe_effort "probe-effort": u64 = 10 in 0..=1_000_000, "thousandths of the search's ticks for probing";
     vivify "vivify": bool = true, "shorten learnt clauses by propagation";
-    vivify_effort "vivify-effort": u64 = 200 in 0..=1_000_000, "thousandths of the search's ticks for vivifying learnt clauses";
+    vivify_effort "vivify-effort": u64 = 150 in 0..=1_000_000, "thousandths of the search's ticks for vivifying learnt clauses";
     vivify_originals "vivify-originals": bool = true, "shorten original clauses by propagation";
     vivify_originals_effort "vivify-originals-effort": u64 = 40 in 0..=1_000_000, "thousandths of the search's ticks for vivifying original clauses";
 
-    compact "compact": bool = true, "rebuild the formula densely from time to time, which elimination, its companions and all structure detection need";
-    compact_interval "compact-interval": u64 = 4000 in 1..=1_000_000_000, "base number of conflicts between rebuilds";
-    compact_delay "compact-delay": u64 = 10 in 0..=1_000_000, "ticks of search for each clause before the first rebuild";
-    compact_effort "compact-effort": u64 = 150 in 1..=1_000_000, "the most that later rebuilds cost of the search's ticks, in thousandths";
-    compact_order "compact-order": bool = true, "number the variables in the order in which propagation reaches them";
+    inprocess "compact": bool = true, "rebuild the formula densely from time to time, which elimination, its companions and all structure detection need";
+    inprocess_interval "compact-interval": u64 = 4000 in 1..=1_000_000_000, "base number of conflicts between rebuilds";
+    inprocess_delay "compact-delay": u64 = 10 in 0..=1_000_000, "ticks of search for each clause before the first rebuild";
+    inprocess_effort "compact-effort": u64 = 150 in 1..=1_000_000, "the most that later rebuilds cost of the search's ticks, in thousandths";
+    propagation_order "compact-order": bool = true, "number the variables in the order in which propagation reaches them";
     substitute "substitute": bool = true, "replace literals that binary clauses make equivalent";
     congruence "congruence": bool = true, "merge gates that have the same inputs";
     sweep "sweep": bool = true, "find equivalences and units by solving small neighbourhoods";
@@ -163,6 +171,8 @@ options! {
     eliminate_definitions "eliminate-definitions": bool = true, "also find definitions that are no known gate, by truth tables";
     // Measured: with 16, as in Kissat, refutations take a sixth more conflicts.
     eliminate_bound "eliminate-bound": u64 = 4 in 0..=1000, "the most clauses that one elimination may add, in the end";
+    // Measured: if the bound rises at once, refutations take an eighth more conflicts.
+    eliminate_interval "eliminate-bound-interval": u64 = 50_000 in 0..=1_000_000_000, "conflicts before one elimination may add a clause, and as many again for each further one";
     eliminate_length "eliminate-length": u64 = 100 in 2..=10_000, "the longest resolvent";
     add "add": bool = true, "add variables where that saves clauses";
     add_effort "add-effort": u64 = 30 in 0..=1_000_000, "thousandths of the search's ticks for variable addition";
@@ -241,7 +251,7 @@ impl Options {
 
     /// Whether inprocessing rounds are switched on.
     pub(crate) fn inprocesses(&self) -> bool {
-        self.simplify && self.compact
+        self.simplify && self.inprocess
     }
 
     pub(crate) fn thread_count(&self) -> u64 {
