@@ -78,7 +78,7 @@ impl Search {
         self.order.grow(vars);
         self.phases.grow(vars, options);
         self.analyzer.grow(vars);
-        self.propagator.set_long_mean_len(options.long_lists, vars);
+        self.propagator.configure(vars, options);
     }
 
     /// Makes the steps that only serve a long search wait for this call's own conflicts.

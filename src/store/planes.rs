@@ -5,7 +5,7 @@
 //! kind of `Block`, and a `Kernel` runs it with a kind that the processor supports.
 //!
 //! The number of planes is the same on every machine, so a seed gives the same result on all of
-//! them. What differs is how many instructions one operation takes: eight, two or one.
+//! them. What differs is how many instructions one operation takes: eight, four, two or one.
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
@@ -146,6 +146,25 @@ mod x86 {
     }
 }
 
+#[cfg(target_arch = "aarch64")]
+mod arm {
+    use std::arch::aarch64::*;
+
+    use super::*;
+
+    #[inline(always)]
+    unsafe fn is_zero(all: uint32x4_t) -> bool {
+        // SAFETY: every 64-bit Arm processor has NEON.
+        unsafe { vmaxvq_u32(all) == 0 }
+    }
+
+    block!(Neon, uint32x4_t, 4, vandq_u32, vorrq_u32, veorq_u32, is_zero);
+
+    pub(super) fn run_neon<J: Job>(job: J) -> J::Output {
+        job.run::<Neon>()
+    }
+}
+
 /// Work on planes, written once for every register width.
 ///
 /// `run` and all that it calls on a `Block` must be `#[inline(always)]`. Only code that is inlined
@@ -177,6 +196,8 @@ impl Kernel {
             kernels.push(Kernel { register_bits, is_unrolled: true });
         };
         add_width(64);
+        #[cfg(target_arch = "aarch64")]
+        add_width(128);
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx2") {
             add_width(256);
@@ -192,6 +213,8 @@ impl Kernel {
     #[inline]
     pub(crate) fn run<J: Job>(self, job: J) -> J::Output {
         match self.register_bits {
+            #[cfg(target_arch = "aarch64")]
+            128 => arm::run_neon(job),
             #[cfg(target_arch = "x86_64")]
             // SAFETY: only `available` makes a kernel, after detecting its instructions.
             256 => unsafe { x86::run_avx2(job) },

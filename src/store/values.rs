@@ -103,6 +103,7 @@ impl Values {
     /// The view that the propagation loop uses.
     #[inline(always)]
     pub(crate) fn raw(&mut self) -> RawValues<'_> {
+        assert!(!self.words.is_empty());
         RawValues(&mut self.words)
     }
 }
@@ -112,14 +113,23 @@ pub(crate) struct RawValues<'a>(&'a mut [u32]);
 
 impl RawValues<'_> {
     /// The number of words: a power of two.
+    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub(crate) fn len(&self) -> usize {
         self.0.len()
     }
 
+    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub(crate) fn as_ptr(&self) -> *const u32 {
         self.0.as_ptr()
+    }
+
+    /// The word that holds the bit of `lit`, or some other word if `lit` is out of range.
+    #[inline(always)]
+    pub(crate) fn wrapping_word(&self, lit: Lit) -> u32 {
+        // SAFETY: the number of words is a power of two. `Values::raw` has checked that it is not 0.
+        unsafe { *self.0.get_unchecked(locate(lit).0 & (self.0.len() - 1)) }
     }
 
     /// # Safety

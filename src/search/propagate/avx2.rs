@@ -8,7 +8,7 @@
 use std::arch::x86_64::*;
 use std::hint::select_unpredictable;
 
-use super::kernel::{Filtered, Kernel, STRIDE, Scanned};
+use super::kernel::{Filtered, Kernel, SET_BITS, STRIDE, Scanned};
 use crate::formats::lit::Lit;
 use crate::store::arena::QUAD;
 use crate::store::layout::INLINE_WATCHES;
@@ -41,17 +41,6 @@ pub(super) fn has_fast_gather() -> bool {
     });
     !*IS_AMD
 }
-
-/// For each mask of eight bits, the indices of its set bits, one a byte.
-static SET_BITS: [u64; 256] = {
-    let mut table = [0; 256];
-    let mut mask = 1;
-    while mask < 256 {
-        table[mask] = table[mask & (mask - 1)] << 8 | mask.trailing_zeros() as u64;
-        mask += 1;
-    }
-    table
-};
 
 /// The values of the literals in eight lanes, as sign bits.
 struct Lookup {
@@ -218,7 +207,7 @@ impl<const GATHERS: bool> Kernel for Avx2<GATHERS> {
     unsafe fn write_indices(mask: u64, first: u32, out: *mut u32) {
         // SAFETY: there is room for eight numbers.
         unsafe {
-            let bytes = _mm_cvtsi64_si128(SET_BITS[mask as u8 as usize] as i64);
+            let bytes = _mm_cvtsi64_si128(i64::from_le_bytes(SET_BITS[mask as u8 as usize]));
             let indices =
                 _mm256_add_epi32(_mm256_cvtepu8_epi32(bytes), _mm256_set1_epi32(first as i32));
             _mm256_storeu_si256(out.cast(), indices);

@@ -8,8 +8,7 @@
 //! *Scanning* looks up the first literals of a clause at once.
 
 use crate::formats::lit::Lit;
-use crate::store::arena::{QUAD, is_lit};
-use crate::store::bits::set_bits;
+use crate::store::arena::QUAD;
 use crate::store::layout::BLOCKERS;
 use crate::store::values::RawValues;
 use crate::store::watch::Watch;
@@ -87,76 +86,56 @@ pub(super) unsafe fn filter_batch<K: Kernel, const TERNARIES: bool>(
     Filtered { due: if BLOCKERS { due } else { due | stored }, stored }
 }
 
-pub(super) struct Portable;
-
-impl Kernel for Portable {
-    const LANES: usize = 16;
-
-    #[inline(always)]
-    unsafe fn filter<const TERNARIES: bool>(
-        watches: *const Watch,
-        count: usize,
-        values: &RawValues<'_>,
-    ) -> Filtered {
-        // SAFETY: the caller has so many watches.
-        let watches = unsafe { std::slice::from_raw_parts(watches, count.min(Self::LANES)) };
-        let mut due = 0;
-        let mut stored = 0;
-        for &watch in watches.iter().rev() {
-            let a = watch.blocker();
-            // SAFETY: the literal comes from a watch.
-            let (a_true, a_false) = unsafe { values.bits(a) };
-            // SAFETY: the literal comes from a watch.
-            let (b_true, b_false) = unsafe { values.bits(watch.third_or(a)) };
-            // Only the lowest bit of each word counts.
-            let is_due = if TERNARIES {
-                !(a_true | b_true) & (a_false | b_false | u32::from(!watch.is_ternary()))
-            } else {
-                !a_true
-            };
-            due = due << 1 | u64::from(is_due & 1);
-            stored = stored << 1 | u64::from(watch.clause().is_some());
-        }
-        Filtered { due, stored }
-    }
-
-    #[inline(always)]
-    unsafe fn scan(low: *const Lit, high: *const Lit, values: &RawValues<'_>) -> Scanned {
-        let mut scanned = Scanned { true_lits: 0, non_false_lits: 0 };
-        // SAFETY: both point to quads.
-        let quads = unsafe { [low, high].map(|quad| *quad.cast::<[Lit; QUAD]>()) };
-        for (index, &word) in quads.as_flattened().iter().enumerate() {
-            let lit = std::hint::select_unpredictable(is_lit(word), word, Lit::default());
-            // SAFETY: the literal comes from a clause, or is literal 0.
-            let (is_true, is_false) = unsafe { values.bits(lit) };
-            scanned.true_lits |= (is_true & u32::from(is_lit(word))) << index;
-            scanned.non_false_lits |= (!is_false & u32::from(is_lit(word))) << index;
-        }
-        scanned
-    }
-
-    #[inline(always)]
-    unsafe fn write_indices(mask: u64, first: u32, out: *mut u32) {
-        for (index, bit) in set_bits(mask).enumerate() {
-            // SAFETY: there is room for `LANES` numbers.
-            unsafe { out.add(index).write(first + bit as u32) };
-        }
-    }
+/// The mask of the first `count` of so many `lanes`.
+#[inline(always)]
+pub(super) fn present(count: usize, lanes: usize) -> u32 {
+    (1 << count.min(lanes)) - 1
 }
 
-#[cfg(all(test, target_arch = "x86_64"))]
+/// For each mask of eight bits, the indices of its set bits.
+pub(super) static SET_BITS: [[u8; 8]; 256] = {
+    let mut table = [[0; 8]; 256];
+    let mut mask = 1_usize;
+    while mask < 256 {
+        let others = u64::from_le_bytes(table[mask & (mask - 1)]);
+        table[mask] = (others << 8 | mask.trailing_zeros() as u64).to_le_bytes();
+        mask += 1;
+    }
+    table
+};
+
+#[cfg(test)]
 mod tests {
     use rand::RngExt;
 
-    use super::super::{avx2, avx512};
+    use super::super::portable::Portable;
     use super::*;
     use crate::formats::lit::Var;
-    use crate::store::arena::{Arena, Meta};
-    use crate::store::values::{PADDED_WORDS, Values, WORD_LITS_LOG};
+    use crate::store::arena::{Arena, Meta, is_lit};
+    use crate::store::bits::set_bits;
+    use crate::store::values::Values;
+    use crate::store::watch::Watched;
     use crate::testing::rng;
 
+    fn mask<T>(items: &[T], has_bit: impl Fn(&T) -> bool) -> u64 {
+        items.iter().rev().fold(0, |mask, item| mask << 1 | u64::from(has_bit(item)))
+    }
+
+    fn expected_filter(watches: &[Watch], ternaries: bool, values: &Values) -> Filtered {
+        let is_due = |watch: &Watch| match watch.kind() {
+            Watched::Ternary(a, b) if ternaries => {
+                !values.is_true(a)
+                    && !values.is_true(b)
+                    && (values.is_false(a) || values.is_false(b))
+            }
+            _ => !values.is_true(watch.blocker()),
+        };
+        let stored = mask(watches, |watch| watch.clause().is_some());
+        Filtered { due: mask(watches, is_due) | if BLOCKERS { 0 } else { stored }, stored }
+    }
+
     /// Requires the kernel's instructions.
-    unsafe fn compare_with_portable<K: Kernel>(vars: usize) {
+    unsafe fn check<K: Kernel>(vars: usize) {
         let lits = 2 * vars as u32;
         let mut rng = rng(5);
         let mut arena = Arena::default();
@@ -179,6 +158,7 @@ mod tests {
                 watches.push(kinds[rng.random_range(0..3)]);
             }
             let count = watches.len();
+            let expected = [false, true].map(|it| expected_filter(&watches, it, &values));
             // What follows a list may be anything, even no literal at all.
             let stale = Watch::binary(Lit::from_code(rng.random()));
             watches.resize(count.next_multiple_of(STRIDE), stale);
@@ -188,16 +168,18 @@ mod tests {
                 *word = Lit::from_code(rng.random_range(1 << 31..=u32::MAX));
             }
             let [low, high] = [0, QUAD].map(|start| words[start..].as_ptr());
+            let scanned = Scanned {
+                true_lits: mask(&words, |&it| is_lit(it) && values.is_true(it)) as u32,
+                non_false_lits: mask(&words, |&it| is_lit(it) && !values.is_false(it)) as u32,
+            };
             let mask = rng.random_range(0..1 << K::LANES);
             let mut indices = [0; 16];
             let values = &values.raw();
             // SAFETY: the features were detected, and all literals are in range.
             unsafe {
-                let expected = filter_batch::<Portable, true>(watches, count, values);
-                assert_eq!(filter_batch::<K, true>(watches, count, values), expected);
-                let expected = filter_batch::<Portable, false>(watches, count, values);
-                assert_eq!(filter_batch::<K, false>(watches, count, values), expected);
-                assert_eq!(K::scan(low, high, values), Portable::scan(low, high, values));
+                assert_eq!(filter_batch::<K, false>(watches, count, values), expected[0]);
+                assert_eq!(filter_batch::<K, true>(watches, count, values), expected[1]);
+                assert_eq!(K::scan(low, high, values), scanned);
                 K::write_indices(mask, 48, indices.as_mut_ptr());
             }
             assert!(set_bits(mask).zip(indices).all(|(bit, index)| index == 48 + bit as u32));
@@ -205,23 +187,39 @@ mod tests {
     }
 
     #[test]
-    fn the_vector_kernels_agree_with_the_portable_one() {
+    fn the_kernels_that_need_no_detection_do_as_described() {
+        for vars in [100, 3000] {
+            // SAFETY: every processor of the target has their instructions.
+            unsafe {
+                check::<Portable>(vars);
+                #[cfg(target_arch = "aarch64")]
+                check::<super::super::neon::Neon>(vars);
+            }
+        }
+    }
+
+    #[test]
+    #[cfg(target_arch = "x86_64")]
+    fn the_avx_kernels_do_as_described() {
+        use super::super::{avx2, avx512};
+        use crate::store::values::{PADDED_WORDS, WORD_LITS_LOG};
+
         // SAFETY: the features are detected.
         unsafe {
             if avx2::is_supported() {
                 for vars in [100, 3000] {
-                    compare_with_portable::<avx2::Avx2<true>>(vars);
-                    compare_with_portable::<avx2::Avx2<false>>(vars);
+                    check::<avx2::Avx2<true>>(vars);
+                    check::<avx2::Avx2<false>>(vars);
                 }
             }
             if avx512::is_supported() {
                 // A pair of registers holds this many variables.
                 let pair = PADDED_WORDS << WORD_LITS_LOG >> 1;
-                compare_with_portable::<avx512::Avx512<0>>(5 * pair);
-                compare_with_portable::<avx512::Avx512<1>>(pair - 1);
-                compare_with_portable::<avx512::Avx512<2>>(2 * pair - 1);
-                compare_with_portable::<avx512::Avx512<4>>(3 * pair - 1);
-                compare_with_portable::<avx512::Avx512<4>>(4 * pair - 1);
+                check::<avx512::Avx512<0>>(5 * pair);
+                check::<avx512::Avx512<1>>(pair - 1);
+                check::<avx512::Avx512<2>>(2 * pair - 1);
+                check::<avx512::Avx512<4>>(3 * pair - 1);
+                check::<avx512::Avx512<4>>(4 * pair - 1);
             }
         }
     }

@@ -5,8 +5,8 @@
 //! It filters list after list, visits the due inline clauses at once, and collects the due stored
 //! ones into a batch. A batch then goes through four passes:
 //!
-//! 1. The first eight words of each clause are scanned at once. Five visited clauses in six are no
-//!    longer than that.
+//! 1. The first eight words of each clause are scanned at once, and the next eight if the clause
+//!    has them and no true literal so far.
 //! 2. Each scan is turned into a choice: a true literal, or else an unassigned one to watch, or
 //!    else a search through the rest of the clause, or else the other watched literal.
 //! 3. The watches that need it are replaced, in the clauses and in the watch lists.
@@ -21,7 +21,7 @@ use std::hint::select_unpredictable;
 use super::kernel::{Kernel, SCANNED_WORDS};
 use super::{Conflict, Loop, WATCHES_PER_LINE};
 use crate::formats::lit::Lit;
-use crate::store::arena::{ClauseRef, QUAD, is_shared_tag};
+use crate::store::arena::{ClauseRef, QUAD, is_link, is_shared_tag};
 use crate::store::memory::prefetch;
 use crate::store::watch::Watch;
 
@@ -32,28 +32,48 @@ const FULL_BATCH: usize = 32;
 const MAX_LISTS: usize = 128;
 /// How many trail literals ahead watch lists are prefetched. Measured.
 const LOOKAHEAD: usize = 4;
+/// A true literal usually just becomes the blocker, but one time in so many the watch moves to it. So
+/// the watches drift to literals that are seldom false. Measured: that saves a fifth of the watches
+/// read. Moving every time saves half, and costs more than that in moves.
+const MOVE_TO_TRUE_ONE_IN: u32 = 4;
 /// No kernel has fewer lanes.
 const MIN_LANES: usize = 8;
+/// A wide head takes two scans.
+const HEAD_WORDS: usize = 2 * SCANNED_WORDS;
 /// Stands for the words after a narrow head, so that all heads can be read alike.
 static PADDING: [Lit; QUAD] = [Lit::NONE; QUAD];
 
-/// What a clause offers, as a mask whose highest set bit is the best choice. Bit `i` of each byte
-/// stands for word `i` of the clause.
+/// What a clause offers, as a mask whose highest set bit is the best choice. It has three parts, in
+/// each of which bit `i` stands for word `i` of the clause's head.
 #[derive(Clone, Copy, Default)]
-struct Choices(u32);
+struct Choices(u64);
 
 impl Choices {
-    /// The lowest byte has the literals that are not false, so it counts only if those are watched.
-    /// The next has the unwatched ones among them. Its bit 0 instead says that the clause may go on.
-    const REPLACEMENTS: u32 = 8;
-    /// The third byte has the true literals.
-    const TRUE_LITS: u32 = 16;
+    /// The lowest part has the literals that are not false, so it counts only if those are watched.
+    /// The next has the unwatched ones among them. Its bit 0 instead says that the clause goes on.
+    const REPLACEMENTS: u32 = HEAD_WORDS as u32;
+    const GOES_ON: u64 = 1 << Choices::REPLACEMENTS;
+    /// The highest part has the true literals.
+    const TRUE_LITS: u32 = 2 * HEAD_WORDS as u32;
     const UNWATCHED: u32 = !0b11;
 
     /// The index of the best choice's bit; 0 for a clause that is all false.
     #[inline(always)]
     fn best(self) -> u32 {
         (self.0 | 1).ilog2()
+    }
+
+    /// Whether the clause goes on, and has no true literal so far.
+    #[inline(always)]
+    fn is_open_ended(self) -> bool {
+        self.0 & (u64::MAX << Choices::TRUE_LITS | Choices::GOES_ON) == Choices::GOES_ON
+    }
+
+    /// Whether the clause has a true literal, but not as a watched one.
+    #[inline(always)]
+    fn has_only_unwatched_true(self) -> bool {
+        let true_lits = (self.0 >> Choices::TRUE_LITS) as u32;
+        (true_lits != 0) & (true_lits & !Choices::UNWATCHED == 0)
     }
 }
 
@@ -75,7 +95,8 @@ pub(super) struct Buffers {
     stored: Vec<u32>,
     /// One for each of `stored`.
     visits: Vec<Visit>,
-    /// Indices into `stored`, for passes 3 and 4.
+    /// Indices into `stored`: for the second scan, and for passes 3 and 4.
+    long: Vec<u32>,
     moving: Vec<u32>,
     unit: Vec<u32>,
 }
@@ -134,7 +155,9 @@ impl Buffers {
             choices: Choices::default(),
         };
         self.visits.resize(ids, unused);
-        for array in [&mut self.inline, &mut self.stored, &mut self.moving, &mut self.unit] {
+        for array in
+            [&mut self.inline, &mut self.stored, &mut self.long, &mut self.moving, &mut self.unit]
+        {
             array.resize(ids, 0);
         }
     }
@@ -267,6 +290,7 @@ impl<K: Kernel> Loop<'_, K> {
     /// Takes the first `count` watches of `buffers.stored` through the four passes.
     #[inline(always)]
     unsafe fn visit_batch(&mut self, buffers: &mut Buffers, count: usize) -> Option<Conflict> {
+        let mut long = Collected::new(&mut buffers.long);
         let mut moving = Collected::new(&mut buffers.moving);
         let mut unit = Collected::new(&mut buffers.unit);
         // SAFETY: each array has room for all visits, and each id is of a live stored clause.
@@ -276,17 +300,26 @@ impl<K: Kernel> Loop<'_, K> {
             for &id in buffers.stored.get_unchecked(..count) {
                 self.arena.prefetch(*Due::new::<K>(id, groups).entry);
             }
-            for (visit, &id) in visits.iter_mut().zip(buffers.stored.get_unchecked(..count)) {
+            for (index, visit) in (0..).zip(visits.iter_mut()) {
+                let id = *buffers.stored.get_unchecked(index as usize);
                 *visit = self.scan(Due::new::<K>(id, groups));
+                // A shared clause goes on too, but has a narrow head.
+                long.push_if(index, visit.choices.is_open_ended() & visit.clause.is_wide());
+            }
+            for position in 0..long.len {
+                self.scan_second_half(visits.get_unchecked_mut(long.get(position) as usize));
             }
             for (index, visit) in (0..).zip(&*visits) {
                 let best = visit.choices.best();
                 // Whatever else happens, this is the literal most likely to satisfy the clause.
-                let blocker = *self.arena.head(visit.clause).add(best as usize % SCANNED_WORDS);
+                let blocker = *self.arena.head(visit.clause).add(best as usize % HEAD_WORDS);
                 *visit.entry = Watch::stored(blocker, visit.clause);
                 // Pass 3 may move the watch to its list, or pass 4 assign it.
                 self.lists.prefetch_header(blocker);
-                moving.push_if(index, (Choices::REPLACEMENTS..Choices::TRUE_LITS).contains(&best));
+                let is_its_turn = (index ^ self.ticks as u32).is_multiple_of(MOVE_TO_TRUE_ONE_IN);
+                let moves = (Choices::REPLACEMENTS..Choices::TRUE_LITS).contains(&best)
+                    | (visit.choices.has_only_unwatched_true() & is_its_turn);
+                moving.push_if(index, moves);
                 unit.push_if(index, best < Choices::REPLACEMENTS);
             }
             // Last first, so that each gap in a list is filled by a watch that stays.
@@ -324,10 +357,24 @@ impl<K: Kernel> Loop<'_, K> {
                 goes_on |= is_shared_tag(*head.add(2));
             }
             let replacements = scanned.non_false_lits & Choices::UNWATCHED | u32::from(goes_on);
-            let choices = scanned.true_lits << Choices::TRUE_LITS
-                | replacements << Choices::REPLACEMENTS
-                | scanned.non_false_lits;
+            let choices = u64::from(scanned.true_lits) << Choices::TRUE_LITS
+                | u64::from(replacements << Choices::REPLACEMENTS | scanned.non_false_lits);
             Visit { entry, clause, lit, choices: Choices(choices) }
+        }
+    }
+
+    /// Adds what the words from the ninth on offer. Requires that the first eight are literals.
+    #[inline(always)]
+    unsafe fn scan_second_half(&self, visit: &mut Visit) {
+        // SAFETY: such a clause has a whole head.
+        unsafe {
+            let half = self.arena.head(visit.clause).cast_const().add(SCANNED_WORDS);
+            let scanned = K::scan(half, half.add(QUAD), &self.values);
+            let offers = u64::from(scanned.true_lits) << Choices::TRUE_LITS
+                | u64::from(scanned.non_false_lits) << Choices::REPLACEMENTS;
+            let ends = !is_link(*half.add(SCANNED_WORDS - 1));
+            visit.choices.0 |= offers << SCANNED_WORDS;
+            visit.choices.0 ^= u64::from(ends) * Choices::GOES_ON;
         }
     }
 
@@ -339,7 +386,7 @@ impl<K: Kernel> Loop<'_, K> {
         unsafe {
             let [a, b] = *self.arena.watched(clause);
             let other = lit.other(a, b);
-            let index = choices.best() as usize % SCANNED_WORDS;
+            let index = choices.best() as usize % HEAD_WORDS;
             let mut slot = self.arena.head(clause).add(index);
             let mut replacement = *slot;
             // A false one was put there when the clause's other watch took the replacement.

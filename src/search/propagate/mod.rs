@@ -19,6 +19,9 @@ mod avx2;
 mod avx512;
 mod kernel;
 mod long_lists;
+#[cfg(target_arch = "aarch64")]
+mod neon;
+mod portable;
 mod short_lists;
 
 use std::hint::select_unpredictable;
@@ -27,14 +30,16 @@ use std::marker::PhantomData;
 use super::clauses::{Clauses, with_reason_lits};
 use super::trail::{Assigned, Level, Trail};
 use crate::formats::lit::Lit;
+use crate::options::Options;
 use crate::stats::Stats;
 use crate::store::arena::RawArena;
 use crate::store::layout::{BLOCKERS, LINE_BYTES, WIDE_HEAD};
-use crate::store::values::{PADDED_WORDS, RawValues};
+use crate::store::values::RawValues;
 use crate::store::watch::Watch;
 use crate::store::watch_lists::RawLists;
-use kernel::{Filtered, Kernel, Portable};
+use kernel::{Filtered, Kernel};
 use long_lists::Buffers;
+use portable::Portable;
 use short_lists::Move;
 
 const WATCHES_PER_LINE: usize = LINE_BYTES / size_of::<Watch>();
@@ -46,6 +51,17 @@ const SAMPLE_PROPAGATIONS: u64 = 1 << 12;
 /// lists hides cache misses better, so lists must then be longer by this factor. Measured.
 const MAX_CACHED_VARS: usize = 1 << 14;
 const UNCACHED_FACTOR: u64 = 4;
+
+/// The kernel that every processor of the target can run.
+#[cfg(target_arch = "aarch64")]
+type BaselineKernel = neon::Neon;
+#[cfg(not(target_arch = "aarch64"))]
+type BaselineKernel = Portable;
+
+/// Values of the option `kernel`. The remaining one, 0, means the fastest.
+const PORTABLE_KERNEL: u64 = 1;
+#[cfg(target_arch = "x86_64")]
+const AVX2_KERNEL: u64 = 2;
 
 /// A false clause: `watch`, as seen from the false literal `lit`.
 #[derive(Clone, Copy, Debug)]
@@ -65,6 +81,8 @@ pub(crate) struct UnitPropagator {
     /// The least mean length for the loop for long lists.
     long_mean_len: u64,
     has_long_lists: bool,
+    /// The option `kernel`.
+    kernel: u64,
 }
 
 // SAFETY: it uses no pointer from one run in another.
@@ -78,9 +96,10 @@ struct Run<'a> {
 }
 
 impl UnitPropagator {
-    /// Makes the loop for long lists run whenever their mean length is at least `len`, in a
-    /// formula of `vars` variables.
-    pub(super) fn set_long_mean_len(&mut self, len: u64, vars: usize) {
+    /// Takes the options that choose the loop and the kernel, for a formula of `vars` variables.
+    pub(super) fn configure(&mut self, vars: usize, options: &Options) {
+        self.kernel = options.kernel;
+        let len = options.long_lists;
         self.long_mean_len = if vars > MAX_CACHED_VARS { len * UNCACHED_FACTOR } else { len };
         self.has_long_lists |= len == 0;
     }
@@ -110,13 +129,16 @@ impl UnitPropagator {
         &mut self,
         run: Run<'_>,
     ) -> Option<Conflict> {
+        if self.kernel == PORTABLE_KERNEL {
+            return self.run_plainly::<Portable, LONG, ONE_WAVE>(run);
+        }
         #[cfg(target_arch = "x86_64")]
-        if LONG && avx512::is_supported() {
+        if LONG && avx512::is_supported() && self.kernel != AVX2_KERNEL {
             // SAFETY: the processor has these features, and each arm's `PAIRS` fits the number of
             // register pairs that the values fill.
             return unsafe {
                 // Beyond four pairs of registers, the other ways are as fast. Measured.
-                match run.trail.values.raw().len() / PADDED_WORDS {
+                match run.trail.values.raw().len() / crate::store::values::PADDED_WORDS {
                     1 => self.run_with_avx512::<1>(run),
                     2 => self.run_with_avx512::<2>(run),
                     4 => self.run_with_avx512::<4>(run),
@@ -134,7 +156,7 @@ impl UnitPropagator {
                 }
             };
         }
-        self.run_portably::<LONG, ONE_WAVE>(run)
+        self.run_plainly::<BaselineKernel, LONG, ONE_WAVE>(run)
     }
 
     #[cfg(target_arch = "x86_64")]
@@ -152,12 +174,13 @@ impl UnitPropagator {
         self.run_inlined::<avx2::Avx2<GATHERS>, LONG, ONE_WAVE>(run)
     }
 
+    /// For a kernel that needs no more instructions than the rest of the program.
     #[inline(never)]
-    fn run_portably<const LONG: bool, const ONE_WAVE: bool>(
+    fn run_plainly<K: Kernel, const LONG: bool, const ONE_WAVE: bool>(
         &mut self,
         run: Run<'_>,
     ) -> Option<Conflict> {
-        self.run_inlined::<Portable, LONG, ONE_WAVE>(run)
+        self.run_inlined::<K, LONG, ONE_WAVE>(run)
     }
 
     /// A whole loop is inlined into each function above, so that it is compiled once for each

@@ -69,6 +69,12 @@ pub(crate) const fn is_lit(word: Lit) -> bool {
     word.code() & LINK == 0
 }
 
+/// Whether the last word of a wide head links to a chunk.
+#[inline(always)]
+pub(crate) fn is_link(word: Lit) -> bool {
+    (LINK..SHARED).contains(&word.code())
+}
+
 /// Whether a head with this third word is that of a shared clause.
 #[inline(always)]
 pub(crate) fn is_shared_tag(word: Lit) -> bool {
