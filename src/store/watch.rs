@@ -62,6 +62,12 @@ impl Watch {
         self.blocker
     }
 
+    /// Requires a stored clause.
+    #[inline(always)]
+    pub(crate) fn set_blocker(&mut self, blocker: Lit) {
+        self.blocker = blocker;
+    }
+
     #[inline(always)]
     pub(super) const fn data(self) -> u32 {
         self.data

@@ -196,10 +196,10 @@ impl<const GATHERS: bool> Kernel for Avx2<GATHERS> {
                 load_words(|lane| [low, high][lane / QUAD].add(lane % QUAD).cast(), 0, values)
             };
             let Lookup { is_true, is_false } = look_up(lits, words);
-            Scanned {
-                true_lits: signs(_mm256_andnot_si256(lits, is_true)),
-                non_false_lits: signs(_mm256_or_si256(lits, is_false)) ^ 0xff,
-            }
+            Scanned::new(
+                signs(_mm256_andnot_si256(lits, is_true)),
+                signs(_mm256_or_si256(lits, is_false)) ^ 0xff,
+            )
         }
     }
 

@@ -153,8 +153,7 @@ impl<const PAIRS: usize> Kernel for Avx512<PAIRS> {
             let lits = _mm512_xor_si512(twice, _mm512_maskz_set1_epi32(LOWER, 1));
             let words = words_of::<PAIRS>(twice, is_lit, values);
             let words = _mm512_xor_si512(words, _mm512_maskz_set1_epi32(LOWER, -1));
-            let bits = u32::from(has_bit(words, lits, is_lit));
-            Scanned { true_lits: bits >> u8::BITS, non_false_lits: bits & u32::from(LOWER) }
+            Scanned(has_bit(words, lits, is_lit).into())
         }
     }
 

@@ -31,11 +31,18 @@ pub(super) struct Filtered {
 /// A scan reads two quads.
 pub(super) const SCANNED_WORDS: usize = 2 * QUAD;
 
-/// Two masks, in which bit `i` stands for word `i`. A word that is no literal is in neither.
+/// Two masks of a byte each: the literals that are not false, and above them the true ones. Bit `i`
+/// of each stands for word `i`. A word that is no literal is in neither.
 #[derive(Debug, PartialEq, Eq)]
-pub(super) struct Scanned {
-    pub(super) true_lits: u32,
-    pub(super) non_false_lits: u32,
+pub(super) struct Scanned(pub(super) u32);
+
+impl Scanned {
+    pub(super) const FIRST_TRUE: u32 = 1 << SCANNED_WORDS;
+
+    #[inline(always)]
+    pub(super) fn new(true_lits: u32, non_false_lits: u32) -> Scanned {
+        Scanned(true_lits << SCANNED_WORDS | non_false_lits)
+    }
 }
 
 /// # Safety
@@ -168,10 +175,10 @@ mod tests {
                 *word = Lit::from_code(rng.random_range(1 << 31..=u32::MAX));
             }
             let [low, high] = [0, QUAD].map(|start| words[start..].as_ptr());
-            let scanned = Scanned {
-                true_lits: mask(&words, |&it| is_lit(it) && values.is_true(it)) as u32,
-                non_false_lits: mask(&words, |&it| is_lit(it) && !values.is_false(it)) as u32,
-            };
+            let scanned = Scanned::new(
+                mask(&words, |&it| is_lit(it) && values.is_true(it)) as u32,
+                mask(&words, |&it| is_lit(it) && !values.is_false(it)) as u32,
+            );
             let mask = rng.random_range(0..1 << K::LANES);
             let mut indices = [0; 16];
             let values = &values.raw();

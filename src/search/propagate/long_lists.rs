@@ -15,13 +15,16 @@
 //! The first two passes change no clause and no value, so the processor can overlap their visits
 //! freely. A clause with both watches in the batch therefore gets the same replacement twice. Pass
 //! 3 notices that, and searches again.
+//!
+//! With no branch to wait for, the loop runs at the rate of its instructions. Each one in a pass
+//! costs about half a percent of a long run.
 
 use std::hint::select_unpredictable;
 
-use super::kernel::{Kernel, SCANNED_WORDS};
+use super::kernel::{Kernel, SCANNED_WORDS, Scanned};
 use super::{Conflict, Loop, WATCHES_PER_LINE};
 use crate::formats::lit::Lit;
-use crate::store::arena::{ClauseRef, QUAD, is_link, is_shared_tag};
+use crate::store::arena::{ClauseRef, QUAD, SHARED_POSITION_WORD, is_link, is_lit, is_shared_tag};
 use crate::store::memory::prefetch;
 use crate::store::watch::Watch;
 
@@ -32,30 +35,37 @@ const FULL_BATCH: usize = 32;
 const MAX_LISTS: usize = 128;
 /// How many trail literals ahead watch lists are prefetched. Measured.
 const LOOKAHEAD: usize = 4;
-/// A true literal usually just becomes the blocker, but one time in so many the watch moves to it. So
-/// the watches drift to literals that are seldom false. Measured: that saves a fifth of the watches
-/// read. Moving every time saves half, and costs more than that in moves.
-const MOVE_TO_TRUE_ONE_IN: u32 = 4;
+/// A true literal usually just becomes the blocker, but in one batch of so many the watch moves to
+/// it. So the watches drift to literals that are seldom false. Measured: moving every time halves
+/// the watches read, and costs more than that in moves.
+const MOVE_TO_TRUE_ONE_IN: u32 = 8;
 /// No kernel has fewer lanes.
 const MIN_LANES: usize = 8;
-/// A wide head takes two scans.
-const HEAD_WORDS: usize = 2 * SCANNED_WORDS;
 /// Stands for the words after a narrow head, so that all heads can be read alike.
 static PADDING: [Lit; QUAD] = [Lit::NONE; QUAD];
 
-/// What a clause offers, as a mask whose highest set bit is the best choice. It has three parts, in
-/// each of which bit `i` stands for word `i` of the clause's head.
+/// What a clause offers, as a mask whose highest set bit is the best choice. From the lowest, its
+/// bytes have the literals that are not false and the true ones among the first eight words, and
+/// then the same for the next eight. Those are scanned only if the first have no true literal.
 #[derive(Clone, Copy, Default)]
-struct Choices(u64);
+struct Choices(u32);
 
 impl Choices {
-    /// The lowest part has the literals that are not false, so it counts only if those are watched.
-    /// The next has the unwatched ones among them. Its bit 0 instead says that the clause goes on.
-    const REPLACEMENTS: u32 = HEAD_WORDS as u32;
-    const GOES_ON: u64 = 1 << Choices::REPLACEMENTS;
-    /// The highest part has the true literals.
-    const TRUE_LITS: u32 = 2 * HEAD_WORDS as u32;
-    const UNWATCHED: u32 = !0b11;
+    /// The choices that are an unwatched literal that is not false, and those that are a true one.
+    const REPLACEMENTS: u32 = 0x00ff_00fc;
+    const UNWATCHED_TRUE_LITS: u32 = 0xff00_fc00;
+    /// Below this, the best choice is a watched literal that is not true, or there is none.
+    const FIRST_UNWATCHED: u32 = 2;
+    /// The word of the head that each bit stands for.
+    const WORDS: [u8; 32] = {
+        let mut words = [0; 32];
+        let mut bit = 0;
+        while bit < words.len() {
+            words[bit] = (bit / 16 * SCANNED_WORDS + bit % SCANNED_WORDS) as u8;
+            bit += 1;
+        }
+        words
+    };
 
     /// The index of the best choice's bit; 0 for a clause that is all false.
     #[inline(always)]
@@ -63,17 +73,12 @@ impl Choices {
         (self.0 | 1).ilog2()
     }
 
-    /// Whether the clause goes on, and has no true literal so far.
+    /// If the head offers nothing and the clause `goes_on` elsewhere, chooses the word at `bit`.
+    /// That is no literal, which makes pass 3 search the rest.
     #[inline(always)]
-    fn is_open_ended(self) -> bool {
-        self.0 & (u64::MAX << Choices::TRUE_LITS | Choices::GOES_ON) == Choices::GOES_ON
-    }
-
-    /// Whether the clause has a true literal, but not as a watched one.
-    #[inline(always)]
-    fn has_only_unwatched_true(self) -> bool {
-        let true_lits = (self.0 >> Choices::TRUE_LITS) as u32;
-        (true_lits != 0) & (true_lits & !Choices::UNWATCHED == 0)
+    fn or_search(self, goes_on: bool, bit: u32) -> Choices {
+        let must_search = goes_on & (self.0 < 1 << Choices::FIRST_UNWATCHED);
+        Choices(self.0 | u32::from(must_search) << bit)
     }
 }
 
@@ -99,6 +104,7 @@ pub(super) struct Buffers {
     long: Vec<u32>,
     moving: Vec<u32>,
     unit: Vec<u32>,
+    batches: u32,
 }
 
 /// A due watch of a stored clause.
@@ -110,6 +116,8 @@ struct Visit {
     /// The false watched literal.
     lit: Lit,
     choices: Choices,
+    /// The index of the chosen word in the head, from pass 2 on.
+    word: u32,
 }
 
 /// An array that is filled without a branch: every candidate is written, and only a wanted one is
@@ -153,6 +161,7 @@ impl Buffers {
             clause: ClauseRef::INVALID,
             lit: Lit::NONE,
             choices: Choices::default(),
+            word: 0,
         };
         self.visits.resize(ids, unused);
         for array in
@@ -290,37 +299,36 @@ impl<K: Kernel> Loop<'_, K> {
     /// Takes the first `count` watches of `buffers.stored` through the four passes.
     #[inline(always)]
     unsafe fn visit_batch(&mut self, buffers: &mut Buffers, count: usize) -> Option<Conflict> {
-        let mut long = Collected::new(&mut buffers.long);
+        buffers.batches = buffers.batches.wrapping_add(1);
+        let mut moving_choices = Choices::REPLACEMENTS;
+        if buffers.batches.is_multiple_of(MOVE_TO_TRUE_ONE_IN) {
+            moving_choices |= Choices::UNWATCHED_TRUE_LITS;
+        }
         let mut moving = Collected::new(&mut buffers.moving);
         let mut unit = Collected::new(&mut buffers.unit);
         // SAFETY: each array has room for all visits, and each id is of a live stored clause.
         unsafe {
             let visits = buffers.visits.get_unchecked_mut(..count);
             let groups = buffers.groups.as_ptr();
-            for &id in buffers.stored.get_unchecked(..count) {
-                self.arena.prefetch(*Due::new::<K>(id, groups).entry);
+            for (visit, &id) in visits.iter_mut().zip(buffers.stored.get_unchecked(..count)) {
+                let Due { entry, lit } = Due::new::<K>(id, groups);
+                visit.entry = entry;
+                visit.lit = lit;
+                visit.clause = (*entry).clause().unwrap_unchecked();
+                prefetch(self.arena.head(visit.clause));
             }
+            self.scan_all(visits, &mut buffers.long);
             for (index, visit) in (0..).zip(visits.iter_mut()) {
-                let id = *buffers.stored.get_unchecked(index as usize);
-                *visit = self.scan(Due::new::<K>(id, groups));
-                // A shared clause goes on too, but has a narrow head.
-                long.push_if(index, visit.choices.is_open_ended() & visit.clause.is_wide());
-            }
-            for position in 0..long.len {
-                self.scan_second_half(visits.get_unchecked_mut(long.get(position) as usize));
-            }
-            for (index, visit) in (0..).zip(&*visits) {
                 let best = visit.choices.best();
-                // Whatever else happens, this is the literal most likely to satisfy the clause.
-                let blocker = *self.arena.head(visit.clause).add(best as usize % HEAD_WORDS);
-                *visit.entry = Watch::stored(blocker, visit.clause);
+                visit.word = Choices::WORDS[best as usize].into();
+                // Whatever else happens, this is the literal most likely to satisfy the clause. If it
+                // is no literal, pass 3 replaces it.
+                let blocker = *self.arena.head(visit.clause).add(visit.word as usize);
+                (*visit.entry).set_blocker(blocker);
                 // Pass 3 may move the watch to its list, or pass 4 assign it.
                 self.lists.prefetch_header(blocker);
-                let is_its_turn = (index ^ self.ticks as u32).is_multiple_of(MOVE_TO_TRUE_ONE_IN);
-                let moves = (Choices::REPLACEMENTS..Choices::TRUE_LITS).contains(&best)
-                    | (visit.choices.has_only_unwatched_true() & is_its_turn);
-                moving.push_if(index, moves);
-                unit.push_if(index, best < Choices::REPLACEMENTS);
+                moving.push_if(index, moving_choices >> best & 1 != 0);
+                unit.push_if(index, best < Choices::FIRST_UNWATCHED);
             }
             // Last first, so that each gap in a list is filled by a watch that stays.
             for position in (0..moving.len).rev() {
@@ -343,64 +351,61 @@ impl<K: Kernel> Loop<'_, K> {
         None
     }
 
-    /// Pass 1 for one watch.
+    /// Pass 1. `room` has an entry for each visit.
     #[inline(always)]
-    unsafe fn scan(&self, Due { entry, lit }: Due) -> Visit {
-        // SAFETY: the entry is a watch of a live stored clause. A wide head has 8 words or more.
+    unsafe fn scan_all(&self, visits: &mut [Visit], room: &mut [u32]) {
+        let mut long = Collected::new(room);
+        // SAFETY: each clause is live. A wide head has 8 words, and 16 if the eighth is a literal.
         unsafe {
-            let clause = (*entry).clause().unwrap_unchecked();
-            let head = self.arena.head(clause).cast_const();
-            let rest = select_unpredictable(clause.is_wide(), head.add(QUAD), PADDING.as_ptr());
-            let scanned = K::scan(head, rest, &self.values);
-            let mut goes_on = *rest.add(QUAD - 1) != Lit::NONE;
-            if self.arena.has_shared_clauses() {
-                goes_on |= is_shared_tag(*head.add(2));
+            for (index, visit) in (0..).zip(visits.iter_mut()) {
+                let head = self.arena.head(visit.clause).cast_const();
+                let rest =
+                    select_unpredictable(visit.clause.is_wide(), head.add(QUAD), PADDING.as_ptr());
+                let Scanned(bits) = K::scan(head, rest, &self.values);
+                visit.choices = Choices(bits);
+                let ends = u32::from(!is_lit(*rest.add(QUAD - 1))).wrapping_neg();
+                long.push_if(index, bits | ends < Scanned::FIRST_TRUE);
             }
-            let replacements = scanned.non_false_lits & Choices::UNWATCHED | u32::from(goes_on);
-            let choices = u64::from(scanned.true_lits) << Choices::TRUE_LITS
-                | u64::from(replacements << Choices::REPLACEMENTS | scanned.non_false_lits);
-            Visit { entry, clause, lit, choices: Choices(choices) }
-        }
-    }
-
-    /// Adds what the words from the ninth on offer. Requires that the first eight are literals.
-    #[inline(always)]
-    unsafe fn scan_second_half(&self, visit: &mut Visit) {
-        // SAFETY: such a clause has a whole head.
-        unsafe {
-            let half = self.arena.head(visit.clause).cast_const().add(SCANNED_WORDS);
-            let scanned = K::scan(half, half.add(QUAD), &self.values);
-            let offers = u64::from(scanned.true_lits) << Choices::TRUE_LITS
-                | u64::from(scanned.non_false_lits) << Choices::REPLACEMENTS;
-            let ends = !is_link(*half.add(SCANNED_WORDS - 1));
-            visit.choices.0 |= offers << SCANNED_WORDS;
-            visit.choices.0 ^= u64::from(ends) * Choices::GOES_ON;
+            for position in 0..long.len {
+                let visit = visits.get_unchecked_mut(long.get(position) as usize);
+                let half = self.arena.head(visit.clause).cast_const().add(SCANNED_WORDS);
+                let Scanned(bits) = K::scan(half, half.add(QUAD), &self.values);
+                let last = SCANNED_WORDS - 1;
+                visit.choices = Choices(visit.choices.0 | bits << u16::BITS)
+                    .or_search(is_link(*half.add(last)), u16::BITS + last as u32);
+            }
+            if self.arena.has_shared_clauses() {
+                for visit in visits {
+                    let tag = *self.arena.head(visit.clause).add(SHARED_POSITION_WORD);
+                    visit.choices =
+                        visit.choices.or_search(is_shared_tag(tag), SHARED_POSITION_WORD as u32);
+                }
+            }
         }
     }
 
     /// Pass 3 for one visit. Returns false if the clause turns out to have no replacement.
     #[inline(always)]
-    unsafe fn replace_watch(&mut self, Visit { entry, clause, lit, choices }: Visit) -> bool {
+    unsafe fn replace_watch(&mut self, Visit { entry, clause, lit, word, .. }: Visit) -> bool {
         // SAFETY: the clause is live, and `entry` is still in the list of `lit`. The replacement
         // was not false when the lists were filtered, so its list has no watch of this batch.
         unsafe {
             let [a, b] = *self.arena.watched(clause);
             let other = lit.other(a, b);
-            let index = choices.best() as usize % HEAD_WORDS;
-            let mut slot = self.arena.head(clause).add(index);
+            let mut slot = self.arena.head(clause).add(word as usize);
             let mut replacement = *slot;
-            // A false one was put there when the clause's other watch took the replacement.
-            if index == 0 || self.values.is_true(!replacement) {
+            // The word has changed since pass 2 if the clause's other watch has taken it.
+            if !is_lit(replacement) || replacement != (*entry).blocker() {
                 let values = &self.values;
                 let is_not_false = |lit: Lit| !values.is_true(!lit);
                 let found = self.arena.find_unwatched(clause, &mut self.ticks, is_not_false);
                 let Some(found) = found else {
-                    *entry = Watch::stored(other, clause);
+                    (*entry).set_blocker(other);
                     return false;
                 };
                 (replacement, slot) = found;
                 if self.values.is_true(replacement) {
-                    *entry = Watch::stored(replacement, clause);
+                    (*entry).set_blocker(replacement);
                     return true;
                 }
             }

@@ -119,7 +119,7 @@ impl Kernel for Neon {
                 non_false_lits[half] = vbicq_u32(is_lit, found.is_false);
             }
             let [true_lits, non_false_lits] = masks(true_lits, non_false_lits);
-            Scanned { true_lits, non_false_lits }
+            Scanned::new(true_lits, non_false_lits)
         }
     }
 

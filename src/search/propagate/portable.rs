@@ -64,7 +64,7 @@ impl Kernel for Portable {
             false_lits = 2 * false_lits + (bits >> locate(!word).1 & 1);
             others = 2 * others + u32::from(!is_lit(word));
         }
-        Scanned { true_lits: true_lits & !others, non_false_lits: (false_lits | others) ^ 0xff }
+        Scanned::new(true_lits & !others, (false_lits | others) ^ 0xff)
     }
 
     #[inline(always)]

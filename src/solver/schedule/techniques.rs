@@ -102,10 +102,7 @@ pub(super) const INPROCESSING: &[OccurrenceTechnique] = &[
         name: "sweep",
         switch: |options| options.sweep,
         counter: |stats| &mut stats.sweep_ticks,
-        terms: |database, round| {
-            let terms = Terms::new(database.options.sweep_effort, 500_000);
-            Some(terms.reward(20_000, 16_000_000 + round.call_search_ticks))
-        },
+        terms: sweep_terms,
         run: |database, _, passes, budget| sweep::run(database, passes, budget),
     },
     Technique {
@@ -246,6 +243,18 @@ fn fraiging_terms(database: &mut Database<'_>, round: &Round) -> Option<Terms> {
     let max_reward = if round.is_incremental { round.call_search_ticks } else { u64::MAX };
     let terms = Terms::new(20, GRANT_FACTOR * (gates + reward)).reward(reward, max_reward);
     (gates > 0).then_some(terms)
+}
+
+/// A merge saves a part of all later search, so it is worth the more, the longer the call has proved
+/// to be. Measured: the higher reward saves long refutations an eighth of their conflicts, and from
+/// the start it would double the time of short ones.
+fn sweep_terms(database: &mut Database<'_>, round: &Round) -> Option<Terms> {
+    const GRANT: u64 = 500_000;
+    const MAX_FIRST_REWARD: u64 = 16 * GRANT;
+    let searched = round.call_search_ticks;
+    let ticks_per_find = (searched / 2000).clamp(6_000, 40_000);
+    let max_reward = searched / 4 + if round.is_incremental { 0 } else { MAX_FIRST_REWARD };
+    Some(Terms::new(database.options.sweep_effort, GRANT).reward(ticks_per_find, max_reward))
 }
 
 /// Variable addition gets a whole pass more if a sample says that it pays nearly everywhere. Where

@@ -57,7 +57,7 @@ const END: Lit = Lit::NONE;
 /// Tags the head of a shared clause. The low bits of the tagged word are the saved search position.
 const SHARED: u32 = 3 << 30;
 /// The index of the word in a shared clause's head that has the `SHARED` tag.
-const SHARED_POSITION_WORD: usize = 2;
+pub(crate) const SHARED_POSITION_WORD: usize = 2;
 /// The index of the word in a shared clause's head that holds its offset in `Arena::shared`.
 const SHARED_OFFSET_WORD: usize = 3;
 

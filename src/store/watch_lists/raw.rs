@@ -73,8 +73,9 @@ impl RawLists<'_> {
         unsafe { (*self.header(lit)).push(watch, self.spill) };
     }
 
+    /// For a word that is no literal, this is useless but harmless.
     #[inline(always)]
     pub(crate) fn prefetch_header(&self, lit: Lit) {
-        prefetch(self.header(lit));
+        prefetch(self.headers.wrapping_add(lit.index()));
     }
 }
