@@ -22,6 +22,7 @@ use crate::formats::drat::{Encoding, Step};
 use crate::formats::error::ReadError;
 use crate::formats::packed::PackedFormula;
 use crate::formats::proof_reader::{ProofKind, ProofLine, ProofReader};
+use crate::formats::scanner::InputLimits;
 use derivation::Derivation;
 use lidrup::Session;
 use replay::Replay;
@@ -57,6 +58,7 @@ pub(crate) struct Request {
     /// So many of the formula's last clauses are units that stand for assumptions. Only LIDRUP tells
     /// them from the others.
     pub(crate) assumptions: u64,
+    pub(crate) limits: InputLimits,
     /// The DRAT checker does not search a longer watch list for each clause that leaves it.
     pub(crate) max_searched_watches: usize,
 }
@@ -68,6 +70,7 @@ impl Default for Request {
             keep_derivation: false,
             every_step: false,
             assumptions: 0,
+            limits: InputLimits::default(),
             // Guessed.
             max_searched_watches: 1 << 12,
         }
@@ -136,7 +139,12 @@ pub(crate) fn check(
     progress: Progress<'_>,
 ) -> Result<Verified, Rejection> {
     let mut replay = Replay::new(certificate);
-    let proof = match certificate::open(Box::new(&mut replay), formula.len(), request.kind)? {
+    let proof = match certificate::open(
+        Box::new(&mut replay),
+        formula.len(),
+        request.kind,
+        request.limits,
+    )? {
         Certificate::Model(literals) => {
             let claim = model::ClaimedModel::new(&literals).map_err(Rejection)?;
             model::check_model(formula, |literal| claim.is_true(literal)).map_err(Rejection)?;
@@ -175,7 +183,9 @@ pub(crate) fn check_calls(
     request: &Request,
     progress: Progress<'_>,
 ) -> Result<Verified, Rejection> {
-    let Certificate::Calls(proof) = certificate::open(certificate, 0, request.kind)? else {
+    let Certificate::Calls(proof) =
+        certificate::open(certificate, 0, request.kind, request.limits)?
+    else {
         let reason = match formula {
             Some(_) => "iCNF is a series of formulas, for which only LIDRUP is a certificate",
             None => "only LIDRUP can be checked alone; name the formula first",
@@ -198,7 +208,9 @@ fn check_as(
     request: &Request,
     progress: Progress<'_>,
 ) -> Option<Verified> {
-    let Ok(Certificate::Proof(proof)) = certificate::open(input, formula.len(), Some(kind)) else {
+    let Ok(Certificate::Proof(proof)) =
+        certificate::open(input, formula.len(), Some(kind), request.limits)
+    else {
         return None;
     };
     let mut verified = check_steps(formula, proof, request, progress).ok()?;

@@ -253,7 +253,11 @@ fn an_endless_certificate_ends_at_a_limit() {
     for (start, repeated) in
         [("", "1 "), ("5 2 0 ", "1 "), ("v ", "1 "), ("v", " v"), ("c", "c"), ("a", "\x02")]
     {
-        let message = rejection(&all_pairs(), start.to_owned() + &repeated.repeat(3 << 20));
+        let text = start.to_owned() + &repeated.repeat(3 << 20);
+        let limits = InputLimits { mib_without_progress: 2, list_len: 1 << 20 };
+        let request = Request { limits, ..Request::default() };
+        let verdict = check(&packed(&all_pairs()), Box::new(text.as_bytes()), &request, &|_| {});
+        let Rejection(message) = verdict.err().expect("the certificate is rejected");
         assert!(message.contains("limit"), "{start}{repeated}: {message}");
     }
 }

@@ -13,7 +13,7 @@ use super::encoding::to_utf8;
 use super::error::ReadError;
 use super::lidrup::{self, LidrupReader};
 use super::proof_reader::{ProofKind, ProofLine, ProofReader};
-use super::scanner::Scanner;
+use super::scanner::{InputLimits, Scanner};
 use super::solution::{self, Solution};
 use super::word::Word;
 
@@ -41,6 +41,7 @@ pub(crate) fn open(
     input: Input<'_>,
     clauses: u64,
     kind: Option<ProofKind>,
+    limits: InputLimits,
 ) -> Result<Certificate<'_>, ReadError> {
     let Decompressed { bytes, is_compressed } = decompressed(input)?;
     // No binary proof starts with a byte-order mark.
@@ -63,12 +64,13 @@ pub(crate) fn open(
         is_binary(&sample).then(|| kind.unwrap_or_else(|| guess_binary_kind(&sample, clauses)));
     let bytes: Input<'_> = Box::new(Cursor::new(sample).chain(bytes));
     if let Some(kind) = binary_kind {
-        return Ok(Certificate::Proof(ProofReader::binary(bytes, kind)));
+        return Ok(Certificate::Proof(ProofReader::binary(bytes, kind, limits)));
     }
     if is_json {
         return model_of(solution::read_json(bytes)?).map(Certificate::Model);
     }
     let mut scanner = Scanner::new(Decompressed { bytes, is_compressed })?;
+    scanner.limits = limits;
     if kind.is_none() && scanner.skip_to_word()?.is_some_and(lidrup::may_start_with) {
         return LidrupReader::new(scanner).map(Certificate::Calls);
     }
@@ -106,7 +108,8 @@ fn is_binary(sample: &[u8]) -> bool {
 /// DRAT that is read as LRAT soon fails, because its first literals are not increasing ids.
 fn guess_binary_kind(sample: &[u8], clauses: u64) -> ProofKind {
     let mut line = ProofLine::default();
-    let mut as_lrat = ProofReader::binary(Box::new(sample), ProofKind::Lrat);
+    let mut as_lrat =
+        ProofReader::binary(Box::new(sample), ProofKind::Lrat, InputLimits::default());
     let mut last_id = clauses as i64;
     let mut additions = 0;
     let is_lrat_to_the_end = loop {
@@ -127,7 +130,8 @@ fn guess_binary_kind(sample: &[u8], clauses: u64) -> ProofKind {
             Ok(Some(_)) => break false,
         }
     };
-    let mut as_drat = ProofReader::binary(Box::new(sample), ProofKind::Drat);
+    let mut as_drat =
+        ProofReader::binary(Box::new(sample), ProofKind::Drat, InputLimits::default());
     let mut drat_steps = 0;
     while let Ok(Some(_)) = as_drat.next(&mut line) {
         drat_steps += 1;

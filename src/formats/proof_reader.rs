@@ -10,7 +10,7 @@ use std::io::{self, BufRead, BufReader, Read};
 use super::decompress::{Input, READ_BUFFER_BYTES};
 use super::drat::{Encoding, Step};
 use super::error::ReadError;
-use super::scanner::{CTRL_Z, MAX_LIST_LEN, Scanner};
+use super::scanner::{CTRL_Z, InputLimits, Scanner};
 use super::varint::{self, DecodeError};
 use super::word::Word;
 
@@ -40,9 +40,13 @@ pub(crate) struct ProofReader<'a> {
 }
 
 impl<'a> ProofReader<'a> {
-    pub(super) fn binary(bytes: Input<'a>, kind: ProofKind) -> ProofReader<'a> {
+    pub(super) fn binary(
+        bytes: Input<'a>,
+        kind: ProofKind,
+        limits: InputLimits,
+    ) -> ProofReader<'a> {
         let bytes = BufReader::with_capacity(READ_BUFFER_BYTES, bytes);
-        ProofReader { source: Source::Binary(bytes), kind, is_cut_off: false }
+        ProofReader { source: Source::Binary(bytes, limits), kind, is_cut_off: false }
     }
 
     /// `lookahead` holds the proof's first words, which were already taken from `scanner`.
@@ -62,7 +66,7 @@ impl<'a> ProofReader<'a> {
     pub(crate) fn encoding(&self) -> Encoding {
         match self.source {
             Source::Text(_) => Encoding::Text,
-            Source::Binary(_) => Encoding::Binary,
+            Source::Binary(_, _) => Encoding::Binary,
         }
     }
 
@@ -97,7 +101,7 @@ impl<'a> ProofReader<'a> {
 /// The numbers of a proof.
 pub(super) enum Source<'a> {
     Text(Text<'a>),
-    Binary(BufReader<Input<'a>>),
+    Binary(BufReader<Input<'a>>, InputLimits),
 }
 
 pub(super) struct Text<'a> {
@@ -121,7 +125,7 @@ impl<'a> Source<'a> {
     pub(super) fn next_word(&mut self) -> io::Result<Option<Word>> {
         match self {
             Source::Text(text) => text.next_word(),
-            Source::Binary(_) => Ok(None),
+            Source::Binary(_, _) => Ok(None),
         }
     }
 
@@ -134,7 +138,7 @@ impl<'a> Source<'a> {
     ) -> Result<Option<StepStart>, ReadError> {
         let bytes = match self {
             Source::Text(text) => return text.read_step_start(kind, id),
-            Source::Binary(bytes) => bytes,
+            Source::Binary(bytes, _) => bytes,
         };
         let step = match bytes.bytes().next().transpose()? {
             None | Some(b's' | b'\n') => return Ok(None),
@@ -159,7 +163,7 @@ impl<'a> Source<'a> {
                 let word = text.next_word()?.ok_or_else(cut_off)?;
                 text.parse_number(&word)
             }
-            Source::Binary(reader) => {
+            Source::Binary(reader, _) => {
                 let mut buffered = reader.buffer().iter();
                 if let Ok(number) = varint::read(&mut buffered.by_ref().copied()) {
                     reader.consume(reader.buffer().len() - buffered.len());
@@ -189,6 +193,7 @@ impl<'a> Source<'a> {
         mut first: Option<i64>,
         literals: &mut Vec<i32>,
     ) -> Result<(), ReadError> {
+        let max_len = self.limits().list_len;
         loop {
             if first.is_none()
                 && let Source::Text(Text { scanner, lookahead }) = self
@@ -204,7 +209,7 @@ impl<'a> Source<'a> {
             };
             match number {
                 0 => return Ok(()),
-                _ if literals.len() >= MAX_LIST_LEN => return Err(too_long()),
+                _ if literals.len() >= max_len => return Err(too_long(max_len)),
                 literal if literal.abs() <= i32::MAX.into() => literals.push(literal as i32),
                 literal => {
                     return Err(ReadError::new(format!(
@@ -216,12 +221,20 @@ impl<'a> Source<'a> {
         }
     }
 
+    fn limits(&self) -> InputLimits {
+        match self {
+            Source::Text(text) => text.scanner.limits,
+            Source::Binary(_, limits) => *limits,
+        }
+    }
+
     /// Reads clause ids up to a closing 0.
     pub(super) fn read_hints(&mut self, hints: &mut Vec<i64>) -> Result<(), ReadError> {
+        let max_len = self.limits().list_len;
         loop {
             match self.read_number()? {
                 0 => return Ok(()),
-                _ if hints.len() == MAX_LIST_LEN => return Err(too_long()),
+                _ if hints.len() == max_len => return Err(too_long(max_len)),
                 hint => hints.push(hint),
             }
         }
@@ -276,6 +289,6 @@ pub(super) fn cut_off() -> ReadError {
 }
 
 #[cold]
-fn too_long() -> ReadError {
-    ReadError::new(format!("a step has passed the limit of {MAX_LIST_LEN} numbers"))
+fn too_long(max_len: usize) -> ReadError {
+    ReadError::new(format!("a step has passed the limit of {max_len} numbers"))
 }

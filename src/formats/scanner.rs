@@ -12,15 +12,26 @@ use super::encoding::to_utf8;
 use super::error::Position;
 use super::word::Word;
 
-/// The usual limit on the text between one closing 0 and the next, comments included. Guessed.
-const MAX_MIB_WITHOUT_PROGRESS: u64 = 1024;
-/// The limit on the numbers in a model, or in one list of a proof step. It equals the limit on
-/// variables.
-pub(super) const MAX_LIST_LEN: usize = 1 << 28;
 /// How far `look_for_archive_damage` reads, which should take a fraction of a second. Guessed.
 const DAMAGE_SEARCH_BYTES: u64 = 32 << 20;
 /// The end-of-file mark of DOS text files.
 pub(super) const CTRL_Z: u8 = 0x1a;
+
+/// What keeps an endless input from taking all time or memory.
+#[derive(Clone, Copy)]
+pub(crate) struct InputLimits {
+    /// The text between one closing 0 and the next, comments included.
+    pub(crate) mib_without_progress: u64,
+    /// The numbers in a model, or in one list of a proof step.
+    pub(crate) list_len: usize,
+}
+
+impl Default for InputLimits {
+    /// The first is guessed, and the second equals the limit on variables.
+    fn default() -> InputLimits {
+        InputLimits { mib_without_progress: 1024, list_len: 1 << 28 }
+    }
+}
 
 pub(crate) struct Scanner<'a> {
     input: Input<'a>,
@@ -35,8 +46,7 @@ pub(crate) struct Scanner<'a> {
     offset: u64,
     /// The value of `offset` at the last `note_progress`.
     progress_offset: u64,
-    /// The limit on the text between one closing 0 and the next.
-    pub(super) max_mib_without_progress: u64,
+    pub(super) limits: InputLimits,
     line: u64,
     /// The offset of the current line's first byte in the input.
     line_start: u64,
@@ -64,7 +74,7 @@ impl<'a> Scanner<'a> {
             exhausted: false,
             offset: 0,
             progress_offset: 0,
-            max_mib_without_progress: MAX_MIB_WITHOUT_PROGRESS,
+            limits: InputLimits::default(),
             line: 1,
             line_start: 0,
             projection: None,
@@ -76,7 +86,7 @@ impl<'a> Scanner<'a> {
         Position { line: self.line, column: self.offset + self.next as u64 - self.line_start + 1 }
     }
 
-    /// Restarts the count towards `max_mib_without_progress`. The scanner calls this itself at
+    /// Restarts the count towards `mib_without_progress`. The scanner calls this itself at
     /// each closing 0.
     #[inline]
     pub(super) fn note_progress(&mut self) {
@@ -125,7 +135,7 @@ impl<'a> Scanner<'a> {
         self.next = 0;
         self.end = 0;
         // `progress_offset` can be up to one buffer before the closing 0.
-        let max_mib = self.max_mib_without_progress;
+        let max_mib = self.limits.mib_without_progress;
         let limit = (max_mib << 20) + READ_BUFFER_BYTES as u64;
         if self.offset - self.progress_offset > limit {
             let message = format!(
@@ -206,7 +216,7 @@ impl<'a> Scanner<'a> {
     /// Reads variables to a 0 or the line's end. Returns `None` if anything else comes first.
     fn read_variables(&mut self) -> io::Result<Option<Vec<u32>>> {
         let mut variables = Vec::new();
-        while self.skip_blanks_on_line()?.is_some() && variables.len() < MAX_LIST_LEN {
+        while self.skip_blanks_on_line()?.is_some() && variables.len() < self.limits.list_len {
             match self.read_word()?.number().map(i32::try_from) {
                 Some(Ok(0)) => return Ok(Some(variables)),
                 Some(Ok(variable @ 1..)) => variables.push(variable as u32),

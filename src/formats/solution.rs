@@ -3,7 +3,7 @@
 
 use super::decompress::Input;
 use super::error::ReadError;
-use super::scanner::{MAX_LIST_LEN, Scanner};
+use super::scanner::Scanner;
 
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Solution {
@@ -22,6 +22,7 @@ pub(super) fn may_start_with(byte: u8) -> bool {
 /// Reads a model to the end of the input, and any other answer to the end of its keyword.
 pub(crate) fn read(scanner: &mut Scanner<'_>) -> Result<Solution, ReadError> {
     let mut literals = Vec::new();
+    let max_len = scanner.limits.list_len;
     let mut is_closed = false;
     while let Some(word) = scanner.next_word()? {
         let has_model = is_closed || !literals.is_empty();
@@ -38,8 +39,8 @@ pub(crate) fn read(scanner: &mut Scanner<'_>) -> Result<Solution, ReadError> {
             return Err(word.error("a second model starts here; give one at a time"));
         } else if literal == 0 {
             is_closed = true;
-        } else if literals.len() == MAX_LIST_LEN {
-            let message = format!("the model has passed the limit of {MAX_LIST_LEN} literals");
+        } else if literals.len() == max_len {
+            let message = format!("the model has passed the limit of {max_len} literals");
             return Err(word.error(message));
         } else {
             literals.push(literal);
@@ -62,7 +63,8 @@ pub(crate) fn read_json(input: Input<'_>) -> Result<Solution, ReadError> {
     use serde_json::Value;
 
     // A literal of a model takes at most 12 bytes.
-    let bounded = std::io::Read::take(input, 12 * MAX_LIST_LEN as u64);
+    let bounded =
+        std::io::Read::take(input, 12 * super::scanner::InputLimits::default().list_len as u64);
     let answer: Value = serde_json::from_reader(std::io::BufReader::new(bounded))
         .map_err(|error| ReadError::new(format!("this is not one answer in JSON: {error}")))?;
     match answer["result"].as_str() {

@@ -151,7 +151,7 @@ options! {
     probe "probe": bool = true, "find literals that fail by propagation";
     probe_effort "probe-effort": u64 = 10 in 0..=1_000_000, "thousandths of the search's ticks for probing";
     vivify "vivify": bool = true, "shorten learnt clauses by propagation";
-    vivify_effort "vivify-effort": u64 = 150 in 0..=1_000_000, "thousandths of the search's ticks for vivifying learnt clauses";
+    vivify_effort "vivify-effort": u64 = 100 in 0..=1_000_000, "thousandths of the search's ticks for vivifying learnt clauses";
     vivify_originals "vivify-originals": bool = true, "shorten original clauses by propagation";
     vivify_originals_effort "vivify-originals-effort": u64 = 40 in 0..=1_000_000, "thousandths of the search's ticks for vivifying original clauses";
 

@@ -177,7 +177,6 @@ pub(super) fn deletions_of(proof: &Proof, clauses: &ClauseList) -> Steps {
 
 /// Deletes the learnt clauses of a worker that ends without a refutation, so that those of many calls
 /// do not pile up in the writer and the checker.
-#[allow(dead_code)]
 pub(super) fn delete_learnts(worker: &mut Engine) {
     if worker.proof_mut().is_on() {
         let learnts = worker.search().learnts();

@@ -125,6 +125,15 @@ impl RawValues<'_> {
         self.0.as_ptr()
     }
 
+    /// Like `wrapping_word`, if the layout has the bits of eight literals in each byte.
+    #[inline(always)]
+    pub(crate) fn wrapping_byte(&self, lit: Lit) -> Option<u8> {
+        let index = (lit.index() / 8) & (size_of_val(self.0) - 1);
+        // SAFETY: as for `wrapping_word`.
+        let byte = unsafe { *self.0.as_ptr().cast::<u8>().add(index) };
+        (PACKED_VALUES && cfg!(target_endian = "little")).then_some(byte)
+    }
+
     /// The word that holds the bit of `lit`, or some other word if `lit` is out of range.
     #[inline(always)]
     pub(crate) fn wrapping_word(&self, lit: Lit) -> u32 {

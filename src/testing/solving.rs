@@ -17,6 +17,7 @@ pub(crate) fn eager_solver(rng: &mut Rng) -> Solver {
         let value = match option.name {
             "seed" => rng.random(),
             "share-interval" => rng.random_range(1..3000),
+            "eliminate-bound-interval" => rng.random_range(0..2),
             name if name.ends_with("-interval") => rng.random_range(1..12),
             // Not the engines that only walk, because they cannot refute a formula.
             "engine" => rng.random_range(0..2),

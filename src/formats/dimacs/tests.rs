@@ -83,7 +83,7 @@ fn damaged_bytes_read_the_same_on_both_paths_and_never_panic() {
 /// A reader that allows only 2 MiB of text without a closing 0.
 fn impatient_reader(text: &str) -> Result<Reader<'_>, ReadError> {
     let mut scanner = Scanner::new(decompressed(Box::new(text.as_bytes()))?)?;
-    scanner.max_mib_without_progress = 2;
+    scanner.limits.mib_without_progress = 2;
     Reader::from_scanner(scanner, Strictness::Normal)
 }
 

@@ -97,6 +97,9 @@ impl Worker {
             proof::flush_steps(self.engine.proof_mut());
             self.state.lock().stats.clone_from(self.engine.stats());
             let has_model = outcome.is_ok();
+            if matches!(outcome, Err(Halt::Stopped(_) | Halt::FailedAssumptions(_))) {
+                proof::delete_learnts(&mut self.engine);
+            }
             if !matches!(outcome, Err(Halt::Stopped(_))) {
                 self.send(outcome);
             }

@@ -66,6 +66,12 @@ pub(super) trait Kernel {
     /// Writes `first + i` for each set bit `i` of `mask`, which has `LANES` bits, to `out`. It may
     /// overwrite `LANES` numbers in all.
     unsafe fn write_indices(mask: u64, first: u32, out: *mut u32);
+
+    /// The number of set bits in `mask`, which has `LANES` bits.
+    #[inline(always)]
+    fn count(mask: u64) -> usize {
+        mask.count_ones() as usize
+    }
 }
 
 /// Filters up to `BATCH` watches.

@@ -285,8 +285,8 @@ impl<K: Kernel> Loop<'_, K> {
                 K::write_indices(inline, first_id, buffers.inline.as_mut_ptr().add(filled.inline));
                 K::write_indices(stored, first_id, buffers.stored.as_mut_ptr().add(filled.stored));
                 filled.groups += 1;
-                filled.inline += inline.count_ones() as usize;
-                filled.stored += stored.count_ones() as usize;
+                filled.inline += K::count(inline);
+                filled.stored += K::count(stored);
                 if left <= K::LANES {
                     return;
                 }
@@ -325,7 +325,7 @@ impl<K: Kernel> Loop<'_, K> {
                 // is no literal, pass 3 replaces it.
                 let blocker = *self.arena.head(visit.clause).add(visit.word as usize);
                 (*visit.entry).set_blocker(blocker);
-                // Pass 3 may move the watch to its list, or pass 4 assign it.
+                // Pass 3 may move the watch to its list.
                 self.lists.prefetch_header(blocker);
                 moving.push_if(index, moving_choices >> best & 1 != 0);
                 unit.push_if(index, best < Choices::FIRST_UNWATCHED);

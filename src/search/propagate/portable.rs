@@ -12,6 +12,39 @@ use crate::store::watch::Watch;
 
 pub(super) struct Portable;
 
+/// An array whose entry at each index is the value of an expression, computed while compiling.
+macro_rules! table {
+    (|$index:ident| $entry:expr) => {{
+        let mut table = [{
+            let $index = 0_usize;
+            $entry
+        }; _];
+        let mut $index = 0_usize;
+        while $index < table.len() {
+            table[$index] = $entry;
+            $index += 1;
+        }
+        table
+    }};
+}
+
+/// `SET_BITS` in the width that `write_indices` needs.
+static WIDE_SET_BITS: [[u32; 8]; 256] = table!(|mask| table!(|at| SET_BITS[mask][at] as u32));
+
+/// For a byte of packed values and a literal's bit in it, the `Scanned` of that literal alone.
+static SCANNED: [[u16; 8]; 256] = table!(|byte| table!(|bit| {
+    ((byte >> bit & 1) << u8::BITS | !byte >> (bit ^ 1) & 1) as u16
+}));
+
+/// The `Scanned` of `lit` alone. For a word that is no literal of the solver, it is any of those.
+#[inline(always)]
+fn scan_one(lit: Lit, values: &RawValues<'_>) -> u32 {
+    match values.wrapping_byte(lit) {
+        Some(byte) => SCANNED[usize::from(byte)][lit.index() % 8].into(),
+        None => Scanned::new(true_bit(lit, values), 1 ^ true_bit(!lit, values)).0,
+    }
+}
+
 /// 1 if `lit` is true and otherwise 0. For a word that is no literal of the solver, it is either.
 #[inline(always)]
 fn true_bit(lit: Lit, values: &RawValues<'_>) -> u32 {
@@ -53,24 +86,28 @@ impl Kernel for Portable {
 
     #[inline(always)]
     unsafe fn scan(low: *const Lit, high: *const Lit, values: &RawValues<'_>) -> Scanned {
-        let mut true_lits = 0;
-        let mut false_lits = 0;
+        let mut scanned = 0;
         let mut others = 0;
         for index in (0..2 * QUAD).rev() {
             // SAFETY: both point to quads.
             let word = unsafe { *[low, high][index / QUAD].add(index % QUAD) };
-            let bits = values.wrapping_word(word);
-            true_lits = 2 * true_lits + (bits >> locate(word).1 & 1);
-            false_lits = 2 * false_lits + (bits >> locate(!word).1 & 1);
+            scanned = 2 * scanned + scan_one(word, values);
             others = 2 * others + u32::from(!is_lit(word));
         }
-        Scanned::new(true_lits & !others, (false_lits | others) ^ 0xff)
+        Scanned(scanned & !Scanned::new(others, others).0)
     }
 
     #[inline(always)]
     unsafe fn write_indices(mask: u64, first: u32, out: *mut u32) {
-        let indices = SET_BITS[mask as u8 as usize].map(|bit| first + u32::from(bit));
+        let indices = WIDE_SET_BITS[mask as u8 as usize].map(|bit| first + bit);
         // SAFETY: there is room for eight numbers.
         unsafe { out.cast::<[u32; 8]>().write(indices) };
+    }
+
+    /// Not every processor has an instruction for this.
+    #[inline(always)]
+    fn count(mask: u64) -> usize {
+        const COUNTS: [u8; 256] = table!(|mask| mask.count_ones() as u8);
+        COUNTS[mask as u8 as usize].into()
     }
 }

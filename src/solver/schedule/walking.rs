@@ -54,9 +54,9 @@ const GLUE_EXPONENT: i32 = 4;
 /// So walks that never find a model take about a tenth of the first minute.
 pub(super) const PATIENCE: u64 = 180_000_000;
 
-/// A rephasing walk gets this many thousandths of the search's ticks, as in Kissat 4, and this
-/// grant.
-const REPHASING_PER_MILLE: u64 = 50;
+/// A rephasing walk gets this many thousandths of the search's ticks, which is about the time that
+/// Kissat 4 gives its walks, and this grant.
+const REPHASING_PER_MILLE: u64 = 15;
 const REPHASING_GRANT: u64 = 300_000;
 /// A walk's copy doubles the memory of a big formula, which is worth it only for a long walk. So
 /// each clause beyond this many adds the second number to the price. Guessed.
