@@ -30,15 +30,17 @@ use crate::store::watch::Watch;
 
 /// Filtering stops for a batch at this many due stored clauses. With more, much is visited in vain
 /// before a conflict. Measured.
-const FULL_BATCH: usize = 32;
+const FULL_BATCH: usize = 48;
 /// It also stops after this many lists, which bounds the buffers. Guessed.
 const MAX_LISTS: usize = 128;
 /// How many trail literals ahead watch lists are prefetched. Measured.
 const LOOKAHEAD: usize = 4;
+/// How many watches ahead a long list is prefetched. Measured.
+const WATCHES_AHEAD: usize = 32;
 /// A true literal usually just becomes the blocker, but in one batch of so many the watch moves to
 /// it. So the watches drift to literals that are seldom false. Measured: moving every time halves
 /// the watches read, and costs more than that in moves.
-const MOVE_TO_TRUE_ONE_IN: u32 = 8;
+const MOVE_TO_TRUE_ONE_IN: u32 = 4;
 /// No kernel has fewer lanes.
 const MIN_LANES: usize = 8;
 /// Stands for the words after a narrow head, so that all heads can be read alike.
@@ -289,6 +291,9 @@ impl<K: Kernel> Loop<'_, K> {
                 filled.stored += K::count(stored);
                 if left <= K::LANES {
                     return;
+                }
+                for line in (0..K::LANES).step_by(WATCHES_PER_LINE) {
+                    prefetch(first.wrapping_add(WATCHES_AHEAD + line));
                 }
                 first = first.add(K::LANES);
                 left -= K::LANES;
