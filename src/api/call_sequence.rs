@@ -362,25 +362,25 @@ mod tests {
     #[test]
     fn sequences_of_every_call_agree_with_the_reference() {
         let mut totals = Totals::new();
-        for seed in 0..cases(1200) {
+        for seed in 0..cases(scaled(1200)) {
             println!("seed {seed}");
             run_sequence(seed, Formula::new(), false, &mut totals);
         }
         for name in ["repair-models", "repair-flips", "restored-variables"] {
-            assert!(totals[name] > 500, "{name}: {}", totals[name]);
+            assert!(totals[name] > scaled(500), "{name}: {}", totals[name]);
         }
     }
 
     #[test]
     fn sequences_with_a_propagator_agree_with_the_reference() {
         let mut totals = Totals::new();
-        for seed in 0..cases(1200) {
+        for seed in 0..cases(scaled(1200)) {
             println!("seed {seed}");
             run_sequence(seed, Formula::new(), true, &mut totals);
         }
         for name in ["propagator-reasons", "propagator-clauses", "eliminate-variables", "conflicts"]
         {
-            assert!(totals[name] > 500, "{name}: {}", totals[name]);
+            assert!(totals[name] > scaled(500), "{name}: {}", totals[name]);
         }
         assert!(totals["propagator-reasons"] < totals["propagator-implications"]);
     }

@@ -11,7 +11,7 @@ use crate::testing::*;
 #[test]
 fn a_repaired_model_satisfies_the_clauses_of_removed_variables() {
     let mut totals = [0; 2];
-    for seed in 0..cases(800) {
+    for seed in 0..cases(scaled(800)) {
         let mut rng = rng(seed);
         let vars = rng.random_range(40..130);
         let mut solver = eager_solver(&mut rng);
@@ -35,7 +35,7 @@ fn a_repaired_model_satisfies_the_clauses_of_removed_variables() {
         totals[0] += solver.stats().repair_models;
         totals[1] += solver.stats().eliminated;
     }
-    assert!(totals.iter().all(|&total| total > 500), "{totals:?}");
+    assert!(totals.iter().all(|&total| total > scaled(500)), "{totals:?}");
 }
 
 #[test]

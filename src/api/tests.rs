@@ -50,13 +50,13 @@ const TESTED_ELSEWHERE: [&str; 12] = [
 fn every_technique_fires_and_every_answer_is_certified() {
     let mut totals = Totals::new();
     let mut answers = [0; 2];
-    for seed in 0..cases(2000) {
+    for seed in 0..cases(scaled(2000)) {
         let mut rng = rng(seed);
         let vars = rng.random_range(20..130);
         let formula = any_formula(&mut rng, vars);
         answers[usize::from(solve_certified(&formula, eager_solver(&mut rng), &mut totals))] += 1;
     }
-    assert!(answers.iter().all(|&count| count > 50), "{answers:?}");
+    assert!(answers.iter().all(|&count| count > scaled(50)), "{answers:?}");
     // The walks have turns of their own only on formulas without binary clauses.
     for seed in 0..cases(100) {
         let mut rng = rng(seed);

@@ -127,8 +127,7 @@ options! {
     reuse_trail "reuse-trail": bool = true, "keep the decisions that a restart would repeat";
     bandit "bandit": bool = true, "in stable mode, let a bandit pick VSIDS or CHB at each restart";
     random_decisions "random-decisions": bool = true, "in focused mode, decide random variables for a few conflicts now and then";
-    // Measured: with 500, as in Kissat, refutations take a tenth more ticks.
-    random_interval "random-interval": u64 = 4000 in 1..=1_000_000_000, "base number of conflicts between sequences of random decisions";
+    random_interval "random-interval": u64 = 500 in 1..=1_000_000_000, "base number of conflicts between sequences of random decisions";
     reorder "reorder": bool = true, "from time to time, rank the variables of many short clauses highest";
     reorder_interval "reorder-interval": u64 = 10_000 in 1..=1_000_000_000, "base number of conflicts between reorderings";
 

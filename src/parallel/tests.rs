@@ -74,7 +74,7 @@ fn eight_threads_give_certified_answers() {
 #[test]
 fn deterministic_teams_repeat_their_certified_answers() {
     let mut totals = Totals::new();
-    for seed in 0..cases(40) {
+    for seed in 0..cases(scaled(40)) {
         let mut run = || {
             let mut rng = rng(seed);
             let formula = slow_formula(&mut rng);
@@ -103,7 +103,7 @@ fn shared_propagation_gives_certified_answers() {
 #[test]
 fn call_sequences_on_threads_agree_with_one_thread() {
     let mut snapshots = 0;
-    for seed in 0..cases(60) {
+    for seed in 0..cases(scaled(60)) {
         let mut rng = rng(seed);
         let formula = slow_formula(&mut rng);
         let proof = SharedBytes::default();
@@ -132,7 +132,7 @@ fn call_sequences_on_threads_agree_with_one_thread() {
         assert_eq!(check_proof(&formula, &proof.contents()), !is_sat, "seed {seed}");
         snapshots += solver.stats().snapshots;
     }
-    assert!(snapshots > 50, "{snapshots}");
+    assert!(snapshots > scaled(50), "{snapshots}");
 }
 
 fn too_hard(threads: u64) -> Solver {

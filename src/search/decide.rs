@@ -15,6 +15,9 @@ use crate::stats::Stats;
 
 /// The conflicts in the first sequence of random decisions. As in Kissat 4.
 const RANDOM_SEQUENCE_CONFLICTS: f64 = 10.0;
+/// Beyond Kissat's growth, the nth interval is n times as long, up to this. Measured: with no such
+/// factor refutations take a tenth more ticks, and models are found no sooner.
+const MAX_INTERVAL_FACTOR: u64 = 8;
 /// A random decision gives up after drawing so many assigned variables. Guessed.
 const MAX_DRAWS: usize = 16;
 
@@ -54,7 +57,7 @@ impl Decider {
         let factor = log_n(self.sequences);
         self.start_conflicts = conflicts;
         self.end_conflicts = conflicts + (RANDOM_SEQUENCE_CONFLICTS * factor) as u64;
-        self.interval_growth = factor - 1.0;
+        self.interval_growth = factor * self.sequences.min(MAX_INTERVAL_FACTOR) as f64 - 1.0;
     }
 }
 

@@ -14,9 +14,20 @@ pub(crate) fn rng(seed: u64) -> Rng {
     Rng::seed_from_u64(seed)
 }
 
-/// How many seeds a randomized test tries: `LINESAT_TEST_CASES` if that is set, or else `usual`.
+const CASES_VARIABLE: &str = "LINESAT_TEST_CASES";
+
+/// How many seeds a randomized test tries: `LINESAT_TEST_CASES` if that is a number, or else `usual`.
 pub(crate) fn cases(usual: u64) -> u64 {
-    std::env::var("LINESAT_TEST_CASES").map_or(usual, |count| count.parse().unwrap())
+    match std::env::var(CASES_VARIABLE) {
+        Ok(count) if count != "all" => count.parse().unwrap(),
+        _ => usual,
+    }
+}
+
+/// For the cases of a slow test and for what it expects of them: a fifth of `count`, unless
+/// `LINESAT_TEST_CASES` is set.
+pub(crate) fn scaled(count: u64) -> u64 {
+    if std::env::var_os(CASES_VARIABLE).is_some() { count } else { count / 5 }
 }
 
 pub(crate) fn random_literal(rng: &mut Rng, vars: i32) -> i32 {

@@ -26,7 +26,7 @@ fn leans_command_line_gives_lrat_without_new_variables() {
     }
     let added = |flag: &str| {
         let run = shell(&format!(
-            "$0 -s --compact-delay=0 --eliminate=0 --lrat {flag} {formula} {proof}"
+            "$0 -s --compact-delay=0 --eliminate=0 --sweep=0 --lrat {flag} {formula} {proof}"
         ));
         !run.exits(20).out.contains("c add-variables: 0\n")
     };

@@ -13,3 +13,4 @@ mod output;
 mod proofs;
 mod queries;
 mod reading;
+mod tutorial;

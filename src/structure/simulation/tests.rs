@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
 use super::*;
-use crate::testing::{self, Rng, Totals, cases, random_clause, rng, satisfies};
+use crate::testing::{self, Rng, Totals, cases, random_clause, rng, satisfies, scaled};
 use crate::{Answer, Preset, ProofFormat, Solver};
 
 const SMALL: &Thresholds = &Thresholds::FOR_SMALL_FORMULAS;
@@ -95,7 +95,7 @@ fn small_circuits_get_the_certified_answer() {
     let kernels = Kernel::available();
     let mut answers = [0; 2];
     let mut with_counter = 0;
-    for seed in 0..cases(2000) {
+    for seed in 0..cases(scaled(2000)) {
         let mut rng = rng(seed);
         let formula = constrained_circuit(&mut rng);
         let mut plain = Solver::new();
@@ -108,7 +108,7 @@ fn small_circuits_get_the_certified_answer() {
         with_counter += u32::from(simulation.chunks() > 1);
     }
     assert!(
-        answers.iter().all(|&count| count > 300) && with_counter > 50,
+        answers.iter().all(|&count| count > scaled(300)) && with_counter > scaled(50),
         "{answers:?} {with_counter}"
     );
 }

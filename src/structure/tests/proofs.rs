@@ -65,7 +65,7 @@ fn lrat_proofs_of_every_technique_are_accepted() {
     let mut totals = Totals::new();
     let mut with_rat = 0;
     let mut checked_outside = 0;
-    for seed in 0..cases(2000) {
+    for seed in 0..cases(scaled(2000)) {
         let (formula, solver) = case(seed);
         let format = if seed % 5 == 0 { ProofFormat::BinaryLrat } else { ProofFormat::TextLrat };
         let (answer, proof) = prove(&formula, solver, format, &mut totals);
@@ -78,7 +78,10 @@ fn lrat_proofs_of_every_technique_are_accepted() {
             }
         }
     }
-    assert!(checked_outside > 100 && with_rat > 10, "{checked_outside} and {with_rat}");
+    assert!(
+        checked_outside > scaled(100) && with_rat > scaled(10),
+        "{checked_outside} and {with_rat}"
+    );
     assert_fired(&totals, &DERIVING);
 }
 
