@@ -19,6 +19,9 @@ pub(crate) struct Context {
     pub(crate) stats: Stats,
     pub(crate) proof: Proof,
     pub(crate) random: Random,
+    /// The user has promised that no clause and no other assumption will follow the next call. So no
+    /// removed clause is needed again, models may be ruled out, and unused variable numbers stay unused.
+    pub(crate) is_final_call: bool,
 }
 
 /// A random generator whose output is the same on every platform and in every version of `rand`.

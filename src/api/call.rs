@@ -134,7 +134,7 @@ impl Solver {
         propagator: Option<&mut dyn Propagator>,
     ) -> Result<Answer, Error> {
         self.forget_answer()?;
-        if self.engine.numbering().is_final {
+        if self.engine.is_final_call() {
             self.end_input(assumptions);
         }
         let has_propagator = propagator.is_some();
@@ -171,7 +171,7 @@ impl Solver {
             }
             Err(Halt::Misuse(problem)) => return Err(Error::Propagator(problem)),
         };
-        if self.engine.numbering().is_final && self.engine.proof_mut().is_on() {
+        if self.engine.is_final_call() && self.engine.proof_mut().is_on() {
             let model = (answer == Answer::Sat).then(|| self.true_literals());
             self.engine.proof_mut().end(model.as_deref());
         }
@@ -210,7 +210,7 @@ impl Solver {
     }
 
     fn note_failed_assumptions(&mut self, failed: &[OuterLit], assumptions: &[i32]) {
-        if self.engine.numbering().is_final {
+        if self.engine.is_final_call() {
             self.engine.proof_mut().add(&[]);
         }
         let numbering = self.engine.numbering();

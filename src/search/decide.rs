@@ -79,7 +79,7 @@ impl Search {
     fn random_var(&mut self, context: &mut Context) -> Option<Var> {
         let level = self.trail.level();
         let is_first = level == Level::ROOT || level == self.analyzer.assumption_level;
-        if is_first && !self.mode.is_refuting() && self.decider.is_sequence_due(context) {
+        if is_first && !self.mode.skips_diversification() && self.decider.is_sequence_due(context) {
             self.decider.start_sequence(context.stats.conflicts);
         }
         if context.stats.conflicts >= self.decider.end_conflicts {

@@ -13,8 +13,8 @@
 //! long. Measured: IC3, bounded model checking and MaxSAT clients take up to 30% fewer ticks that
 //! way, but a client that meets hardly any conflict makes more calls if it starts there.
 //!
-//! While one mode has the larger share, the search counts as *refuting*. It then leaves out what
-//! only diversifies it: random decisions, reordering, constant phases and CHB. Measured: those cost
+//! While the glue is low or stable mode has a clear lead, a refutation is likely. The search then skips
+//! what only diversifies it: random decisions, reordering, constant phases and CHB. Measured: those cost
 //! refutations a fifth more ticks.
 
 use super::Search;
@@ -35,8 +35,8 @@ const WEIGHT_EXPONENT: i32 = 8;
 /// The bounds on that weight. Guessed.
 const MIN_STABLE_WEIGHT: f64 = 0.25;
 const MAX_STABLE_WEIGHT: f64 = 8.0;
-/// From this weight on, stable mode counts as refuting. Guessed.
-const REFUTING_WEIGHT: f64 = 2.0;
+/// From this weight on, stable mode has a clear lead. Guessed.
+const LEADING_WEIGHT: f64 = 2.0;
 
 /// How deep the conflicts of one mode's periods have been. Each period counts twice as much as the
 /// one before it, conflict for conflict.
@@ -78,7 +78,7 @@ pub(crate) struct Mode {
     /// Whether this period ignores the saved phases, and if so whether it inverts the initial one.
     constant_phase: Option<bool>,
     /// As of the last switch.
-    is_refuting: bool,
+    skips_diversification: bool,
 }
 
 impl Mode {
@@ -88,8 +88,8 @@ impl Mode {
     }
 
     #[inline(always)]
-    pub(super) fn is_refuting(&self) -> bool {
-        self.is_refuting
+    pub(super) fn skips_diversification(&self) -> bool {
+        self.skips_diversification
     }
 
     #[inline(always)]
@@ -99,7 +99,7 @@ impl Mode {
 
     pub(super) fn persist(&mut self, fields: &mut Fields, stats: &Stats) {
         fields.flag("stable", &mut self.stable);
-        fields.flag("refuting", &mut self.is_refuting);
+        fields.flag("refuting", &mut self.skips_diversification);
         fields.count("switches", &mut self.switches);
         fields.number("start-conflicts", &mut self.start_conflicts, stats.conflicts);
         fields.number("start-ticks", &mut self.start_ticks, stats.search_ticks());
@@ -172,10 +172,10 @@ impl Search {
         mode.stable = !mode.stable;
         mode.switches += 1;
         let weight = mode.stable_weight(has_low_glue);
-        mode.is_refuting = has_low_glue || weight >= REFUTING_WEIGHT;
+        mode.skips_diversification = has_low_glue || weight >= LEADING_WEIGHT;
         // Of every eight focused periods, the second and the fourth. As in Kissat 4.
         mode.constant_phase = match (mode.switches - mode.earlier_switches) % 16 {
-            _ if mode.stable || mode.is_refuting || !options.constant_phases => None,
+            _ if mode.stable || mode.skips_diversification || !options.constant_phases => None,
             2 | 3 => Some(false),
             6 | 7 => Some(true),
             _ => None,

@@ -37,7 +37,7 @@ impl Search {
     pub(crate) fn reorder_due(&self, context: &Context) -> bool {
         self.trail.level() <= self.analyzer.assumption_level
             && context.options.reorder
-            && !self.mode.is_refuting()
+            && !self.mode.skips_diversification()
             && context.stats.conflicts - self.reorderer.last_conflicts
                 >= context.options.reorder_interval * self.reorderer.count.max(1)
     }

@@ -158,7 +158,7 @@ impl Search {
         }
         let floor = floor.min(self.trail.level());
         if self.mode.is_stable() && context.options.bandit {
-            let may_pick_chb = !self.mode.is_refuting();
+            let may_pick_chb = !self.mode.skips_diversification();
             // The other heuristic's decisions are not reused.
             if self.order.pick_heuristic(may_pick_chb, self.trail.vars(), &mut context.stats) {
                 return self.backtrack(floor);

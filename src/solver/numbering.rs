@@ -20,8 +20,6 @@ pub(crate) struct Numbering {
     /// For each inner variable, its outer one.
     outer: Vec<OuterVar>,
     pub(crate) reconstruction: Reconstruction,
-    /// The user has promised that no clause and no other assumption will follow the next call.
-    pub(crate) is_final: bool,
     /// The highest number in the proof of a variable that was added; 0 if there is none.
     pub(crate) highest_added: u32,
     /// Each such number skips so many others, which belong to the other ranks.
@@ -109,7 +107,6 @@ impl Numbering {
 /// Checkpoints.
 impl Numbering {
     pub(crate) fn persist(&mut self, fields: &mut Fields) {
-        fields.flag("final", &mut self.is_final);
         fields.count("highest-added", &mut self.highest_added);
     }
 
@@ -146,10 +143,6 @@ impl Numbering {
 }
 
 impl ReconstructionStack for Numbering {
-    fn may_restore(&self) -> bool {
-        !self.is_final
-    }
-
     fn begin(&mut self, pivot: Lit) {
         self.reconstruction.begin(self.outer(pivot));
     }
@@ -169,10 +162,6 @@ impl ReconstructionStack for Numbering {
     }
 
     fn unused_number(&mut self) -> Option<u32> {
-        // Before the final call, the user may yet use any number.
-        if !self.is_final {
-            return None;
-        }
         let number = self.highest_in_proof().saturating_add(1 + self.skipped_numbers);
         if number > i32::MAX as u32 {
             return None;

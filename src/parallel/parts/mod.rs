@@ -57,13 +57,18 @@ pub(super) fn eliminate(
     database.stats.parts += count;
 
     proof::share(database.proof);
-    let may_restore = database.may_restore();
+    let is_final_call = !database.may_restore();
     let mut jobs = Vec::new();
     for part in parts {
         let mut proof = proof::fork(database.proof, Deletions::Held(Steps::default()));
         proof.set_numbers(database.proof.numbers_of(&part.vars));
-        let context = Context { options: database.options.clone(), proof, ..Context::default() };
-        jobs.push(Job { part, context, may_restore, pass_ticks, interrupter: interrupter.clone() });
+        let context = Context {
+            options: database.options.clone(),
+            proof,
+            is_final_call,
+            ..Context::default()
+        };
+        jobs.push(Job { part, context, pass_ticks, interrupter: interrupter.clone() });
     }
     let outcomes = map_on_threads(jobs, &poll, Job::run);
     proof::unshare(database.proof);
@@ -84,7 +89,6 @@ pub(super) fn eliminate(
 struct Job {
     part: Part,
     context: Context,
-    may_restore: bool,
     pass_ticks: u64,
     interrupter: Interrupter,
 }
@@ -102,8 +106,7 @@ impl Job {
         let Job { part: Part { vars, frozen, clauses }, mut context, .. } = self;
         let mut control = Control::default();
         control.interrupter = self.interrupter;
-        let mut stack =
-            PartStack { vars: &vars, may_restore: self.may_restore, records: Records::default() };
+        let mut stack = PartStack { vars: &vars, records: Records::default() };
         let mut database = Database::new(&mut context, &mut stack, vars.len(), &frozen);
         let filled = database.fill(&[], &clauses);
         drop(clauses);
@@ -122,7 +125,6 @@ impl Job {
 struct PartStack<'a> {
     /// The whole database's variable for each of the part's.
     vars: &'a [Var],
-    may_restore: bool,
     records: Records<Inner>,
 }
 
@@ -131,10 +133,6 @@ fn in_whole(lit: Lit, vars: &[Var]) -> Lit {
 }
 
 impl ReconstructionStack for PartStack<'_> {
-    fn may_restore(&self) -> bool {
-        self.may_restore
-    }
-
     fn begin(&mut self, pivot: Lit) {
         self.records.begin(in_whole(pivot, self.vars));
     }

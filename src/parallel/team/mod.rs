@@ -134,7 +134,7 @@ pub(super) fn solve(
 
     team.stop_workers();
     // After the final call the process ends, and need not wait for workers to free their memory.
-    if !engine.numbering().is_final {
+    if !engine.is_final_call() {
         for handle in team.handles.drain(..) {
             // A worker catches its own panics, and sends them as an outcome.
             let _ = handle.join();

@@ -83,7 +83,7 @@ impl Database<'_> {
 
     /// Whether removed clauses may be needed back, for later clauses or assumptions.
     pub(crate) fn may_restore(&self) -> bool {
-        self.stack.may_restore()
+        !self.is_final_call
     }
 
     /// Frees all clauses, with no proof step. Until `refill`, only `push_records` may be used.

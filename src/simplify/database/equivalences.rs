@@ -55,7 +55,7 @@ impl Database<'_> {
         self.proof.add(&[!old, new]);
         self.stack.begin(old);
         self.stack.record(&[old, !new]);
-        if self.stack.may_restore() {
+        if self.may_restore() {
             self.stack.record(&[!old, new]);
         }
     }

@@ -47,6 +47,7 @@ pub(crate) struct Database<'a> {
     pub(crate) options: &'a Options,
     pub(crate) stats: &'a mut Stats,
     pub(crate) proof: &'a mut Proof,
+    is_final_call: bool,
     stack: &'a mut dyn ReconstructionStack,
     lists: Lists<Occurrence>,
     /// The long clauses, each as a length word and then its literals.
@@ -116,7 +117,7 @@ impl Database<'_> {
     /// Returns a fresh variable, or `None` if no more can be added.
     pub(crate) fn add_var(&mut self) -> Option<Var> {
         let vars = self.vars() + 1;
-        let is_allowed = self.options.proof_variables || !self.proof.is_on();
+        let is_allowed = self.may_add_proof_vars() || !self.proof.is_on();
         if vars > MAX_VARS || !is_allowed || !self.stack.add_var(self.proof) {
             return None;
         }
@@ -128,11 +129,16 @@ impl Database<'_> {
     /// can be had. The caller must end it with `Proof::truncate_numbers`.
     pub(crate) fn add_proof_var(&mut self) -> Option<Lit> {
         let index = self.proof.numbers().len();
-        if index >= MAX_VARS || !self.options.proof_variables {
+        if index >= MAX_VARS || !self.may_add_proof_vars() {
             return None;
         }
         self.proof.name_next_var(self.stack.unused_number()?);
         Some(Var::new(index).lit(true))
+    }
+
+    /// Before the final call, the user may yet use any number.
+    fn may_add_proof_vars(&self) -> bool {
+        self.options.proof_variables && self.is_final_call
     }
 
     fn grow(&mut self, vars: usize) {

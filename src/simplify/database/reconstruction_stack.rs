@@ -7,10 +7,6 @@ use crate::proof::Proof;
 /// Keeps what is needed to extend a model to the removed variables (Järvisalo, Heule and Biere,
 /// 2012). All literals are in the database's numbering.
 pub(crate) trait ReconstructionStack {
-    /// Whether a later clause or assumption may bring a removed variable back. If so, its record
-    /// needs its clauses of both signs.
-    fn may_restore(&self) -> bool;
-
     /// Opens the record of a removed variable. In a model, `pivot` will be made true exactly if a
     /// recorded clause that contains it has no other true literal.
     fn begin(&mut self, pivot: Lit);
@@ -22,6 +18,6 @@ pub(crate) trait ReconstructionStack {
     /// Registers one more variable, with `proof` too. Returns false if none can be added.
     fn add_var(&mut self, proof: &mut Proof) -> bool;
 
-    /// Reserves a DIMACS variable number that the user will never use, if one can be known.
+    /// Reserves a DIMACS variable number that the user has not used. Requires a final call.
     fn unused_number(&mut self) -> Option<u32>;
 }

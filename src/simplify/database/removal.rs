@@ -26,7 +26,7 @@ impl Database<'_> {
     ) -> Result<(), Unsat> {
         // The clauses of one sign are enough to extend a model, so take the sign that has fewer.
         let fewer = if sides[NEGATIVE].len() < sides[POSITIVE].len() { NEGATIVE } else { POSITIVE };
-        let may_restore = self.stack.may_restore();
+        let may_restore = self.may_restore();
         let recorded = if may_restore { &sides[..] } else { &sides[fewer..=fewer] };
         self.stack.begin(var.lit(fewer == POSITIVE));
         for side in recorded {

@@ -28,6 +28,7 @@ impl<'a> Database<'a> {
             options: &context.options,
             stats: &mut context.stats,
             proof: &mut context.proof,
+            is_final_call: context.is_final_call,
             stack,
             lists: Default::default(),
             long: HugeVec::default(),

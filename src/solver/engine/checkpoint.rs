@@ -28,6 +28,7 @@ impl Engine {
     fn persist(&mut self, fields: &mut Fields) {
         let Engine { context, search, schedule, numbering, .. } = self;
         fields.scope("counter", |fields| context.stats.persist(fields));
+        fields.flag("numbering.final", &mut context.is_final_call);
         fields.scope("numbering", |fields| numbering.persist(fields));
         search.persist(fields, &context.stats);
         schedule.persist(fields, &context.stats);

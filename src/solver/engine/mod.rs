@@ -128,7 +128,11 @@ impl Engine {
     /// Promises that no clause and no other assumption will follow the next call. That saves
     /// memory, and allows techniques that remove models or need unused variable numbers.
     pub(crate) fn promise_final_call(&mut self) {
-        self.numbering.is_final = true;
+        self.context.is_final_call = true;
+    }
+
+    pub(crate) fn is_final_call(&self) -> bool {
+        self.context.is_final_call
     }
 
     /// See `Steering::has_say`.
@@ -145,7 +149,7 @@ impl Engine {
     pub(crate) fn begin_call(&mut self) {
         self.context.stats.settled_by = None;
         // A final call that has been under way goes on with its schedule.
-        if !self.numbering.is_final || self.is_empty() {
+        if !self.context.is_final_call || self.is_empty() {
             self.search.begin_call(&self.context.stats);
         }
         self.control.begin_call(&self.context.stats);

@@ -131,7 +131,7 @@ impl Engine {
             && options.phase_saving
             && !options.random_phases
             && !options.is_walk_only()
-            && !self.numbering.is_final
+            && !self.context.is_final_call
             && !self.is_steered()
             && self.steering.listed.is_empty()
     }

@@ -17,7 +17,7 @@ use crate::structure::finding::Finding;
 impl Engine {
     pub(super) fn plan_structure_detection(&mut self, formula: &Arc<Batch>) {
         let context = &mut self.context;
-        let may_remove_models = self.numbering.is_final && self.assumptions.is_empty();
+        let may_remove_models = context.is_final_call && self.assumptions.is_empty();
         let outer_vars = self.numbering.outer_vars();
         let mut detection = None;
         let bytes = structure::BYTES_PER_WORD * formula.clauses.size() as u64;

@@ -132,7 +132,7 @@ impl Inprocessing {
         let new_vars = search.trail.vars().saturating_sub(self.kept_vars);
         let mut round = Round {
             is_fresh: new_vars * VARS_PER_NEW_VAR >= search.trail.vars(),
-            is_incremental: !numbering.is_final && self.call_start_ticks > 0,
+            is_incremental: !context.is_final_call && self.call_start_ticks > 0,
             call_search_ticks: search_ticks.saturating_sub(self.call_start_ticks),
             elimination_bound: self.elimination_bound,
             ..Round::default()

@@ -154,7 +154,7 @@ impl StructureDetection {
         context: &mut Context,
         control: &Control,
     ) -> Result<Vec<Finding>, Unsat> {
-        let Context { options, stats, random, proof } = context;
+        let Context { options, stats, random, proof, .. } = context;
         let start = stats.ticks;
         let attempt = Attempt {
             seed: random.random(),
