@@ -37,7 +37,7 @@ const TRIAL_DIVISOR: u64 = 200;
 const TRIAL_GRANT: u64 = 20_000;
 
 /// An attempt counts as a find if it fixes more than one variable in so many. Guessed.
-const VARS_PER_FIXED: usize = 50;
+const VARS_PER_FIXED: usize = 8;
 
 const NEVER: u64 = u64::MAX;
 

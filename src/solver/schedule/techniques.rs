@@ -22,7 +22,7 @@ use crate::structure::{circuit, counting, parity, simulation, symmetry};
 use crate::walk::domain::DomainWalk;
 
 const PROBING_GRANT: u64 = 2_000;
-const STRUCTURE_PATIENCE: u64 = 10_000_000;
+const STRUCTURE_PATIENCE: u64 = 5_000_000;
 
 /// Once, before the first decision.
 pub(super) const BEFORE_SEARCH: &[WatchTechnique] = &[Technique {

@@ -105,7 +105,7 @@ fn small_circuits_get_the_certified_answer() {
         let kernel = *kernels.choose(&mut rng).unwrap();
         assert_eq!(has_model(&formula, &simulation, kernel), is_sat, "seed {seed}");
         answers[usize::from(is_sat)] += 1;
-        with_counter += u32::from(simulation.chunks() > 1);
+        with_counter += u64::from(simulation.chunks() > 1);
     }
     assert!(
         answers.iter().all(|&count| count > scaled(300)) && with_counter > scaled(50),
