@@ -62,6 +62,23 @@ fn answers_on_structured_formulas_agree_with_certified_ones() {
     assert!(totals.is_empty(), "never fired: {totals:?}");
 }
 
+#[test]
+fn a_circuit_that_a_later_call_adds_is_fraiged() {
+    let mut counterexamples = 0;
+    for seed in 0..20 {
+        let mut solver = Solver::new();
+        solver.add_clause(&[100_000, 100_001]).unwrap();
+        solver.simplify_for_test(false);
+        let formula = and_chain_miter(40, false, &mut rng(seed));
+        add_formula(&mut solver, &formula);
+        solver.simplify_for_test(false);
+        assert_eq!(solver.solve().unwrap(), Answer::Sat);
+        assert!(satisfies(&formula, |it| solver.value(it) == Some(true)));
+        counterexamples += solver.stats().circuit_counterexamples;
+    }
+    assert!(counterexamples > 0);
+}
+
 /// A solver that gives up after `FEW_CONFLICTS`, and has the `disabled` options switched off.
 fn limited_solver(disabled: &[&str]) -> Solver {
     let mut solver = Solver::new();
