@@ -104,7 +104,10 @@ fn structure_detection_outlasts_stops() {
 
 #[test]
 fn runs_that_are_killed_at_random_moments_end_in_certified_answers() {
-    let cases = std::env::var("LINESAT_TEST_CASES").map_or(24, |count| count.parse().unwrap());
+    let cases = match std::env::var("LINESAT_TEST_CASES") {
+        Ok(count) if count != "all" => count.parse().unwrap(),
+        _ => 24,
+    };
     let mut resumed = 0;
     for seed in 0..cases {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
