@@ -6,12 +6,10 @@
 //! literal. It also relies on the sign bit marking a word of the arena that is no literal.
 
 use std::arch::x86_64::*;
-use std::hint::select_unpredictable;
 
-use super::kernel::{Filtered, Kernel, SET_BITS, STRIDE, Scanned};
+use super::kernel::{Filtered, Kernel, SET_BITS, STRIDE, Scanned, strides};
 use crate::formats::lit::Lit;
 use crate::store::arena::QUAD;
-use crate::store::layout::INLINE_WATCHES;
 use crate::store::values::{LIT_STRIDE_LOG, RawValues, WORD_LITS_LOG};
 use crate::store::watch::Watch;
 
@@ -127,16 +125,10 @@ impl<const GATHERS: bool> Kernel for Avx2<GATHERS> {
         count: usize,
         values: &RawValues<'_>,
     ) -> Filtered {
-        if INLINE_WATCHES == 0 && count == 0 {
-            return Filtered { due: 0, stored: 0 };
-        }
+        let Some(strides) = strides(watches, count) else { return Filtered::NONE };
         // SAFETY: masked loads read only the watches, and give literal 0 in the other lanes. Plain
         // loads stay within the strides that the watches reach.
         unsafe {
-            // With no watch in the second stride, the first is read again.
-            let second =
-                select_unpredictable(count > STRIDE, watches.wrapping_add(STRIDE), watches);
-            let strides = [watches, second];
             let word_of = |lane: usize| strides[lane / STRIDE].add(lane % STRIDE).cast::<u32>();
             let load = |stride: usize| {
                 if !GATHERS {

@@ -7,9 +7,11 @@
 //!
 //! *Scanning* looks up the first literals of a clause at once.
 
+use std::hint::select_unpredictable;
+
 use crate::formats::lit::Lit;
 use crate::store::arena::QUAD;
-use crate::store::layout::BLOCKERS;
+use crate::store::layout::{BLOCKERS, INLINE_WATCHES};
 use crate::store::values::RawValues;
 use crate::store::watch::Watch;
 
@@ -26,6 +28,10 @@ pub(super) struct Filtered {
     pub(super) due: u64,
     /// The watches that refer to the arena.
     pub(super) stored: u64,
+}
+
+impl Filtered {
+    pub(super) const NONE: Filtered = Filtered { due: 0, stored: 0 };
 }
 
 /// A scan reads two quads.
@@ -97,6 +103,14 @@ pub(super) unsafe fn filter_batch<K: Kernel, const TERNARIES: bool>(
     }
     // In a build without blockers, every stored clause is due.
     Filtered { due: if BLOCKERS { due } else { due | stored }, stored }
+}
+
+/// Where the two strides of a list of `count` watches begin. With no watch in the second, the first
+/// is read again. `None` if not even that may be read, as in a build without inline watches.
+#[inline(always)]
+pub(super) fn strides(watches: *const Watch, count: usize) -> Option<[*const Watch; 2]> {
+    let second = select_unpredictable(count > STRIDE, watches.wrapping_add(STRIDE), watches);
+    (INLINE_WATCHES > 0 || count > 0).then_some([watches, second])
 }
 
 /// The mask of the first `count` of so many `lanes`.

@@ -5,12 +5,10 @@
 //! instruction for a mask of lanes either, so each lane keeps its own bit and the lanes are summed.
 
 use std::arch::aarch64::*;
-use std::hint::select_unpredictable;
 
-use super::kernel::{Filtered, Kernel, STRIDE, Scanned, present};
+use super::kernel::{Filtered, Kernel, STRIDE, Scanned, present, strides};
 use super::portable::Portable;
 use crate::formats::lit::Lit;
-use crate::store::layout::INLINE_WATCHES;
 use crate::store::values::{LIT_STRIDE_LOG, RawValues};
 use crate::store::watch::Watch;
 
@@ -77,16 +75,12 @@ impl Kernel for Neon {
         count: usize,
         values: &RawValues<'_>,
     ) -> Filtered {
-        if INLINE_WATCHES == 0 && count == 0 {
-            return Filtered { due: 0, stored: 0 };
-        }
-        // With no watch in the second stride, the first is read again.
-        let second = select_unpredictable(count > STRIDE, watches.wrapping_add(STRIDE), watches);
+        let Some(strides) = strides(watches, count) else { return Filtered::NONE };
         // SAFETY: all loads stay within the strides that the watches reach.
         unsafe {
             let mut not_due = [vdupq_n_u32(0); 2];
             let mut stored = not_due;
-            for (half, stride) in [watches, second].into_iter().enumerate() {
+            for (half, stride) in strides.into_iter().enumerate() {
                 let word_of = |lane: usize| stride.add(lane).cast::<u32>();
                 let uint32x4x2_t(blockers, data) = vld2q_u32(stride.cast());
                 let a = look_up(blockers, word_of, 0, values);

@@ -1,12 +1,9 @@
 //! The propagation kernel for any processor. It handles eight watches or literals in straight-line
 //! code, because a loop over a list's own length ends in a mispredicted branch.
 
-use std::hint::select_unpredictable;
-
-use super::kernel::{Filtered, Kernel, SET_BITS, STRIDE, Scanned, present};
+use super::kernel::{Filtered, Kernel, SET_BITS, STRIDE, Scanned, present, strides};
 use crate::formats::lit::Lit;
 use crate::store::arena::{QUAD, is_lit};
-use crate::store::layout::INLINE_WATCHES;
 use crate::store::values::{RawValues, locate};
 use crate::store::watch::Watch;
 
@@ -60,16 +57,12 @@ impl Kernel for Portable {
         count: usize,
         values: &RawValues<'_>,
     ) -> Filtered {
-        if INLINE_WATCHES == 0 && count == 0 {
-            return Filtered { due: 0, stored: 0 };
-        }
-        // With no watch in the second stride, the first is read again.
-        let second = select_unpredictable(count > STRIDE, watches.wrapping_add(STRIDE), watches);
+        let Some(strides) = strides(watches, count) else { return Filtered::NONE };
         let mut not_due = 0;
         let mut stored = 0;
         for lane in (0..Self::LANES).rev() {
             // SAFETY: this lies within the strides that the watches reach.
-            let watch = unsafe { *[watches, second][lane / STRIDE].add(lane % STRIDE) };
+            let watch = unsafe { *strides[lane / STRIDE].add(lane % STRIDE) };
             let a = watch.blocker();
             let mut is_harmless = true_bit(a, values);
             if TERNARIES {
