@@ -7,7 +7,7 @@ use std::time::Instant;
 use serde::Serializer;
 
 use super::statistics;
-use crate::formats::drat::push_text;
+use crate::formats::decimal::push_text;
 use crate::stats::Stats;
 use crate::system::usage::{KIB_PER_MIB, cpu_time, peak_memory_kib, peak_memory_mib};
 

@@ -1,6 +1,8 @@
 //! The bytes of a DRAT step, in the text and the binary form that drat-trim defines (Wetzler,
 //! Heule and Hunt, 2014).
 
+use super::decimal::push_text;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Step {
     Add,
@@ -12,15 +14,6 @@ pub(crate) enum Step {
 pub(crate) enum Encoding {
     Binary,
     Text,
-}
-
-/// Appends the numbers and a closing 0 as a line.
-pub(crate) fn push_text(line: &mut Vec<u8>, numbers: impl Iterator<Item = impl itoa::Integer>) {
-    for number in numbers {
-        line.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
-        line.push(b' ');
-    }
-    line.extend_from_slice(b"0\n");
 }
 
 impl Step {

@@ -1,7 +1,8 @@
 //! The bytes of an LRAT step (Cruz-Filipe, Heule, Hunt, Kaufmann and Schneider-Kamp, 2017), in text
 //! and in the binary form that CaDiCaL, cake_lpr and Lean share.
 
-use super::drat::{Encoding, push_text};
+use super::decimal::{push_number, push_text};
+use super::drat::Encoding;
 use super::varint;
 
 /// Appends the step that adds `clause` under `id`. A negative hint opens the group of a RAT
@@ -39,8 +40,8 @@ pub(crate) fn encode_deletion(encoding: Encoding, last_id: i64, ids: &[i64], byt
             varint::push_list(bytes, ids);
         }
         Encoding::Text => {
-            bytes.extend_from_slice(itoa::Buffer::new().format(last_id).as_bytes());
-            bytes.extend_from_slice(b" d ");
+            push_number(bytes, last_id);
+            bytes.extend_from_slice(b"d ");
             push_text(bytes, ids.iter().copied());
         }
     }

@@ -5,6 +5,7 @@
 pub(crate) mod certificate;
 pub(crate) mod checkpoint;
 mod containers;
+pub(crate) mod decimal;
 pub(crate) mod decompress;
 pub mod dimacs;
 pub(crate) mod drat;

@@ -17,8 +17,8 @@ use std::convert::Infallible;
 use std::fs::File;
 use std::io::{self, Seek, Write};
 
+use super::decimal::push_text;
 use super::dimacs::AtMost;
-use super::drat::push_text;
 use crate::system::files::read_exact_at;
 
 const END_OF_CLAUSE: u8 = 0;

@@ -5,7 +5,7 @@
 
 use super::hinted::Syntax;
 use super::{Entry, Step};
-use crate::formats::drat::push_text;
+use crate::formats::decimal::{push_number, push_text};
 
 pub(super) const HEADER: &[u8] = b"p lidrup\n";
 
@@ -13,8 +13,7 @@ pub(super) struct Lidrup;
 
 fn push_start(letter: u8, id: i64, bytes: &mut Vec<u8>) {
     bytes.extend_from_slice(&[letter, b' ']);
-    bytes.extend_from_slice(itoa::Buffer::new().format(id).as_bytes());
-    bytes.push(b' ');
+    push_number(bytes, id);
 }
 
 /// Appends both lists on one line.

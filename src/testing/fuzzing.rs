@@ -10,7 +10,7 @@ use crate::api::call_sequence::run_sequence;
 use crate::api::simplify;
 use crate::check::{Request, Verified, check};
 use crate::dimacs::{Item, Reader, Strictness};
-use crate::formats::drat::push_text;
+use crate::formats::decimal::push_text;
 use crate::formats::map::Map;
 use crate::formats::proof_reader::ProofKind;
 use crate::testing::*;
