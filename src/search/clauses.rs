@@ -204,10 +204,23 @@ impl Clauses {
 
     /// Like `delete`, for a stored clause.
     pub(super) fn delete_stored(&mut self, clause: ClauseRef, proof: &mut Proof) {
+        self.unwatch(clause);
+        self.discard(clause, proof);
+    }
+
+    /// Hides a stored clause from propagation.
+    pub(crate) fn unwatch(&mut self, clause: ClauseRef) {
         for watched in self.arena.watched(clause) {
             self.watches.remove(watched, |watch| watch.clause() == Some(clause));
         }
-        self.discard(clause, proof);
+    }
+
+    /// Undoes `unwatch`. Before the next propagation, the caller must delete the clause or undo the
+    /// assignments since.
+    pub(crate) fn rewatch(&mut self, clause: ClauseRef) {
+        let [a, b] = self.arena.watched(clause);
+        self.watches.push(a, Watch::stored(b, clause));
+        self.watches.push(b, Watch::stored(a, clause));
     }
 
     /// Deletes an inline clause from the counts and the proof. The caller must remove its watches.

@@ -4,8 +4,10 @@
 //! Hamadi and Saïs, 2008; Luo and others, 2017).
 //!
 //! Literals are ordered by how many candidates have them, and candidates by their literals, so that
-//! consecutive candidates share their first decisions. The candidate stays attached meanwhile: a
-//! shorter clause that follows with its help is implied all the same.
+//! consecutive candidates share their first decisions. The candidate stays attached at first: a
+//! shorter clause that follows with its help is implied all the same. But it makes its own last
+//! literal true, which hides what the other clauses say about that literal. So if nothing else has
+//! happened by then, the last decision is repeated without it.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -249,10 +251,25 @@ impl Vivifier {
         }
         let meta = search.clauses.meta_of(candidate.watch);
         context.stats.ticks += 2 + lits.len() as u64 / 4;
-        let Some(last) = assume_false(lits, search, &mut context.stats) else { return Ok(()) };
+        let Some(mut last) = assume_false(lits, search, &mut context.stats) else { return Ok(()) };
         self.derive(&last, search, &mut context.stats);
-        let verdict = self.verdict(candidate, lits, &last, search);
-        if verdict == Verdict::Keep && last.implied.is_some() {
+        let mut verdict = self.verdict(candidate, lits, &last, search);
+        if verdict == Verdict::Keep
+            && let Some(clause) = candidate.watch.clause()
+            && last.watch.clause() == Some(clause)
+        {
+            let level = search.trail.of(self.derived[0]).level.below();
+            search.backtrack_without_phases(level);
+            if let Some(other) = assume_false_without(clause, lits, search, &mut context.stats) {
+                last = other;
+                self.derive(&last, search, &mut context.stats);
+                verdict = self.verdict(candidate, lits, &last, search);
+            }
+            if verdict == Verdict::Keep {
+                search.backtrack_without_phases(level);
+                return Ok(());
+            }
+        } else if verdict == Verdict::Keep && last.implied.is_some() {
             return Ok(());
         }
         if verdict == Verdict::Shorten {
@@ -345,6 +362,23 @@ impl Vivifier {
     }
 }
 
+/// Like `assume_false`, but `clause` does not propagate. It must be no reason. Before the next
+/// propagation, the caller must delete it or undo the new decisions.
+fn assume_false_without(
+    clause: ClauseRef,
+    lits: &[Lit],
+    search: &mut Search,
+    stats: &mut Stats,
+) -> Option<FinalClause> {
+    for watched in search.clauses.arena.watched(clause) {
+        stats.ticks += 1 + search.clauses.watches[watched].len() as u64 / 16;
+    }
+    search.clauses.unwatch(clause);
+    let last = assume_false(lits, search, stats);
+    search.clauses.rewatch(clause);
+    last
+}
+
 /// Decides the negations of `lits` in turn, until a clause is false or makes one of `lits` true.
 /// Decisions that are on the trail already are reused. Returns `None` if there is no such clause,
 /// as when one of `lits` is true at the root.
@@ -379,4 +413,63 @@ fn assume_false(lits: &[Lit], search: &mut Search, stats: &mut Stats) -> Option<
         return None;
     }
     Some(FinalClause { owner: implied, watch: assigned.reason, implied: Some(implied) })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::proof::{Proof, ProofFormat};
+    use crate::testing::{Formula, SharedBytes, check_lrat};
+
+    /// Vivifies the learnt clause `1 2 3 4`, and returns the learnt clauses that are left. Checks
+    /// the proof, and that the first three literals being false still implies the fourth.
+    fn vivified(originals: &[&[i32]]) -> Formula {
+        let mut formula: Formula = originals.iter().map(|clause| clause.to_vec()).collect();
+        formula.push(vec![1, 2, 3, 4]);
+        let bytes = SharedBytes::default();
+        let proof = Proof::on_this_thread(Box::new(bytes.clone()), ProofFormat::TextLrat);
+        let mut context = Context { proof, ..Context::default() };
+        context.proof.set_numbers((1..=5).collect());
+        let mut search = Search::default();
+        search.grow(5, &context.options);
+        for (index, clause) in formula.iter().enumerate() {
+            context.proof.note_input(clause);
+            let lits: Vec<Lit> = clause.iter().copied().map(Lit::from_dimacs).collect();
+            let meta = if index < originals.len() { Meta::IRREDUNDANT } else { Meta::learnt(2) };
+            search.clauses.attach(&lits, meta);
+        }
+        context.proof.end_input();
+        let budget = Budget::new(0, 1_000_000, &|| false);
+        assert!(run_on_learnts(&mut search, &mut context, &budget).is_ok());
+        context.proof.flush().unwrap();
+        assert!(!check_lrat(&formula, &bytes.contents()));
+
+        for literal in [-1, -2, -3] {
+            search.trail.decide(Lit::from_dimacs(literal));
+            assert!(search.propagate(&mut context.stats).is_none());
+        }
+        assert!(search.trail.values.is_true(Lit::from_dimacs(4)));
+        let literals = |&clause: &ClauseRef| {
+            let mut literals: Vec<i32> =
+                search.clauses.arena.lits(clause).map(Lit::to_dimacs).collect();
+            literals.sort_unstable();
+            literals
+        };
+        search.clauses.learnts.iter().map(literals).collect()
+    }
+
+    #[test]
+    fn a_conflict_that_needs_the_last_literal_false_shortens_the_candidate() {
+        assert_eq!(vivified(&[&[2, 3, 4, 5], &[2, 3, 4, -5]]), [[2, 3, 4]]);
+    }
+
+    #[test]
+    fn a_learnt_clause_goes_if_others_imply_its_last_literal_later_than_it_does() {
+        assert_eq!(vivified(&[&[1, 2, 3, 5], &[3, 4, -5, 1, 2]]), Formula::new());
+    }
+
+    #[test]
+    fn a_candidate_that_is_kept_still_propagates() {
+        assert_eq!(vivified(&[&[2, 3, 4, 5]]), [[1, 2, 3, 4]]);
+    }
 }
