@@ -394,7 +394,7 @@ mod tests {
             }
         }
         let mut forgotten_reasons = 0;
-        for seed in 0..cases(100) {
+        for seed in 0..cases(scaled(100)) {
             let mut rng = rng(seed);
             let clauses: Formula = (0..60).map(|_| random_clause(&mut rng, 30, 4)).collect();
             let mut giver = Solver::new();
@@ -435,7 +435,7 @@ mod tests {
     #[test]
     fn long_searches_with_a_propagator_are_certified() {
         let mut answers = [0; 2];
-        for seed in 0..cases(150) {
+        for seed in 0..cases(scaled(150)) {
             let mut rng = rng(seed);
             let vars = rng.random_range(50..100);
             let mut solver = eager_solver(&mut rng);
@@ -455,6 +455,6 @@ mod tests {
             assert_eq!(check_proof(&theory.given, &proof.contents()), !is_sat, "seed {seed}");
             answers[usize::from(is_sat)] += 1;
         }
-        assert!(answers.iter().all(|&count| count > 10), "{answers:?}");
+        assert!(answers.iter().all(|&count| count > scaled(10)), "{answers:?}");
     }
 }

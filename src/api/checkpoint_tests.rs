@@ -19,7 +19,7 @@ fn saved(solver: &mut Solver) -> Vec<u8> {
 #[test]
 fn a_restored_solver_answers_later_calls_as_brute_force_does() {
     let mut restored_vars = 0;
-    for seed in 0..cases(600) {
+    for seed in 0..cases(scaled(600)) {
         let mut rng = rng(seed);
         let vars = rng.random_range(6..13);
         let formula = any_formula(&mut rng, vars);
@@ -51,7 +51,7 @@ fn a_restored_solver_answers_later_calls_as_brute_force_does() {
         }
         restored_vars += solver.stats().restored;
     }
-    assert!(restored_vars > 100, "{restored_vars}");
+    assert!(restored_vars > scaled(100), "{restored_vars}");
 }
 
 #[test]
@@ -59,7 +59,7 @@ fn a_library_proof_goes_on_after_each_restore() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("proof");
     let mut refuted_after_stops = 0;
-    for seed in 0..cases(500) {
+    for seed in 0..cases(scaled(500)) {
         let mut rng = rng(seed);
         let vars = rng.random_range(30..100);
         let formula = untidy(any_formula(&mut rng, vars), seed);
@@ -84,7 +84,7 @@ fn a_library_proof_goes_on_after_each_restore() {
         assert_eq!(check(&formula, &std::fs::read(&path).unwrap()), !is_sat, "seed {seed}");
         refuted_after_stops += u64::from(!is_sat && stops > 1);
     }
-    assert!(refuted_after_stops > 10, "{refuted_after_stops}");
+    assert!(refuted_after_stops > scaled(10), "{refuted_after_stops}");
 }
 
 #[test]

@@ -85,7 +85,7 @@ fn random_steps(rng: &mut Rng, formula: &Formula, vars: i32) -> String {
 #[test]
 fn proofs_are_accepted_and_give_an_unsatisfiable_core_and_valid_lrat() {
     let mut refuted = 0;
-    for seed in 0..cases(600) {
+    for seed in 0..cases(scaled(600)) {
         let mut rng = rng(seed);
         let vars = rng.random_range(5..120);
         let formula = untidy(any_formula(&mut rng, vars), seed);
@@ -115,7 +115,7 @@ fn proofs_are_accepted_and_give_an_unsatisfiable_core_and_valid_lrat() {
             assert!(verdict(&formula, truncated).is_err(), "seed {seed}");
         }
     }
-    assert!(refuted > 100);
+    assert!(refuted > scaled(100));
 }
 
 #[test]

@@ -47,14 +47,14 @@ fn slow_formula(rng: &mut Rng) -> Formula {
 fn certify_many(threads: u64, shares_propagation: bool, counters: &[&str]) {
     let mut totals = Totals::new();
     let mut answers = [0; 2];
-    for seed in 0..cases(if shares_propagation { 40 } else { 100 }) {
+    for seed in 0..cases(halved(if shares_propagation { 40 } else { 100 })) {
         let mut rng = rng(seed);
         let formula =
             if seed % 2 == 0 { slow_formula(&mut rng) } else { any_formula(&mut rng, 80) };
         let solver = on_threads(&mut rng, threads, shares_propagation);
         answers[usize::from(solve_certified(&formula, solver, &mut totals))] += 1;
     }
-    assert!(answers.iter().all(|&count| count > 5), "{answers:?}");
+    assert!(answers.iter().all(|&count| count > halved(5)), "{answers:?}");
     assert!(counters.iter().all(|name| totals[name] > 0), "{totals:?}");
 }
 

@@ -30,6 +30,11 @@ pub(crate) fn scaled(count: u64) -> u64 {
     if std::env::var_os(CASES_VARIABLE).is_some() { count } else { count / 5 }
 }
 
+/// The same with a half, for a test on threads, whose rarer events depend on timing.
+pub(crate) fn halved(count: u64) -> u64 {
+    if std::env::var_os(CASES_VARIABLE).is_some() { count } else { count / 2 }
+}
+
 pub(crate) fn random_literal(rng: &mut Rng, vars: i32) -> i32 {
     rng.random_range(1..=vars) * if rng.random() { 1 } else { -1 }
 }

@@ -81,7 +81,7 @@ fn the_kernel_changes_no_result() {
 
 #[test]
 fn each_walk_knows_its_best_assignment_and_finds_the_model_of_a_small_formula() {
-    for seed in 0..300 {
+    for seed in 0..testing::scaled(300) {
         let mut rng = rng(seed);
         let vars = rng.random_range(1..13);
         let clauses = random_clauses(&mut rng, vars, 4 * vars as usize);

@@ -104,9 +104,10 @@ fn structure_detection_outlasts_stops() {
 
 #[test]
 fn runs_that_are_killed_at_random_moments_end_in_certified_answers() {
-    let cases = match std::env::var("LINESAT_TEST_CASES") {
-        Ok(count) if count != "all" => count.parse().unwrap(),
-        _ => 24,
+    let cases = match std::env::var("LINESAT_TEST_CASES").as_deref() {
+        Ok("all") => 24,
+        Ok(count) => count.parse().unwrap(),
+        Err(_) => 6,
     };
     let mut resumed = 0;
     for seed in 0..cases {
@@ -133,7 +134,7 @@ fn runs_that_are_killed_at_random_moments_end_in_certified_answers() {
         assert!(folder.names().iter().all(|name| !name.starts_with('.')), "seed {seed}");
         certify(&run.unwrap(), &formula, &proof, format);
     }
-    assert!(resumed > 5, "{resumed}");
+    assert!(u64::from(resumed) > cases.min(24) * 5 / 24, "{resumed}");
 }
 
 #[test]

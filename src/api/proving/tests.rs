@@ -39,7 +39,7 @@ fn checked_calls(queries: &str, proof: &[u8]) -> Calls {
 fn lidrup_shows_the_answer_of_every_call() {
     let mut totals = Totals::new();
     let mut failed_constraints = 0;
-    for seed in 0..cases(300) {
+    for seed in 0..cases(scaled(300)) {
         let (formula, vars, mut solver, mut rng) = case(seed);
         let mut file = tempfile::NamedTempFile::new().unwrap();
         solver.write_proof(file.reopen().unwrap(), ProofFormat::Lidrup).unwrap();
@@ -121,7 +121,7 @@ fn lidrup_records_a_call_that_gives_up() {
 #[test]
 fn a_finished_proof_refutes_the_clauses_and_the_failed_assumptions() {
     let mut with_assumptions = 0;
-    for seed in 0..cases(300) {
+    for seed in 0..cases(scaled(300)) {
         let (formula, vars, mut solver, mut rng) = case(seed);
         let is_lrat = seed % 3 > 0;
         let proof = SharedBytes::default();

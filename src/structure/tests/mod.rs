@@ -17,7 +17,7 @@ const FEW_CONFLICTS: u64 = 50_000;
 fn answers_on_structured_formulas_agree_with_certified_ones() {
     let mut totals = Totals::new();
     let mut answers = [0; 2];
-    for seed in 0..cases(1500) {
+    for seed in 0..cases(scaled(1500)) {
         let mut rng = rng(seed);
         let formula = small_member(&mut rng);
         let mut plain = Solver::new();
@@ -39,7 +39,7 @@ fn answers_on_structured_formulas_agree_with_certified_ones() {
             "seed {seed}"
         );
     }
-    assert!(answers.iter().all(|&count| count > 100), "{answers:?}");
+    assert!(answers.iter().all(|&count| count > scaled(100)), "{answers:?}");
     // Every structure counter must have moved, except one that has a test of its own below.
     let must_move = |name: &str| {
         let prefixes = ["circuit-", "parity-", "counting-", "symmetry-"];

@@ -119,7 +119,7 @@ fn prove_incrementally(seed: u64, format: ProofFormat) -> (Formula, Answer, Vec<
 
 #[test]
 fn lrat_ids_leave_room_for_the_clauses_of_later_calls() {
-    for seed in 0..cases(500) {
+    for seed in 0..cases(scaled(500)) {
         let (formula, answer, proof) = prove_incrementally(seed, ProofFormat::TextLrat);
         assert_eq!(check_lrat(&formula, &proof), answer == Answer::Unsat, "seed {seed}");
     }
