@@ -37,7 +37,7 @@ pub enum Error {
     ProofTooLate,
     /// Proof checkers read the formula as clauses only.
     #[error(
-        "a proof cannot start from parity constraints ('x' lines), because checkers know only clauses; spell them out as clauses"
+        "a proof cannot start from parity constraints (in a file, 'x' lines), because checkers know only clauses; spell them out as clauses"
     )]
     XorWithProof,
     /// The same for at-most-k constraints.

@@ -289,8 +289,9 @@ impl Steps<'_> {
     fn no_empty_clause(&self) -> Rejection {
         let steps = self.size.steps();
         Rejection(format!(
-            "the proof ends after {steps} steps without the empty clause; it may be cut off, or be \
-             of calls under assumptions and lack `finish_proof`"
+            "the proof ends after {steps} steps without the empty clause; the solver may have \
+             found a model or been stopped, or the file may be cut off; after a library call under \
+             assumptions, the proof needs `finish_proof`"
         ))
     }
 }

@@ -46,7 +46,7 @@ pub(super) struct Args {
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
-    /// Check any solver's solution, or its DRAT or LRAT proof
+    /// Check any solver's solution, or its DRAT, LRAT or LIDRUP proof
     Check(CheckArgs),
     /// Write a simplified formula for any solver, and a map back
     Simplify(SimplifyArgs),
@@ -189,7 +189,7 @@ pub(super) struct SolveArgs {
     /// Write PROOF as LRAT, for checkers such as cake_lpr and Lean
     #[arg(long, conflicts_with = "veripb")]
     pub(super) lrat: bool,
-    /// Write PROOF for the checker VeriPB, which keeps every technique on
+    /// Write PROOF for the checker VeriPB, which keeps counting and symmetry breaking on
     #[arg(long)]
     pub(super) veripb: bool,
     /// Write PROOF as LIDRUP, which certifies each answer to an iCNF file

@@ -179,8 +179,8 @@ options! {
     circuit "circuit": bool = true, "merge the signals of a circuit that simulation and small searches show equal";
     circuit_reward "circuit-reward": u64 = 50_000 in 0..=1_000_000_000, "ticks that fraiging (circuit) may spend for each merge";
     parity "parity": bool = true, "Gaussian elimination on parity constraints";
-    counting "counting": bool = true, "refute by adding up cardinality constraints; not with a DRAT or LRAT proof";
-    symmetry "symmetry": bool = true, "break symmetries; not with a DRAT or LRAT proof, assumptions or later calls";
+    counting "counting": bool = true, "refute by adding up cardinality constraints; with no proof but VeriPB";
+    symmetry "symmetry": bool = true, "break symmetries; with no proof but VeriPB, and not with assumptions or later calls";
     simulate "simulate": bool = true, "try all values of a circuit's few inputs; with a proof, only for a model";
     simulate_delay "simulate-delay": u64 = 100 in 0..=1_000_000, "the percentage of an exhaustive simulation's cost that the search spends before it";
     domains "domains": bool = true, "local search over the finite-domain variables that a formula encodes";
