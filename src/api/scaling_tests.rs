@@ -104,3 +104,22 @@ fn a_users_blocking_clauses_are_shortened_and_not_repaired() {
     let literals: usize = solver.clauses().unwrap().iter().map(Vec::len).sum();
     assert!(literals < 10 * models.len(), "{literals}");
 }
+
+#[test]
+fn blocking_clauses_that_stay_long_are_repaired_only_while_they_are_few() {
+    let variables: Vec<i32> = (1..=20).collect();
+    let mut solver = Solver::new();
+    solver.add_clause(&variables).unwrap();
+    let mut models = std::collections::HashSet::new();
+    let [early, late] = [100, 300].map(|count| {
+        for _ in 0..count {
+            assert_eq!(solver.solve().unwrap(), Answer::Sat);
+            let clause: Vec<i32> = variables.iter().map(|&it| -solver.true_literal(it)).collect();
+            solver.add_clause(&clause).unwrap();
+            assert!(models.insert(clause));
+        }
+        solver.stats().repair_models
+    });
+    assert!(early > 0);
+    assert_eq!(late, early);
+}

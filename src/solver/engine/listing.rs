@@ -12,16 +12,35 @@ use crate::solver::schedule::repairing::is_much_of;
 
 /// Freeing deleted clauses reads the list of all clauses, so it waits for so many. Guessed.
 const DELETIONS_PER_COLLECTION: usize = 256;
+/// A repair reads every blocking clause, and the search assigns every variable. So the search takes
+/// over once there are so many clauses for each variable, or at once if it shortens them by the second
+/// factor. Measured on six formulas: with 16 clauses a variable, a long list took three times as long.
+const MAX_REPAIRED_PER_VAR: usize = 4;
+const MIN_SHORTENING: usize = 4;
 
 /// What is known of the user's clauses that forbid models.
 #[derive(Default)]
 pub(super) struct Blocking {
-    /// The length of such a clause that has come since the last call, as it was given; or 0.
-    pub(super) given_len: usize,
+    /// How many have come.
+    count: usize,
+    /// The length of one that has come since the last call, as it was given and as it is kept; or 0.
+    given_len: usize,
+    kept_len: usize,
     /// That clause after shortening, if it is false on the trail. Its last literal is the latest.
     shortened: Vec<OuterLit>,
     /// How many clauses have been deleted since they were last freed.
     deletions: usize,
+}
+
+impl Blocking {
+    /// The length of the clause that has come since the last call, if the search is likely to find the
+    /// next model sooner than a repair; or else 0.
+    pub(super) fn take_len_against_repair(&mut self, vars: usize) -> usize {
+        let given_len = std::mem::take(&mut self.given_len);
+        let has_few_decisions = self.kept_len * MIN_SHORTENING <= given_len;
+        let are_many = self.count > vars * MAX_REPAIRED_PER_VAR;
+        if has_few_decisions || are_many { given_len } else { 0 }
+    }
 }
 
 impl Engine {
@@ -94,7 +113,9 @@ impl Engine {
         if clause.iter().any(|&lit| self.value(lit) != Some(false)) {
             return;
         }
-        self.model.blocking.given_len = clause.len();
+        let blocking = &mut self.model.blocking;
+        blocking.count += 1;
+        (blocking.given_len, blocking.kept_len) = (clause.len(), clause.len());
         // A propagator's reasons are no part of the formula.
         if self.context.proof.is_on() || self.context.stats.propagator_implications > 0 {
             return;
@@ -123,15 +144,16 @@ impl Engine {
         }
         context.stats.ticks += trail.lits().len() as u64;
         clause.retain(|&lit| !numbering.inner(lit).is_some_and(|it| is_implied[it.var().index()]));
+        blocking.kept_len = clause.len();
 
         let position = |&lit: &OuterLit| {
             let inner = numbering.inner(lit).filter(|&it| trail.values.is_false(it));
             inner.map(|it| trail.of(it).position)
         };
         if clause.iter().all(|lit| position(lit).is_some()) {
-            clause.sort_unstable_by_key(position);
+            clause.sort_by_cached_key(position);
             clause.dedup();
-            self.model.blocking.shortened.clone_from(clause);
+            blocking.shortened.clone_from(clause);
         }
     }
 

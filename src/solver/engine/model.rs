@@ -142,7 +142,7 @@ impl Engine {
         self.steering.order.forget_levels();
         self.delete_subsumed_blocking_clauses();
         let vars = self.numbering.inner_count();
-        let named = self.assumptions.len().max(std::mem::take(&mut self.model.blocking.given_len));
+        let named = self.assumptions.len().max(self.model.blocking.take_len_against_repair(vars));
         let must_rest = self.schedule.repairing.note_named(named, vars);
         if must_rest || !self.may_repair() {
             self.model.repair = None;

@@ -7,8 +7,8 @@
 //! It also rests for a client that assumes much of the formula. Such a call costs about as much as a
 //! whole model anyway, and the client is usually growing a satisfiable subset: it needs several times
 //! as many calls if its models change as little as they can. Measured with PySAT's LBX and OptUx.
-//! And it rests for a client that forbids each model by a long clause, since every flip would have
-//! to read many of those.
+//! And it rests for a client that has forbidden many models by long clauses, since every flip would
+//! have to read those.
 
 use crate::context::Context;
 
