@@ -308,7 +308,7 @@ fn the_logs_of_ranks_join_into_one_proof_also_across_checkpoints() {
             // Sleeping lets rounds pass, so that the ranks import from each other.
             leader.set_learn(usize::MAX, |_| std::thread::sleep(Duration::from_micros(100)));
             if seed % 4 > 0 {
-                leader.set_limits(Limits { conflicts: Some(50), ..Limits::default() });
+                leader.set_limits(Limits { conflicts: Some(20), ..Limits::default() });
                 let checkpointer = EveryFewPolls { polls: 0.into(), last: Arc::clone(&last) };
                 leader.control().checkpointer = Some(Box::new(checkpointer));
             }
